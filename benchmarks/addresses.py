@@ -76,7 +76,7 @@ def write_map(folder: Path, houses: int) -> None:
 
 
 def use_index(folder: Path, search: bool) -> None:
-    from mdvrp_xl.travel_times.addresses import cache
+    from mdvrp_xl.geocoding.addresses import cache
 
     cache.cache_folder = lambda: folder
     index = cache.open_index(folder / "map.osm.pbf")

@@ -65,8 +65,8 @@ def made_up_report(spots: np.ndarray, teams: int) -> Report:
 
 def render(spots: Path, teams: str, map_file: str, output: str) -> None:
     import mdvrp_xl.app.solve  # noqa: F401  A run has loaded the solver, and with it SciPy, before it draws.
-    from mdvrp_xl.workbook.renderer import render_report
-    from mdvrp_xl.workbook.writer import as_file
+    from mdvrp_xl.output import render_report
+    from mdvrp_xl.xlsx.writer import as_file
 
     report = made_up_report(np.array(json.loads(spots.read_text())), int(teams))
     report = replace(report, day=replace(report.day, map_file=Path(map_file) if map_file else None))

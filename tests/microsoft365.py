@@ -20,8 +20,8 @@ import trustme
 from keyring.credentials import SimpleCredential
 from msal.oauth2cli import authcode
 
-from mdvrp_xl.mail import protected_store
 from mdvrp_xl.mail.microsoft365 import graph, sign_in, token_store
+from mdvrp_xl.system import protected_store
 
 TENANT, APP = "11111111-1111-1111-1111-111111111111", "22222222-2222-2222-2222-222222222222"
 USER = "office@example.com"

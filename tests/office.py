@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 
 from mdvrp_xl.cli import app
 from mdvrp_xl.model.errors import InputError
-from mdvrp_xl.workbook.writer import TabEdit, snapshot, write_tabs
+from mdvrp_xl.xlsx.writer import TabEdit, snapshot, write_tabs
 from tests.books import write_book
 
 MONDAY = date(2099, 1, 5)

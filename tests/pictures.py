@@ -5,7 +5,7 @@ from io import BytesIO
 from PIL import Image
 
 from mdvrp_xl.i18n import in_language
-from mdvrp_xl.workbook.renderer.page import Page, new_book
+from mdvrp_xl.output.page import Page, new_book
 
 
 def png(colour):

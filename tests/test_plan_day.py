@@ -7,8 +7,8 @@ import pytest
 
 import mdvrp_xl
 from mdvrp_xl.app.memory_book import LISTS, key_of
-from mdvrp_xl.travel_times import addresses
-from mdvrp_xl.travel_times.addresses import AddressMatch
+from mdvrp_xl.geocoding import addresses
+from mdvrp_xl.geocoding.addresses import AddressMatch
 from mdvrp_xl.travel_times.sources.source import Source
 from mdvrp_xl.workbook.schema import SETTING_ROWS
 from tests.books import square, write_book

@@ -4,7 +4,7 @@ import pytest
 
 from mdvrp_xl.i18n import _, in_language, languages
 from mdvrp_xl.workbook.history import HISTORY
-from mdvrp_xl.workbook.reader import Grid, Log, locate, open_book
+from mdvrp_xl.workbook.reader import Log, locate
 from mdvrp_xl.workbook.reader.settings import read_settings
 from mdvrp_xl.workbook.reader.synonyms import match_header
 from mdvrp_xl.workbook.reader.values import parse_choice
@@ -12,6 +12,8 @@ from mdvrp_xl.workbook.reader.vocabulary import word_in
 from mdvrp_xl.workbook.reader.words import TIME_UNITS, header_unit, without_unit
 from mdvrp_xl.workbook.schema import CUSTOMERS, INPUT_TABS, SETTING_ROWS
 from mdvrp_xl.workbook.table_editor import TableEditor
+from mdvrp_xl.xlsx.book import open_book
+from mdvrp_xl.xlsx.grid import Grid
 from tests.books import write_book
 
 COLUMNS = [(tab, column) for tab in INPUT_TABS for column in tab.columns]

@@ -49,14 +49,10 @@ def _schema_texts() -> Iterator[str]:
         yield from (setting.label, setting.help, setting.group, *setting.choices)
 
 
-def phrases() -> dict[Phrase, str]:
-    """Each with the first file that has it."""
-    found = {Phrase(None, text): "workbook/schema" for text in _schema_texts()}
-    for source in sorted(PACKAGE.rglob("*.py")):
-        calls = [node for node in ast.walk(ast.parse(source.read_text(encoding="utf-8"))) if isinstance(node, ast.Call)]
-        for phrase in map(phrase_of, sorted(calls, key=lambda call: (call.lineno, call.col_offset))):
-            if phrase:
-                found.setdefault(phrase, source.relative_to(PACKAGE).as_posix())
+def phrases() -> set[Phrase]:
+    found = {Phrase(None, text) for text in _schema_texts()}
+    for source in PACKAGE.rglob("*.py"):
+        found.update(filter(None, map(phrase_of, ast.walk(ast.parse(source.read_text(encoding="utf-8"))))))
     return found
 
 
@@ -64,21 +60,21 @@ def read(path: Path) -> Catalog:
     return read_po(BytesIO(path.read_bytes())) if path.exists() else Catalog(path.stem)
 
 
-def updated(old: Catalog, wanted: dict[Phrase, str]) -> Catalog:
-    """Keeps the dates, so that a catalogue changes only when its messages do."""
+def updated(old: Catalog, wanted: set[Phrase]) -> Catalog:
+    """Keeps the dates and names no source file, so that a catalogue changes only when its messages do."""
     new = Catalog(old.locale, header_comment=_NOTICE if old.fuzzy else old.header_comment, fuzzy=False)
     new.project, new.version, new.creation_date = "mdvrp-xl", "", old.creation_date
     new.revision_date, new.last_translator, new.language_team, new.msgid_bugs_address = old.creation_date, "", " ", ""
-    for (context, message), place in wanted.items():
+    for context, message in sorted(wanted, key=repr):
         known = old.get(message, context)
         string = known.string if known and known.id == message else None
-        new.add(message, string, [(place, 0)], context=context).flags.clear()
+        new.add(message, string, context=context).flags.clear()
     return new
 
 
 def write(catalogue: Catalog, path: Path) -> None:
     with path.open("wb") as file:
-        write_po(file, catalogue, width=0, include_lineno=False)
+        write_po(file, catalogue, width=0, sort_output=True)
 
 
 if __name__ == "__main__":

@@ -8,9 +8,10 @@ from mdvrp_xl.i18n import _, listed
 from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.progress import ProgressCallback, no_progress
 from mdvrp_xl.presentation.day import input_summary
-from mdvrp_xl.workbook.reader import Lists, open_book, read_lists
+from mdvrp_xl.workbook.reader import Lists, read_lists
 from mdvrp_xl.workbook.reader.vocabulary import in_any_language
 from mdvrp_xl.workbook.reader.words import without_unit
+from mdvrp_xl.xlsx.book import open_book
 
 
 @dataclass(frozen=True)

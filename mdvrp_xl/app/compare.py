@@ -11,10 +11,10 @@ from mdvrp_xl.model.figures import FigureSheet
 from mdvrp_xl.model.problem import Problem
 from mdvrp_xl.model.progress import Progress, ProgressCallback, no_progress
 from mdvrp_xl.model.report import Report
+from mdvrp_xl.output.figures import render_sheets
 from mdvrp_xl.presentation.comparison import COMPARISON, Approach, approach_name, comparison_sheet
 from mdvrp_xl.solver.pipeline import solve
-from mdvrp_xl.workbook.renderer.figures import render_sheets
-from mdvrp_xl.workbook.writer import Saved, check_writable, locked, write_tabs
+from mdvrp_xl.xlsx.writer import Saved, check_writable, locked, write_tabs
 
 
 def compare_workbook(

@@ -23,7 +23,7 @@ from mdvrp_xl.review.remedies import with_remedies
 from mdvrp_xl.review.report import review
 from mdvrp_xl.workbook.record import PlanRecord, RecordedVisit, is_made_from, with_drives_as_planned
 from mdvrp_xl.workbook.results import ROUTES
-from mdvrp_xl.workbook.writer import TabEdit
+from mdvrp_xl.xlsx.writer import TabEdit
 
 
 @dataclass(frozen=True)

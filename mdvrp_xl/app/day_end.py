@@ -9,6 +9,7 @@ from mdvrp_xl.app.current_plan import CurrentPlan, with_breaks_as_planned
 from mdvrp_xl.app.day_loader import load_day
 from mdvrp_xl.app.jobs import Job
 from mdvrp_xl.app.planned_tabs import PlannedTabs
+from mdvrp_xl.geocoding.address_upkeep import addresses_after_day
 from mdvrp_xl.i18n import _
 from mdvrp_xl.model.day import Fate
 from mdvrp_xl.model.errors import Diagnostic
@@ -19,14 +20,13 @@ from mdvrp_xl.model.units import MINUTE
 from mdvrp_xl.presentation.violations import broken_rules
 from mdvrp_xl.review.audit import audit_route
 from mdvrp_xl.travel_times import big_day
-from mdvrp_xl.travel_times.address_upkeep import addresses_after_day
 from mdvrp_xl.workbook.history_writer import minutes_between
-from mdvrp_xl.workbook.reader import open_book
 from mdvrp_xl.workbook.reader.appointments import windows_text
 from mdvrp_xl.workbook.reader.lists import due_date
 from mdvrp_xl.workbook.reader.words import Labels
 from mdvrp_xl.workbook.record import with_drives_as_planned
 from mdvrp_xl.workbook.results import ROUTES
+from mdvrp_xl.xlsx.book import open_book
 
 _COPIED = ("name", "type", "reported", "visit_number", "address", "phone", "place", "priority", "skills", "load")
 _COPIED_TOO = ("earliest", "latest", "notes", "visit_date", "available_from", "town", "postcode", "important", "asap")

@@ -12,9 +12,9 @@ from mdvrp_xl.app.questions import asking
 from mdvrp_xl.i18n import _
 from mdvrp_xl.model.progress import Progress, ProgressCallback, no_progress
 from mdvrp_xl.model.report import Report
-from mdvrp_xl.workbook.renderer import render_report
+from mdvrp_xl.output import render_report
 from mdvrp_xl.workbook.results import RESULT_TABS
-from mdvrp_xl.workbook.writer import TabEdit, check_writable, locked, write_tabs
+from mdvrp_xl.xlsx.writer import TabEdit, check_writable, locked, write_tabs
 
 
 class Draft(NamedTuple):

@@ -9,38 +9,26 @@ from mdvrp_xl.app.import_sources import ImportSource, find_sources
 from mdvrp_xl.app.past_reports import past_report_edits
 from mdvrp_xl.app.planned_tabs import PlannedTabs, read_planned_tabs
 from mdvrp_xl.app.questions import asking, questions_about, settle
-from mdvrp_xl.app.report_files import read_reports
 from mdvrp_xl.app.team_reports import DayReports, from_own_teams
+from mdvrp_xl.geocoding.address_upkeep import addresses_after_import
 from mdvrp_xl.i18n import N_, _, listed, ngettext
+from mdvrp_xl.intake.csv_file import read_csv
+from mdvrp_xl.intake.merge import merge
+from mdvrp_xl.intake.missing_tabs import missing_tabs
+from mdvrp_xl.intake.news import TicketNews
+from mdvrp_xl.intake.positions import Positions
+from mdvrp_xl.intake.report_files import read_reports
+from mdvrp_xl.intake.spreadsheet_solver import SolverBook, is_solver_book, read_solver_book
+from mdvrp_xl.intake.ticket_ids import make_ids, tell_apart
+from mdvrp_xl.intake.ticket_log import TicketLog
+from mdvrp_xl.intake.tickets import ticket_grid, ticket_rows
 from mdvrp_xl.model.errors import Diagnostic, InputError
 from mdvrp_xl.model.job_state import CLOSED
 from mdvrp_xl.model.team_report import TeamReport
-from mdvrp_xl.travel_times.address_upkeep import addresses_after_import
 from mdvrp_xl.travel_times.matrix_edits import merge_matrix, new_matrix
 from mdvrp_xl.travel_times.preview import Preview
 from mdvrp_xl.workbook.history import find_history
-from mdvrp_xl.workbook.importer.csv_file import read_csv
-from mdvrp_xl.workbook.importer.merge import merge
-from mdvrp_xl.workbook.importer.missing_tabs import missing_tabs
-from mdvrp_xl.workbook.importer.news import TicketNews
-from mdvrp_xl.workbook.importer.positions import Positions
-from mdvrp_xl.workbook.importer.spreadsheet_solver import SolverBook, is_solver_book, read_solver_book
-from mdvrp_xl.workbook.importer.ticket_ids import make_ids, tell_apart
-from mdvrp_xl.workbook.importer.ticket_log import TicketLog
-from mdvrp_xl.workbook.importer.tickets import ticket_grid, ticket_rows
-from mdvrp_xl.workbook.reader import (
-    Book,
-    Grid,
-    Log,
-    Row,
-    address,
-    open_book,
-    parse_rows,
-    read_lists,
-    read_matrices,
-    read_table,
-)
-from mdvrp_xl.workbook.reader.archive import is_workbook
+from mdvrp_xl.workbook.reader import Log, Row, parse_rows, read_lists, read_matrices, read_table
 from mdvrp_xl.workbook.reader.lists import may_be_priority
 from mdvrp_xl.workbook.reader.meanings import source_columns
 from mdvrp_xl.workbook.reader.own_headers import read_own_headers
@@ -52,9 +40,12 @@ from mdvrp_xl.workbook.reader.table import find_header_row
 from mdvrp_xl.workbook.reader.unknown_headers import header_questions
 from mdvrp_xl.workbook.report_log import ReportLog
 from mdvrp_xl.workbook.schema import CUSTOMERS, DEPOTS, HEADERS, TEAMS, Tab
-from mdvrp_xl.workbook.writer import TabEdit, locked, write_tabs
-from mdvrp_xl.workbook.writer.fill_down import filled_down
-from mdvrp_xl.workbook.writer.workbook_part import WorkbookPart
+from mdvrp_xl.xlsx.archive import is_workbook
+from mdvrp_xl.xlsx.book import Book, open_book
+from mdvrp_xl.xlsx.grid import Grid, address
+from mdvrp_xl.xlsx.writer import TabEdit, locked, write_tabs
+from mdvrp_xl.xlsx.writer.fill_down import filled_down
+from mdvrp_xl.xlsx.writer.workbook_part import WorkbookPart
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from mdvrp_xl.i18n import _
 from mdvrp_xl.model.errors import InputError, PlannerError
 from mdvrp_xl.workbook.reader.values import CellProblem, parse_language
 from mdvrp_xl.workbook.template.contents import Contents
-from mdvrp_xl.workbook.writer import snapshot
+from mdvrp_xl.xlsx.writer import snapshot
 
 
 def create_workbook(path: Path, sample: bool = False, source: Path | None = None) -> None:

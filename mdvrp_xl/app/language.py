@@ -5,8 +5,8 @@ from pathlib import Path
 
 from mdvrp_xl.i18n import ENGLISH, in_language
 from mdvrp_xl.model.errors import PlannerError
-from mdvrp_xl.workbook.reader import open_book
 from mdvrp_xl.workbook.reader.settings import read_language
+from mdvrp_xl.xlsx.book import open_book
 
 
 def in_language_of(path: Path) -> AbstractContextManager[None]:

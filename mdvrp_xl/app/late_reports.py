@@ -11,11 +11,12 @@ from mdvrp_xl.model.units import MINUTE
 from mdvrp_xl.workbook.history import NOT_VISITED, find_history
 from mdvrp_xl.workbook.history_match import is_same_job, last_visit
 from mdvrp_xl.workbook.history_writer import HistoryEditor, minutes_between
-from mdvrp_xl.workbook.reader import Book, read_lists
+from mdvrp_xl.workbook.reader import read_lists
 from mdvrp_xl.workbook.reader.words import loose
 from mdvrp_xl.workbook.schema import CUSTOMERS
 from mdvrp_xl.workbook.table_editor import TableEditor
-from mdvrp_xl.workbook.writer import TabEdit
+from mdvrp_xl.xlsx.book import Book
+from mdvrp_xl.xlsx.writer import TabEdit
 
 _KEPT = ("id", "name", "address", "phone", "place", "priority", "reported", "due", "skills", "load", "notes", "type")
 _KEPT_TOO = ("earliest", "latest", "windows", "town", "postcode", "located", "important", "asap")

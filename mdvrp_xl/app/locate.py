@@ -4,14 +4,15 @@ from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
+from mdvrp_xl.geocoding.locator import Locator, map_of
 from mdvrp_xl.i18n import _, listed, ngettext
 from mdvrp_xl.model.errors import Diagnostic, InputError
 from mdvrp_xl.model.progress import Progress, ProgressCallback, no_progress
 from mdvrp_xl.travel_times.day import road_source
-from mdvrp_xl.travel_times.locator import Locator, map_of
-from mdvrp_xl.workbook.reader import Lists, open_book, read_lists
+from mdvrp_xl.workbook.reader import Lists, read_lists
 from mdvrp_xl.workbook.schema import CUSTOMERS, SETTINGS
-from mdvrp_xl.workbook.writer import check_writable, locked, write_tabs
+from mdvrp_xl.xlsx.book import open_book
+from mdvrp_xl.xlsx.writer import check_writable, locked, write_tabs
 
 
 @dataclass(frozen=True)

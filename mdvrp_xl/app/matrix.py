@@ -9,6 +9,7 @@ import numpy as np
 
 from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.locate import located_summary
+from mdvrp_xl.geocoding.locator import Locator, map_of
 from mdvrp_xl.i18n import _, ngettext
 from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.errors import Diagnostic, InputError
@@ -18,14 +19,14 @@ from mdvrp_xl.travel_times.cache import cache_name
 from mdvrp_xl.travel_times.coverage import Coverage
 from mdvrp_xl.travel_times.day import big_day_of, day_of, road_source
 from mdvrp_xl.travel_times.fetch import Found, find
-from mdvrp_xl.travel_times.locator import Locator, map_of
 from mdvrp_xl.travel_times.preview import Preview
 from mdvrp_xl.travel_times.provenance import ESTIMATED
 from mdvrp_xl.travel_times.sources.source import Source
 from mdvrp_xl.travel_times.store import edits_for, warnings_on
-from mdvrp_xl.workbook.reader import Book, Lists, open_book, read_lists, with_done_rows
+from mdvrp_xl.workbook.reader import Lists, read_lists, with_done_rows
 from mdvrp_xl.workbook.schema import SETTINGS
-from mdvrp_xl.workbook.writer import TabEdit, check_writable, locked, write_tabs
+from mdvrp_xl.xlsx.book import Book, open_book
+from mdvrp_xl.xlsx.writer import TabEdit, check_writable, locked, write_tabs
 
 
 def _no_source() -> Diagnostic:

@@ -15,8 +15,6 @@ from openpyxl.utils.cell import coordinate_to_tuple
 from mdvrp_xl.model.errors import Diagnostic, InputError
 from mdvrp_xl.model.inputs import CustomerInput, PlaceInput, SettingsInput, TeamInput
 from mdvrp_xl.model.units import DAY
-from mdvrp_xl.workbook.reader import Book, Grid, limits
-from mdvrp_xl.workbook.reader.grid import Cells, Type
 from mdvrp_xl.workbook.schema import (
     CUSTOMERS,
     DEPOTS,
@@ -32,6 +30,9 @@ from mdvrp_xl.workbook.schema import (
     Kind,
     Tab,
 )
+from mdvrp_xl.xlsx import limits
+from mdvrp_xl.xlsx.book import Book
+from mdvrp_xl.xlsx.grid import Cells, Grid, Type
 
 LISTS: dict[str, tuple[Tab, Any]] = {
     "customers": (CUSTOMERS, CustomerInput),

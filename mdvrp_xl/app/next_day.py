@@ -16,17 +16,18 @@ from mdvrp_xl.i18n import _, listed, ngettext
 from mdvrp_xl.model.day import Fate
 from mdvrp_xl.model.errors import Diagnostic, InputError
 from mdvrp_xl.model.history import PastVisit
+from mdvrp_xl.output import render_empty
 from mdvrp_xl.presentation.day import carry_over_summary
 from mdvrp_xl.workbook.history_match import last_visit
 from mdvrp_xl.workbook.history_writer import with_visits
-from mdvrp_xl.workbook.reader import Lists, Log, Row, Table, open_book, parse_rows
+from mdvrp_xl.workbook.reader import Lists, Log, Row, Table, parse_rows
 from mdvrp_xl.workbook.reader.words import loose
-from mdvrp_xl.workbook.renderer import render_empty
 from mdvrp_xl.workbook.results import RESULT_NAMES
 from mdvrp_xl.workbook.row_removal import rows_with_formula, without_rows
 from mdvrp_xl.workbook.schema import CUSTOMERS, SETTING_ROWS, SETTINGS, TEAMS
 from mdvrp_xl.workbook.table_editor import TableEditor
-from mdvrp_xl.workbook.writer import Block, Saved, Snapshot, TabEdit, locked, our_tabs, snapshot, write_tabs
+from mdvrp_xl.xlsx.book import open_book
+from mdvrp_xl.xlsx.writer import Block, Saved, Snapshot, TabEdit, locked, our_tabs, snapshot, write_tabs
 
 _PLAN_DATE = next(setting.label for setting in SETTING_ROWS if setting.field == "plan_date")
 

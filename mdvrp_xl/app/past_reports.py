@@ -8,10 +8,11 @@ from mdvrp_xl.i18n import _, ngettext
 from mdvrp_xl.mail.report_link import labelled
 from mdvrp_xl.model.team_report import ReportedStop, TeamReport
 from mdvrp_xl.workbook.history import find_history
-from mdvrp_xl.workbook.reader import Book, Log
+from mdvrp_xl.workbook.reader import Log
 from mdvrp_xl.workbook.report_log import JobOnDay, ReportLog
 from mdvrp_xl.workbook.report_words import one_line
-from mdvrp_xl.workbook.writer import TabEdit
+from mdvrp_xl.xlsx.book import Book
+from mdvrp_xl.xlsx.writer import TabEdit
 
 
 def past_report_edits(

@@ -12,13 +12,14 @@ from mdvrp_xl.model.shifts import is_past
 from mdvrp_xl.workbook.history import History, find_history
 from mdvrp_xl.workbook.history_match import last_visits
 from mdvrp_xl.workbook.moved_rows import follow_moved_rows
-from mdvrp_xl.workbook.reader import Lists, open_book, read_lists
+from mdvrp_xl.workbook.reader import Lists, read_lists
 from mdvrp_xl.workbook.reader.meanings import own_statuses
 from mdvrp_xl.workbook.record import PlanRecord, record_in
 from mdvrp_xl.workbook.results import ROUTES
 from mdvrp_xl.workbook.routes_tab import RoutesTab, read_routes
 from mdvrp_xl.workbook.schema import CUSTOMERS
 from mdvrp_xl.workbook.table_editor import TableEditor
+from mdvrp_xl.xlsx.book import open_book
 
 
 @dataclass(frozen=True)

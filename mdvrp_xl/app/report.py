@@ -15,14 +15,14 @@ from mdvrp_xl.model.errors import Diagnostic
 from mdvrp_xl.model.job_state import CLOSED
 from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.model.week import ListedJob, Week
+from mdvrp_xl.output.week import render_week
 from mdvrp_xl.review.week import review_week
 from mdvrp_xl.workbook.reader import Lists, Log
-from mdvrp_xl.workbook.reader.archive import plain_errors
 from mdvrp_xl.workbook.reader.lists import due_date
-from mdvrp_xl.workbook.renderer.week import render_week
 from mdvrp_xl.workbook.schema import CUSTOMERS
-from mdvrp_xl.workbook.writer import Saved, Snapshot, locked, snapshot, write_tabs
-from mdvrp_xl.workbook.writer.workbook_part import WorkbookPart
+from mdvrp_xl.xlsx.archive import plain_errors
+from mdvrp_xl.xlsx.writer import Saved, Snapshot, locked, snapshot, write_tabs
+from mdvrp_xl.xlsx.writer.workbook_part import WorkbookPart
 
 REPORT = "Report"
 _COUNTED = ("status", "reported", "due")  # the columns of Customers on which the figures rest

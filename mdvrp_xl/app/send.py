@@ -23,13 +23,13 @@ from mdvrp_xl.model.errors import Diagnostic, InputError
 from mdvrp_xl.model.progress import Progress, ProgressCallback, no_progress
 from mdvrp_xl.model.report import Report
 from mdvrp_xl.model.shifts import is_past
+from mdvrp_xl.output import render_report
 from mdvrp_xl.presentation.mailing import delivery_text, mailing_text
 from mdvrp_xl.presentation.verdict import verdict
 from mdvrp_xl.presentation.violations import violation_text
-from mdvrp_xl.workbook.renderer import render_report
 from mdvrp_xl.workbook.results import ROUTES
 from mdvrp_xl.workbook.schema import PLACES, TEAMS
-from mdvrp_xl.workbook.writer import Snapshot, as_file, locked, snapshot, without_macros
+from mdvrp_xl.xlsx.writer import Snapshot, as_file, locked, snapshot, without_macros
 
 _LARGEST_ATTACHMENT = 7 << 20  # A third more once it is encoded, and many servers stop at 10 MB.
 

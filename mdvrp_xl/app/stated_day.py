@@ -6,12 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from mdvrp_xl.app.memory_book import MemoryBook
+from mdvrp_xl.geocoding.locator import Locator, map_of
 from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.errors import Diagnostic, InputError, PlannerError
 from mdvrp_xl.model.progress import no_progress
 from mdvrp_xl.travel_times.day import complete_day, road_source
-from mdvrp_xl.travel_times.locator import Locator, map_of
-from mdvrp_xl.workbook.reader import Lists, address, read_lists
+from mdvrp_xl.workbook.reader import Lists, read_lists
+from mdvrp_xl.xlsx.grid import address
 
 
 def day_from_arguments(arguments: Mapping[str, Any]) -> Day:

@@ -9,14 +9,14 @@ from mdvrp_xl.model.errors import Diagnostic, InputError
 from mdvrp_xl.model.figures import FigureSheet
 from mdvrp_xl.model.problem import Problem
 from mdvrp_xl.model.progress import ProgressCallback, no_progress
+from mdvrp_xl.output.figures import render_sheets
 from mdvrp_xl.solver.core.budget import cores
 from mdvrp_xl.study.baselines import CLUSTERINGS, ON_COORDINATES
 from mdvrp_xl.study.design import SIZES, Experiment, experiments
 from mdvrp_xl.study.runner import run_trials
 from mdvrp_xl.study.tables import StudyResults
 from mdvrp_xl.study.trials import Trial, variant_of
-from mdvrp_xl.workbook.renderer.figures import render_sheets
-from mdvrp_xl.workbook.writer import as_file, write_whole
+from mdvrp_xl.xlsx.writer import as_file, write_whole
 
 
 def study_workbook(

@@ -23,7 +23,7 @@ from mdvrp_xl.workbook.report_words import one_line, outcome_names
 from mdvrp_xl.workbook.results import ROUTES
 from mdvrp_xl.workbook.schema import TEAMS
 from mdvrp_xl.workbook.table_editor import TableEditor
-from mdvrp_xl.workbook.writer import NewValue, TabEdit
+from mdvrp_xl.xlsx.writer import NewValue, TabEdit
 
 _EARLIEST_START, _LONGEST_DAY, _LONGEST_VISIT = 3 * HOUR, 18 * HOUR, 12 * HOUR  # the first two from the departure
 _FIELDS = ("status", "actual_start", "actual_end", "team_remark")

@@ -7,7 +7,6 @@ from functools import wraps
 import typer
 
 from mdvrp_xl.app.failures import computer_failure, own_fault
-from mdvrp_xl.app.garbage import collect_seldom
 from mdvrp_xl.cli import (
     check,
     compare,
@@ -26,6 +25,7 @@ from mdvrp_xl.cli import (
 from mdvrp_xl.cli.console import prepare_streams, say, with_flags
 from mdvrp_xl.i18n import in_language, language
 from mdvrp_xl.model.errors import InputError, PlannerError
+from mdvrp_xl.system.process import collect_seldom
 
 app = typer.Typer(
     help="Plans the day of field-service teams from an Excel workbook.",

@@ -4,9 +4,9 @@ from typing import Annotated
 import typer
 
 from mdvrp_xl.cli.console import prepare_streams, say
-from mdvrp_xl.cli.system_language import system_language
 from mdvrp_xl.i18n import in_language
 from mdvrp_xl.model.errors import InputError
+from mdvrp_xl.system.process import system_language
 
 
 def command(

@@ -7,8 +7,8 @@ spare_other_excels()  # Here, so that it holds for whichever module of ours uses
 
 def press(action: str) -> None:
     """Saved workbooks call this by name, with the name of a button. Neither may ever change."""
-    from mdvrp_xl.app.garbage import collect_seldom
     from mdvrp_xl.excel.dispatch import run
+    from mdvrp_xl.system.process import collect_seldom
 
     collect_seldom()
     run(action)

@@ -31,8 +31,8 @@ from mdvrp_xl.mail.button_server import chosen_server
 from mdvrp_xl.model.errors import InputError
 from mdvrp_xl.model.progress import Progress
 from mdvrp_xl.model.units import clock
+from mdvrp_xl.output import render_diagnostics
 from mdvrp_xl.presentation.notes import work_text
-from mdvrp_xl.workbook.renderer import render_diagnostics
 from mdvrp_xl.workbook.results import CHECKS, RESULT_TABS, SUMMARY
 
 _DATE_IN_A_NAME = re.compile(r"\d{4}-\d\d-\d\d")

@@ -7,7 +7,7 @@ from functools import partial
 
 from mdvrp_xl.excel.native import NativeBook
 from mdvrp_xl.excel.saved_copy import front_tab
-from mdvrp_xl.workbook.writer.workbook_part import WorkbookPart
+from mdvrp_xl.xlsx.writer.workbook_part import WorkbookPart
 
 WORKING = "mdvrp_xl_working_"  # how the name of a tab begins that is deleted once a change is over
 

@@ -14,11 +14,11 @@ from mdvrp_xl.excel.all_or_nothing import OnFailure
 from mdvrp_xl.excel.native import NativeBook
 from mdvrp_xl.excel.rectangles import Hidden, Rectangle, hidden_on, rectangles
 from mdvrp_xl.excel.saved_copy import front_tab, last_tab
-from mdvrp_xl.workbook.reader.grid import address
-from mdvrp_xl.workbook.writer import Formula, NewValue, TabEdit
-from mdvrp_xl.workbook.writer.edits import one_for_each_tab
-from mdvrp_xl.workbook.writer.markup import Element, tag
-from mdvrp_xl.workbook.writer.workbook_part import SheetPart, WorkbookPart
+from mdvrp_xl.xlsx.grid import address
+from mdvrp_xl.xlsx.writer import Formula, NewValue, TabEdit
+from mdvrp_xl.xlsx.writer.edits import one_for_each_tab
+from mdvrp_xl.xlsx.writer.markup import Element, tag
+from mdvrp_xl.xlsx.writer.workbook_part import SheetPart, WorkbookPart
 
 _FILE_PREFIX = re.compile(r"\b_xl(?:fn|ws|pm)\.")  # which newer functions bear in a file, and not on screen
 

@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 from mdvrp_xl.excel.native import NativeBook
-from mdvrp_xl.workbook.reader.grid import address
-from mdvrp_xl.workbook.writer import TabEdit
-from mdvrp_xl.workbook.writer.workbook_part import WorkbookPart
+from mdvrp_xl.xlsx.grid import address
+from mdvrp_xl.xlsx.writer import TabEdit
+from mdvrp_xl.xlsx.writer.workbook_part import WorkbookPart
 
 
 def add_drop_downs(live: NativeBook, edits: Sequence[TabEdit], saved: Callable[[], WorkbookPart]) -> None:

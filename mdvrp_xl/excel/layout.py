@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass, field
 
-from mdvrp_xl.workbook.writer.markup import Element, tag
-from mdvrp_xl.workbook.writer.workbook_part import SheetPart, WorkbookPart
+from mdvrp_xl.xlsx.writer.markup import Element, tag
+from mdvrp_xl.xlsx.writer.workbook_part import SheetPart, WorkbookPart
 
 Rgb = tuple[int, ...]
 

@@ -25,9 +25,9 @@ from mdvrp_xl.i18n import _, listed
 from mdvrp_xl.model.errors import PlannerError
 from mdvrp_xl.model.progress import Progress
 from mdvrp_xl.workbook.results import SUMMARY
-from mdvrp_xl.workbook.writer import TabEdit
-from mdvrp_xl.workbook.writer.graft import fit_titles
-from mdvrp_xl.workbook.writer.workbook_part import WorkbookPart
+from mdvrp_xl.xlsx.writer import TabEdit
+from mdvrp_xl.xlsx.writer.graft import fit_titles
+from mdvrp_xl.xlsx.writer.workbook_part import WorkbookPart
 
 _SECONDS_BETWEEN_UPDATES = 0.5
 

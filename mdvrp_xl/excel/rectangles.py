@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import groupby, product
 from typing import NamedTuple
 
-from mdvrp_xl.workbook.reader.grid import address
-from mdvrp_xl.workbook.writer.markup import Element, tag
+from mdvrp_xl.xlsx.grid import address
+from mdvrp_xl.xlsx.writer.markup import Element, tag
 
 _ROWS_AT_ONCE = 200  # a whole matrix in one call runs Excel out of memory or time
 

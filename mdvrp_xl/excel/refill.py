@@ -20,8 +20,8 @@ from mdvrp_xl.excel.overwrite import overwrite, put_back
 from mdvrp_xl.excel.refill_check import RefillError, differences
 from mdvrp_xl.excel.saved_copy import has_notes_or_tables, has_users_objects, last_tab, pointed_at, shapes
 from mdvrp_xl.workbook.template.macros import tabs_in_macros
-from mdvrp_xl.workbook.writer.graft import opened
-from mdvrp_xl.workbook.writer.workbook_part import SheetPart, WorkbookPart
+from mdvrp_xl.xlsx.writer.graft import opened
+from mdvrp_xl.xlsx.writer.workbook_part import SheetPart, WorkbookPart
 
 
 class Refill:

@@ -5,10 +5,10 @@ from collections.abc import Collection, Iterator
 
 from mdvrp_xl.excel.dialogs import Refusal
 from mdvrp_xl.i18n import _
-from mdvrp_xl.workbook.reader.archive import Element, is_set
 from mdvrp_xl.workbook.results import PICTURE_NAME
-from mdvrp_xl.workbook.writer.graft import titles_in
-from mdvrp_xl.workbook.writer.workbook_part import SheetPart, WorkbookPart
+from mdvrp_xl.xlsx.archive import Element, is_set
+from mdvrp_xl.xlsx.writer.graft import titles_in
+from mdvrp_xl.xlsx.writer.workbook_part import SheetPart, WorkbookPart
 
 _ONLY_TEXT = {b"t", b"v", b"hyperlink"}  # Links find a tab by its name, whichever tab bears it.
 _TAG = re.compile(rb"<(?:\w+:)?(\w+)")

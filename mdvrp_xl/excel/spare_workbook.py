@@ -12,7 +12,7 @@ from platformdirs import user_documents_path
 from mdvrp_xl.app.spare import spare_stem
 from mdvrp_xl.i18n import _
 from mdvrp_xl.model.errors import PlannerError
-from mdvrp_xl.workbook.writer import Saved, TabEdit, snapshot, write_tabs
+from mdvrp_xl.xlsx.writer import Saved, TabEdit, snapshot, write_tabs
 
 
 def save_spare(copy: Path, tabs: Workbook, edits: Sequence[TabEdit], folder: Path | None) -> Saved:

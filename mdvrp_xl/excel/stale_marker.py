@@ -8,7 +8,7 @@ from mdvrp_xl.excel.saved_copy import is_protected
 from mdvrp_xl.i18n import _
 from mdvrp_xl.presentation.style import RED, WHITE
 from mdvrp_xl.workbook.results import CHECKS, RESULT_NAMES, ROUTE_SHEETS, SUMMARY
-from mdvrp_xl.workbook.writer.workbook_part import WorkbookPart
+from mdvrp_xl.xlsx.writer.workbook_part import WorkbookPart
 
 _GREY = (166, 166, 166)
 

@@ -12,7 +12,7 @@ from mdvrp_xl.mail.smtp import Server
 from mdvrp_xl.mail.transport import Transport
 from mdvrp_xl.model.errors import InputError
 from mdvrp_xl.model.progress import ProgressCallback, no_progress
-from mdvrp_xl.workbook.writer import write_whole
+from mdvrp_xl.xlsx.writer import write_whole
 
 
 class _Smtp(BaseModel):

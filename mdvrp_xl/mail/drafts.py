@@ -8,7 +8,7 @@ from mdvrp_xl.i18n import _
 from mdvrp_xl.mail.message import Message
 from mdvrp_xl.mail.transport import Transport
 from mdvrp_xl.model.errors import NO_ROOM
-from mdvrp_xl.workbook.writer import write_whole
+from mdvrp_xl.xlsx.writer import write_whole
 
 
 class Drafts(Transport):

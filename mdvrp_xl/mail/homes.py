@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from mdvrp_xl.model.report import Report
-from mdvrp_xl.workbook.renderer import render_report
+from mdvrp_xl.output import render_report
 from mdvrp_xl.workbook.results import MAP, ROUTE_SHEETS
-from mdvrp_xl.workbook.writer import as_file
+from mdvrp_xl.xlsx.writer import as_file
 
 
 def without_homes(report: Report, places_tab: str) -> Report:

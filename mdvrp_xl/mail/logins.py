@@ -77,7 +77,7 @@ def _service(*server: str | int) -> str:
 
 @contextmanager
 def _store() -> Iterator["KeyringBackend"]:
-    from mdvrp_xl.mail.protected_store import protected_store  # keyring is slow to import.
+    from mdvrp_xl.system.protected_store import protected_store
 
     try:
         yield protected_store()

@@ -13,9 +13,9 @@ from mdvrp_xl.mail.revisions import NO_WORK, MailedRoute, Revision, mailed_route
 from mdvrp_xl.mail.sent_log import SentEntry, SentLog
 from mdvrp_xl.model.plan import Schedule
 from mdvrp_xl.model.report import Report
+from mdvrp_xl.output import render_route_sheet
 from mdvrp_xl.presentation.mailing import route_subject, summary_subject
-from mdvrp_xl.workbook.renderer import render_route_sheet
-from mdvrp_xl.workbook.writer import as_file
+from mdvrp_xl.xlsx.writer import as_file
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,8 @@ from mdvrp_xl.i18n import _
 from mdvrp_xl.mail.message import Message
 from mdvrp_xl.mail.revisions import MailedRoute
 from mdvrp_xl.model.errors import InputError, PlannerError
-from mdvrp_xl.workbook.writer import write_whole
-from mdvrp_xl.workbook.writer.lock import OnWait, lock_for
+from mdvrp_xl.xlsx.writer import write_whole
+from mdvrp_xl.xlsx.writer.lock import OnWait, lock_for
 
 _DAYS_KEPT = 14
 _ENDING = ".sent.json"

@@ -13,9 +13,8 @@ from mdvrp_xl.i18n import _
 from mdvrp_xl.mail.logins import Login, NoStoreError, login_stored_by_hand, stored_login
 from mdvrp_xl.mail.message import Message
 from mdvrp_xl.mail.transport import Transport, in_doubt
-from mdvrp_xl.model.certificates import trusting_context
 from mdvrp_xl.model.errors import InputError, PlannerError
-from mdvrp_xl.model.hosts import is_this_computer
+from mdvrp_xl.system.network import is_this_computer, trusting_context
 
 USER_VARIABLE, PASSWORD_VARIABLE = "MDVRP_XL_SMTP_USER", "MDVRP_XL_SMTP_PASSWORD"
 _TLS_PORT, _USUAL_PORT = 465, 587

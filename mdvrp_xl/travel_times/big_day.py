@@ -13,11 +13,12 @@ from mdvrp_xl.travel_times.matrix_edits import Change, list_clearings, matrix_ed
 from mdvrp_xl.travel_times.matrix_view import MatrixView
 from mdvrp_xl.travel_times.provenance import ESTIMATED, FETCHED, provenance_edit
 from mdvrp_xl.travel_times.sources.source import Source
-from mdvrp_xl.workbook.reader import Grid, Log, Matrix
+from mdvrp_xl.workbook.reader import Log, Matrix
 from mdvrp_xl.workbook.reader.layouts import read_matrix_tab
 from mdvrp_xl.workbook.reader.matrix import Quantity
 from mdvrp_xl.workbook.schema import DISTANCES, TRAVEL_TIMES
-from mdvrp_xl.workbook.writer import TabEdit
+from mdvrp_xl.xlsx.grid import Grid
+from mdvrp_xl.xlsx.writer import TabEdit
 
 MOST_PLACES = 500
 

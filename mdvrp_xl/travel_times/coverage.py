@@ -14,9 +14,10 @@ from mdvrp_xl.model.geometry import straight_km
 from mdvrp_xl.model.problem import LatLon
 from mdvrp_xl.travel_times.matrix_view import MatrixView
 from mdvrp_xl.travel_times.provenance import ESTIMATED, KnownPlace, Provenance, read_provenance
-from mdvrp_xl.workbook.reader import Book, Lists, Site, read_matrices
+from mdvrp_xl.workbook.reader import Lists, Site, read_matrices
 from mdvrp_xl.workbook.reader.places import needed_drives, place_numbers
 from mdvrp_xl.workbook.reader.words import Labels
+from mdvrp_xl.xlsx.book import Book
 
 _MOVED_KM = 0.02  # Less is a coordinate that was rounded.
 

@@ -22,8 +22,9 @@ from mdvrp_xl.travel_times.preview import Preview
 from mdvrp_xl.travel_times.provenance import ESTIMATED
 from mdvrp_xl.travel_times.sources.source import Source
 from mdvrp_xl.travel_times.store import edits_for, warnings_on
-from mdvrp_xl.workbook.reader import Book, Lists, assemble, read_matrices
-from mdvrp_xl.workbook.writer import TabEdit
+from mdvrp_xl.workbook.reader import Lists, assemble, read_matrices
+from mdvrp_xl.xlsx.book import Book
+from mdvrp_xl.xlsx.writer import TabEdit
 
 
 class Loaded(NamedTuple):

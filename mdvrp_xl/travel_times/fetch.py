@@ -23,9 +23,10 @@ from mdvrp_xl.travel_times.sources.engine import Engine, ask_engine
 from mdvrp_xl.travel_times.sources.estimate import estimate
 from mdvrp_xl.travel_times.sources.positions import Fault, blank_faults, map_faults, stray_faults
 from mdvrp_xl.travel_times.sources.source import Source
-from mdvrp_xl.workbook.reader import Book, Lists, Site
+from mdvrp_xl.workbook.reader import Lists, Site
 from mdvrp_xl.workbook.reader.gaps import misspelt
-from mdvrp_xl.workbook.writer import TabEdit
+from mdvrp_xl.xlsx.book import Book
+from mdvrp_xl.xlsx.writer import TabEdit
 
 
 class _MisplacedError(InputError):

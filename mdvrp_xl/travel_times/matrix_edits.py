@@ -11,13 +11,15 @@ from mdvrp_xl.i18n import _
 from mdvrp_xl.model.arrays import Mask
 from mdvrp_xl.model.errors import Diagnostic, InputError
 from mdvrp_xl.travel_times.matrix_view import Notation, holding
-from mdvrp_xl.workbook.reader import Book, Grid, Log, Matrix, limits
-from mdvrp_xl.workbook.reader.grid import Type
+from mdvrp_xl.workbook.reader import Log, Matrix
 from mdvrp_xl.workbook.reader.layouts import read_matrix_tab
 from mdvrp_xl.workbook.reader.matrix import Quantity
 from mdvrp_xl.workbook.reader.words import Labels
 from mdvrp_xl.workbook.schema import DISTANCES, MATRIX_CORNER, TRAVEL_TIMES
-from mdvrp_xl.workbook.writer import Block, NewValue, TabEdit
+from mdvrp_xl.xlsx import limits
+from mdvrp_xl.xlsx.book import Book
+from mdvrp_xl.xlsx.grid import Grid, Type
+from mdvrp_xl.xlsx.writer import Block, NewValue, TabEdit
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,8 +13,8 @@ from mdvrp_xl.model.units import MINUTE
 from mdvrp_xl.travel_times.preview import cell_keys
 from mdvrp_xl.travel_times.provenance import TYPED, kinds
 from mdvrp_xl.workbook.reader import Matrix
-from mdvrp_xl.workbook.reader.grid import Type
-from mdvrp_xl.workbook.writer import NewValue
+from mdvrp_xl.xlsx.grid import Type
+from mdvrp_xl.xlsx.writer import NewValue
 
 _NO_ROAD = "x"
 

@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mdvrp_xl.model.units import DAY
-from mdvrp_xl.workbook.reader import Book, Grid, limits
-from mdvrp_xl.workbook.reader.grid import Cells, Type
-from mdvrp_xl.workbook.writer import NewValue, TabEdit
+from mdvrp_xl.xlsx import limits
+from mdvrp_xl.xlsx.book import Book
+from mdvrp_xl.xlsx.grid import Cells, Grid, Type
+from mdvrp_xl.xlsx.writer import NewValue, TabEdit
 
 _EMPTY = 255  # in place of a Type
 

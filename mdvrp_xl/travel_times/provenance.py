@@ -15,8 +15,10 @@ from numpy.typing import NDArray
 
 from mdvrp_xl.i18n import _
 from mdvrp_xl.model.problem import LatLon
-from mdvrp_xl.workbook.reader import Book, Grid, Log
-from mdvrp_xl.workbook.writer import Block, NewValue, TabEdit
+from mdvrp_xl.workbook.reader import Log
+from mdvrp_xl.xlsx.book import Book
+from mdvrp_xl.xlsx.grid import Grid
+from mdvrp_xl.xlsx.writer import Block, NewValue, TabEdit
 
 TAB = "mdvrp-xl roads"
 TYPED, FETCHED, ESTIMATED = range(3)

@@ -9,10 +9,12 @@ from typing import Any, NamedTuple, get_args
 
 from mdvrp_xl.model.address import KnownRow, Origin
 from mdvrp_xl.model.problem import LatLon
-from mdvrp_xl.workbook.reader import Book, Grid, Row
+from mdvrp_xl.workbook.reader import Row
 from mdvrp_xl.workbook.reader.words import words
 from mdvrp_xl.workbook.record import record_in
-from mdvrp_xl.workbook.writer import Block, NewValue, TabEdit
+from mdvrp_xl.xlsx.book import Book
+from mdvrp_xl.xlsx.grid import Grid
+from mdvrp_xl.xlsx.writer import Block, NewValue, TabEdit
 
 TAB = "mdvrp-xl addresses"
 MOST_CORRECTIONS = 2000

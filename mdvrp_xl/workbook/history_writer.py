@@ -16,13 +16,13 @@ from mdvrp_xl.model.history import Outcome, PastVisit
 from mdvrp_xl.model.units import DAY, MINUTE
 from mdvrp_xl.presentation.style import NAVY
 from mdvrp_xl.workbook.history import HISTORY, History
-from mdvrp_xl.workbook.reader import Grid
 from mdvrp_xl.workbook.row_removal import without_many_rows
 from mdvrp_xl.workbook.table_editor import TableEditor
-from mdvrp_xl.workbook.writer import Snapshot, TabEdit
-from mdvrp_xl.workbook.writer.graft import opened
-from mdvrp_xl.workbook.writer.renaming import with_tab_renamed
-from mdvrp_xl.workbook.writer.workbook_part import WorkbookPart, select
+from mdvrp_xl.xlsx.grid import Grid
+from mdvrp_xl.xlsx.writer import Snapshot, TabEdit
+from mdvrp_xl.xlsx.writer.graft import opened
+from mdvrp_xl.xlsx.writer.renaming import with_tab_renamed
+from mdvrp_xl.xlsx.writer.workbook_part import WorkbookPart, select
 
 _FORMATS = {"id": "@", "date": "yyyy-mm-dd", "moment": "yyyy-mm-dd hh:mm", "clock": "hh:mm"}
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import count
 
 from mdvrp_xl.i18n import language
-from mdvrp_xl.workbook.reader import Book, Log, Table, address, locate
+from mdvrp_xl.workbook.reader import Log, Table, locate
 from mdvrp_xl.workbook.reader.meanings import word_key
 from mdvrp_xl.workbook.reader.questions import HeaderQuestion, Question, WordQuestion, wording
 from mdvrp_xl.workbook.reader.synonyms import find_tab
@@ -13,7 +13,9 @@ from mdvrp_xl.workbook.reader.values_tab import find_values, values_names
 from mdvrp_xl.workbook.reader.vocabulary import choices_in, width_for, word_in
 from mdvrp_xl.workbook.reader.words import key
 from mdvrp_xl.workbook.schema import CUSTOMERS, HEADERS_WITH_QUESTIONS, VALUES, Tab
-from mdvrp_xl.workbook.writer import NewValue, TabEdit
+from mdvrp_xl.xlsx.book import Book
+from mdvrp_xl.xlsx.grid import address
+from mdvrp_xl.xlsx.writer import NewValue, TabEdit
 
 
 class _QuestionTab:

@@ -26,9 +26,9 @@ from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.model.shifts import break_of
 from mdvrp_xl.model.stops import stops
 from mdvrp_xl.model.units import NEVER
-from mdvrp_xl.workbook.reader import Book
 from mdvrp_xl.workbook.record_upgrade import upgraded
 from mdvrp_xl.workbook.results import SUMMARY
+from mdvrp_xl.xlsx.book import Book
 
 # These say how the plan was found. It still stands when they change.
 _SEARCH_SETTINGS = {"method", "effort", "seed", "time_limit", "even_workloads", "priority_early", "paper"}

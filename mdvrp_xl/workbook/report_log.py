@@ -6,8 +6,8 @@ from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
 from mdvrp_xl.model.team_report import ReportedStop
-from mdvrp_xl.workbook.reader import Book
-from mdvrp_xl.workbook.writer import Block, TabEdit
+from mdvrp_xl.xlsx.book import Book
+from mdvrp_xl.xlsx.writer import Block, TabEdit
 
 REPORT_LOG = "Imported reports"
 _KEPT_FOR = timedelta(days=7)  # before the latest day in it

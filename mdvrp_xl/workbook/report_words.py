@@ -6,9 +6,9 @@ from functools import cache
 
 from mdvrp_xl.i18n import _, in_language, languages
 from mdvrp_xl.model.team_report import VisitResult
-from mdvrp_xl.workbook.reader import Value
 from mdvrp_xl.workbook.reader.times import parse_clock
 from mdvrp_xl.workbook.reader.words import key, plain, spellings
+from mdvrp_xl.xlsx.grid import Value
 
 LONGEST_REMARK = 500
 # Not the words of the Status column: from a team, "closed" is a shut door, and "not done" may be either of two things.

@@ -12,7 +12,6 @@ from mdvrp_xl.model.errors import Diagnostic, InputError
 from mdvrp_xl.model.job_state import Status
 from mdvrp_xl.model.plan import Plan
 from mdvrp_xl.model.problem import Problem
-from mdvrp_xl.workbook.reader import Book, Grid, Value, address
 from mdvrp_xl.workbook.reader.meanings import word_key
 from mdvrp_xl.workbook.reader.table import HEADER_ROWS
 from mdvrp_xl.workbook.reader.values import CellProblem, parse_choice, parse_id, parse_number
@@ -20,6 +19,8 @@ from mdvrp_xl.workbook.reader.words import Labels, key
 from mdvrp_xl.workbook.record import PlanRecord
 from mdvrp_xl.workbook.results import ROUTES, ROUTES_KEY
 from mdvrp_xl.workbook.schema import CUSTOMERS
+from mdvrp_xl.xlsx.book import Book
+from mdvrp_xl.xlsx.grid import Grid, Value, address
 
 _STATUS = N_("Status")
 _ASSUMED = N_("Assumed started"), N_("Assumed done")

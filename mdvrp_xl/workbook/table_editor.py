@@ -12,7 +12,7 @@ from mdvrp_xl.workbook.reader.appointments import windows_text
 from mdvrp_xl.workbook.reader.vocabulary import word_in
 from mdvrp_xl.workbook.reader.words import TIME_UNITS, header_unit
 from mdvrp_xl.workbook.schema import YES_NO
-from mdvrp_xl.workbook.writer import NewValue, TabEdit
+from mdvrp_xl.xlsx.writer import NewValue, TabEdit
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,11 @@ from mdvrp_xl.model import notes
 from mdvrp_xl.model.errors import Diagnostic, InputError
 from mdvrp_xl.model.plan import Score, StageResult, TeamProgress, Visit
 from mdvrp_xl.model.units import HOUR
+from mdvrp_xl.output import render_report
 from mdvrp_xl.review.remedies import with_remedies
 from mdvrp_xl.review.report import review
 from mdvrp_xl.workbook.reader import read_day
-from mdvrp_xl.workbook.renderer import render_report
-from mdvrp_xl.workbook.writer import Block, TabEdit, snapshot, write_tabs
+from mdvrp_xl.xlsx.writer import Block, TabEdit, snapshot, write_tabs
 from tests.books import small_day, write_book
 from tests.ooxml import resaved
 from tests.planned import read_record, save_plan, type_in

@@ -13,13 +13,13 @@ from mdvrp_xl.app.import_ import import_file
 from mdvrp_xl.app.locate import locate_addresses
 from mdvrp_xl.app.matrix import store_travel_times
 from mdvrp_xl.app.next_day import prepare_next_day, save_next_day
+from mdvrp_xl.geocoding import addresses
+from mdvrp_xl.geocoding.addresses import AddressMatch
 from mdvrp_xl.mail.content import route_body
 from mdvrp_xl.model.errors import InputError
 from mdvrp_xl.model.problem import Customer
 from mdvrp_xl.presentation.stops import map_link, whole_address
 from mdvrp_xl.review.report import review
-from mdvrp_xl.travel_times import addresses
-from mdvrp_xl.travel_times.addresses import AddressMatch
 from mdvrp_xl.travel_times.sources.source import Source
 from mdvrp_xl.workbook import address_memory
 from mdvrp_xl.workbook.address_memory import CorrectedAddresses, PostalAddress

@@ -11,13 +11,13 @@ from mdvrp_xl.app.next_day import write_next_day
 from mdvrp_xl.app.overwrite_guard import keep_earlier_plan, work_at_risk
 from mdvrp_xl.app.replan import EarlierTimeError, parse_replan_time, replan
 from mdvrp_xl.app.team_reports import with_sound_times
-from mdvrp_xl.mail.reply_text import read_reply
+from mdvrp_xl.intake.reply_text import read_reply
 from mdvrp_xl.model import shifts
 from mdvrp_xl.model.team_report import ReportedStop
 from mdvrp_xl.model.units import HOUR
+from mdvrp_xl.output import render_report
 from mdvrp_xl.workbook.reader import Log, read_day
-from mdvrp_xl.workbook.renderer import render_report
-from mdvrp_xl.workbook.writer import snapshot, write_tabs
+from mdvrp_xl.xlsx.writer import snapshot, write_tabs
 from tests.app.test_import_tickets import bring, rows
 from tests.books import small_day, write_book
 from tests.planned import save_plan, type_in

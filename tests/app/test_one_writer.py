@@ -20,7 +20,7 @@ from mdvrp_xl.app.run import run_workbook
 from mdvrp_xl.mail.sent_log import lock_logs
 from mdvrp_xl.mail.smtp import PASSWORD_VARIABLE
 from mdvrp_xl.model.errors import PlannerError
-from mdvrp_xl.workbook.writer import lock, locked
+from mdvrp_xl.xlsx.writer import lock, locked
 from tests.books import small_day, write_book
 from tests.mail_server import mail_server
 from tests.outside import ROOT
@@ -93,7 +93,7 @@ def test_a_writer_gives_up_on_a_busy_workbook_or_output(path, impatient, write, 
 
 
 def test_a_killed_run_leaves_no_lock(path, impatient):
-    code = "import sys, pathlib, mdvrp_xl.workbook.writer as w\nwith w.locked(pathlib.Path(sys.argv[1])): input('\\n')"
+    code = "import sys, pathlib, mdvrp_xl.xlsx.writer as w\nwith w.locked(pathlib.Path(sys.argv[1])): input('\\n')"
     with python("-c", code, path) as holder:
         holder.stdout.readline()
         with pytest.raises(PlannerError, match="still working"), locked(path):

@@ -10,7 +10,7 @@ from openpyxl import load_workbook
 
 from mdvrp_xl.cli import main
 from mdvrp_xl.workbook.schema import SETTING_ROWS
-from mdvrp_xl.workbook.writer import Block, TabEdit, snapshot, write_tabs
+from mdvrp_xl.xlsx.writer import Block, TabEdit, snapshot, write_tabs
 from tests.ooxml import resaved
 
 FRIDAY, MONDAY = date(2099, 1, 2), date(2099, 1, 5)

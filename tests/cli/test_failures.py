@@ -13,8 +13,8 @@ from mdvrp_xl.app import failures
 from mdvrp_xl.cli import main
 from mdvrp_xl.mail import drafts
 from mdvrp_xl.model.errors import InputError
-from mdvrp_xl.workbook.reader.book import Book
-from mdvrp_xl.workbook.writer import atomic_save, tabs
+from mdvrp_xl.xlsx.book import Book
+from mdvrp_xl.xlsx.writer import atomic_save, tabs
 from tests.books import small_day, write_book
 from tests.outside import ROOT
 from tests.planned import save_plan

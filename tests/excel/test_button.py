@@ -14,7 +14,7 @@ from mdvrp_xl.excel.setup import ribbon_script
 from mdvrp_xl.model.errors import PlannerError
 from mdvrp_xl.workbook.results import RESULT_TABS
 from mdvrp_xl.workbook.schema import SETTING_ROWS
-from mdvrp_xl.workbook.writer import our_tabs, snapshot
+from mdvrp_xl.xlsx.writer import our_tabs, snapshot
 from tests.excel.computers import on
 from tests.excel.days import NAME, SERVICE, STATUS, assert_same_results, looks, point_at, sample
 from tests.outside import ROOT

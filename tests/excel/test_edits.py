@@ -5,7 +5,7 @@ from datetime import date, time
 import pytest
 
 from mdvrp_xl.app.init import create_workbook
-from mdvrp_xl.workbook.writer import Block, TabEdit
+from mdvrp_xl.xlsx.writer import Block, TabEdit
 from tests.app.test_import_formulas import EXPORT, day_with_a_table
 from tests.books import write_book
 from tests.excel.computers import on

@@ -19,7 +19,7 @@ from mdvrp_xl.excel.all_or_nothing import WORKING
 from mdvrp_xl.excel.dispatch import log_path
 from mdvrp_xl.model.errors import PlannerError
 from mdvrp_xl.workbook.results import RESULT_TABS
-from mdvrp_xl.workbook.writer import Block, TabEdit
+from mdvrp_xl.xlsx.writer import Block, TabEdit
 from tests.app.test_import_formulas import day_with_a_table
 from tests.excel.computers import on
 from tests.excel.days import SERVICE, STATUS, point_at, sample

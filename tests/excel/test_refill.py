@@ -13,7 +13,7 @@ from pyopenvba import ExcelFile
 
 from mdvrp_xl.app.run import run_workbook
 from mdvrp_xl.workbook.results import RESULT_TABS
-from mdvrp_xl.workbook.writer import snapshot, write_tabs
+from mdvrp_xl.xlsx.writer import snapshot, write_tabs
 from tests.books import write_book
 from tests.excel.computers import on
 from tests.excel.days import point_at, sample

@@ -3,7 +3,7 @@ from openpyxl.worksheet.pagebreak import Break
 
 from mdvrp_xl.excel.layout import MOST_PAGES
 from mdvrp_xl.excel.refill_check import differences
-from mdvrp_xl.workbook.writer import as_file
+from mdvrp_xl.xlsx.writer import as_file
 from tests.pictures import pictured
 
 

@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 
 import mdvrp_xl
 from mdvrp_xl.cli import app
-from mdvrp_xl.workbook.writer import TabEdit, snapshot, write_tabs
+from mdvrp_xl.xlsx.writer import TabEdit, snapshot, write_tabs
 from tests.excel.computers import imitate
 from tests.excel.days import values
 from tests.excel.desk import Desk

@@ -2,8 +2,8 @@ import keyring
 import pytest
 import trustme
 
-from mdvrp_xl.mail import protected_store
 from mdvrp_xl.mail.smtp import PASSWORD_VARIABLE, USER_VARIABLE
+from mdvrp_xl.system import protected_store
 from tests.books import small_day, write_book
 from tests.microsoft365 import Store
 from tests.planned import save_plan

@@ -22,11 +22,11 @@ from mdvrp_xl.mail.smtp import Server
 from mdvrp_xl.model.errors import InputError
 from mdvrp_xl.model.plan import TeamProgress
 from mdvrp_xl.model.units import HOUR
+from mdvrp_xl.output import render_report
 from mdvrp_xl.review.report import review
 from mdvrp_xl.workbook.reader import read_day
-from mdvrp_xl.workbook.renderer import render_report
 from mdvrp_xl.workbook.results import RESULT_TABS
-from mdvrp_xl.workbook.writer import snapshot, write_tabs
+from mdvrp_xl.xlsx.writer import snapshot, write_tabs
 from tests.books import square, write_book
 from tests.ooxml import assert_valid
 from tests.outside import ROOT

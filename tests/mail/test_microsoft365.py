@@ -15,10 +15,10 @@ from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.send import deliver, prepare
 from mdvrp_xl.cli import send as send_command
 from mdvrp_xl.cli import setup_excel
-from mdvrp_xl.mail import protected_store
 from mdvrp_xl.mail.button_server import choose_microsoft365, choose_server, chosen_server
 from mdvrp_xl.mail.microsoft365 import graph, sign_in, token_store
 from mdvrp_xl.model.errors import InputError, PlannerError
+from mdvrp_xl.system import protected_store
 from tests.mail_server import free_port, mail_server
 from tests.microsoft365 import APP, TENANT, USER, error, microsoft365, throttled
 from tests.planned import save_plan

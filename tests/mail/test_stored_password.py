@@ -15,9 +15,9 @@ from keyring.backend import KeyringBackend
 from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.send import deliver, prepare
 from mdvrp_xl.cli import main, smtp_password
-from mdvrp_xl.mail import protected_store
 from mdvrp_xl.mail.button_server import chosen_server
 from mdvrp_xl.mail.smtp import PASSWORD_VARIABLE, USER_VARIABLE, Server
+from mdvrp_xl.system import protected_store
 from tests.mail_server import Office, certified, free_port, mail_server
 from tests.outside import ROOT
 

@@ -10,22 +10,23 @@ from openpyxl import load_workbook
 from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.send import open_mailing, prepare
 from mdvrp_xl.i18n import in_language, languages
+from mdvrp_xl.intake.reply_text import read_reply
 from mdvrp_xl.mail.changes import change_lines
 from mdvrp_xl.mail.content import route_body
 from mdvrp_xl.mail.legacy_digest import legacy_digest
-from mdvrp_xl.mail.reply_text import read_reply
 from mdvrp_xl.mail.revisions import MailedStop
 from mdvrp_xl.mail.sent_log import SentEntry, SentLog
 from mdvrp_xl.model.problem import Team
+from mdvrp_xl.output import render_report, render_route_sheet, route_sheets
+from mdvrp_xl.output.qr_code import qr_code
 from mdvrp_xl.presentation.stops import map_link
 from mdvrp_xl.review.report import review
-from mdvrp_xl.workbook.reader import Log, open_book, read_day
+from mdvrp_xl.workbook.reader import Log, read_day
 from mdvrp_xl.workbook.record import record_in
-from mdvrp_xl.workbook.renderer import render_report, render_route_sheet, route_sheets
-from mdvrp_xl.workbook.renderer.qr_code import qr_code
 from mdvrp_xl.workbook.report_form import read_form
 from mdvrp_xl.workbook.report_words import outcome_names
-from mdvrp_xl.workbook.writer import as_file
+from mdvrp_xl.xlsx.book import open_book
+from mdvrp_xl.xlsx.writer import as_file
 from tests.books import small_day, square, write_book
 from tests.mail.test_messages import attachment, body, drafts, due
 from tests.ooxml import assert_valid

@@ -16,11 +16,12 @@ from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.import_ import import_file
 from mdvrp_xl.app.next_day import prepare_next_day, save_next_day
 from mdvrp_xl.app.planned_tabs import read_planned_tabs
-from mdvrp_xl.app.report_files import read_reports
 from mdvrp_xl.app.send import deliver, prepare
-from mdvrp_xl.mail.reply_text import read_reply
+from mdvrp_xl.intake.reply_text import read_reply
+from mdvrp_xl.intake.report_files import read_reports
 from mdvrp_xl.workbook.history import find_history
-from mdvrp_xl.workbook.reader import Log, open_book
+from mdvrp_xl.workbook.reader import Log
+from mdvrp_xl.xlsx.book import open_book
 from tests.books import small_day, square, write_book
 from tests.ooxml import assert_valid, resaved
 from tests.planned import save_plan, type_in

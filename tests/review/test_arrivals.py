@@ -6,8 +6,8 @@ from benchmarks.arrivals import shares_kept
 from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.problem import BreakRule
 from mdvrp_xl.model.settings import Settings
+from mdvrp_xl.output import render_report
 from mdvrp_xl.review.report import review
-from mdvrp_xl.workbook.renderer import render_report
 from tests.problems import at, job, problem, random_problem
 from tests.reports import rows
 from tests.review.test_risk import valid_plan

@@ -18,11 +18,11 @@ from mdvrp_xl.model.plan import TeamProgress, Visit
 from mdvrp_xl.model.problem import BreakRule
 from mdvrp_xl.model.risk import Expected
 from mdvrp_xl.model.settings import Settings
+from mdvrp_xl.output import render_report
 from mdvrp_xl.presentation.risk import risk_texts
 from mdvrp_xl.review.audit import audit
 from mdvrp_xl.review.changes import firm_notes
 from mdvrp_xl.review.report import review
-from mdvrp_xl.workbook.renderer import render_report
 from tests.outside import shared
 from tests.planned import type_in
 from tests.problems import at, job, problem, random_problem

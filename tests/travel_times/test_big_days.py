@@ -14,12 +14,13 @@ from mdvrp_xl.app.matrix import store_travel_times
 from mdvrp_xl.app.next_day import write_next_day
 from mdvrp_xl.app.send import deliver, prepare
 from mdvrp_xl.model.units import NO_ROAD
+from mdvrp_xl.output import render_report
 from mdvrp_xl.review.report import review
 from mdvrp_xl.travel_times import big_day, cache
 from mdvrp_xl.travel_times.sources.source import Source
-from mdvrp_xl.workbook.reader import open_book, read_day, read_lists, read_matrices
-from mdvrp_xl.workbook.renderer import render_report
-from mdvrp_xl.workbook.writer import snapshot, write_tabs
+from mdvrp_xl.workbook.reader import read_day, read_lists, read_matrices
+from mdvrp_xl.xlsx.book import open_book
+from mdvrp_xl.xlsx.writer import snapshot, write_tabs
 from tests.books import small_day, write_book
 from tests.planned import type_in
 from tests.travel_times.test_matrix import SERVER, Roads
@@ -199,7 +200,7 @@ def test_a_real_change_is_still_seen(tmp_path, tab, cells):
 
 
 def test_the_sheets_of_a_big_day_leave_the_maps_to_the_attachments(tmp_path, monkeypatch):
-    from mdvrp_xl.workbook.renderer import render_route_sheet, route_sheets
+    from mdvrp_xl.output import render_route_sheet, route_sheets
 
     drawn = []
     monkeypatch.setattr(route_sheets, "add_team_map", lambda page, report, team, **_: drawn.append(team))

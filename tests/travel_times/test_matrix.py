@@ -17,7 +17,7 @@ from mdvrp_xl.travel_times import store
 from mdvrp_xl.travel_times.provenance import TAB as PROVENANCE
 from mdvrp_xl.travel_times.sources.source import Source
 from mdvrp_xl.workbook.reader import read_day
-from mdvrp_xl.workbook.writer import TabEdit, snapshot, write_tabs
+from mdvrp_xl.xlsx.writer import TabEdit, snapshot, write_tabs
 from tests.books import small_day, square, write_book
 from tests.outside import ROOT, program
 

@@ -3,7 +3,7 @@
 import pytest
 from openpyxl import load_workbook
 
-from mdvrp_xl.workbook.writer.lock import lock_for
+from mdvrp_xl.xlsx.writer.lock import lock_for
 
 pytestmark = pytest.mark.windows
 

@@ -9,7 +9,7 @@ from requests.adapters import HTTPAdapter
 from urllib3.exceptions import ConnectTimeoutError, ProxyError
 
 from mdvrp_xl.i18n import _
-from mdvrp_xl.model.certificates import trusting_context
+from mdvrp_xl.system.network import trusting_context
 
 NAME = "Microsoft 365"  # English
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from msal_extensions import FilePersistenceWithDataProtection
 from platformdirs import user_state_path
 
-from mdvrp_xl.mail.protected_store import protected_store
+from mdvrp_xl.system.protected_store import protected_store
 
 _SERVICE, _NAME = "mdvrp-xl", "microsoft365"
 

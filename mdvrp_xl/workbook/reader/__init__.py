@@ -13,15 +13,15 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from mdvrp_xl.model.day import Day
-from mdvrp_xl.workbook.reader.book import Book, open_book
 from mdvrp_xl.workbook.reader.day_builder import assemble
-from mdvrp_xl.workbook.reader.grid import CellError, Grid, Value, address
 from mdvrp_xl.workbook.reader.layouts import read_matrices
 from mdvrp_xl.workbook.reader.lists import Lists, Site, read_lists, read_table, with_done_rows
 from mdvrp_xl.workbook.reader.log import Log
 from mdvrp_xl.workbook.reader.matrix import Matrix
 from mdvrp_xl.workbook.reader.rows import Row, parse_rows
 from mdvrp_xl.workbook.reader.table import Table, locate
+from mdvrp_xl.xlsx.book import Book, open_book
+from mdvrp_xl.xlsx.grid import CellError, Grid, Value, address
 
 
 def read_day(path: Path, overrides: Mapping[str, object] | None = None, *, keep_done: bool = False) -> Day:

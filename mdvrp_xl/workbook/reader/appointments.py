@@ -9,10 +9,10 @@ from typing import NamedTuple
 from mdvrp_xl.i18n import _
 from mdvrp_xl.model.shifts import Interval
 from mdvrp_xl.model.units import DAY, HOUR, clock
-from mdvrp_xl.workbook.reader.grid import Value
 from mdvrp_xl.workbook.reader.times import Calendar, dated_time, has_zone, parse_clock, parse_moment
 from mdvrp_xl.workbook.reader.values import CellProblem, refuse, shown
 from mdvrp_xl.workbook.reader.words import plain
+from mdvrp_xl.xlsx.grid import Value
 
 _LONGEST = 200  # characters
 _UNTIL = re.compile(r" ?(?:->|[-‐–—~→/]|\.\.) ?| (?:to|and|until|till|a|au|et|jusqu'a|الى) ")

@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING
 from mdvrp_xl.i18n import _
 from mdvrp_xl.model.job_state import CLOSED
 from mdvrp_xl.workbook.reader import keys
-from mdvrp_xl.workbook.reader.grid import Value, address
 from mdvrp_xl.workbook.reader.log import Log
 from mdvrp_xl.workbook.reader.synonyms import OwnHeaders, match_header
 from mdvrp_xl.workbook.reader.times import shows_day_first
 from mdvrp_xl.workbook.reader.values import CellProblem, alternatives, parse_choice, parse_number, shown
 from mdvrp_xl.workbook.reader.words import TIME_UNITS, header_unit, key, plain
 from mdvrp_xl.workbook.schema import CUSTOMERS, TEAMS
+from mdvrp_xl.xlsx.grid import Value, address
 
 if TYPE_CHECKING:
     from mdvrp_xl.workbook.reader.table import Table

@@ -8,10 +8,10 @@ import numpy as np
 from mdvrp_xl.i18n import _, listed
 from mdvrp_xl.model.arrays import Mask
 from mdvrp_xl.model.errors import Diagnostic
-from mdvrp_xl.workbook.reader.grid import address
 from mdvrp_xl.workbook.reader.lists import Site
 from mdvrp_xl.workbook.reader.matrix import Matrix
 from mdvrp_xl.workbook.reader.words import SAME, Labels, key, likeness
+from mdvrp_xl.xlsx.grid import address
 
 _MOST_CELLS = 500  # listed one by one
 _MOST_SLIPS = 50  # places for which a slip is sought; beyond that, the table is another day's

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Mapping
 
-from mdvrp_xl.workbook.reader.grid import Value
 from mdvrp_xl.workbook.reader.words import key, without_unit, words
+from mdvrp_xl.xlsx.grid import Value
 
 # Ranks of a header that is not our own ID, the best first.
 JOB, CUSTOMER, VAGUE = 100, 10_000, 20_000

@@ -8,9 +8,6 @@ from numpy.typing import NDArray
 
 from mdvrp_xl.i18n import _
 from mdvrp_xl.model.units import DAY, MINUTE
-from mdvrp_xl.workbook.reader import limits
-from mdvrp_xl.workbook.reader.book import Book
-from mdvrp_xl.workbook.reader.grid import CellError, Cells, Grid, Value, address
 from mdvrp_xl.workbook.reader.lists import Lists
 from mdvrp_xl.workbook.reader.log import Log
 from mdvrp_xl.workbook.reader.matrix import Matrix, Quantity, read_numbers
@@ -19,6 +16,9 @@ from mdvrp_xl.workbook.reader.table import HEADER_ROWS
 from mdvrp_xl.workbook.reader.values import parse_text, together
 from mdvrp_xl.workbook.reader.words import DISTANCE_UNITS, TIME_UNITS, header_unit, key, loose, stated_unit, visible
 from mdvrp_xl.workbook.schema import DISTANCES, FORMAT_VERSION, TRAVEL_TIMES
+from mdvrp_xl.xlsx import limits
+from mdvrp_xl.xlsx.book import Book
+from mdvrp_xl.xlsx.grid import CellError, Cells, Grid, Value, address
 
 # No drive is measured in days, and a corner may well read O/D.
 _UNITS = {"minutes": {word: size / MINUTE for word, size in TIME_UNITS.items() if size < DAY}, "km": DISTANCE_UNITS}

@@ -11,9 +11,6 @@ from mdvrp_xl.model.problem import Customer, Depot, LatLon, Team
 from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.model.shifts import has_night_shift, with_windows
 from mdvrp_xl.model.units import DAY, HOUR, MINUTE
-from mdvrp_xl.workbook.reader import limits
-from mdvrp_xl.workbook.reader.book import Book
-from mdvrp_xl.workbook.reader.grid import Grid, address
 from mdvrp_xl.workbook.reader.log import Log
 from mdvrp_xl.workbook.reader.meanings import OwnWords, word_key
 from mdvrp_xl.workbook.reader.own_headers import read_own_headers
@@ -27,6 +24,9 @@ from mdvrp_xl.workbook.reader.teams import is_shift_in_doubt, read_team
 from mdvrp_xl.workbook.reader.windows import check_night_before, read_windows
 from mdvrp_xl.workbook.reader.words import SAME, Labels, key, likeness
 from mdvrp_xl.workbook.schema import CUSTOMERS, DEPOTS, PLACES, TEAMS, TRAVEL_TIMES, Tab
+from mdvrp_xl.xlsx import limits
+from mdvrp_xl.xlsx.book import Book
+from mdvrp_xl.xlsx.grid import Grid, address
 
 ADDRESS_FIELDS = ("address", "town", "postcode")
 _LONGEST_COMMITMENT = 10_000 * HOUR

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 
 from mdvrp_xl.i18n import _
 from mdvrp_xl.model.errors import Diagnostic
-from mdvrp_xl.workbook.reader.grid import CellError, Value, address
 from mdvrp_xl.workbook.reader.proposals import likely_field, propose
 from mdvrp_xl.workbook.reader.questions import WordQuestion, wording
 from mdvrp_xl.workbook.reader.synonyms import IGNORE, OwnHeaders, match_header
@@ -18,6 +17,7 @@ from mdvrp_xl.workbook.reader.table import Table
 from mdvrp_xl.workbook.reader.values import parse_text
 from mdvrp_xl.workbook.reader.words import key, loose, plain
 from mdvrp_xl.workbook.schema import CUSTOMERS
+from mdvrp_xl.xlsx.grid import CellError, Value, address
 
 if TYPE_CHECKING:
     from mdvrp_xl.workbook.reader.rows import Row

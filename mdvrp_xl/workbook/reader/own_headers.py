@@ -3,7 +3,6 @@
 from collections import defaultdict
 
 from mdvrp_xl.i18n import _
-from mdvrp_xl.workbook.reader.book import Book
 from mdvrp_xl.workbook.reader.log import Log
 from mdvrp_xl.workbook.reader.meanings import OwnWords
 from mdvrp_xl.workbook.reader.rows import parse_rows
@@ -13,6 +12,7 @@ from mdvrp_xl.workbook.reader.values_tab import read_values
 from mdvrp_xl.workbook.reader.vocabulary import in_any_language
 from mdvrp_xl.workbook.reader.words import TIME_UNITS, header_unit, key
 from mdvrp_xl.workbook.schema import CUSTOMERS, DEPOTS, HEADERS, HEADERS_WITH_QUESTIONS, PLACES, TEAMS, TRAVEL_TIMES
+from mdvrp_xl.xlsx.book import Book
 
 _TABS = (CUSTOMERS, DEPOTS, TEAMS, PLACES, TRAVEL_TIMES)
 

@@ -9,8 +9,8 @@ from openpyxl.utils.datetime import WINDOWS_EPOCH
 
 from mdvrp_xl.model.units import HOUR, MINUTE
 from mdvrp_xl.workbook.reader import appointments, times, values
-from mdvrp_xl.workbook.reader.grid import Value
 from mdvrp_xl.workbook.schema import Kind
+from mdvrp_xl.xlsx.grid import Value
 
 _UNITS = {"minutes": MINUTE, "hours": HOUR, "seconds": 1}
 _SIMPLE = {

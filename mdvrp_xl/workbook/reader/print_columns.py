@@ -3,13 +3,13 @@
 import re
 
 from mdvrp_xl.i18n import _, listed
-from mdvrp_xl.workbook.reader.grid import CellError
 from mdvrp_xl.workbook.reader.log import Log
 from mdvrp_xl.workbook.reader.settings import SettingsTab
 from mdvrp_xl.workbook.reader.synonyms import match_header
 from mdvrp_xl.workbook.reader.table import Table
 from mdvrp_xl.workbook.reader.values import parse_text
 from mdvrp_xl.workbook.reader.words import key
+from mdvrp_xl.xlsx.grid import CellError
 
 # A sheet has places of its own for these. A copy of Status would also make a revision of every job that is done.
 _SHOWN_ANYWAY = ("id", "name", "address", "phone", "notes", "type", "skills", "status")

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 from mdvrp_xl.i18n import _
 from mdvrp_xl.model.units import clock
 from mdvrp_xl.workbook.reader.appointments import DatedTime, Window, parse_window, window_between
-from mdvrp_xl.workbook.reader.grid import Value
 from mdvrp_xl.workbook.reader.times import Calendar
 from mdvrp_xl.workbook.reader.values import CellProblem
+from mdvrp_xl.xlsx.grid import Value
 
 if TYPE_CHECKING:
     from mdvrp_xl.workbook.reader.rows import Row

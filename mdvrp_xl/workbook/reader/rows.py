@@ -11,7 +11,6 @@ from mdvrp_xl.model.errors import Diagnostic
 from mdvrp_xl.model.problem import LatLon
 from mdvrp_xl.model.units import DAY, clock
 from mdvrp_xl.workbook.reader.appointments import parse_dated_time
-from mdvrp_xl.workbook.reader.grid import Value
 from mdvrp_xl.workbook.reader.log import Log
 from mdvrp_xl.workbook.reader.map_links import find_link
 from mdvrp_xl.workbook.reader.meanings import apply_values
@@ -24,6 +23,7 @@ from mdvrp_xl.workbook.reader.values import CellProblem, decimal_mark, parse_lat
 from mdvrp_xl.workbook.reader.vocabulary import in_any_language
 from mdvrp_xl.workbook.reader.words import TIME_UNITS, header_unit, without_unit, words
 from mdvrp_xl.workbook.schema import CUSTOMERS, Column
+from mdvrp_xl.xlsx.grid import Value
 
 _NEGATIVE = {
     "load": N_("The load is negative. Type 0 or more."),

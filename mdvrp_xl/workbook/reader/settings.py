@@ -13,8 +13,6 @@ from mdvrp_xl.model.errors import Diagnostic, InputError
 from mdvrp_xl.model.settings import PaperParameters, Settings
 from mdvrp_xl.model.shifts import shift_between, team_break
 from mdvrp_xl.model.units import DAY, HOUR, clock
-from mdvrp_xl.workbook.reader.book import Book
-from mdvrp_xl.workbook.reader.grid import Grid, Value, address
 from mdvrp_xl.workbook.reader.log import Log
 from mdvrp_xl.workbook.reader.parsers import CellContext, parse
 from mdvrp_xl.workbook.reader.synonyms import find_tab, match_header
@@ -23,6 +21,8 @@ from mdvrp_xl.workbook.reader.values import CellProblem, parse_language, parse_t
 from mdvrp_xl.workbook.reader.vocabulary import in_any_language
 from mdvrp_xl.workbook.reader.words import SAME, TIME_UNITS, header_unit, key, likeness, without_unit
 from mdvrp_xl.workbook.schema import DATE_ORDER_SETTING, FORMAT_SETTING, FORMAT_VERSION, SETTING_ROWS, SETTINGS, Setting
+from mdvrp_xl.xlsx.book import Book
+from mdvrp_xl.xlsx.grid import Grid, Value, address
 
 _LEAST_FACTOR = 0.5
 _LONGEST_NIGHT_SHIFT = 14 * HOUR

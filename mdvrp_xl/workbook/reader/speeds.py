@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from mdvrp_xl.i18n import _, ngettext
 from mdvrp_xl.model.errors import Diagnostic
 from mdvrp_xl.model.geometry import straight_km
-from mdvrp_xl.workbook.reader.grid import address
 from mdvrp_xl.workbook.reader.lists import Site
 from mdvrp_xl.workbook.reader.matrix import Matrix
+from mdvrp_xl.xlsx.grid import address
 
 _SLOWEST, _FASTEST = 3, 150  # km/h, for the typical drive
 _IMPOSSIBLE = 250  # km/h, for a single one

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from mdvrp_xl.i18n import _, listed
 from mdvrp_xl.workbook.reader import keys
-from mdvrp_xl.workbook.reader.grid import Value, address
 from mdvrp_xl.workbook.reader.log import Log
 from mdvrp_xl.workbook.reader.vocabulary import in_any_language
 from mdvrp_xl.workbook.reader.words import SAME, SIMILAR, key, likeness, without_unit, words
 from mdvrp_xl.workbook.schema import CUSTOMERS, Tab
+from mdvrp_xl.xlsx.grid import Value, address
 
 IGNORE = ""
 # From the key of one of the office's headers to a field, or to IGNORE.

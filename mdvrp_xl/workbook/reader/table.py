@@ -11,14 +11,14 @@ from typing import NamedTuple
 
 from mdvrp_xl.i18n import ENGLISH, _, listed
 from mdvrp_xl.workbook.reader.doubts import looks_like_time, report_doubts
-from mdvrp_xl.workbook.reader.grid import CellError, Grid, Value, address
-from mdvrp_xl.workbook.reader.limits import MAX_CUSTOMERS, MAX_LIST_ROWS, over_limit
 from mdvrp_xl.workbook.reader.log import Log
 from mdvrp_xl.workbook.reader.synonyms import Match, OwnHeaders, match_columns, match_header
 from mdvrp_xl.workbook.reader.values import parse_text, shown, together
 from mdvrp_xl.workbook.reader.vocabulary import language_of
 from mdvrp_xl.workbook.reader.words import TIME_UNITS, header_unit, key, plain
 from mdvrp_xl.workbook.schema import FORMAT_VERSION, Tab
+from mdvrp_xl.xlsx.grid import CellError, Grid, Value, address
+from mdvrp_xl.xlsx.limits import MAX_CUSTOMERS, MAX_LIST_ROWS, over_limit
 
 HEADER_ROWS = 30  # a header is looked for in this many filled rows
 _FAR = 50  # blank rows, after which a lone cell is no part of the list

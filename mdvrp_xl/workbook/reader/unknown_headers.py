@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 
 from mdvrp_xl.i18n import _
-from mdvrp_xl.workbook.reader.grid import CellError, Grid, address
 from mdvrp_xl.workbook.reader.log import Log
 from mdvrp_xl.workbook.reader.meanings import OwnWords, rules_of
 from mdvrp_xl.workbook.reader.proposals import likely_field, propose_field
@@ -14,6 +13,7 @@ from mdvrp_xl.workbook.reader.table import HEADER_ROWS, find_header_row, locate
 from mdvrp_xl.workbook.reader.values import parse_text
 from mdvrp_xl.workbook.reader.words import key
 from mdvrp_xl.workbook.schema import CUSTOMERS
+from mdvrp_xl.xlsx.grid import CellError, Grid, address
 
 
 def header_questions(grid: Grid, own: OwnHeaders) -> list[Question]:

@@ -11,9 +11,9 @@ from mdvrp_xl.i18n import ENGLISH, N_, _, language_name, languages, listed, loca
 from mdvrp_xl.model.problem import LatLon
 from mdvrp_xl.model.units import hours_and_minutes
 from mdvrp_xl.workbook.reader import map_links
-from mdvrp_xl.workbook.reader.grid import CellError, Value
 from mdvrp_xl.workbook.reader.vocabulary import in_any_language
 from mdvrp_xl.workbook.reader.words import key, plain, spellings, visible
+from mdvrp_xl.xlsx.grid import CellError, Value
 
 _YES_NO: dict[str, bool] = spellings(
     {

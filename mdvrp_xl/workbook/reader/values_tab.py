@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from mdvrp_xl.i18n import _
-from mdvrp_xl.workbook.reader.book import Book
 from mdvrp_xl.workbook.reader.log import Log
 from mdvrp_xl.workbook.reader.meanings import WordRule, word_key
 from mdvrp_xl.workbook.reader.rows import Row, parse_rows
@@ -11,6 +10,7 @@ from mdvrp_xl.workbook.reader.settings import read_settings
 from mdvrp_xl.workbook.reader.table import Table, locate
 from mdvrp_xl.workbook.reader.words import key, without_unit
 from mdvrp_xl.workbook.schema import MEANINGS, VALUES
+from mdvrp_xl.xlsx.book import Book
 
 _FIELDS = frozenset(column.field for column in MEANINGS)
 

@@ -7,10 +7,10 @@ from xlsxwriter import Workbook
 from xlsxwriter.utility import quote_sheetname
 
 from mdvrp_xl.i18n import _, intact
-from mdvrp_xl.workbook.reader import Grid
 from mdvrp_xl.workbook.schema import INPUT_TABS
 from mdvrp_xl.workbook.template.buttons import BUTTONS
 from mdvrp_xl.workbook.template.formats import GREY, NAVY, PALE_BLUE, PALE_YELLOW, RULE, Formats, add_sheet
+from mdvrp_xl.xlsx.grid import Grid
 
 START = "Start"
 START_CODE_NAME = "PlannerStart"  # the tab's module in the VBA project

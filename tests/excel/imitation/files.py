@@ -13,9 +13,9 @@ from pyopenvba.apps.excel._dimensions import SheetDimensions
 from pyopenvba.apps.excel._io import load_workbook, save_workbook
 from pyopenvba.powerquery import _opc
 
-from mdvrp_xl.workbook.reader.archive import links_part
-from mdvrp_xl.workbook.writer.markup import RELATION, child, parse, tag
-from mdvrp_xl.workbook.writer.workbook_part import WorkbookPart
+from mdvrp_xl.xlsx.archive import links_part
+from mdvrp_xl.xlsx.writer.markup import RELATION, child, parse, tag
+from mdvrp_xl.xlsx.writer.workbook_part import WorkbookPart
 
 ORDER = (
     *("sheetPr", "dimension", "sheetViews", "sheetFormatPr", "cols", "sheetData", "sheetProtection", "autoFilter"),

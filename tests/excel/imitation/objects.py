@@ -12,7 +12,7 @@ from pyopenvba.apps.excel import _hyperlinks, _model, _sheet_copy, _validation
 from pyopenvba.interpreter._objects import VBACollection, VBAObject, member, method, setter
 from pyopenvba.interpreter._values import EMPTY, MISSING, VBAArray, error
 
-from mdvrp_xl.workbook.writer.markup import child, tag
+from mdvrp_xl.xlsx.writer.markup import child, tag
 from tests.excel.imitation import files
 from tests.excel.imitation.files import ORDER, paper
 

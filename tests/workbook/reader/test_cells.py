@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from mdvrp_xl.workbook.reader import CellError
 from mdvrp_xl.workbook.reader.parsers import CellContext, parse
 from mdvrp_xl.workbook.reader.values import CellProblem, decimal_mark
 from mdvrp_xl.workbook.schema import Kind
+from mdvrp_xl.xlsx.grid import CellError
 
 seeded = settings(derandomize=True, deadline=None, database=None)
 

@@ -8,8 +8,10 @@ import pytest
 
 from mdvrp_xl.app.import_ import import_file
 from mdvrp_xl.model.units import DAY, HOUR, NEVER, clock
-from mdvrp_xl.workbook.reader import Grid, Log, locate, open_book, parse_rows, read_day, read_lists
+from mdvrp_xl.workbook.reader import Log, locate, parse_rows, read_day, read_lists
 from mdvrp_xl.workbook.schema import CUSTOMERS
+from mdvrp_xl.xlsx.book import open_book
+from mdvrp_xl.xlsx.grid import Grid
 from tests.workbook.reader.days import add_column, by_place, errors, put
 
 TENTH = date(2026, 3, 10)

@@ -11,8 +11,11 @@ from hypothesis import strategies as st
 from openpyxl import load_workbook
 
 from mdvrp_xl.model.errors import InputError
-from mdvrp_xl.workbook.reader import CellError, limits, open_book, read_day, sheet_xml
-from mdvrp_xl.workbook.reader.plain_cells import extract
+from mdvrp_xl.workbook.reader import read_day
+from mdvrp_xl.xlsx import limits, sheet_xml
+from mdvrp_xl.xlsx.book import open_book
+from mdvrp_xl.xlsx.grid import CellError
+from mdvrp_xl.xlsx.plain_cells import extract
 from tests.outside import ROOT, shared
 from tests.workbook.reader.days import errors, essence, rewrite
 

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from mdvrp_xl.model.units import NO_ROAD
-from mdvrp_xl.workbook.reader import open_book, read_day, read_lists, read_matrices
+from mdvrp_xl.workbook.reader import read_day, read_lists, read_matrices
+from mdvrp_xl.xlsx.book import open_book
 from tests.books import square
 from tests.workbook.reader.days import LABELS, add_column, by_place, errors, essence, km, minutes, put
 

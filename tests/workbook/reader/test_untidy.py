@@ -8,8 +8,9 @@ import xlsxwriter
 from openpyxl import load_workbook
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
-from mdvrp_xl.workbook.reader import Log, locate, open_book, read_day
+from mdvrp_xl.workbook.reader import Log, locate, read_day
 from mdvrp_xl.workbook.schema import CUSTOMERS
+from mdvrp_xl.xlsx.book import open_book
 from tests.workbook.reader.days import add_column, by_place, errors, essence, put, rewrite
 
 

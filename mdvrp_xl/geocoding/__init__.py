@@ -1,0 +1,1 @@
+"""Finds coordinates for the addresses in a workbook, in a map file."""

@@ -1,0 +1,105 @@
+"""A hidden tab that remembers which rows came from which export, and where the export put them."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from mdvrp_xl.intake.ticket_ids import digest
+from mdvrp_xl.model.job_state import CLOSED
+from mdvrp_xl.workbook.reader import Row
+from mdvrp_xl.workbook.reader.lists import ADDRESS_FIELDS
+from mdvrp_xl.workbook.reader.words import key, loose
+from mdvrp_xl.xlsx.book import Book
+from mdvrp_xl.xlsx.writer import Block, TabEdit
+
+TICKET_LOG = "Imported tickets"
+_TITLE = "mdvrp-xl notes here what the ticket exports said, to tell later what has changed in them."  # English
+_DATE_OR_COPY = re.compile(r"\d[\d_. -]{2,}\d|\(\d+\)")
+_LENGTH = 12
+
+
+class Exported(NamedTuple):
+    """Digests of what an export said about a ticket."""
+
+    export: str
+    address: str
+    position: str
+
+    @classmethod
+    def of(cls, row: Row, export: str = "") -> "Exported":
+        address = [key(row.get(name, "")) for name in ADDRESS_FIELDS]
+        return cls(export, digest(address, _LENGTH), digest(row.position, _LENGTH))
+
+
+class TicketLog:
+    """An office's own tab of this name is left alone, and nothing is then remembered."""
+
+    def __init__(self, book: Book, may_add_tab: bool = True) -> None:
+        grid = book.grid(TICKET_LOG) if TICKET_LOG in book.names else None
+        is_free = may_add_tab and TICKET_LOG.casefold() not in map(str.casefold, book.names)
+        self._is_ours = grid.value(1, 1) == _TITLE if grid else is_free
+        cells = grid.column(1) if grid and self._is_ours else {}
+        self._rows = max(cells, default=0)
+        lines = (str(text).split() for text in cells.values())
+        self._saved = {line[0]: Exported(*line[1:]) for line in lines if len(line) == 1 + len(Exported._fields)}
+        self._entries = dict(self._saved)
+        self._seen: set[str] = set()
+        self._renewed: set[str] = set()  # the exports of which this import has a later one
+        self._present: dict[str, Row] = {}
+
+    def last(self, id_: str) -> Exported | None:
+        return self._entries.get(_key(id_))
+
+    def add(self, source: Path, rows: Sequence[Row], present: Iterable[Row]) -> None:
+        """A file follows an earlier export if it has half of its open tickets, or its name and one of its tickets."""
+        name = digest(key(_DATE_OR_COPY.sub("", source.stem)), _LENGTH)
+        self._present = {_key(row.get("id")): row for row in sorted(present, key=_is_open)}
+        tickets = {_key(row.get("id")): row for row in sorted(rows, key=_is_open) if "id" in row.values}
+        shared = Counter(entry.export for ticket, entry in self._entries.items() if ticket in tickets)
+        missing = Counter(entry.export for ticket, entry in self._open_entries() if ticket not in tickets)
+        earlier = {export for export, n in shared.items() if export == name or n >= missing[export]}
+        export = min(earlier, default=digest((name, sorted(tickets)), _LENGTH) if self._has(name) else name)
+        export = name if name in earlier else export
+        for ticket, entry in self._entries.items():
+            if entry.export in earlier:
+                self._entries[ticket] = entry._replace(export=export)
+        for ticket, row in tickets.items():
+            last = self._entries.get(ticket)
+            if not row.log.errors:
+                now = Exported.of(row, last.export if last else export)
+                has_address = any(field in row.values for field in ADDRESS_FIELDS)
+                now = now._replace(address=last.address) if last and not has_address else now
+                self._entries[ticket] = now._replace(position=last.position) if last and not row.position else now
+        self._seen |= tickets.keys()
+        self._renewed |= {export} if earlier else set()
+
+    def _has(self, export: str) -> bool:
+        return any(entry.export == export for _ticket, entry in self._open_entries())
+
+    def _open_entries(self) -> list[tuple[str, Exported]]:
+        return [(t, self._entries[t]) for t, row in self._present.items() if t in self._entries and _is_open(row)]
+
+    @property
+    def gone(self) -> list[Row]:
+        """The open rows that came from an export which no longer has them, and that no other file has either."""
+        tickets = (t for t, entry in self._open_entries() if entry.export in self._renewed and t not in self._seen)
+        return sorted((self._present[ticket] for ticket in tickets), key=lambda row: row.number)
+
+    @property
+    def edits(self) -> list[TabEdit]:
+        kept = {t: entry for t, entry in self._entries.items() if t in self._seen or t in self._present}
+        if not (self._is_ours and self._seen) or kept == self._saved:
+            return []
+        lines = [_TITLE, *(" ".join((ticket, *entry)) for ticket, entry in kept.items())]
+        rows = [[line] for line in (*lines, *[None] * (self._rows - len(lines)))]
+        return [TabEdit(TICKET_LOG, [Block(1, 1, rows)], hidden=True)]
+
+
+def _key(id_: str) -> str:
+    return digest(loose(id_), _LENGTH)
+
+
+def _is_open(row: Row) -> bool:
+    return row.get("status") not in CLOSED

@@ -1,0 +1,88 @@
+"""The rows of a ticket export, in CSV or .xlsx."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from mdvrp_xl.i18n import _, listed
+from mdvrp_xl.intake.ticket_ids import without_repeats
+from mdvrp_xl.model.errors import Diagnostic, InputError
+from mdvrp_xl.workbook.reader import Log, Row, locate, parse_rows
+from mdvrp_xl.workbook.reader.settings import SettingsTab
+from mdvrp_xl.workbook.reader.synonyms import OwnHeaders, find_tab, match_header
+from mdvrp_xl.workbook.reader.table import find_header_row
+from mdvrp_xl.workbook.reader.values import parse_text
+from mdvrp_xl.workbook.reader.words import key
+from mdvrp_xl.workbook.schema import CUSTOMERS
+from mdvrp_xl.xlsx.book import Book
+from mdvrp_xl.xlsx.grid import CellError, Cells, Grid, Type
+
+_CODE = re.compile(r"(?=.*\d)[\w#][\w#/-]*")
+_DATE = re.compile(r"\d{1,4}[/-]\d\d?[/-]\d{1,4}")
+_FIRST_COLUMNS = 2
+
+
+def ticket_grid(book: Book, sheet: str | None, own: OwnHeaders) -> Grid:
+    """The tab that is asked for; else the one named like Customers; else the only one with a ticket ID."""
+    doubts = Log()
+    if sheet is not None:
+        names = [name for name in book.names if name == sheet] or [n for n in book.names if key(n) == key(sheet)]
+    elif (named := find_tab(book.names, CUSTOMERS, doubts)) and not doubts.errors:
+        names = [named]
+    else:
+        names = [name for name in book.names if len(book.names) == 1 or _has_ids(book.grid(name), own)]
+    if len(names) != 1:
+        message = _("Name the tab of {name} that holds the tickets: {tabs}.", name=book.name, tabs=listed(book.names))
+        raise InputError([Diagnostic(message, options=("sheet",))])
+    return book.grid(names[0])
+
+
+def _has_ids(grid: Grid, own: OwnHeaders) -> bool:
+    headers = grid.texts_in(find_header_row(grid, CUSTOMERS, own) or 0).values()
+    return any((match := match_header(header, CUSTOMERS, own)) and match.field == "id" for header in headers)
+
+
+def ticket_rows(source: Path, grid: Grid, own: OwnHeaders, settings: SettingsTab, log: Log) -> list[Row]:
+    """Rows that repeat another are left out. If the export has no ID column, the rows have no ID yet."""
+    if not grid.row_numbers:
+        raise InputError(_("{name} is empty. Export the tickets again.", name=source.name))
+    lacks_ids = _needs_ids(grid, own)
+    grid = _with_id_header(grid, own) if lacks_ids else grid
+    table = locate(grid, CUSTOMERS, log, own, settings.version, settings.zone)
+    rows = parse_rows(table, settings.day_first) if table else []
+    for row in rows if lacks_ids else ():
+        blank = row.table.cell(row.number, "id")
+        row.log.errors[:] = [error for error in row.log.errors if (error.tab, error.cell) != (grid.name, blank)]
+    return without_repeats(rows, log)
+
+
+def _needs_ids(grid: Grid, own: OwnHeaders) -> bool:
+    """Not while a column may be the ID under a header that we do not know: the office is asked about that one."""
+    if (header_row := find_header_row(grid, CUSTOMERS, own)) is None:
+        return False
+    headers = grid.texts_in(header_row)
+    fields = {column: match.field for column, text in headers.items() if (match := match_header(text, CUSTOMERS, own))}
+    if "id" in fields.values() or not {"name", "address", "latitude", "position", "place"} & set(fields.values()):
+        return False
+    count = len({tuple(grid.row(row).items()) for row in grid.row_numbers if row > header_row})
+    for column in (column for column, text in headers.items() if column not in fields and key(text) not in own):
+        cells = {parse_text(v) for row, v in grid.column(column).items() if row > header_row and not _is_error(v)}
+        codes = [cell for cell in cells if _CODE.fullmatch(cell) and not _DATE.fullmatch(cell)]
+        # Further to the right, a number that differs in each row is more likely a measure.
+        if len(codes) >= 0.9 * count > 0 and (column <= _FIRST_COLUMNS or not any(map(str.isdigit, codes))):
+            return False
+    return True
+
+
+def _is_error(value: object) -> bool:
+    return isinstance(value, CellError)
+
+
+def _with_id_header(grid: Grid, own: OwnHeaders) -> Grid:
+    row, column = find_header_row(grid, CUSTOMERS, own) or 1, int(grid.cells.columns.max()) + 1
+    header, at = Cells.of([(row, column, Type.TEXT, len(grid.texts))]), grid.cells.rows.searchsorted(row + 1)
+    parts = grid.cells.take(slice(at)), header, grid.cells.take(slice(at, None))
+    cells = Cells(*(np.concatenate([getattr(part, name) for part in parts]) for name in Cells._fields))
+    return replace(grid, cells=cells, texts=[*grid.texts, CUSTOMERS.column("id").header])

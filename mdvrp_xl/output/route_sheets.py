@@ -1,0 +1,212 @@
+"""Route sheets: a printed page for each team with work, in the team's language."""
+
+from collections.abc import Callable, Sequence
+
+from openpyxl import Workbook
+
+from mdvrp_xl.i18n import _, in_a_line, in_language, intact, is_right_to_left
+from mdvrp_xl.model.plan import Schedule
+from mdvrp_xl.model.problem import Team
+from mdvrp_xl.model.report import Report
+from mdvrp_xl.model.stops import Stop
+from mdvrp_xl.output.page import Content, Link, Page, text_height, time_of_day
+from mdvrp_xl.output.qr_code import qr_code
+from mdvrp_xl.output.team_map import add_team_map, room_for_map
+from mdvrp_xl.output.two_way_columns import TwoWayColumns
+from mdvrp_xl.presentation import style
+from mdvrp_xl.presentation.job_details import coordinates, kind_of_work, printed_lines
+from mdvrp_xl.presentation.risk import risk_mark
+from mdvrp_xl.presentation.stops import (
+    TimedLine,
+    appointment,
+    itinerary,
+    job_notes,
+    map_link,
+    position_caution,
+    state_text,
+    totals,
+    urgency,
+    whole_address,
+)
+from mdvrp_xl.presentation.style import CLOCK, GREY, HEADER, QUIET, TEXT, Style
+from mdvrp_xl.presentation.verdict import estimates, long_date, named
+from mdvrp_xl.presentation.violations import broken_rules
+from mdvrp_xl.workbook.report_words import outcome_names
+from mdvrp_xl.workbook.results import ROUTE_SHEETS
+
+_WIDTHS = (8, 8, 14, 26, 20, 13, 20, 12, 14, 8)
+_NUMBER, _TIME, _JOB, _WHO, _PHONE, _APPOINTMENT, _NOTES, _MAP, _OUTCOME, _ACTUAL = range(1, 11)
+_BAND_HEIGHT = 20
+_CODE_SIZE = 60  # points, which print as 14 mm
+_MOST_CODES = 400  # Excel grows slow with many pictures. A team's attachment counts on its own.
+_MOST_MAPPED = 500  # stops; with more, the teams' maps would make the workbook too big to mail
+_ROOM_TO_WRITE, _TALLEST_PADDED = 9, 34  # points added to a row where the page has them, and up to which height
+_TEXTS = [TEXT.but(size=size) for size in (12, 11, 10, 9)]  # A long day gets smaller letters before a second page.
+_SMALL = TEXT.but(size=10)
+_BOX, _BLANK_TIME = "☐", "___:___"
+
+
+class _Sheets(Page):
+    def __init__(self, book: Workbook, both_ways: bool, has_codes: bool, has_maps: bool) -> None:
+        self.has_maps = has_maps
+        self.columns, self.has_codes = TwoWayColumns(_WIDTHS, both_ways), has_codes
+        super().__init__(book, ROUTE_SHEETS, self.columns.widths)
+
+    def box(self, column: int, content: Content, look: Style, down: int = 0, rows: int = 1, last: int = 0) -> None:
+        """Fills a column of the team's page, or those up to `last`, from `down` rows below the next free one."""
+        (left, right), top = self.columns.span(column, last), self.row + down
+        for row in range(top, top + rows):
+            for at in range(left, right + 1):
+                self.put(row, at, content if (row, at) == (top, left) else None, look)
+        if rows > 1 or right > left:
+            self.merge(top, left, top + rows - 1, right)
+
+
+def add_route_sheets(
+    book: Workbook, report: Report, schedules: Sequence[Schedule], on_team: Callable[[float], None] = lambda done: None
+) -> None:
+    working = [(report.day.problem.teams[schedule.team], schedule) for schedule in schedules if schedule.visits]
+    both_ways = any(_reads_right_to_left(team) != is_right_to_left() for team, _schedule in working)
+    visits = sum(len(schedule.visits) for schedule in schedules)
+    page = _Sheets(book, both_ways, visits <= _MOST_CODES, visits <= _MOST_MAPPED)
+    for done, (team, schedule) in enumerate(working):
+        on_team(done / len(working))
+        with in_language(team.language):
+            _add_team(page, report, schedule)
+            if page.has_maps:
+                add_team_map(page, report, schedule.team, among=len(working))
+    if not working:
+        page.line(_("No team has work in this plan."), QUIET)
+
+
+def _reads_right_to_left(team: Team) -> bool:
+    with in_language(team.language):
+        return is_right_to_left()
+
+
+def _add_team(page: _Sheets, report: Report, schedule: Schedule) -> None:
+    team = named(report.day.problem.teams[schedule.team])
+    _open_page(page, report, schedule, team)
+    _add_stops(page, report, schedule, team)
+
+
+def _add_stops(page: _Sheets, report: Report, schedule: Schedule, team: str) -> None:
+    steps = itinerary(report, schedule)
+    # The departure, the break and the return need their room too.
+    jobs, room = [step for step in steps if isinstance(step, Stop)], page.room - 3 * _BAND_HEIGHT
+    beside_map = room - room_for_map(page, report) * page.has_maps
+    room = beside_map if sum(sum(_heights(page, job, _TEXTS[-2])) for job in jobs) <= beside_map else room
+    needs = ((text, sum(sum(_heights(page, job, text)) for job in jobs)) for text in _TEXTS)
+    one_page, needed = next(((text, height) for text, height in needs if height <= room), (None, room))
+    padding = min(_ROOM_TO_WRITE, (room - needed) // (2 * len(jobs)))
+    for step in steps:
+        if isinstance(step, TimedLine):
+            _add_band(page, step)
+            continue
+        if not one_page and sum(_heights(page, step, TEXT)) > page.room - 2 * _BAND_HEIGHT:
+            _open_page(page, report, schedule, _("{team}, continued", team=team))
+        _add_stop(page, step, one_page or TEXT, padding)
+
+
+def _open_page(page: _Sheets, report: Report, schedule: Schedule, title: str) -> None:
+    page.new_page()
+    page.line(title, style.TITLE)
+    page.line(in_a_line((long_date(report.day.plan_date), totals(report, schedule))), QUIET.but(size=11), padding=6)
+    customers = {visit.customer for visit in schedule.visits}
+    own = (v for v in report.violations if v.team == schedule.team or (v.team is None and v.customer in customers))
+    for line in broken_rules(report.day.problem, own):
+        page.line(line, style.ALARM)
+    for line in estimates(report):
+        page.line(line, style.CAUTION)
+    headers = (
+        *(_("Stop"), _("Time"), _("Job"), _("Customer and address"), _("Phone and position"), _("Appointment")),
+        *(_("Notes"), _("Scan for directions") if page.has_codes else "", _("Outcome"), _("Actual")),
+    )
+    for column, header in enumerate(headers, 1):
+        page.box(column, header, HEADER.but(align="center") if column in (_NUMBER, _TIME, _MAP, _ACTUAL) else HEADER)
+    page.advance(3 + max(text_height(header, width, HEADER) for header, width in zip(headers, _WIDTHS, strict=True)))
+
+
+def _add_band(page: _Sheets, line: TimedLine) -> None:
+    band = {"size": 11, "fill": style.BAND, "ruled": True}
+    page.box(_NUMBER, None, QUIET.but(**band))
+    page.box(_TIME, time_of_day(line.time), CLOCK.but(bold=True, **band))
+    page.box(_JOB, line.text, QUIET.but(**band), last=_ACTUAL)
+    page.advance(_BAND_HEIGHT)
+
+
+def _lines(*texts: str) -> str:
+    return "\n".join(filter(None, texts))
+
+
+def _marks(stop: Stop) -> str:
+    return _lines(*urgency(stop)) if stop.is_ahead else state_text(stop.state)
+
+
+def _timing(stop: Stop) -> str:
+    return _lines(appointment(stop.customer), risk_mark(stop))
+
+
+def _where(stop: Stop) -> str:
+    caution = position_caution(stop.customer)
+    return _lines(intact(whole_address(stop.customer)), caution and f"({caution})")
+
+
+def _notes(stop: Stop) -> str:
+    return _lines(*printed_lines(stop.customer), job_notes(stop.customer))
+
+
+def _outcomes() -> str:
+    return _lines(*(f"{_BOX} {name}" for name in outcome_names().values()))
+
+
+def _heights(page: _Sheets, stop: Stop, text: Style) -> tuple[float, float]:
+    def tallest(*cells: tuple[int, str, Style]) -> float:
+        return max(text_height(words, _WIDTHS[column - 1], look) for column, words, look in cells)
+
+    customer, bold, small_bold = stop.customer, text.but(bold=True), _SMALL.but(bold=True)
+    above = tallest((_JOB, customer.id, text), (_WHO, customer.name, bold), (_PHONE, customer.phone, text))
+    below = tallest((_JOB, _marks(stop), small_bold), (_WHO, _where(stop), text))
+    work = tallest((_NOTES, _lines(*kind_of_work(customer)), small_bold))
+    notes = tallest((_NOTES, _notes(stop), text))
+    above, below = (max(above, work), max(below, notes)) if kind_of_work(customer) else (above, below)
+    both = tallest((_APPOINTMENT, _timing(stop), small_bold), (_OUTCOME, _outcomes(), _SMALL))
+    both = max(both, notes, (_CODE_SIZE + 2) * page.has_codes)
+    return above, max(below, both - above)
+
+
+def _add_stop(page: _Sheets, stop: Stop, text: Style, padding: float) -> None:
+    """Two rows: the start of the work above, its end below."""
+    customer, to_do, is_reported = stop.customer, stop.is_ahead, stop.state in ("done", "failed")
+    urgent, url = customer.priority and to_do, map_link(customer)
+    upper = text.but(fill=style.PALE_RED if urgent else None, colour=style.INK if to_do else GREY, vertical="top")
+    lower, time = upper.but(ruled=True), {"align": "center", "format": CLOCK.format}
+    small, pen = lower.but(size=_SMALL.size), {"size": _SMALL.size, "colour": style.INK, "vertical": "center"}
+    marked = small.but(bold=True, colour=style.RED if urgent else style.AMBER if to_do else GREY)
+    blank = "" if is_reported else _BLANK_TIME
+    for column, above, below in (
+        (_NUMBER, (stop.number, upper.but(align="center", bold=True)), (None, lower)),
+        (
+            _TIME,
+            (time_of_day(stop.visit.start), upper.but(bold=True, **time)),
+            (time_of_day(stop.visit.leave), lower.but(colour=GREY, **time)),
+        ),
+        (_JOB, (customer.id, upper), (_marks(stop), marked)),
+        (_WHO, (customer.name, upper.but(bold=True)), (_where(stop), lower)),
+        (_PHONE, (customer.phone, upper), (Link(coordinates(customer) or _("Map"), url) if url else None, small)),
+        (_ACTUAL, (blank, upper.but(align="center", **pen)), (blank, lower.but(align="center", **pen))),
+    ):
+        page.box(column, *above)
+        page.box(column, below[0], below[1], down=1)
+    booked = {"fill": style.PALE_AMBER} if to_do and customer.has_window else {}
+    page.box(_APPOINTMENT, _timing(stop), small.but(bold=True, **booked), rows=2)
+    if work := _lines(*kind_of_work(customer)):
+        page.box(_NOTES, work, upper.but(size=_SMALL.size, bold=True))
+    page.box(_NOTES, _notes(stop), lower, down=1 if work else 0, rows=1 if work else 2)
+    page.box(_MAP, None, lower, rows=2)
+    page.box(_OUTCOME, "" if is_reported else _outcomes(), lower.but(**pen), rows=2)
+    if page.has_codes and not is_reported and (png := qr_code(url)):
+        alt = _("Directions to {job}", job=customer.id)
+        page.picture(png, page.row, page.columns.span(_MAP)[0], _CODE_SIZE, alt=alt, offset=(1, 1))
+    for height in _heights(page, stop, text):
+        page.advance(min(height + padding, max(height, _TALLEST_PADDED)))

@@ -1,0 +1,226 @@
+"""Summary: what needs a decision, the day's figures, the load of teams and depots, and how the plan was made."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
+
+from openpyxl import Workbook
+from openpyxl.utils import get_column_letter
+
+from mdvrp_xl.i18n import _, in_a_line, ngettext, number
+from mdvrp_xl.model.plan import Schedule
+from mdvrp_xl.model.report import Report
+from mdvrp_xl.model.settings import Settings
+from mdvrp_xl.model.shifts import break_of
+from mdvrp_xl.model.units import clock, to_minutes
+from mdvrp_xl.output.charts import bar_chart, make_room
+from mdvrp_xl.output.checks import FIRST_FINDING
+from mdvrp_xl.output.page import Content, Link, Page, PageColumn, Styled, text_height, time_of_day
+from mdvrp_xl.output.summary_lists import add_lists
+from mdvrp_xl.presentation.decisions import Decision, Topic, decisions
+from mdvrp_xl.presentation.notes import REPLAN_GROUNDS, note_texts
+from mdvrp_xl.presentation.risk import risk_texts
+from mdvrp_xl.presentation.stops import idle_text
+from mdvrp_xl.presentation.style import CAUTION, CENTRED, CLOCK, COUNT, FAULT, PERCENT, QUIET, TEXT, Style
+from mdvrp_xl.presentation.verdict import estimates, long_date, named, urgent_shares, verdict, verdict_style
+from mdvrp_xl.workbook.record import record_cells
+from mdvrp_xl.workbook.results import CHECKS, SUMMARY, UNSERVED
+from mdvrp_xl.workbook.schema.settings import SETTING_ROWS
+
+_WIDTHS = (27, 10, 10, 13, 14, 10, 12, 12, 12)
+_RECORD_COLUMN = len(_WIDTHS) + 2
+_SHARE = PERCENT.but(bold=True, format="0.0%")
+_CHANGE = COUNT.but(format="+#,##0;-#,##0;0")
+_MOST_BARS = 40
+_LINK_COLUMN = 8
+_LOAD_BARS = (5, 4)  # the columns of service and of travel, in both tables
+
+
+def add_summary(book: Workbook, report: Report) -> None:
+    page = Page(book, SUMMARY, _WIDTHS)
+    to_decide = decisions(report)
+    _add_verdict(page, report, len(to_decide))
+    _add_figures(page, report)
+    first_decision = _add_decisions(page, to_decide)
+    notes = note_texts(report) | risk_texts(report)
+    grounds = notes.pop(_(REPLAN_GROUNDS), [])
+    for title, lines in notes.items():
+        _add_lines(page, title, lines)
+    lists = add_lists(page, report)
+    for row, decision in enumerate(to_decide, first_decision):
+        page.put(row, _LINK_COLUMN, _link(decision, lists), _style(decision).but(bold=False, size=10, align="right"))
+    _add_load(page, report)
+    _add_lines(page, _(REPLAN_GROUNDS), grounds)
+    with page.together():
+        page.heading(_("Technical details"))
+        page.line(in_a_line(_settings(report.day.settings)), QUIET)
+        _add_stages(page, report)
+    page.end_print_area()
+    for row, text in enumerate(record_cells(report), 1):
+        page.put(row, _RECORD_COLUMN, text, TEXT.but(wrap=False, format=";;;"))
+    page.sheet.column_dimensions[get_column_letter(_RECORD_COLUMN)].hidden = True
+
+
+def _add_verdict(page: Page, report: Report, count: int) -> None:
+    """Always three rows, so that users' formulas find the figures below in the same cells every day."""
+    lead = ngettext("{n} point needs your decision.", "{n} points need your decision.", count)
+    headline = lead if count else _("Nothing needs your decision."), verdict(report, by_name=True)
+    page.line("\n".join(headline), verdict_style(report).but(size=14), padding=12)
+    date = long_date(report.day.plan_date)
+    replanned = any(team.progress for team in report.day.problem.teams)
+    text = _("Plan for {date}, replanned during the day", date=date) if replanned else _("Plan for {date}", date=date)
+    page.line(text, QUIET.but(size=11), padding=8)
+    if lines := estimates(report):
+        page.line("\n".join(lines), CAUTION, padding=6)
+    else:
+        page.advance(2)
+    page.advance(6)
+
+
+def _add_figures(page: Page, report: Report) -> None:
+    kpis = report.kpis
+    customers, teams = (_("Customers"), kpis.served, kpis.customers), (_("Teams"), kpis.teams_used, kpis.teams)
+    totals = (
+        (_("Travel (min)"), to_minutes(kpis.travel)),
+        (_("Service (min)"), to_minutes(kpis.service)),
+        (_("Travel and service (min)"), to_minutes(kpis.travel + kpis.service)),
+        (_("Distance (km)"), None if kpis.km is None else round(kpis.km, 3)),
+    )
+    headers = _("Coverage"), _("Planned"), _("Of"), _("Share"), "", _("Totals"), "", "", ""
+    styles = TEXT, COUNT, COUNT, _SHARE, TEXT, TEXT.but(wrap=False), TEXT, TEXT, COUNT
+    rows = (
+        (name, part, whole, part / whole if whole else None, None, total, None, None, figure)
+        for (name, part, whole), (total, figure) in zip((customers, *urgent_shares(kpis), teams), totals, strict=True)
+    )
+    area = page.table([*map(PageColumn, headers, styles)], rows)
+    for row in (area.start - 1, *area):
+        page.put(row, 5, None)
+        page.merge(row, 6, row, 8)
+
+
+def _add_decisions(page: Page, to_decide: Sequence[Decision]) -> int:
+    """Returns the row of the first. The links are filled in once the lists have their rows."""
+    if to_decide:
+        page.heading(_("To decide"))
+    first = page.row
+    for decision in to_decide:
+        for column in range(1, len(_WIDTHS) + 1):
+            page.put(page.row, column, decision.text if column == 1 else None, _style(decision))
+        page.merge(page.row, 1, page.row, _LINK_COLUMN - 1)
+        page.merge(page.row, _LINK_COLUMN, page.row, len(_WIDTHS))
+        page.advance(3 + text_height(decision.text, sum(_WIDTHS[: _LINK_COLUMN - 1]), _style(decision)))
+    return first
+
+
+def _style(decision: Decision) -> Style:
+    return (FAULT if decision.grave else CAUTION).but(size=11, bold=True, ruled=True)
+
+
+def _link(decision: Decision, lists: Mapping[Topic, int]) -> Link:
+    elsewhere = (UNSERVED, 2) if decision.topic == "unserved" else (CHECKS, FIRST_FINDING)
+    tab, top = (SUMMARY, lists[decision.topic]) if decision.topic in lists else elsewhere
+    return Link(_("See the list"), tab=tab, cell=f"A{top + decision.first}")
+
+
+def _add_lines(page: Page, title: str, lines: Sequence[str]) -> None:
+    if lines:
+        page.heading(title)
+    for line in lines:
+        page.line(line)
+
+
+def _add_load(page: Page, report: Report) -> None:
+    problem = report.day.problem
+    load = [PageColumn(header, COUNT) for header in (_("Stops"), _("Travel (min)"), _("Service (min)"), _("km"))]
+    load.append(PageColumn(_("Shift used"), PERCENT))
+    with page.together():
+        page.heading(_("Load by team and depot"))
+        chart_row = make_room(page) if report.kpis.served else None
+    with page.together():
+        columns = (PageColumn(_("Depot")), PageColumn(_("Teams"), COUNT), *load)
+        depots = page.table(columns, (_depot_row(report, depot) for depot in range(len(problem.real_depots))))
+    page.advance(10)
+    with page.together():
+        times = PageColumn(_("Leaves"), CLOCK), PageColumn(_("Back"), CLOCK)
+        columns = (PageColumn(_("Team")), PageColumn(_("Depot"), COUNT), *load, *times)
+        teams = page.table(columns, (_team_row(report, schedule) for schedule in report.schedules))
+    if chart_row:
+        bars = teams if len(problem.teams) <= _MOST_BARS else depots
+        bar_chart(page, chart_row, bars, _LOAD_BARS, _("Minutes"), stacked=True)
+
+
+def _load(report: Report, schedules: Sequence[Schedule]) -> list[Content]:
+    """Stops, travel, service, km, and the share of the shifts that travel and service fill."""
+    teams = report.day.problem.teams
+    travel, service = sum(i.travel for i in schedules), sum(i.service for i in schedules)
+    known = report.day.problem.km is not None and all(i.km is not None for i in schedules)
+    shifts = sum(teams[i.team].end - teams[i.team].start for i in schedules if teams[i.team].available or i.visits)
+    return [
+        *(sum(len(i.visits) for i in schedules), to_minutes(travel), to_minutes(service)),
+        round(sum(i.km or 0 for i in schedules), 3) if known else None,
+        round((travel + service) / shifts, 3) if shifts else None,
+    ]
+
+
+def _depot_row(report: Report, depot: int) -> list[Content]:
+    problem = report.day.problem
+    own = [schedule for schedule in report.schedules if problem.teams[schedule.team].depot == depot]
+    return [named(problem.depots[depot]), sum(bool(schedule.visits) for schedule in own), *_load(report, own)]
+
+
+def _team_row(report: Report, schedule: Schedule) -> list[Content | Styled]:
+    team = report.day.problem.teams[schedule.team]
+    names = team.id, report.day.problem.depots[team.depot].id
+    if not schedule.visits:
+        return [*names, 0, None, None, None, None, Styled(idle_text(team), CENTRED.but(italic=True)), None]
+    late = FAULT if team.overtime_in(schedule) > team.overtime else CAUTION
+    style = late.but(align="center", format=CLOCK.format) if schedule.back > team.end else CLOCK
+    return [*names, *_load(report, [schedule]), time_of_day(schedule.depart), Styled(time_of_day(schedule.back), style)]
+
+
+def _add_stages(page: Page, report: Report) -> None:
+    if not report.stages:
+        return
+    titles = {
+        "depot_routing": _("First plan, depot by depot"),
+        "cross_depot": _("Moves across depots"),
+        "search": _("Search over all depots"),
+        "preferences": _("Preferences"),
+        "protection": _("Delay protection"),
+    }
+    scores = [stage.score for stage in report.stages]
+    gains = [(old.unserved - new.unserved, to_minutes(new.seconds - old.seconds)) for old, new in pairwise(scores)]
+    rows = (
+        (titles[stage.name], score.priority_missed, score.due_missed, score.unserved, to_minutes(score.seconds), *gain)
+        for stage, score, gain in zip(report.stages, scores, [(None, None), *gains], strict=True)
+    )
+    figures = _("Priority\nmissed"), _("Due\nmissed"), _("Not planned"), _("Total (min)")
+    changes = PageColumn(_("Change in\nserved"), _CHANGE), PageColumn(_("Change in\nminutes"), _CHANGE)
+    page.advance(6)
+    page.table((PageColumn(_("Planning stage")), *(PageColumn(header, COUNT) for header in figures), *changes), rows)
+
+
+def _settings(settings: Settings) -> Iterator[str]:
+    yield _("Method {method}", method=_(settings.method))
+    yield _("Assignment {assignment}", assignment=_(settings.assignment))
+    limit = settings.time_limit
+    yield _("Effort {effort}", effort=_(settings.effort)) if limit is None else _("Time limit {limit:g} s", limit=limit)
+    yield _("Seed {seed}", seed=settings.seed)
+    yield _("Day {start} to {end}", start=clock(settings.day_start), end=clock(settings.day_end))
+    if rule := break_of(settings):
+        values = {"minutes": to_minutes(rule.length), "earliest": clock(rule.earliest), "latest": clock(rule.latest)}
+        yield _("Break {minutes:g} min, begun between {earliest} and {latest}", **values)
+    if settings.travel_factor != 1:
+        yield _("Travel factor {factor:g}", factor=settings.travel_factor)
+    if settings.same_place_travel:
+        yield _("{minutes:g} min between jobs at one place", minutes=to_minutes(settings.same_place_travel))
+    if settings.stop_time:
+        yield _("Stop time {minutes:g} min", minutes=to_minutes(settings.stop_time))
+    yield _("Delay protection {level}", level=_(settings.protection))
+    yield from [_("Appointments first")] * settings.appointments_first
+    yield from [_("Even workloads")] * settings.even_workloads + [_("Priority early")] * settings.priority_early
+    yield from [_("Skip bad rows")] * settings.skip_bad_rows
+    labels = {setting.field: setting.label for setting in SETTING_ROWS}
+    for name, value in settings.paper.model_dump(exclude_defaults=True).items():
+        figure = to_minutes(value) if name == "boundary_gap" else value
+        shown = (_("Yes") if value else _("No")) if isinstance(value, bool) else number(figure, "g")
+        yield f"{_(labels[f'paper.{name}'])} {shown}"

@@ -1,0 +1,1 @@
+"""What the planner needs of the computer: its cache folder, network, console and store for secrets."""

@@ -1,1 +1,0 @@
-"""Bringing other programs' files into a workbook: a ticket export, or a VRP Spreadsheet Solver workbook."""

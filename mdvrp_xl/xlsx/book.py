@@ -1,0 +1,97 @@
+"""Gives any tab of a workbook as a Grid. A tab that nobody asks for is never parsed."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import cached_property, lru_cache
+from pathlib import Path
+
+from lxml import etree
+from openpyxl.styles.numbers import BUILTIN_FORMATS
+
+from mdvrp_xl.xlsx import limits
+from mdvrp_xl.xlsx.archive import Archive, TabList, open_file, plain_errors
+from mdvrp_xl.xlsx.grid import Grid, Type
+from mdvrp_xl.xlsx.sheet_xml import (
+    NumberFormat,
+    Shared,
+    SheetParser,
+    UnaddressedCellError,
+    finished,
+    rich_text,
+    shared_texts,
+)
+
+_NOT_CODES = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general|standard|am/pm')
+_EAST_ASIAN_DATES = {*range(27, 32), 36, *range(50, 59)}
+
+
+class Book:
+    def __init__(self, archive: Archive) -> None:
+        self.name, self._archive, self._main = archive.name, archive, TabList(archive)
+        self._sheets = {tab.title: tab.part for tab in self._main.tabs if tab.kind == "worksheet"}
+        self.names = list(self._sheets)  # of the worksheets, in order
+        self._grids: dict[str, Grid] = {}
+
+    def grid(self, name: str, max_cells: int = limits.MAX_LIST_CELLS) -> Grid:
+        """The tab with exactly this name, one of `names`. It is parsed once, however often it is asked for."""
+        if name not in self._grids:
+            self._grids[name] = self._parse(name, max_cells)
+        return self._grids[name]
+
+    def _parse(self, name: str, max_cells: int) -> Grid:
+        part = self._sheets[name]
+        with plain_errors(self.name, self._archive.file):
+            with suppress(UnaddressedCellError), self._archive.open(part) as stream:
+                return SheetParser(name, self._shared, max_cells, in_bulk=True).parse(stream)
+            with self._archive.open(part) as stream:
+                return SheetParser(name, self._shared, max_cells, in_bulk=False).parse(stream)
+
+    @cached_property
+    def _shared(self) -> Shared:
+        return Shared(self._texts(), self._formats(), self._main.epoch)
+
+    def _texts(self) -> list[str]:
+        if not (parts := self._archive.linked(self._main.part, "sharedStrings")):
+            return []
+        with self._archive.open(parts[0], limits.MAX_TEXT_PART) as stream:
+            return list(_shared_texts(stream.read()))
+
+    def _formats(self) -> list[NumberFormat]:
+        if not (parts := self._archive.linked(self._main.part, "styles")):
+            return []
+        styles = self._archive.read(parts[0])
+        codes = dict.fromkeys(_EAST_ASIAN_DATES, "yyyy") | dict(BUILTIN_FORMATS)
+        codes |= {int(f.get("numFmtId", 0)): f.get("formatCode", "") for f in styles.iterfind("{*}numFmts/{*}numFmt")}
+        formats = {number: _number_format(code) for number, code in codes.items()}
+        return [formats.get(int(xf.get("numFmtId", 0)), NumberFormat()) for xf in styles.iterfind("{*}cellXfs/{*}xf")]
+
+
+@lru_cache(maxsize=1)
+def _shared_texts(xml: bytes) -> tuple[str, ...]:
+    """A command opens its workbook several times, and Excel keeps all of History's texts in this one part."""
+    if len(xml) <= limits.MAX_SMALL_PART:
+        return shared_texts(xml)
+    texts: list[str] = []
+    parser = etree.XMLPullParser(tag="{*}si", resolve_entities=False)
+    for start in range(0, len(xml), limits.MB):
+        parser.feed(xml[start : start + limits.MB])
+        texts += map(rich_text, finished(parser))
+    parser.close()
+    return tuple(texts)
+
+
+def _number_format(code: str) -> NumberFormat:
+    codes = _NOT_CODES.sub("", code.lower()).partition(";")[0]
+    if re.search("[dy]|mmm", codes):
+        return NumberFormat(Type.DATE)
+    if re.search(r"[hs]|\[m", codes):
+        return NumberFormat(Type.TIME)
+    return NumberFormat(digits=len(codes.replace(" ", "")) if re.fullmatch("0[0# ]+", codes) else 0)
+
+
+@contextmanager
+def open_book(path: Path) -> Iterator[Book]:
+    """Raises InputError for a file that is missing, damaged, encrypted, of another format or too big."""
+    with open_file(path) as file:
+        yield Book(Archive(file, path.name))

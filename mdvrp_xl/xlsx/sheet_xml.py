@@ -1,0 +1,232 @@
+"""From a worksheet's XML to a Grid.
+
+The libraries do not serve here. openpyxl is too slow for a big matrix. calamine cannot tell a blank from an error or
+from a formula with no result, and one far-off cell exhausts its memory. So plain cells, nearly all of a matrix, are
+extracted from the stream in bulk, and an XML parser reads whatever is left.
+"""
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from functools import cache
+from typing import IO
+
+import numpy as np
+from lxml import etree
+from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
+from openpyxl.utils.datetime import from_ISO8601, to_excel
+
+from mdvrp_xl.i18n import _
+from mdvrp_xl.xlsx.archive import DamageError
+from mdvrp_xl.xlsx.grid import Area, Cells, Grid, Type
+from mdvrp_xl.xlsx.limits import LAST_COLUMN, LAST_ROW, MAX_PLACES, MAX_SMALL_PART, MB, over_limit, too_many_places
+from mdvrp_xl.xlsx.plain_cells import extract
+
+_CHUNK = MB
+_SUM = re.compile("(?:SUBTOTAL|SUM|COUNTA?|AVERAGE)[(]")
+_PLAIN_ATTRIBUTES = re.compile(rb'(?: s="([0-9]+)")?(?: t="([ns])")?>')
+_INLINE_TEXT = re.compile(rb't="inlineStr"><is><t xml:space="preserve">([^<&\r]*)</t></is>')
+_ESCAPE = re.compile("_x((?![dD][89a-fA-F])[0-9a-fA-F]{4})_")
+
+
+@dataclass(frozen=True)
+class NumberFormat:
+    type: Type = Type.NUMBER
+    digits: int = 0  # a format such as 00000 shows 123 as 00123
+
+
+@dataclass(frozen=True)
+class Shared:
+    """What all sheets of a workbook draw on."""
+
+    texts: Sequence[str]
+    formats: Sequence[NumberFormat]  # by style
+    epoch: datetime
+
+    def format(self, style: int) -> NumberFormat:
+        return self.formats[style] if 0 <= style < len(self.formats) else NumberFormat()
+
+
+class UnaddressedCellError(Exception):
+    """A cell counts on its neighbour for its address, and the neighbour may have been extracted."""
+
+
+def rich_text(element: etree._Element) -> str:
+    """The text of a string item, without its phonetic hints."""
+    if len(element) == 1 and not len(only := element[0]):
+        return _unescape(only.text or "")
+    runs = (t.text or "" for t in element.iter("{*}t") if not t.getparent().tag.endswith("rPh"))
+    return _unescape("".join(runs))
+
+
+def _area(reference: str) -> Area:
+    return Area(*(bound or 0 for bound in range_boundaries(reference)))
+
+
+def _unescape(text: str) -> str:
+    return _ESCAPE.sub(lambda match: chr(int(match[1], 16)), text) if "_x" in text else text
+
+
+def shared_texts(xml: bytes) -> tuple[str, ...]:
+    """Nearly all are plain, and XPath hands those over in one call."""
+    root = etree.fromstring(xml, etree.XMLParser(resolve_entities=False))
+    if len(root) == root.xpath("count(*[local-name() = 'si'][count(node()) = 1]/*[count(node()) = 1]/text())"):
+        return tuple(map(_unescape, root.xpath("*/*/text()", smart_strings=False)))
+    return tuple(map(rich_text, root.iterfind("{*}si")))
+
+
+def finished(parser: etree.XMLPullParser) -> Iterator[etree._Element]:
+    """The elements that the parser has completed. Each is dropped after use, to keep memory flat."""
+    for _event, element in parser.read_events():
+        yield element
+        element.clear()
+        while element.getprevious() is not None:
+            del element.getparent()[0]
+
+
+class SheetParser:
+    def __init__(self, name: str, shared: Shared, max_cells: int, in_bulk: bool) -> None:
+        self._name, self._shared, self._max_cells, self._in_bulk = name, shared, max_cells, in_bulk
+        self._own_texts: dict[str, int] = {}
+        self._batches = [Cells.of([])]
+        self._count = 0
+        self._row = 0
+        self._merged: list[Area] = []
+        self._hidden: set[int] = set()
+        self._sums: set[tuple[int, int]] = set()
+        self._text_formulas: list[Area] = []
+
+    def parse(self, stream: IO[bytes]) -> Grid:
+        parser = etree.XMLPullParser(tag=("{*}row", "{*}mergeCell"), resolve_entities=False)
+        plain_type, held, elements = cache(self._find_plain_type), 0, 0
+        while chunk := stream.read(_CHUNK):
+            plain, rest = extract(self._as_shared(chunk), plain_type) if self._in_bulk else (Cells.of([]), chunk)
+            self._keep(plain)
+            parser.feed(rest)
+            held += len(rest)
+            cells: list[tuple[int, int, int, float]] = []
+            for element in finished(parser):
+                held, elements = 0, elements + 1
+                if element.tag.endswith("row"):
+                    cells += self._read_row(element)
+                else:
+                    self._merged.append(_area(element.get("ref", "A1")))
+            self._keep(Cells.of(cells))
+            if elements > LAST_ROW + len(self._merged) or len(self._merged) > LAST_ROW:
+                raise DamageError("there are more rows than a sheet can have")
+            if held > MAX_SMALL_PART:
+                raise over_limit(
+                    _(
+                        "There are more than {limit:,} MB that are not cells, which is the limit.",
+                        limit=MAX_SMALL_PART // MB,
+                    ),
+                    _("Copy the data afresh."),
+                    self._name,
+                )
+        parser.close()
+        return self._grid()
+
+    def _as_shared(self, chunk: bytes) -> bytes:
+        """The writer stores a text in its cell. As a number in the list of texts, it can be extracted in bulk."""
+        parts = _INLINE_TEXT.split(chunk)
+        try:
+            texts = {raw: _unescape(raw.decode()) for raw in dict.fromkeys(parts[1::2])}
+        except UnicodeDecodeError:
+            return chunk
+        cells = {raw: b't="s"><v>%d</v>' % self._text(text) for raw, text in texts.items()}
+        parts[1::2] = map(cells.__getitem__, parts[1::2])
+        return b"".join(parts)
+
+    def _find_plain_type(self, attributes: bytes) -> int:
+        if not (found := _PLAIN_ATTRIBUTES.fullmatch(attributes)):
+            return -1
+        format_ = NumberFormat(Type.TEXT) if found[2] == b"s" else self._shared.format(int(found[1] or 0))
+        return -1 if format_.digits else int(format_.type)
+
+    def _read_row(self, row: etree._Element) -> Iterator[tuple[int, int, int, float]]:
+        self._row = int(row.get("r") or self._row + 1)
+        if row.get("hidden") in ("1", "true"):
+            self._hidden.add(self._row)
+        column = 0
+        for cell in row.iterchildren("{*}c"):
+            if reference := cell.get("r"):
+                self._row, column = coordinate_to_tuple(reference)
+            elif self._in_bulk:
+                raise UnaddressedCellError
+            else:
+                column += 1
+            if self._row > LAST_ROW or column > LAST_COLUMN:
+                raise DamageError("a cell lies outside the sheet")
+            if content := self._read_cell(cell, column):
+                yield self._row, column, *content
+
+    def _read_cell(self, cell: etree._Element, column: int) -> tuple[int, float] | None:
+        children = {child.tag.rpartition("}")[2]: child for child in cell.iterchildren(etree.Element)}
+        kind, formula = cell.get("t", "n"), children.get("f")
+        if formula is not None and _SUM.match(formula.text or ""):
+            self._sums.add((self._row, column))
+        if formula is not None and formula.get("t") == "array" and (spill := formula.get("ref")):
+            self._text_formulas.append(_area(spill))  # Only its first cell has the formula, and any may hold text.
+        elif formula is not None and kind in ("str", "s", "inlineStr"):
+            self._text_formulas.append(Area(column, self._row, column, self._row))
+        if "is" in children:
+            return Type.TEXT, self._text(rich_text(children["is"]))
+        text = children["v"].text if "v" in children else None
+        if not text:
+            has_result = formula is None or (kind == "str" and "v" in children)
+            return None if has_result else (Type.ERROR, self._text(""))
+        match kind:
+            case "s":
+                return Type.TEXT, int(text)
+            case "str" | "inlineStr":
+                return Type.TEXT, self._text(_unescape(text))
+            case "e":
+                return Type.ERROR, self._text(text)
+            case "b":
+                return Type.BOOLEAN, text in ("1", "true")
+        format_ = self._shared.format(int(cell.get("s", 0)))
+        if kind == "d":
+            moment = from_ISO8601(text)
+            is_time = isinstance(moment, timedelta) or format_.type == Type.TIME
+            return Type.TIME if is_time else Type.DATE, to_excel(moment, self._shared.epoch)
+        return self._formatted(float(text), format_)
+
+    def _formatted(self, number: float, format_: NumberFormat) -> tuple[int, float]:
+        if format_.digits and math.isfinite(number) and number >= 0 and number == int(number):
+            return Type.TEXT, self._text(str(int(number)).zfill(format_.digits))
+        return format_.type, number
+
+    def _text(self, text: str) -> int:
+        return self._own_texts.setdefault(text, len(self._shared.texts) + len(self._own_texts))
+
+    def _keep(self, cells: Cells) -> None:
+        if not len(cells.rows):
+            return
+        self._batches.append(cells)
+        self._count += len(cells.rows)
+        if np.bincount(cells.rows - cells.rows.min()).max() > MAX_PLACES + 1:
+            raise too_many_places(self._name)
+        if self._count > self._max_cells:
+            raise over_limit(
+                _("There are more than {limit:,} filled cells, which is the limit.", limit=self._max_cells),
+                _("Move old rows to another workbook."),
+                self._name,
+            )
+
+    def _grid(self) -> Grid:
+        cells = Cells(*map(np.concatenate, zip(*self._batches, strict=True)))
+        self._batches.clear()
+        if (cells.columns > LAST_COLUMN).any() or (cells.rows > LAST_ROW).any():
+            raise DamageError("a cell lies outside the sheet")
+        cells.types[np.isnan(cells.numbers)] = Type.ERROR
+        cells.numbers[np.isnan(cells.numbers)] = self._text("#NUM!")
+        texts = [*self._shared.texts, *self._own_texts]
+        is_text = cells.types == Type.TEXT
+        filled = ~is_text
+        used, which = np.unique(cells.numbers[is_text].astype(np.intp), return_inverse=True)
+        filled[is_text] = np.array([bool(texts[at].strip()) for at in used.tolist()], bool)[which]
+        order = np.argsort(cells.rows.astype(np.int64) * (LAST_COLUMN + 1) + cells.columns, kind="stable")
+        layout = tuple(self._merged), frozenset(self._hidden), frozenset(self._sums), tuple(self._text_formulas)
+        return Grid(self._name, cells.take(order[filled[order]]), texts, self._shared.epoch, *layout)

@@ -1,0 +1,114 @@
+"""Moves the tabs of a scratch workbook into the user's, touching none of the user's tabs."""
+
+from collections.abc import Iterable
+
+from openpyxl import Workbook
+
+from mdvrp_xl.i18n import _
+from mdvrp_xl.model.errors import Diagnostic
+from mdvrp_xl.workbook.results import PICTURE_NAME, SPARE_NAMES
+from mdvrp_xl.xlsx.writer.in_memory import saved_in_memory
+from mdvrp_xl.xlsx.writer.markup import Element, child, local_name
+from mdvrp_xl.xlsx.writer.workbook_part import SheetPart, WorkbookPart, select
+
+# We put none of these on a tab, so they are the user's.
+_ADDED_PARTS = {"table", "pivotTable", "comments", "vmlDrawing", "ctrlProp", "control", "oleObject", "slicer", "image"}
+_ADDED_SHAPES = {"sp", "cxnSp"}
+
+
+def as_file(scratch: Workbook) -> bytes:
+    """The scratch workbook as a valid .xlsx of its own."""
+    return opened(scratch).package.to_bytes()
+
+
+def title_in(book: WorkbookPart, title: str) -> str | None:
+    """What a result tab is called in this workbook. None for a later tab that an older workbook has no room for."""
+    if title not in SPARE_NAMES:
+        return title
+    tabs = {name: book.find(name) for name in (title, SPARE_NAMES[title])}
+    ours = (name for name, tab in tabs.items() if tab and book.is_ours(tab))
+    free = (name for name, tab in tabs.items() if not tab and not book.structure_locked)
+    return next(ours, None) or next(free, None)
+
+
+def titles_in(book: WorkbookPart, titles: Iterable[str]) -> list[str]:
+    return [name for title in titles if (name := title_in(book, title))]
+
+
+def fit_titles(book: WorkbookPart, scratch: Workbook) -> list[Diagnostic]:
+    """Renames or drops the tabs of `scratch` as `title_in` says."""
+    warnings = []
+    for sheet in scratch.worksheets[:]:
+        title = title_in(book, sheet.title)
+        if title is None:
+            message = _(
+                "The tab {tab} is left out, because the workbook is protected or the name is taken.", tab=sheet.title
+            )
+            warnings.append(Diagnostic(message))
+            scratch.remove(sheet)
+        elif title != sheet.title:
+            if not book.find(title):
+                message = _("This tab is yours and stays as it is. The planner keeps its own on {tab}.", tab=title)
+                warnings.append(Diagnostic(message, sheet.title))
+            sheet.title = title
+    return warnings
+
+
+def graft(book: WorkbookPart, scratch: Workbook) -> list[Diagnostic]:
+    """The caller has made sure that no tab of the user's bears one of the `titles_in` it."""
+    scratch.epoch = book.epoch
+    warnings = fit_titles(book, scratch)
+    source = opened(scratch)
+    for new in source.tabs:
+        tab, code_name = book.find(new.title), None
+        if tab is None:
+            tab = book.add(new.title, new.is_hidden)
+        elif _holds_additions(book, tab):
+            warnings.append(_set_aside(book, tab))
+        else:
+            code_name = book.code_name(tab)
+        sheet = source.package.read(new.part)
+        if code_name:
+            child(sheet, "sheetPr", ["sheetPr"]).set("codeName", code_name)
+        select(sheet, book.is_in_front(tab))
+        book.replace(tab, sheet, source, new)
+        _rename(book, tab, source.names(new))
+    return warnings
+
+
+def opened(scratch: Workbook) -> WorkbookPart:
+    book = WorkbookPart(saved_in_memory(scratch))
+    book.styles.order_fonts()
+    return book
+
+
+def _holds_additions(book: WorkbookPart, tab: SheetPart) -> bool:
+    package = book.package
+    drawn = (shape for part in package.linked(tab.part, "drawing") for shape in package.read(part).iter())
+    return any(link.kind in _ADDED_PARTS for link in package.links(tab.part)) or any(map(_is_users, drawn))
+
+
+def _is_users(shape: Element) -> bool:
+    if local_name(shape) == "pic":
+        return not any(about.get("name", "").startswith(PICTURE_NAME) for about in shape.iter("{*}cNvPr"))
+    return local_name(shape) in _ADDED_SHAPES
+
+
+def _set_aside(book: WorkbookPart, tab: SheetPart) -> Diagnostic:
+    kept = book.add(book.free_title(tab.title, "kept"))
+    book.swap_contents(tab, kept)
+    select(book.package.edit(kept.part), False)
+    message = _(
+        "This tab held a table, note, picture or control of yours, so the old tab is kept as '{tab}'.", tab=kept.title
+    )
+    return Diagnostic(message, tab.title)
+
+
+def _rename(book: WorkbookPart, tab: SheetPart, names: list[Element]) -> None:
+    """Print areas and filters are those of the new tab. Names that the user defined stay."""
+    for old in book.names(tab):
+        if old.get("name").startswith("_xlnm."):
+            old.getparent().remove(old)
+    for name in names:
+        book.define(tab, name.get("name"), name.text, hidden=name.get("hidden") == "1")
+    book.mark(tab)

@@ -19,8 +19,8 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
+from mdvrp_xl.model.arrays import straight_km
 from mdvrp_xl.model.day import Day
-from mdvrp_xl.model.geometry import straight_km
 from mdvrp_xl.model.problem import Customer, Depot, Problem, Team
 from mdvrp_xl.model.report import Report
 from mdvrp_xl.review.report import review

@@ -7,10 +7,9 @@ from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.day_loader import Overrides, load_day
 from mdvrp_xl.app.solve import audited
 from mdvrp_xl.model.day import Day
-from mdvrp_xl.model.figures import FigureSheet
 from mdvrp_xl.model.problem import Problem
 from mdvrp_xl.model.progress import Progress, ProgressCallback, no_progress
-from mdvrp_xl.model.report import Report
+from mdvrp_xl.model.report import FigureSheet, Report
 from mdvrp_xl.output.figures import render_sheets
 from mdvrp_xl.presentation.comparison import COMPARISON, Approach, approach_name, comparison_sheet
 from mdvrp_xl.solver.pipeline import solve

@@ -6,9 +6,9 @@ from pathlib import Path
 from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.day_loader import load_day
 from mdvrp_xl.model.errors import Diagnostic, InputError
-from mdvrp_xl.model.figures import FigureSheet
 from mdvrp_xl.model.problem import Problem
 from mdvrp_xl.model.progress import ProgressCallback, no_progress
+from mdvrp_xl.model.report import FigureSheet
 from mdvrp_xl.output.figures import render_sheets
 from mdvrp_xl.solver.core.budget import cores
 from mdvrp_xl.study.baselines import CLUSTERINGS, ON_COORDINATES

@@ -11,7 +11,7 @@ import numpy as np
 
 from mdvrp_xl.geocoding.address_changes import AddressRow, compare_rows, known_rows
 from mdvrp_xl.i18n import _
-from mdvrp_xl.model.address import KnownRow
+from mdvrp_xl.model.day import KnownRow
 from mdvrp_xl.model.errors import Diagnostic
 from mdvrp_xl.model.job_state import CLOSED
 from mdvrp_xl.model.progress import Progress, ProgressCallback, no_progress

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from datetime import date
 from enum import Enum
 from pathlib import Path
+from typing import Literal, NamedTuple
 
-from mdvrp_xl.model.address import KnownRow
 from mdvrp_xl.model.arrays import Mask
 from mdvrp_xl.model.errors import Diagnostic
 from mdvrp_xl.model.job_state import Hold
-from mdvrp_xl.model.problem import Customer, Problem
+from mdvrp_xl.model.problem import Customer, LatLon, Problem
 from mdvrp_xl.model.settings import Settings
 
 
@@ -44,6 +44,19 @@ class HeldJob:
     hold: Hold
     priority: bool = False
     name: str = field(default="", compare=False)
+
+
+# The planner filled the coordinates in, from the map or from a correction; or they were given; or none were found.
+Origin = Literal["filled", "given", "asked"]
+
+
+class KnownRow(NamedTuple):
+    """What the planner remembers of a row's address, to notice when it or its coordinates change."""
+
+    name: str  # the tab and the ID
+    address: str  # a checksum of each part
+    position: LatLon | None
+    origin: Origin
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from mdvrp_xl.model.risk import Expected
+from mdvrp_xl.model.plan import Expected
 
 
 class JobChange(NamedTuple):

@@ -1,4 +1,4 @@
-"""Who visits whom, in which order and when, and how good that is."""
+"""Who visits whom, in which order and when, how good that is, how it may go wrong and which rules it breaks."""
 
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
@@ -89,3 +89,48 @@ class Schedule:
     def km(self) -> float | None:
         known = [leg.km for leg in self.legs if leg.km is not None]
         return sum(known) if len(known) == len(self.legs) else None
+
+
+# A stop that may be skipped is "if_time_allows" where nothing was promised, and "may_be_missed" otherwise.
+Mark = Literal["if_time_allows", "may_be_missed", "may_be_late"]
+
+
+class Expected(NamedTuple):
+    """Means over many days."""
+
+    priority_lost: float  # not planned, skipped or failed
+    appointments_broken: float  # jobs with a window: not planned, skipped, or begun after Latest
+    done: float
+
+
+class Arrival(NamedTuple):
+    """When to tell the customer that the team comes."""
+
+    first: int
+    last: int
+    chance: float  # the share of all days on which it does
+
+
+class Risk(NamedTuple):
+    """What becomes of a plan when jobs and drives do not take exactly as long as planned."""
+
+    expected: Expected
+    marks: dict[int, Mark]  # by customer, for the stops at risk only
+    arrivals: dict[int, Arrival]  # by customer, for the stops ahead that the team ever reaches
+
+
+Rule = Literal[
+    "repeated", "progress", "unavailable", "skill", "tied", "capacity", "max_jobs", "no_road", "late_start", "overtime"
+]
+
+
+@dataclass(frozen=True)
+class Violation:
+    """A rule that a plan breaks."""
+
+    rule: Rule
+    team: int | None = None
+    customer: int | None = None
+    value: float = 0  # the time, the load or the number of visits that is over the limit
+    limit: float = 0
+    road: tuple[int, ...] = ()  # the nodes at the ends of a closed road

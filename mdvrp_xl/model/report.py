@@ -1,19 +1,18 @@
-"""A reviewed plan: all that the result tabs, the mail and the JSON show."""
+"""All that the result tabs, the mail and the JSON show: a reviewed plan, or tables of figures."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.errors import Diagnostic
 from mdvrp_xl.model.notes import Note, Proof
-from mdvrp_xl.model.plan import Plan, Schedule, StageResult
-from mdvrp_xl.model.risk import Risk
+from mdvrp_xl.model.plan import Plan, Risk, Schedule, StageResult, Violation
 from mdvrp_xl.model.unserved import Unserved
-from mdvrp_xl.model.violation import Violation
 
 
 @dataclass(frozen=True)
 class Kpis:
-    """Skipped rows count as customers. Times are seconds."""
+    """The totals of a plan. Skipped rows count as customers. Times are seconds."""
 
     customers: int
     served: int
@@ -52,3 +51,30 @@ class Report:
     @property
     def priority_missed(self) -> int:
         return self.kpis.priority - self.kpis.priority_served
+
+
+Cell = str | float | None
+
+
+class Heading(NamedTuple):
+    text: str
+    decimals: int | None = None  # None for a column of text
+
+
+@dataclass(frozen=True)
+class FigureTable:
+    title: str
+    headings: tuple[Heading, ...]
+    rows: tuple[tuple[Cell, ...], ...]
+    charted: tuple[int, ...] = ()  # columns to draw as bars over the first, counted from 0
+    unit: str = ""
+
+
+@dataclass(frozen=True)
+class FigureSheet:
+    """A tab of figures that is not a plan: the comparison or the study."""
+
+    name: str
+    title: str
+    lines: tuple[str, ...]
+    tables: tuple[FigureTable, ...]

@@ -5,8 +5,8 @@ from typing import Literal
 
 from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.errors import Diagnostic
-from mdvrp_xl.model.problem import Customer
-from mdvrp_xl.model.violation import Violation
+from mdvrp_xl.model.plan import Plan, Violation
+from mdvrp_xl.model.problem import Customer, Problem, Team
 
 Reason = Literal["too_far", "no_road", "no_skill", "window", "locked", "load", "bad_row", "no_room"]
 # The first four are of no_room, the others of locked, no_road and window.
@@ -55,3 +55,13 @@ class Unserved:
         """The smallest is listed first. A booked customer expects a visit, and must be phoned."""
         job = self.job(day)
         return not self.priority, not job.booked, not job.due_today, not job.important
+
+
+@dataclass(frozen=True)
+class WhatIf:
+    """A plan for the same day with more to work with."""
+
+    problem: Problem
+    plan: Plan
+    overtime: int = 0  # added to every shift
+    extra_team: Team | None = None  # has the ID of the team that it copies

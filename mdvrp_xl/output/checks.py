@@ -7,8 +7,8 @@ from openpyxl import Workbook
 
 from mdvrp_xl.i18n import _, ngettext
 from mdvrp_xl.model.errors import Diagnostic
+from mdvrp_xl.model.plan import Violation
 from mdvrp_xl.model.report import Report
-from mdvrp_xl.model.violation import Violation
 from mdvrp_xl.output.page import Content, Link, Page, PageColumn, Styled, new_book
 from mdvrp_xl.presentation.decisions import skipped_and_warnings
 from mdvrp_xl.presentation.style import ALARM, CAUTION, FAULT, GOOD, Style

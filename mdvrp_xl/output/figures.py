@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from openpyxl import Workbook
 
-from mdvrp_xl.model.figures import FigureSheet, Heading
+from mdvrp_xl.model.report import FigureSheet, Heading
 from mdvrp_xl.output.charts import bar_chart, make_room
 from mdvrp_xl.output.page import Page, PageColumn, new_book
 from mdvrp_xl.presentation.style import COUNT, TEXT, TITLE

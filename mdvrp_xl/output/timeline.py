@@ -7,10 +7,10 @@ from typing import NamedTuple
 from openpyxl import Workbook
 
 from mdvrp_xl.i18n import _, date_text
-from mdvrp_xl.model.activities import activities
 from mdvrp_xl.model.plan import Schedule
 from mdvrp_xl.model.problem import Customer
 from mdvrp_xl.model.report import Report
+from mdvrp_xl.model.stops import activities
 from mdvrp_xl.model.units import DAY, HOUR, MINUTE, NEVER, bare_clock, clock
 from mdvrp_xl.output.page import Page
 from mdvrp_xl.presentation.stops import idle_text

@@ -2,8 +2,8 @@
 
 from mdvrp_xl.i18n import _, listed, number
 from mdvrp_xl.model.notes import FirmNote
+from mdvrp_xl.model.plan import Expected
 from mdvrp_xl.model.report import Report
-from mdvrp_xl.model.risk import Expected
 from mdvrp_xl.model.stops import Stop
 
 _SMALLEST = 0.05  # Less than this rounds to nothing, and is within the simulation's own error.

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from math import ceil
 
 from mdvrp_xl.i18n import _, intact, listed, ngettext
+from mdvrp_xl.model.plan import Rule
 from mdvrp_xl.model.problem import Customer, Problem, Team
 from mdvrp_xl.model.units import DAY, MINUTE, NEVER, clock
 from mdvrp_xl.model.unserved import Remedy, Unserved
-from mdvrp_xl.model.violation import Rule
 
 
 def reason_text(problem: Problem, unserved: Unserved) -> str:

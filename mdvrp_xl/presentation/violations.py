@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from math import ceil
 
 from mdvrp_xl.i18n import _, listed, ngettext
+from mdvrp_xl.model.plan import Violation
 from mdvrp_xl.model.problem import Problem
 from mdvrp_xl.model.units import MINUTE, clock
-from mdvrp_xl.model.violation import Violation
 from mdvrp_xl.presentation.verdict import named
 
 

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from mdvrp_xl.model.arrays import Ints
+from mdvrp_xl.model.plan import Arrival
 from mdvrp_xl.model.problem import Customer
-from mdvrp_xl.model.risk import Arrival
 from mdvrp_xl.model.units import MINUTE
 
 _STEP, _FEWEST_STEPS = 15 * MINUTE, 2

@@ -4,9 +4,8 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from mdvrp_xl.model.plan import Plan, Schedule, Score
+from mdvrp_xl.model.plan import Plan, Schedule, Score, Violation
 from mdvrp_xl.model.problem import Customer, Problem
-from mdvrp_xl.model.violation import Violation
 from mdvrp_xl.review.schedule import AuditedRoute, schedule_route
 
 # Of the capacity. A little more than the solver's, since a sum's last digits depend on its order.

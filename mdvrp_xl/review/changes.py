@@ -8,7 +8,7 @@ from mdvrp_xl.model.plan import Plan, Schedule
 from mdvrp_xl.model.problem import Problem
 from mdvrp_xl.model.report import Report
 from mdvrp_xl.model.units import MINUTE
-from mdvrp_xl.model.what_if import WhatIf
+from mdvrp_xl.model.unserved import WhatIf
 from mdvrp_xl.review.audit import audit
 from mdvrp_xl.review.risk import simulate
 

@@ -15,9 +15,8 @@ import numpy as np
 from mdvrp_xl.model.arrays import Ints
 from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.job_state import WORKED
-from mdvrp_xl.model.plan import Schedule
+from mdvrp_xl.model.plan import Arrival, Expected, Mark, Risk, Schedule
 from mdvrp_xl.model.problem import Customer, Problem
-from mdvrp_xl.model.risk import Arrival, Expected, Mark, Risk
 from mdvrp_xl.model.units import GRACE, NEVER
 from mdvrp_xl.review.arrival import arrival_window
 from mdvrp_xl.review.schedule import after_break, break_due, hold_overtime, may_interrupt, serve, shift_left

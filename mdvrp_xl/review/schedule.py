@@ -7,10 +7,9 @@ from itertools import pairwise
 from typing import NamedTuple, TypeVar
 
 from mdvrp_xl.model.arrays import Ints
-from mdvrp_xl.model.plan import Break, Leg, Schedule, TeamProgress, Visit
+from mdvrp_xl.model.plan import Break, Leg, Schedule, TeamProgress, Violation, Visit
 from mdvrp_xl.model.problem import BreakRule, Customer, Problem, Team
 from mdvrp_xl.model.units import NO_ROAD
-from mdvrp_xl.model.violation import Violation
 
 Time = TypeVar("Time", int, Ints)
 

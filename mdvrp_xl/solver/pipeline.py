@@ -11,7 +11,7 @@ from mdvrp_xl.model.plan import Plan, Stage, StageResult
 from mdvrp_xl.model.problem import Problem
 from mdvrp_xl.model.progress import Progress, ProgressCallback, Searching, no_progress
 from mdvrp_xl.model.settings import Settings
-from mdvrp_xl.model.what_if import WhatIf
+from mdvrp_xl.model.unserved import WhatIf
 from mdvrp_xl.solver.asap import asap_jobs, bring_forward
 from mdvrp_xl.solver.core.budget import Budget, cores, interruptibly
 from mdvrp_xl.solver.core.instance import (

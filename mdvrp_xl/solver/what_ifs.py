@@ -8,7 +8,7 @@ import numpy as np
 from mdvrp_xl.model.plan import Plan
 from mdvrp_xl.model.problem import Problem
 from mdvrp_xl.model.units import MINUTE
-from mdvrp_xl.model.what_if import WhatIf
+from mdvrp_xl.model.unserved import WhatIf
 from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.instance import WEIGHT, Instance, Tours, pack
 from mdvrp_xl.solver.core.routes import objective

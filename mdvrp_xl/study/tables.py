@@ -4,7 +4,7 @@ import statistics
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from mdvrp_xl.model.figures import Cell, FigureSheet, FigureTable, Heading
+from mdvrp_xl.model.report import Cell, FigureSheet, FigureTable, Heading
 from mdvrp_xl.study.design import Experiment, FactorGrid, noise_floor
 from mdvrp_xl.study.significance import friedman, holm, kruskal_wallis, wilcoxon
 from mdvrp_xl.study.trials import Measures, Trial

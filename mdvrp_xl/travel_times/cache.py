@@ -12,8 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from platformdirs import user_cache_path
 
-from mdvrp_xl.model.arrays import Mask
-from mdvrp_xl.model.geometry import Points
+from mdvrp_xl.model.arrays import Mask, Points
 from mdvrp_xl.travel_times.sources.source import Source
 
 DECIMALS = 2  # of a minute or a km, as in a workbook

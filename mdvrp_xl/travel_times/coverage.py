@@ -8,9 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mdvrp_xl.i18n import _
-from mdvrp_xl.model.arrays import Mask
+from mdvrp_xl.model.arrays import Mask, straight_km
 from mdvrp_xl.model.errors import Diagnostic
-from mdvrp_xl.model.geometry import straight_km
 from mdvrp_xl.model.problem import LatLon
 from mdvrp_xl.travel_times.matrix_view import MatrixView
 from mdvrp_xl.travel_times.provenance import ESTIMATED, KnownPlace, Provenance, read_provenance

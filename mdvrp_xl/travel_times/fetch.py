@@ -7,10 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mdvrp_xl.i18n import _
-from mdvrp_xl.model.arrays import Mask
+from mdvrp_xl.model.arrays import Mask, Points
 from mdvrp_xl.model.day import BadRow
 from mdvrp_xl.model.errors import Diagnostic, InputError
-from mdvrp_xl.model.geometry import Points
 from mdvrp_xl.model.progress import ProgressCallback
 from mdvrp_xl.model.units import NO_ROAD_MINUTES
 from mdvrp_xl.travel_times import cache

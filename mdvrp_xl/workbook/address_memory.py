@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from itertools import zip_longest
 from typing import Any, NamedTuple, get_args
 
-from mdvrp_xl.model.address import KnownRow, Origin
+from mdvrp_xl.model.day import KnownRow, Origin
 from mdvrp_xl.model.problem import LatLon
 from mdvrp_xl.workbook.reader import Row
 from mdvrp_xl.workbook.reader.words import words

@@ -14,8 +14,7 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel
 
-from mdvrp_xl.model.address import KnownRow
-from mdvrp_xl.model.day import Day
+from mdvrp_xl.model.day import Day, KnownRow
 from mdvrp_xl.model.errors import Diagnostic
 from mdvrp_xl.model.job_state import JobState, Status
 from mdvrp_xl.model.notes import Note

@@ -107,7 +107,7 @@ def test_a_killed_run_leaves_no_lock(path, impatient):
 # Root may write anywhere, so it becomes a user with no rights once the code is loaded.
 AS_A_USER = """
 import os, pathlib, sys
-from mdvrp_xl.workbook.writer import locked
+from mdvrp_xl.xlsx.writer import locked
 source, output = map(pathlib.Path, sys.argv[1:])
 with locked(source, output.with_name("first.xlsx")): print(flush=True)
 input()

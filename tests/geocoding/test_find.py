@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from mdvrp_xl.geocoding.addresses import open_index
-from mdvrp_xl.model.geometry import straight_km
+from mdvrp_xl.model.arrays import straight_km
 from tests.maps import MadeUpMap, address, at
 
 

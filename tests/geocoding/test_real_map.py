@@ -6,7 +6,7 @@ import unicodedata
 import numpy as np
 
 from mdvrp_xl.geocoding.addresses import open_index
-from mdvrp_xl.model.geometry import straight_km
+from mdvrp_xl.model.arrays import straight_km
 from tests.outside import shared
 
 

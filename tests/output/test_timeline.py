@@ -7,9 +7,9 @@ import pytest
 from openpyxl import load_workbook
 from openpyxl.workbook.protection import WorkbookProtection
 
-from mdvrp_xl.model.activities import activities
 from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.problem import BreakRule, Team
+from mdvrp_xl.model.stops import activities
 from mdvrp_xl.output import render_report
 from mdvrp_xl.output.page import new_book
 from mdvrp_xl.output.timeline import add_timeline

@@ -14,9 +14,8 @@ from mdvrp_xl.mail.content import route_body, summary_body
 from mdvrp_xl.mail.revisions import route_digest, summary_digest
 from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.notes import FirmNote
-from mdvrp_xl.model.plan import TeamProgress, Visit
+from mdvrp_xl.model.plan import Expected, TeamProgress, Visit
 from mdvrp_xl.model.problem import BreakRule
-from mdvrp_xl.model.risk import Expected
 from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.output import render_report
 from mdvrp_xl.presentation.risk import risk_texts

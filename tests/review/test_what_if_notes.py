@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from mdvrp_xl.model.day import Day
-from mdvrp_xl.model.what_if import WhatIf
+from mdvrp_xl.model.unserved import WhatIf
 from mdvrp_xl.presentation.notes import note_texts
 from mdvrp_xl.review.changes import what_if_notes
 from mdvrp_xl.review.report import review

@@ -3,7 +3,7 @@ import pytest
 from openpyxl import load_workbook
 
 from mdvrp_xl.app.matrix import store_travel_times
-from mdvrp_xl.model.geometry import straight_km
+from mdvrp_xl.model.arrays import straight_km
 from mdvrp_xl.travel_times.sources.estimate import estimate
 from mdvrp_xl.travel_times.sources.positions import stray_faults
 from tests.books import small_day, square, write_book

@@ -10,8 +10,8 @@ from openpyxl import load_workbook
 from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.day_loader import load_day
 from mdvrp_xl.app.matrix import find_travel_times, store_travel_times
+from mdvrp_xl.model.arrays import straight_km
 from mdvrp_xl.model.errors import InputError
-from mdvrp_xl.model.geometry import straight_km
 from mdvrp_xl.model.units import NO_ROAD
 from mdvrp_xl.travel_times import store
 from mdvrp_xl.travel_times.provenance import TAB as PROVENANCE

@@ -10,8 +10,8 @@ import pytest
 from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.day_loader import load_day
 from mdvrp_xl.app.matrix import store_travel_times
+from mdvrp_xl.model.arrays import straight_km
 from mdvrp_xl.model.errors import InputError, PlannerError
-from mdvrp_xl.model.geometry import straight_km
 from mdvrp_xl.model.progress import no_progress
 from mdvrp_xl.model.units import NO_ROAD
 from mdvrp_xl.travel_times.sources import graph

@@ -4,8 +4,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from mdvrp_xl.model.arrays import straight_km
 from mdvrp_xl.model.errors import InputError, PlannerError
-from mdvrp_xl.model.geometry import straight_km
 from mdvrp_xl.model.progress import no_progress
 from mdvrp_xl.travel_times.sources.engine import ask_engine
 from mdvrp_xl.travel_times.sources.estimate import estimate

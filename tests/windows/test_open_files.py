@@ -50,7 +50,7 @@ def test_a_second_run_waits_for_the_lock(installed, book):
 
 
 def test_the_lock_of_a_killed_run_holds_nobody_up(installed, book):
-    hold = "import pathlib, sys; from mdvrp_xl.workbook.writer.lock import lock_for\n"
+    hold = "import pathlib, sys; from mdvrp_xl.xlsx.writer.lock import lock_for\n"
     hold += "with lock_for(pathlib.Path(sys.argv[1])): print('held', flush=True); input()"
     with installed.start("-c", hold, book, program=installed.python) as holder:
         assert holder.stdout.readline().strip() == b"held"

@@ -29,7 +29,7 @@ assert win32com.client.Dispatch("Scripting.FileSystemObject").FolderExists("C:/"
 DRAW_AND_CLUSTER = """
 import io
 from sklearn.cluster import KMeans
-from mdvrp_xl.street_map.lettering import as_drawn, lettered
+from mdvrp_xl.output.street_map.lettering import as_drawn, lettered
 lettered("Vaduz", 12, "000000").save(io.BytesIO(), "PNG")
 assert as_drawn("\\u0628\\u0627") == "\\ufe8e\\ufe91"
 assert len(set(KMeans(2).fit_predict([[0], [1], [9]]))) == 2

@@ -89,7 +89,7 @@ def test_a_full_disk_leaves_the_original_whole(path):
 
 def test_a_kill_in_mid_write_leaves_the_original_whole_and_its_draft_is_cleared_later(path):
     script = (
-        "import os, sys; from mdvrp_xl.workbook.writer.atomic_save import save, snapshot; book = snapshot(sys.argv[1]);"
+        "import os, sys; from mdvrp_xl.xlsx.writer.atomic_save import save, snapshot; book = snapshot(sys.argv[1]);"
         "save(book, book.path, lambda file: (file.write(b'half'), file.flush(), os._exit(9)))"
     )
     before = path.read_bytes()

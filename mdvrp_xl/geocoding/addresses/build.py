@@ -13,7 +13,7 @@ from mdvrp_xl.geocoding.addresses.names import name_table
 from mdvrp_xl.geocoding.addresses.shapes import clusters, extent_km, in_space, inside, most_central
 from mdvrp_xl.geocoding.addresses.spelling import key_of
 from mdvrp_xl.geocoding.addresses.towns import postcode_key
-from mdvrp_xl.model.geometry import Points, straight_km
+from mdvrp_xl.model.arrays import Points, straight_km
 
 _STREET_GAP_KM = 0.5  # Further apart, two roads of one name are two streets.
 _SHORT_STREET_KM = 1.2  # With no boundary to go by, a shorter street is not divided between two towns.

@@ -16,7 +16,7 @@ from mdvrp_xl.geocoding.addresses.shapes import most_central
 from mdvrp_xl.geocoding.addresses.spelling import is_type, words_of
 from mdvrp_xl.geocoding.addresses.towns import Towns
 from mdvrp_xl.geocoding.addresses.vocabulary import COMPOUND_TYPES, LEADING_TYPES, TRAILING_TYPES
-from mdvrp_xl.model.geometry import straight_km
+from mdvrp_xl.model.arrays import straight_km
 from mdvrp_xl.model.problem import LatLon
 
 _SAME_HOUSE_KM = 0.1  # A building, its entrance and a shop in it may each bear the number.

@@ -3,8 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from mdvrp_xl.model.arrays import Mask
-from mdvrp_xl.model.geometry import Points, straight_km
+from mdvrp_xl.model.arrays import Mask, Points, straight_km
 
 _EARTH_RADIUS = 6371.0
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from mdvrp_xl.geocoding.addresses.gazetteer import KINDS, NONE, Gazetteer
 from mdvrp_xl.geocoding.addresses.shapes import inside
 from mdvrp_xl.geocoding.addresses.spelling import plain
-from mdvrp_xl.model.geometry import Points, straight_km
+from mdvrp_xl.model.arrays import Points, straight_km
 
 OUTSIDE, PERHAPS, INSIDE = range(3)
 

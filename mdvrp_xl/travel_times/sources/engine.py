@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mdvrp_xl.i18n import _
-from mdvrp_xl.model.arrays import Floats, Mask
-from mdvrp_xl.model.geometry import Points
+from mdvrp_xl.model.arrays import Floats, Mask, Points
 from mdvrp_xl.model.progress import Progress, ProgressCallback
 
 

@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mdvrp_xl.i18n import N_, _, number
-from mdvrp_xl.model.arrays import Mask
-from mdvrp_xl.model.geometry import Points, straight_km
+from mdvrp_xl.model.arrays import Mask, Points, straight_km
 from mdvrp_xl.travel_times.sources.engine import Engine
 
 OFF_MAP_KM = 2.0

@@ -10,9 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mdvrp_xl.i18n import _
-from mdvrp_xl.model.arrays import Floats
+from mdvrp_xl.model.arrays import Floats, Points, straight_km
 from mdvrp_xl.model.errors import PlannerError
-from mdvrp_xl.model.geometry import Points, straight_km
 from mdvrp_xl.model.progress import ProgressCallback
 from mdvrp_xl.model.units import MINUTE
 from mdvrp_xl.travel_times.sources.engine import pieces

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mdvrp_xl.i18n import _, ngettext
+from mdvrp_xl.model.arrays import straight_km
 from mdvrp_xl.model.errors import Diagnostic
-from mdvrp_xl.model.geometry import straight_km
 from mdvrp_xl.workbook.reader.lists import Site
 from mdvrp_xl.workbook.reader.matrix import Matrix
 from mdvrp_xl.xlsx.grid import address

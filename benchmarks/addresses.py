@@ -76,10 +76,11 @@ def write_map(folder: Path, houses: int) -> None:
 
 
 def use_index(folder: Path, search: bool) -> None:
-    from mdvrp_xl.geocoding.addresses import cache
+    from mdvrp_xl.geocoding.addresses import open_index
+    from mdvrp_xl.system import cache
 
-    cache.cache_folder = lambda: folder
-    index = cache.open_index(folder / "map.osm.pbf")
+    cache.root = lambda: folder
+    index = open_index(folder / "map.osm.pbf")
     if search:
         right = 0
         for line, town, north, east in json.loads((folder / "typed.json").read_text()):

@@ -15,7 +15,6 @@ from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.errors import Diagnostic, InputError
 from mdvrp_xl.model.progress import Progress, ProgressCallback, no_progress
 from mdvrp_xl.travel_times.big_day import MOST_PLACES
-from mdvrp_xl.travel_times.cache import cache_name
 from mdvrp_xl.travel_times.coverage import Coverage
 from mdvrp_xl.travel_times.day import big_day_of, day_of, road_source
 from mdvrp_xl.travel_times.fetch import Found, find
@@ -101,7 +100,7 @@ def _find(file: BookFile, book: Book, lists: Lists, source: Source, on_progress:
 def _is_road_source(source: Source, lists: Lists, file: BookFile) -> bool:
     with suppress(InputError):
         named = road_source(lists, file.home.parent)
-        return named is not None and cache_name(named) == cache_name(source)
+        return named is not None and named.identity == source.identity
     return False
 
 

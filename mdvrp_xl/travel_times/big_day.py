@@ -25,7 +25,7 @@ MOST_PLACES = 500
 
 def is_big(coverage: Coverage, source: Source) -> bool:
     """A workbook that has most of the times as its own is large anyway, and keeps the rest with them."""
-    if coverage.today.sum() <= MOST_PLACES or cache.cache_name(source) is None:
+    if coverage.today.sum() <= MOST_PLACES or not source.exists:
         return False
     own = ~np.isnan(coverage.times.values) & ~_found_again(coverage.times, source) & coverage.needed
     return bool(2 * own.sum() < coverage.needed.sum())

@@ -139,7 +139,7 @@ def _not_kept() -> Diagnostic:
     message = _(
         "The travel times could not be kept in {folder}, so they will be found again each time. "
         "Make room on that disk, or check that you may write there.",
-        folder=cache.cache_folder(),
+        folder=cache.TIMES.folder,
     )
     return Diagnostic(message)
 

@@ -3,8 +3,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from mdvrp_xl.geocoding.addresses import cache, open_index
+from mdvrp_xl.geocoding.addresses import open_index
 from mdvrp_xl.model.errors import InputError, PlannerError
+from mdvrp_xl.system import cache
 from tests.maps import MadeUpMap
 
 
@@ -16,8 +17,8 @@ def saved_map(path, street="Mill Lane"):
 
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
-    monkeypatch.setattr(cache, "cache_folder", lambda: tmp_path / "cache")
-    return tmp_path / "cache"
+    monkeypatch.setattr(cache, "root", lambda: tmp_path / "cache")
+    return tmp_path / "cache" / "addresses"
 
 
 @pytest.fixture

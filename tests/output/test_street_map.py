@@ -16,7 +16,8 @@ from mdvrp_xl.mail.recipients import Recipients
 from mdvrp_xl.mail.sent_log import SentLog
 from mdvrp_xl.model.problem import Depot, Team
 from mdvrp_xl.output import render_report, render_route_sheet
-from mdvrp_xl.output.street_map import cache, plan_map, team_map
+from mdvrp_xl.output.street_map import plan_map, team_map
+from mdvrp_xl.output.street_map.cache import open_streets
 from mdvrp_xl.output.street_map.canvas import Canvas
 from mdvrp_xl.output.street_map.lettering import MapNames, as_drawn, can_write
 from mdvrp_xl.output.street_map.margins import scale_km
@@ -24,6 +25,7 @@ from mdvrp_xl.output.street_map.roads import trace_routes
 from mdvrp_xl.output.street_map.streets import Extent
 from mdvrp_xl.presentation.style import PALETTE
 from mdvrp_xl.review.report import review
+from mdvrp_xl.system import cache
 from mdvrp_xl.xlsx.writer import as_file
 from tests.books import small_day, write_book
 from tests.maps import MadeUpMap, at
@@ -39,7 +41,7 @@ WATER = (0xB3, 0xD5, 0xEA)
 @pytest.fixture(autouse=True)
 def own_cache(tmp_path, monkeypatch):
     require(find_spec("osmium") and find_spec("bidi"), "the maps extra is not installed")
-    monkeypatch.setattr(cache, "cache_folder", lambda: tmp_path / "cache")
+    monkeypatch.setattr(cache, "root", lambda: tmp_path / "cache")
 
 
 def town(south=None):
@@ -67,7 +69,7 @@ def planned(map_file, spots, plan, depots=((0, 0),), teams=None):
 
 
 def km_by_road(map_file, start, end):
-    (traces,) = trace_routes(cache.open_streets(map_file, TOWN), TOWN, [[at(*start), at(*end)]])
+    (traces,) = trace_routes(open_streets(map_file, TOWN), TOWN, [[at(*start), at(*end)]])
     steps = [np.diff(trace.positions, axis=0) * TOWN.km_per_degree for trace in traces if trace.on_roads]
     return pytest.approx(sum(np.hypot(*step.T).sum() for step in steps), abs=0.06)
 
@@ -92,7 +94,7 @@ def test_a_leg_keeps_off_closed_roads(tmp_path, tags, km):
 
 
 def test_a_stop_far_from_any_road_is_joined_by_a_straight_line(map_file):
-    ((trace,),) = trace_routes(cache.open_streets(map_file, TOWN), TOWN, [[at(0, 0), at(9, 0)]])
+    ((trace,),) = trace_routes(open_streets(map_file, TOWN), TOWN, [[at(0, 0), at(9, 0)]])
     assert not trace.on_roads
 
 
@@ -107,15 +109,15 @@ def test_the_map_is_read_once_and_again_when_it_or_the_cache_changes(map_file, m
 
     reads, read = [], extract.read_streets
     monkeypatch.setattr(extract, "read_streets", lambda *given: reads.append(given) or read(*given))
-    cache.open_streets(map_file, TOWN)
-    cache.open_streets(map_file, TOWN.widened(2))
+    open_streets(map_file, TOWN)
+    open_streets(map_file, TOWN.widened(2))
     assert len(reads) == 1
-    (saved,) = cache.cache_folder().iterdir()
+    (saved,) = (cache.root() / "streets").iterdir()
     saved.write_bytes(saved.read_bytes()[:500])
     assert km_by_road(map_file, (3, 0), (1, 0)) == 2 and len(reads) == 2
     town({"oneway": "yes"}).save(map_file)
     assert km_by_road(map_file, (3, 0), (1, 0)) == 14
-    assert len(list(cache.cache_folder().iterdir())) == 1
+    assert len(list((cache.root() / "streets").iterdir())) == 1
 
 
 def test_the_picture_shows_the_route_on_its_road_and_water_where_it_is(map_file):
@@ -159,7 +161,7 @@ def test_a_crowded_street_gets_a_close_up(map_file):
 
 def test_names_come_in_the_readers_script(map_file):
     require(can_write("قالمة"), "no font has Arabic letters")
-    streets = cache.open_streets(map_file, TOWN)
+    streets = open_streets(map_file, TOWN)
     assert MapNames(streets)[streets.place_names[0]] == "Guelma"
     with in_language("ar"):
         assert MapNames(streets)[streets.place_names[0]] == "قالمة"
@@ -224,5 +226,5 @@ def test_a_day_takes_its_map_from_road_source_beside_the_workbook(map_file):
 def test_the_user_is_told_before_the_streets_are_read(map_file):
     told = []
     report = planned(map_file, [(4, 0)], ((0,),))
-    render_draft(Draft(report, ()), lambda status: told.append((status.text, cache.cache_folder().exists())))
+    render_draft(Draft(report, ()), lambda status: told.append((status.text, cache.root().exists())))
     assert told[0] == ("Drawing the streets of town.osm.pbf. The first time takes longer.", False)

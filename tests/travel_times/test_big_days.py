@@ -1,6 +1,7 @@
 """Days whose found times stay out of the workbook. Here a day is big from six places on."""
 
 import shutil
+import time
 import zipfile
 
 import numpy as np
@@ -13,10 +14,11 @@ from mdvrp_xl.app.day_loader import load_day
 from mdvrp_xl.app.matrix import store_travel_times
 from mdvrp_xl.app.next_day import write_next_day
 from mdvrp_xl.app.send import deliver, prepare
-from mdvrp_xl.model.units import NO_ROAD
+from mdvrp_xl.model.units import DAY, NO_ROAD
 from mdvrp_xl.output import render_report
 from mdvrp_xl.review.report import review
-from mdvrp_xl.travel_times import big_day, cache
+from mdvrp_xl.system import cache
+from mdvrp_xl.travel_times import big_day
 from mdvrp_xl.travel_times.sources.source import Source
 from mdvrp_xl.workbook.reader import read_day, read_lists, read_matrices
 from mdvrp_xl.xlsx.book import open_book
@@ -32,7 +34,7 @@ LIST = [["From", "To", "Duration", "Distance"]]
 def roads(monkeypatch, tmp_path):
     roads = Roads()
     monkeypatch.setattr("mdvrp_xl.travel_times.sources.osrm.Osrm", lambda url: roads)
-    monkeypatch.setattr(cache, "cache_folder", lambda: tmp_path / "cache")
+    monkeypatch.setattr(cache, "root", lambda: tmp_path / "cache")
     monkeypatch.setattr(big_day, "MOST_PLACES", 5)
     return roads
 
@@ -96,7 +98,7 @@ def test_another_source_does_not_share_the_cache(tmp_path, roads):
 
 def test_a_damaged_cache_is_replaced(tmp_path, roads):
     before = day(path := make(tmp_path)).problem.travel
-    (file,) = (tmp_path / "cache").iterdir()
+    (file,) = (tmp_path / "cache" / "times").iterdir()
     whole = file.read_bytes()
     middle = whole.index(b"minutes.npy") + 200
     for damaged in (b"", whole[:300], whole[:middle] + b"\x7f" * 8 + whole[middle + 8 :]):
@@ -114,11 +116,14 @@ def test_a_cache_that_cannot_be_written_costs_no_plan_and_no_time(tmp_path, monk
     assert figures(path) == [30, 30]
 
 
-def test_the_cache_is_bounded(tmp_path, monkeypatch):
-    monkeypatch.setattr(cache, "_MOST_BYTES", 3000)
-    for north in range(6):
-        day(make(tmp_path, more=[["C5", "Farm", 36.5 + north / 100, 7.5, 10]]))
-    assert 0 < len(list((tmp_path / "cache").iterdir())) <= 3
+def test_a_servers_times_expire_though_each_day_has_handed_them_on(tmp_path, roads, monkeypatch):
+    start, asked = time.time(), []
+    for days in (0, cache.SERVER_DAYS - 2, cache.SERVER_DAYS):
+        monkeypatch.setattr(time, "time", lambda days=days: start + days * DAY)
+        roads.asked = 0
+        day(make(tmp_path, more=[["C5", "Farm", 36.5 + days / 1000, 7.5, 10]]))
+        asked.append(roads.asked)
+    assert asked[1] < asked[0] == asked[2]
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ from mdvrp_xl.model.arrays import straight_km
 from mdvrp_xl.model.errors import InputError, PlannerError
 from mdvrp_xl.model.progress import no_progress
 from mdvrp_xl.model.units import NO_ROAD
-from mdvrp_xl.travel_times.sources import graph
+from mdvrp_xl.system import cache
 from mdvrp_xl.travel_times.sources.engine import ask_engine
 from mdvrp_xl.travel_times.sources.source import Source
 from mdvrp_xl.travel_times.sources.valhalla import Valhalla
@@ -30,7 +30,7 @@ pytestmark = pytest.mark.engines
 def _own_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         folder = tmp_path_factory.mktemp("cache") / "José Núñez"
-        patch.setattr(graph, "cache_folder", lambda: folder)
+        patch.setattr(cache, "root", lambda: folder)
         yield
 
 
@@ -50,7 +50,7 @@ def source(request, sources):
 @pytest.fixture
 def islands(tmp_path, monkeypatch):
     package_folder("valhalla", "pyvalhalla")
-    monkeypatch.setattr(graph, "cache_folder", lambda: tmp_path / "cache")
+    monkeypatch.setattr(cache, "root", lambda: tmp_path / "cache")
     (tmp_path / "my maps").mkdir()
     return write_islands(tmp_path / "my maps" / "deux îles.osm.pbf")
 
@@ -152,12 +152,12 @@ def test_the_graph_is_built_once_with_progress_and_again_for_a_newer_map(islands
     assert not builds(islands)
     os.utime(islands, (1e9, 1e9))
     assert builds(islands)
-    assert len(list(graph.cache_folder().iterdir())) == 1
+    assert len(list((cache.root() / "roads").iterdir())) == 1
 
 
 def test_a_graph_that_has_lost_a_tile_is_built_again(islands):
     builds(islands)
-    next(graph.cache_folder().rglob("*.gph")).unlink()
+    next((cache.root() / "roads").rglob("*.gph")).unlink()
     assert builds(islands)
 
 
@@ -165,12 +165,13 @@ def test_a_killed_build_is_never_used(islands, tmp_path):
     script = """
 import os, sys
 from pathlib import Path
-from mdvrp_xl.travel_times.sources import graph, valhalla
-graph.cache_folder = lambda: Path(sys.argv[2])
+from mdvrp_xl.travel_times.sources import valhalla
+from mdvrp_xl.system import cache
+cache.root = lambda: Path(sys.argv[2])
 valhalla.Valhalla(Path(sys.argv[1]), lambda status: (status.fraction or 0) > 0.6 and os._exit(9))
 """
-    assert subprocess.run([sys.executable, "-c", script, islands, graph.cache_folder()], cwd=ROOT).returncode == 9
-    assert list(graph.cache_folder().iterdir())
+    assert subprocess.run([sys.executable, "-c", script, islands, cache.root()], cwd=ROOT).returncode == 9
+    assert list((cache.root() / "roads").iterdir())
     assert builds(islands)
     check_islands(tmp_path, Source("map", str(islands)))
 
@@ -179,7 +180,7 @@ def test_a_download_that_was_cut_short_is_refused_and_leaves_no_graph(islands):
     islands.write_bytes(islands.read_bytes()[:-200])
     with pytest.raises(PlannerError, match="download may be incomplete"):
         builds(islands)
-    assert not list(graph.cache_folder().iterdir())
+    assert not list((cache.root() / "roads").iterdir())
 
 
 def test_a_day_of_addresses_gets_its_times_from_the_map_alone(sources, tmp_path):

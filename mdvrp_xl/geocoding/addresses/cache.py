@@ -1,25 +1,20 @@
 """Builds the index of a map's addresses, once, and keeps it in the user's cache."""
 
-import hashlib
-from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
 
 from filelock import FileLock, Timeout
-from platformdirs import user_cache_path
 
 from mdvrp_xl.geocoding.addresses.gazetteer import Gazetteer
 from mdvrp_xl.geocoding.addresses.index import AddressIndex
 from mdvrp_xl.i18n import _
 from mdvrp_xl.model.errors import InputError, PlannerError
 from mdvrp_xl.model.progress import Progress, ProgressCallback, no_progress
-from mdvrp_xl.travel_times.sources.graph import refuse_if_no_map
+from mdvrp_xl.system import cache
+from mdvrp_xl.system.map_file import refuse_if_no_map
 
 _FORMAT = 3  # Raise it when the gazetteer, or how a name becomes a key, changes.
-
-
-def cache_folder() -> Path:
-    return user_cache_path("mdvrp-xl", appauthor=False) / "addresses"
+_CACHE = cache.Cache("addresses")
 
 
 def open_index(map_file: Path, on_progress: ProgressCallback = no_progress) -> AddressIndex:
@@ -31,45 +26,32 @@ def open_index(map_file: Path, on_progress: ProgressCallback = no_progress) -> A
                 "Typed coordinates work without it."
             )
         )
-    facts, family = map_file.stat(), _digest(map_file.resolve())
-    saved = cache_folder() / f"{family}-{_digest(facts.st_size, facts.st_mtime_ns, _FORMAT)}.npz"
+    edition = _CACHE.of_file(map_file, _FORMAT)
     try:
-        return AddressIndex(_load(saved) or _build_once(map_file, saved, family, on_progress))
+        return AddressIndex(_load(edition) or _build_once(map_file, edition, on_progress))
     except OSError as error:
         raise PlannerError(
-            _("The addresses cannot be kept in {folder}: {fault}.", folder=saved.parent, fault=error.strerror or error)
+            _("The addresses cannot be kept in {folder}: {fault}.", folder=_CACHE.folder, fault=error.strerror or error)
         ) from error
 
 
-def _digest(*facts: object) -> str:
-    return hashlib.sha256(repr(facts).encode()).hexdigest()[:10]
+def _load(edition: cache.Edition) -> Gazetteer | None:
+    return cache.load(edition.entry(".npz"), Gazetteer.of_arrays)
 
 
-def _load(saved: Path) -> Gazetteer | None:
-    try:
-        return Gazetteer.load(saved)
-    except Exception:  # Damage shows as errors of many kinds, and all have one remedy.
-        return None
-
-
-def _build_once(map_file: Path, saved: Path, family: str, on_progress: ProgressCallback) -> Gazetteer:
-    """A second run waits for the first. The file takes its name only when it is whole."""
-    saved.parent.mkdir(parents=True, exist_ok=True)
-    lock = FileLock(saved.with_name(f"{family}.lock"))
+def _build_once(map_file: Path, edition: cache.Edition, on_progress: ProgressCallback) -> Gazetteer:
+    """Builds the index and keeps it. That takes much memory, so a second run waits for the first."""
+    _CACHE.folder.mkdir(parents=True, exist_ok=True)
+    lock = FileLock(_CACHE.folder / f"{edition.source}.lock")
     while not lock.is_locked:
         try:
             lock.acquire(timeout=1)
         except Timeout:
             on_progress(Progress(_("Waiting for another run to prepare the addresses of {file}", file=map_file.name)))
     try:
-        if gazetteer := _load(saved):
-            return gazetteer
-        gazetteer = _build(map_file, on_progress)
-        for earlier in saved.parent.glob(f"{family}-*"):
-            with suppress(OSError):
-                earlier.unlink()
-        gazetteer.save(draft := saved.with_suffix(".draft"))
-        draft.replace(saved)
+        if not (gazetteer := _load(edition)):
+            gazetteer = _build(map_file, on_progress)
+            edition.save(".npz", gazetteer.as_arrays())
         return gazetteer
     finally:
         lock.release()

@@ -1,9 +1,9 @@
-"""All that is kept of a map's addresses, and its file."""
+"""All that is kept of a map's addresses."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
-from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -66,17 +66,15 @@ class Gazetteer:
     point_postcode: NDArray
     point_town: NDArray  # the town that a house is tagged with
 
-    def save(self, path: Path) -> None:
+    def as_arrays(self) -> dict[str, NDArray]:
+        """The form in which the cache keeps it."""
         parts = {field.name: getattr(self, field.name) for field in fields(self)}
         arrays = {name: parts.pop(name) for name in list(parts) if isinstance(parts[name], np.ndarray)}
-        with path.open("wb") as file:
-            np.savez(file, texts=np.frombuffer(json.dumps(parts).encode(), np.uint8), **arrays)
+        return {"texts": np.frombuffer(json.dumps(parts).encode(), np.uint8), **arrays}
 
     @classmethod
-    def load(cls, path: Path) -> "Gazetteer":
-        """The file is a zip, whose checksums show damage."""
-        with path.open("rb") as file, np.load(file) as saved:
-            parts = dict(saved)
+    def of_arrays(cls, arrays: Mapping[str, Any]) -> "Gazetteer":
+        parts = dict(arrays)
         parts |= json.loads(parts.pop("texts").tobytes())
         parts["towns"] = [Town(*town) for town in parts["towns"]]
         parts.update({name: NameTable(*parts[name]) for name in ("town_table", "street_table")})

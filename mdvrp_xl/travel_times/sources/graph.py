@@ -1,32 +1,27 @@
 """Builds Valhalla's road graph from a map file, once, and keeps it in the user's cache."""
 
 import copy
-import hashlib
 import json
 import os
 import re
 import shutil
 import subprocess
 import sys
-import tempfile
-import time
 from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from types import ModuleType
 
-from platformdirs import user_cache_path
-
 from mdvrp_xl.i18n import _
 from mdvrp_xl.model.errors import InputError, PlannerError
 from mdvrp_xl.model.progress import Progress, ProgressCallback
-from mdvrp_xl.model.units import DAY
+from mdvrp_xl.system import cache
 
 # Valhalla is given relative names only: on Windows it would misread a path with an accent in it.
 CONFIG = "valhalla.json"
 _TILES, _MAP, _BORDERS, _SIZES = "tiles", "map.osm.pbf", "borders.sqlite", "sizes.json"
-_DRAFT = "draft-"
+_CACHE = cache.Cache("roads")
 
 # What the builder logs as it begins a stage, and roughly how far the build has come by then.
 _STAGES = {
@@ -42,25 +37,15 @@ _STAGES = {
 _LOG_PREFIX = re.compile(r"^[\d:. /-]+(\[\w+\])?|^\s*what\(\):")
 
 
-def cache_folder() -> Path:
-    return user_cache_path("mdvrp-xl", appauthor=False) / "roads"
-
-
 def graph_for(map_file: Path, valhalla: ModuleType, config: dict, on_progress: ProgressCallback) -> Path:
-    """The folder of the map's graph. It takes its name only when it is whole, so a killed build is never used."""
-    facts = map_file.stat()
-    family = _digest(map_file.resolve())
-    graph = cache_folder() / f"{family}-{_digest(facts.st_size, facts.st_mtime_ns, valhalla.__version__, config)}"
-    if _is_whole(graph):
+    """The folder of the map's graph, which is built if the cache has none."""
+    edition = _CACHE.of_file(map_file, valhalla.__version__, config)
+    if _is_whole(graph := edition.entry()):
         return graph
+    cache.remove(graph)
     try:
-        graph.parent.mkdir(parents=True, exist_ok=True)
-        _clear_out(graph.parent, family)
-        with tempfile.TemporaryDirectory(prefix=_DRAFT, dir=graph.parent, ignore_cleanup_errors=True) as scratch:
-            draft = Path(scratch, "graph")
+        with edition.writing() as draft:
             _build(map_file, draft, Path(valhalla.PYVALHALLA_DIR), config, on_progress)
-            if not _is_whole(graph):  # Another run may have finished first.
-                draft.rename(graph)
     except OSError as error:
         raise PlannerError(
             _(
@@ -79,20 +64,6 @@ def default_config(valhalla: ModuleType) -> dict:
     return config
 
 
-def refuse_if_no_map(map_file: Path) -> None:
-    if not map_file.is_file():
-        raise InputError(_("There is no map file {file}. Check the name and the folder.", file=map_file))
-    with map_file.open("rb") as file:
-        if b"OSMHeader" not in file.read(32):
-            raise InputError(
-                _("{file} is not an OpenStreetMap file in the .osm.pbf format. Download one.", file=map_file.name)
-            )
-
-
-def _digest(*facts: object) -> str:
-    return hashlib.sha256(repr(facts).encode()).hexdigest()[:10]
-
-
 def _sizes(graph: Path) -> dict[str, int]:
     return {tile.relative_to(graph).as_posix(): tile.stat().st_size for tile in (graph / _TILES).rglob("*.gph")}
 
@@ -103,15 +74,6 @@ def _is_whole(graph: Path) -> bool:
         return (graph / CONFIG).is_file() and json.loads((graph / _SIZES).read_bytes()) == _sizes(graph)
     except (OSError, ValueError):
         return False
-
-
-def _clear_out(cache: Path, family: str) -> None:
-    """Removes the graphs of earlier editions of the map, and what killed builds have left."""
-    for folder in cache.iterdir():
-        with suppress(OSError):
-            is_abandoned = folder.name.startswith(_DRAFT) and time.time() - folder.stat().st_mtime > DAY
-            if is_abandoned or folder.name.startswith(family):
-                shutil.rmtree(folder)
 
 
 def _build(map_file: Path, draft: Path, package: Path, config: dict, on_progress: ProgressCallback) -> None:

@@ -1,5 +1,6 @@
 """Where missing travel times come from."""
 
+import os
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -42,6 +43,16 @@ class Source:
                 source=text,
             )
         )
+
+    @property
+    def exists(self) -> bool:
+        """False for a map that is not there."""
+        return self.kind != "map" or os.path.isfile(self.where)  # noqa: PTH113 (Path.is_file may raise)
+
+    @property
+    def identity(self) -> str:
+        """The same for every spelling of one source."""
+        return os.path.realpath(self.where) if self.kind == "map" and self.exists else self.where.strip().rstrip("/")
 
     def start(self, on_progress: ProgressCallback) -> Engine | None:
         """None for estimates. The first use of a map builds its graph, which takes a while."""

@@ -14,8 +14,9 @@ from mdvrp_xl.model.arrays import Floats, Points, straight_km
 from mdvrp_xl.model.errors import PlannerError
 from mdvrp_xl.model.progress import ProgressCallback
 from mdvrp_xl.model.units import MINUTE
+from mdvrp_xl.system.map_file import refuse_if_no_map
 from mdvrp_xl.travel_times.sources.engine import pieces
-from mdvrp_xl.travel_times.sources.graph import CONFIG, default_config, graph_for, refuse_if_no_map
+from mdvrp_xl.travel_times.sources.graph import CONFIG, default_config, graph_for
 
 _STREETS = {"min_road_class": "residential", "max_road_class": "primary", "exclude_tunnel": True}
 _WALK_KM = 0.2

@@ -74,7 +74,8 @@ def command(
 
             setup_record.remove(say)
         else:
-            from mdvrp_xl.excel.setup import ribbon_script, set_up
+            from mdvrp_xl.excel.ribbon import ribbon_script
+            from mdvrp_xl.excel.setup import set_up
 
             set_up(say)
             if ribbon:

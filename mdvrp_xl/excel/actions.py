@@ -23,9 +23,8 @@ from mdvrp_xl.app.replan import replan as replan_day
 from mdvrp_xl.app.report import prepare_report
 from mdvrp_xl.app.run import draft_plan
 from mdvrp_xl.app.spare import SupersededError, notice_of_spare, original_stem
-from mdvrp_xl.excel.dialogs import Refusal
+from mdvrp_xl.excel.dialogs import Refusal, answers
 from mdvrp_xl.excel.live_workbook import LiveWorkbook, NotTakenError
-from mdvrp_xl.excel.unattended import answers
 from mdvrp_xl.i18n import _
 from mdvrp_xl.mail.button_server import chosen_server
 from mdvrp_xl.model.errors import InputError

@@ -21,7 +21,7 @@ class UndoError(Exception):
 
 @contextmanager
 def all_or_nothing(live: NativeBook, before: WorkbookPart) -> Iterator[OnFailure]:
-    """`before` is a copy of `live`. Tabs that a failed change has added are deleted."""
+    """Undoes the block's changes if it fails, and deletes the tabs that it added. `before` is a copy of `live`."""
     undoing: list[Callable[[], None]] = []
     with options(live, screen_updating=False, display_alerts=False, enable_events=False):
         try:
@@ -40,6 +40,7 @@ def all_or_nothing(live: NativeBook, before: WorkbookPart) -> Iterator[OnFailure
 
 @contextmanager
 def options(live: NativeBook, **wanted: bool) -> Iterator[None]:
+    """Sets options of Excel for the length of the block."""
     with ExitStack() as restoring:
         for name, value in wanted.items():
             if live.option(name) != value:
@@ -49,7 +50,7 @@ def options(live: NativeBook, **wanted: bool) -> Iterator[None]:
 
 
 def tidy_up(step: Callable[[], None]) -> bool:
-    """For a step whose failure must not cost the plan. It gets a second try. Returns whether it worked."""
+    """Takes a step whose failure must not cost the plan, with a second try. It returns whether that worked."""
     for _try in range(2):
         try:
             step()

@@ -1,18 +1,19 @@
-"""Makes plain cell edits in the open workbook."""
+"""Makes plain cell edits in the open workbook, and gives the edited rows their drop-downs."""
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from functools import partial
-from typing import Any
+from itertools import groupby, product
+from typing import Any, NamedTuple
 
 import numpy as np
 from openpyxl.utils import range_boundaries
 
 from mdvrp_xl.excel.all_or_nothing import OnFailure
 from mdvrp_xl.excel.native import NativeBook
-from mdvrp_xl.excel.rectangles import Hidden, Rectangle, hidden_on, rectangles
 from mdvrp_xl.excel.saved_copy import front_tab, last_tab
 from mdvrp_xl.xlsx.grid import address
 from mdvrp_xl.xlsx.writer import Formula, NewValue, TabEdit
@@ -21,16 +22,37 @@ from mdvrp_xl.xlsx.writer.markup import Element, tag
 from mdvrp_xl.xlsx.writer.workbook_part import SheetPart, WorkbookPart
 
 _FILE_PREFIX = re.compile(r"\b_xl(?:fn|ws|pm)\.")  # which newer functions bear in a file, and not on screen
+_ROWS_AT_ONCE = 200  # a whole matrix in one call runs Excel out of memory or time
 
 _NewCells = Mapping[tuple[int, int], NewValue]
 
 
+class Rectangle(NamedTuple):
+    """Cells that Excel takes in one call."""
+
+    rows: range
+    columns: range
+
+    def __str__(self) -> str:
+        return f"{address(self.rows[0], self.columns[0])}:{address(self.rows[-1], self.columns[-1])}"
+
+    @property
+    def cells(self) -> Iterable[tuple[int, int]]:
+        return product(self.rows, self.columns)
+
+
+class Hidden(NamedTuple):
+    rows: Collection[int] = ()
+    columns: Collection[int] = ()
+
+
 def apply_edits(live: NativeBook, before: WorkbookPart, edits: Sequence[TabEdit], on_failure: OnFailure) -> None:
+    """Writes the edits, and adds the tabs that they name. Each change to an old tab is first given a way back."""
     for edit in one_for_each_tab(edits):
         cells, hidden = _cells(edit), Hidden()
         if tab := before.find(edit.tab):
             sheet, tables = before.package.read(tab.part), _tables(before, tab)
-            hidden = hidden_on(sheet)
+            hidden = _hidden_on(sheet)
             for step in _ways_back(live, edit.tab, cells, hidden):
                 on_failure(step)
             for name, area in tables.items():
@@ -38,12 +60,30 @@ def apply_edits(live: NativeBook, before: WorkbookPart, edits: Sequence[TabEdit]
             _grow_tables(live, edit.tab, sheet, cells, tables)
         else:
             _add_tab(live, before, edit)
-        for rows, columns in rectangles(cells, hidden):
+        for rows, columns in _rectangles(cells, hidden):
             typed = [[_as_typed(cells[row, column]) for column in columns] for row in rows]
             live.write(edit.tab, str(Rectangle(rows, columns)), typed)
-        for times in rectangles((at for at, it in cells.items() if isinstance(it, time | timedelta)), hidden):
+        for times in _rectangles((at for at, it in cells.items() if isinstance(it, time | timedelta)), hidden):
             live.set_on_cells(edit.tab, str(times), "number_format", "[h]:mm")
         _fill_down(live, edit.tab, cells, hidden)
+
+
+def add_drop_downs(live: NativeBook, edits: Sequence[TabEdit], saved: Callable[[], WorkbookPart]) -> None:
+    """Gives the edited rows their drop-downs. An answer can be typed without, so none is vital.
+
+    Excel parts a list at the region's separator or at commas, by how it was called. Only a `saved` copy shows which.
+    """
+    wanted = [(edit.tab, *cell) for edit in edits for cell in _cells_with_choices(edit)]
+    separator, added = live.list_separator() if wanted else ",", []
+    for tab, cell, words in wanted:
+        with suppress(Exception):  # Excel refuses a second rule, so one that is there stays.
+            live.add_drop_down(tab, cell, separator.join(words), anew=False)
+            added.append((tab, cell, words))
+    if added and separator != "," and not live.needs_saving():
+        lists = _saved_lists(saved(), {tab for tab, _cell, _words in added})
+        for tab, cell, words in added:
+            if f'"{separator.join(words)}"' in lists:
+                live.add_drop_down(tab, cell, ",".join(words), anew=True)
 
 
 def _cells(edit: TabEdit) -> _NewCells:
@@ -65,13 +105,13 @@ def _add_tab(live: NativeBook, before: WorkbookPart, edit: TabEdit) -> None:
 
 
 def _tables(book: WorkbookPart, tab: SheetPart) -> dict[str, str]:
-    """The cells of each that can grow, by its name."""
+    """Gives the cells of each table that can grow, by its name."""
     tables = map(book.package.read, book.package.linked(tab.part, "table"))
     return {table.get("displayName"): table.get("ref") for table in tables if table.get("totalsRowCount", "0") == "0"}
 
 
 def _grow_tables(live: NativeBook, tab: str, sheet: Element, cells: _NewCells, tables: Mapping[str, str]) -> None:
-    """Over the rows that are added below them. First, because Excel then fills calculated columns, over any value."""
+    """Extends tables over the rows added below them. It comes first, as Excel then overwrites calculated columns."""
     for name, area in tables.items():
         left, top, right, bottom = (edge or 0 for edge in range_boundaries(area))
         columns, last = range(left, right + 1), bottom
@@ -94,13 +134,13 @@ def _fill_down(live: NativeBook, tab: str, cells: _NewCells, hidden: Hidden) -> 
             kind = "formula_array" if formula.is_array else "formula"
             live.set_on_cells(tab, address(row, column), kind, f"={_FILE_PREFIX.sub('', formula.text)}")
     for source, targets in copies.items():
-        for area in rectangles(targets, hidden):
+        for area in _rectangles(targets, hidden):
             live.copy_cell(tab, source, str(area))
 
 
 def _ways_back(live: NativeBook, tab: str, cells: _NewCells, hidden: Hidden) -> Iterator[Callable[[], None]]:
     """Reads what the cells hold now. A number's format goes with it, where a date or time would bring its own."""
-    for area in rectangles(cells, hidden):
+    for area in _rectangles(cells, hidden):
         formulas, values = (_flat(live.get_from_cells(tab, str(area), name)) for name in ("formula", "value2"))
         for at, value in zip(area.cells, values, strict=True):
             if isinstance(value, float) and isinstance(cells[at], date | time | timedelta):
@@ -120,7 +160,7 @@ def _as_it_was(formula: object, value: NewValue) -> object:
 
 
 def _as_typed(value: NewValue) -> str | float | bool | datetime:
-    """Without the apostrophe, which it does not keep, Excel would turn 00123 into 123 and =1+1 into 2."""
+    """Spells a value as one would type it. Without an apostrophe, Excel turns 00123 into 123 and =1+1 into 2."""
     match value:
         case None | "" | Formula():
             return ""
@@ -135,3 +175,40 @@ def _as_typed(value: NewValue) -> str | float | bool | datetime:
         case timedelta():
             return value / timedelta(days=1)
     return float(value)
+
+
+def _hidden_on(sheet: Element) -> Hidden:
+    def numbers(kind: str, first: str, last: str) -> set[int]:
+        found = (it for it in sheet.iter(tag(kind)) if it.get("hidden") in ("1", "true"))
+        return {number for it in found for number in range(int(it.get(first)), int(it.get(last)) + 1)}
+
+    return Hidden(numbers("row", "r", "r"), numbers("col", "min", "max"))
+
+
+def _rectangles(cells: Iterable[tuple[int, int]], hidden: Hidden) -> Iterator[Rectangle]:
+    """Groups the cells. Each group is all hidden or all in sight: under a filter, Excel changes only what shows."""
+    rows_by_column, columns_by_rows = defaultdict(list), defaultdict(list)
+    for row, column in sorted(cells):
+        rows_by_column[column].append(row)
+    for column in sorted(rows_by_column):
+        for rows in _runs(rows_by_column[column], hidden.rows):
+            columns_by_rows[rows].append(column)
+    for rows, all_columns in columns_by_rows.items():
+        for columns, top in product(_runs(all_columns, hidden.columns), range(0, len(rows), _ROWS_AT_ONCE)):
+            yield Rectangle(rows[top : top + _ROWS_AT_ONCE], columns)
+
+
+def _runs(numbers: Sequence[int], hidden: Collection[int]) -> Iterator[range]:
+    for _key, run in groupby(enumerate(numbers), lambda it: (it[1] - it[0], it[1] in hidden)):
+        found = [number for _position, number in run]
+        yield range(found[0], found[-1] + 1)
+
+
+def _cells_with_choices(edit: TabEdit) -> list[tuple[str, Sequence[str]]]:
+    rows = {block.row + offset for block in edit.blocks for offset in range(len(block.values))} - {1}
+    return [(address(row, column), words) for column, words in edit.choices.items() for row in sorted(rows)]
+
+
+def _saved_lists(book: WorkbookPart, titles: set[str]) -> set[str]:
+    sheets = (book.package.read(tab.part) for tab in map(book.find, titles) if tab)
+    return {formula.text for sheet in sheets for formula in sheet.iter("{*}formula1")}

@@ -1,10 +1,15 @@
-"""Message boxes and the file dialog, in front of Excel's window."""
+"""Message boxes and the file dialog, in front of Excel's window. In the self-test, a file answers them."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from math import ceil
 from pathlib import Path
 
+from platformdirs import user_log_path
+from pydantic import BaseModel
+
 from mdvrp_xl.excel.native import NativeBook
-from mdvrp_xl.excel.unattended import answers
 from mdvrp_xl.i18n import N_, _, ngettext
 from mdvrp_xl.model.errors import InputError
 
@@ -16,8 +21,28 @@ class Refusal(InputError):
     """Something in the way that is no fault of the data. It is told in a box, and Checks stays as it is."""
 
 
+class Answers(BaseModel):
+    """What the self-test answers to the boxes of one click.
+
+    Its file lies in a folder of this computer and names one workbook, so that no workbook can bring its own.
+    """
+
+    book: str
+    yes_to: str = ""  # the end of the one question that gets a Yes
+    text: str | None = None
+    files: list[str] = []
+    boxes: list[str] = []  # what the button would have shown
+
+    def box(self, text: str) -> bool:
+        self.boxes.append(text)
+        return bool(self.yes_to) and text.endswith(self.yes_to)
+
+
+_answers: ContextVar[Answers | None] = ContextVar("answers", default=None)
+
+
 def tell(live: NativeBook, text: str) -> None:
-    """What does not fit in one box is offered in the next."""
+    """Shows a message. What does not fit in one box is offered in the next."""
     pages = _pages(text)
     while len(pages) > 1:
         page, n = pages.pop(0), sum(len(later.splitlines()) for later in pages)
@@ -28,7 +53,7 @@ def tell(live: NativeBook, text: str) -> None:
 
 
 def ask(live: NativeBook, question: str) -> bool:
-    """The question is the last line. All that comes before it is shown first, in as many boxes as it takes."""
+    """Asks the question in the last line. All that comes before it is shown first, in as many boxes as it takes."""
     *first, last = _pages(question)
     for page in first:
         _box(live, f"{page}\n\n" + _("Click OK to read on."))
@@ -36,7 +61,7 @@ def ask(live: NativeBook, question: str) -> bool:
 
 
 def ask_text(live: NativeBook, question: str, default: str = "") -> str | None:
-    """None if the user cancels."""
+    """Asks for a line of text, and gives None if the user cancels."""
     if given := answers():
         return given.text
     answer = live.input_box(question, _(_TITLE), default)
@@ -44,13 +69,13 @@ def ask_text(live: NativeBook, question: str, default: str = "") -> str | None:
 
 
 def ask_files(live: NativeBook, title: str) -> list[Path]:
-    """Empty if the user cancels."""
+    """Lets the user choose files, and gives none if they cancel."""
     given = answers()
     return [Path(name) for name in (given.files if given else live.choose_files(title))]
 
 
 def _box(live: NativeBook, text: str, is_question: bool = False) -> bool:
-    """Whether the answer is Yes."""
+    """Shows one box, and says whether the answer is Yes."""
     if given := answers():
         return given.box(text)
     return live.message_box(text, _(_TITLE), is_question)
@@ -69,3 +94,34 @@ def _pages(text: str) -> list[str]:
 
 def _rows(lines: list[str]) -> int:
     return sum(max(1, ceil(len(line) / _ROW_LENGTH)) for line in lines)
+
+
+def answers() -> Answers | None:
+    """Gives the self-test's answers, or None when a person has clicked."""
+    return _answers.get()
+
+
+def waiting_file() -> Path:
+    return user_log_path("mdvrp-xl", appauthor=False, ensure_exists=True) / "self-test-click.json"
+
+
+def finished_file() -> Path:
+    return waiting_file().with_suffix(".done")
+
+
+@contextmanager
+def answered_if_self_test(book: str) -> Iterator[None]:
+    """Takes up the answers that wait for this workbook, if any, and hands them back with the boxes' text."""
+    found = None
+    with suppress(OSError, ValueError):
+        found = Answers.model_validate_json(waiting_file().read_bytes())
+    if found is None or found.book != book:
+        yield
+        return
+    token = _answers.set(found)
+    try:
+        yield
+    finally:
+        _answers.reset(token)
+        waiting_file().write_text(found.model_dump_json(), "utf-8")
+        waiting_file().replace(finished_file())

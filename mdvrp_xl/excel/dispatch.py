@@ -14,10 +14,9 @@ from platformdirs import user_log_path
 
 from mdvrp_xl.app.failures import ForgivingLog, computer_failure
 from mdvrp_xl.excel.all_or_nothing import tidy_up
-from mdvrp_xl.excel.dialogs import ask, tell
+from mdvrp_xl.excel.dialogs import answered_if_self_test, ask, tell
 from mdvrp_xl.excel.native import NativeBook, native_book
 from mdvrp_xl.excel.stopping import is_searching, stop_search
-from mdvrp_xl.excel.unattended import answered_if_self_test
 from mdvrp_xl.i18n import _, in_language, language, languages
 from mdvrp_xl.model.errors import InputError, PlannerError
 from mdvrp_xl.workbook.template.buttons import BUTTONS
@@ -31,6 +30,7 @@ def log_path() -> Path:
 
 
 def run(action: str) -> None:
+    """Carries out a click on the workbook that called. A second click meanwhile may stop the first one's search."""
     book = _caller()
     with answered_if_self_test(book.name), ExitStack() as speaking:
         speaking.enter_context(in_language(_last_language()))
@@ -65,7 +65,7 @@ def _caller() -> NativeBook:
 
 
 def _last_language() -> str:
-    """That of the last click, for the few messages that come before the workbook can be read."""
+    """Gives the language of the last click, for the few messages that come before the workbook can be read."""
     with suppress(OSError, ValueError):
         if (code := log_path().with_suffix(".language").read_text(encoding="ascii")) in languages():
             return code
@@ -74,7 +74,7 @@ def _last_language() -> str:
 
 @contextmanager
 def _logged(title: str) -> Iterator[None]:
-    """On macOS, xlwings shows anything on standard error as a failure."""
+    """Sends all output to the log, since on macOS xlwings shows anything on standard error as a failure."""
     log = ForgivingLog(log_path())
     with redirect_stdout(log), redirect_stderr(log):
         print(f"{datetime.now():%Y-%m-%d %H:%M:%S} {title} ({sys.executable}, xlwings {xlwings.__version__})")
@@ -82,7 +82,7 @@ def _logged(title: str) -> Iterator[None]:
 
 
 def _attempt(book: NativeBook, action: str, speaking: ExitStack) -> str | None:
-    """What to tell the user, if anything."""
+    """Runs the button's action, and returns what to tell the user, if anything."""
     labels = {button.name: button.label for button in BUTTONS}
     if action not in labels:
         return _("This button is newer than the planner on this computer. Update mdvrp-xl.")

@@ -12,21 +12,20 @@ from openpyxl import Workbook
 
 from mdvrp_xl.excel import dialogs
 from mdvrp_xl.excel.all_or_nothing import UndoError, all_or_nothing, tidy_up
-from mdvrp_xl.excel.cell_editor import apply_edits
-from mdvrp_xl.excel.drop_downs import add_drop_downs
+from mdvrp_xl.excel.cell_editor import add_drop_downs, apply_edits
+from mdvrp_xl.excel.dialogs import answers
 from mdvrp_xl.excel.native import NativeBook, scratch_folder
 from mdvrp_xl.excel.refill import Refill
-from mdvrp_xl.excel.saved_copy import check_refreshable, check_unprotected
+from mdvrp_xl.excel.saved_copy import is_protected
 from mdvrp_xl.excel.spare_workbook import save_spare
 from mdvrp_xl.excel.stale_marker import mark_outdated
 from mdvrp_xl.excel.stopping import StopOffer
-from mdvrp_xl.excel.unattended import answers
 from mdvrp_xl.i18n import _, listed
 from mdvrp_xl.model.errors import PlannerError
 from mdvrp_xl.model.progress import Progress
 from mdvrp_xl.workbook.results import SUMMARY
 from mdvrp_xl.xlsx.writer import TabEdit
-from mdvrp_xl.xlsx.writer.graft import fit_titles
+from mdvrp_xl.xlsx.writer.graft import fit_titles, titles_in
 from mdvrp_xl.xlsx.writer.workbook_part import WorkbookPart
 
 _SECONDS_BETWEEN_UPDATES = 0.5
@@ -65,7 +64,7 @@ class LiveWorkbook:
 
     @cached_property
     def known_path(self) -> Path | None:
-        """For work that can do without. The first answer is kept, because Excel may be gone later."""
+        """The workbook's path, for work that can do without. The first answer is kept, as Excel may be gone later."""
         with suppress(Exception):  # xlwings' search for a OneDrive folder fails in many ways
             if (path := Path(self._live.full_name())).is_file():
                 return path
@@ -93,7 +92,7 @@ class LiveWorkbook:
 
     def check_room(self, titles: Iterable[str]) -> None:
         """Raises now what `deliver` would raise after the solver has run."""
-        check_refreshable(_read(self.copy), list(titles))
+        _check_refreshable(_read(self.copy), list(titles))
 
     def edit(self, edits: Sequence[TabEdit], tabs: Workbook | None = None, front: str = "") -> None:
         """Sets cells on input tabs and fills result tabs: all of it, or else nothing and NotTakenError."""
@@ -117,7 +116,7 @@ class LiveWorkbook:
             dialogs.tell(self._live, message)
 
     def deliver(self, tabs: Workbook, front: str, edits: Sequence[TabEdit] = ()) -> None:
-        """Like `edit`. If Excel fails, or gets a tab wrong, the results become a workbook of their own."""
+        """Shows results as `edit` does. If Excel fails, or gets a tab wrong, they become a workbook of their own."""
         try:
             self.edit(edits, tabs, front)
         except NotTakenError as error:
@@ -129,12 +128,12 @@ class LiveWorkbook:
         self._copy = None
 
     def _change(self, edits: Sequence[TabEdit], tabs: Workbook | None) -> list[str]:
-        """Returns the names of old tabs that were kept for what the user put on them."""
+        """Makes the change, and names the old tabs that were kept for what the user put on them."""
         self._forget_copy_if_overtaken()
         before, refill = _read(self.copy), None
-        check_unprotected(before, [edit.tab for edit in edits])
+        _check_unprotected(before, [edit.tab for edit in edits])
         if tabs:
-            check_refreshable(before, tabs.sheetnames)
+            _check_refreshable(before, tabs.sheetnames)
             fit_titles(before, tabs)
             self.watch(Progress(_("Filling the result tabs")))
             refill = Refill(self._live, self.copy, before, tabs)
@@ -145,7 +144,7 @@ class LiveWorkbook:
         return list(refill.kept.values()) if refill else []
 
     def _deliver_beside(self, tabs: Workbook, edits: Sequence[TabEdit], is_mixed: bool) -> None:
-        """It needs no answer from Excel: the file is written by us, and opened by the system."""
+        """Saves the results as a spare workbook and opens it, with no need for an answer from Excel."""
         saved = save_spare(self.copy, tabs, edits, self.known_path and self.known_path.parent)
         print(f"The results are in {saved.path}")  # English
         if SUMMARY in tabs.sheetnames:
@@ -174,6 +173,26 @@ class LiveWorkbook:
     def _forget_copy_if_overtaken(self) -> None:
         if self._live.takes_clicks:
             self._copy = None
+
+
+def _check_refreshable(before: WorkbookPart, titles: list[str]) -> None:
+    titles = titles_in(before, titles)
+    for tab in filter(None, map(before.find, titles)):
+        if not before.is_ours(tab):
+            raise dialogs.Refusal(
+                _("The planner needs the name {tab} for a result tab. Rename your tab of that name.", tab=tab.title)
+            )
+    _check_unprotected(before, titles)
+
+
+def _check_unprotected(before: WorkbookPart, titles: list[str]) -> None:
+    if before.structure_locked:
+        raise dialogs.Refusal(_("The workbook is protected. Switch off Review > Protect Workbook, then click again."))
+    for tab in filter(None, map(before.find, titles)):
+        if is_protected(before, tab):
+            raise dialogs.Refusal(
+                _("The tab {tab} is protected. Choose Review > Unprotect Sheet, then click again.", tab=tab.title)
+            )
 
 
 def _read(copy: Path) -> WorkbookPart:

@@ -5,6 +5,8 @@ As a rule the two swap names, which takes only Excel's commonest calls. But dele
 that points at it into #REF!, so a tab that anything of the user's hangs on is overwritten, after a trial on a copy.
 """
 
+import re
+from collections.abc import Sequence
 from functools import partial
 from itertools import count
 from pathlib import Path
@@ -12,20 +14,28 @@ from urllib.parse import unquote
 from uuid import uuid4
 
 from openpyxl import Workbook
+from openpyxl.utils import quote_sheetname
 
-from mdvrp_xl.excel.all_or_nothing import WORKING, OnFailure, tidy_up
-from mdvrp_xl.excel.layout import layout_of
+from mdvrp_xl.excel.all_or_nothing import WORKING, OnFailure, options, tidy_up
 from mdvrp_xl.excel.native import NativeBook
-from mdvrp_xl.excel.overwrite import overwrite, put_back
 from mdvrp_xl.excel.refill_check import RefillError, differences
-from mdvrp_xl.excel.saved_copy import has_notes_or_tables, has_users_objects, last_tab, pointed_at, shapes
+from mdvrp_xl.excel.saved_copy import (
+    Layout,
+    has_notes_or_tables,
+    has_users_objects,
+    last_tab,
+    layout_of,
+    pointed_at,
+    shapes,
+)
+from mdvrp_xl.workbook.results import PICTURE_NAME
 from mdvrp_xl.workbook.template.macros import tabs_in_macros
 from mdvrp_xl.xlsx.writer.graft import opened
 from mdvrp_xl.xlsx.writer.workbook_part import SheetPart, WorkbookPart
 
 
 class Refill:
-    """`before` is the workbook as it is in `copy`, and on screen."""
+    """One renewal of the result tabs. `before` is the workbook as it is in `copy`, and on screen."""
 
     def __init__(self, live: NativeBook, copy: Path, before: WorkbookPart, tabs: Workbook) -> None:
         self._live, self._copy, self._before = live, copy, before
@@ -66,7 +76,7 @@ class Refill:
                 self._live.rename(self._incoming[new.title], new.title)
 
     def _anchored(self) -> list[SheetPart]:
-        """The new tabs whose old ones must stay the same tab to Excel."""
+        """Finds the new tabs whose old ones must stay the same tab to Excel."""
         before, old = self._before, self._old
         # Which tab another workbook points at cannot be told.
         if old and any(self._live.name.casefold() in unquote(it).casefold() for it in self._live.links_of_others()):
@@ -98,12 +108,14 @@ class Refill:
     def _overwrite(self, target: str, new: SheetPart) -> None:
         old = self._old[new.title]
         layouts = layout_of(self._before, old), layout_of(self._after, new)
-        overwrite(self._live, self._incoming[new.title], target, shapes(self._before, old, ours=True), *layouts)
+        _copy_over(self._live, self._incoming[new.title], target, shapes(self._before, old, ours=True), *layouts)
 
     def _put_back(self, new: SheetPart, backup: str) -> None:
-        old = self._old[new.title]
-        layouts = layout_of(self._after, new), layout_of(self._before, old)
-        put_back(self._live, backup, old.title, shapes(self._before, old, ours=False), *layouts)
+        """Undoes `_overwrite`, however far it came."""
+        live, old = self._live, self._old[new.title]
+        live.delete_shapes(backup, shapes(self._before, old, ours=False))  # They never left the tab itself.
+        pictures = [name for name in live.shape_names(old.title) if name.startswith(PICTURE_NAME)]
+        _copy_over(live, backup, old.title, pictures, layout_of(self._after, new), layout_of(self._before, old))
 
     def _swap_back(self, title: str, outgoing: str) -> None:
         names = {name.casefold() for name in self._live.tab_names()}
@@ -119,3 +131,41 @@ class Refill:
         self._live.save_copy(filled)
         if found := differences(self._path, filled, names):
             raise RefillError("; ".join(found))
+
+
+def _copy_over(live: NativeBook, source: str, target: str, pictures: Sequence[str], old: Layout, new: Layout) -> None:
+    """Makes one open tab look like another, while formulas that point at it and the user's pictures on it stay.
+
+    `pictures` are ours on `target`. Copying all cells brings their formats, links, sizes and drawings.
+    """
+    if new.right_to_left != old.right_to_left:  # First: pictures may land far off on a tab that runs the other way.
+        live.set_right_to_left(target, new.right_to_left)
+    live.delete_charts(target)
+    live.delete_shapes(target, pictures)
+    with options(live, copy_objects_with_cells=True):
+        live.copy_all_cells(source, target)
+    if live.shape_names(source, last=1) not in ([], live.shape_names(target, last=1)):
+        live.rename_last_shapes(target, live.shape_names(source))  # Excel gave the copies names of its own.
+    spelling = source if re.fullmatch(r"\w+", source) else quote_sheetname(source)
+    live.replace_in_charts(target, f"{spelling}!", f"{quote_sheetname(target)}!")
+    _change_layout(live, target, old, new)
+
+
+def _change_layout(live: NativeBook, tab: str, old: Layout, new: Layout) -> None:
+    """Sets only what differs, because Excel asks the printer at each change to the page set-up."""
+    if new.landscape != old.landscape:
+        live.set_landscape(tab, new.landscape)
+    if new.filter:
+        live.add_filter(tab, new.filter)
+    if new.frozen_rows != old.frozen_rows and not (old.hidden or new.hidden):
+        live.activate(tab)
+        live.freeze_rows(new.frozen_rows)
+    if has_breaks := bool(new.page_tops or old.page_tops):
+        live.set_page_breaks(tab, new.page_tops)
+    if new.fit and (has_breaks or new.fit != old.fit):  # Resetting the breaks may reset the scale too.
+        live.fit_to_pages(tab, *new.fit)
+    for name in sorted(old.page_texts | new.page_texts):
+        if new.page_texts.get(name) != old.page_texts.get(name):
+            live.set_on_page(tab, name, new.page_texts.get(name, ""))
+    if new.colour != old.colour:
+        live.set_tab_colour(tab, new.colour)

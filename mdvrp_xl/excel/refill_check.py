@@ -9,8 +9,7 @@ from collections.abc import Iterator, Mapping
 from math import isclose
 from pathlib import Path
 
-from mdvrp_xl.excel.layout import PRINTED, layout_of
-from mdvrp_xl.excel.saved_copy import shapes
+from mdvrp_xl.excel.saved_copy import PRINTED, layout_of, shapes
 from mdvrp_xl.xlsx.book import open_book
 from mdvrp_xl.xlsx.grid import Grid, Type, address
 from mdvrp_xl.xlsx.writer.workbook_part import SheetPart, WorkbookPart
@@ -24,7 +23,7 @@ class RefillError(Exception):
 
 
 def differences(rendered: Path, saved: Path, names: Mapping[str, str]) -> list[str]:
-    """For each tab of `rendered`, which `names` finds in `saved`. The user's own pictures do not count."""
+    """Lists how each tab of `rendered` differs from the one that `names` finds in `saved`, but for users' pictures."""
     ours, theirs = (WorkbookPart(path.read_bytes(), path.name) for path in (rendered, saved))
     found = []
     with open_book(rendered) as wanted_cells, open_book(saved) as saved_cells:
@@ -54,7 +53,7 @@ def _wrong_values(wanted: Grid, saved: Grid) -> Iterator[str]:
 
 
 def _values(grid: Grid) -> dict[tuple[int, int], str | float | None]:
-    """Dates and times as their numbers. None is an error, or a formula that has not been worked out."""
+    """Gives each cell's value, with dates as numbers. None is an error, or a formula that is not worked out."""
     values: dict[tuple[int, int], str | float | None] = {}
     for row, column, kind, number in zip(*(part.tolist() for part in grid.cells), strict=True):
         if kind == Type.TEXT:
@@ -71,7 +70,7 @@ def _same(one: str | float | None, other: str | float | None) -> bool:
 
 
 def _charts(book: WorkbookPart, tab: SheetPart) -> Counter[frozenset[str]]:
-    """Each chart as the cells that it plots, so one that shows another tab is not the same."""
+    """Describes each chart by the cells that it plots, so one that shows another tab is not the same."""
     package, own = book.package, f"{tab.title.casefold()}!"
     parts = (part for drawing in package.linked(tab.part, "drawing") for part in package.linked(drawing, "chart"))
     return Counter(

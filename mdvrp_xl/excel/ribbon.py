@@ -20,7 +20,7 @@ def main():
 
 
 def ribbon_script(book: Path) -> Path:
-    """The ribbon's Run main button imports the module that is named like the workbook, from the workbook's folder."""
+    """Writes the script beside the workbook and under its name, which the ribbon's Run main button imports."""
     if not book.is_file():
         raise InputError(f"There is no file {book}.")
     script, name = book.with_suffix(".py"), book.stem

@@ -10,13 +10,10 @@ from pathlib import Path
 import xlwings
 from xlwings import cli
 
-from mdvrp_xl.excel import add_in_config, windows
-from mdvrp_xl.excel.ribbon import ribbon_script
-from mdvrp_xl.excel.setup_record import change_setting, install_file
+from mdvrp_xl.excel import windows
+from mdvrp_xl.excel.setup_record import change_setting, install_file, read_setting
 from mdvrp_xl.i18n import _
 from mdvrp_xl.model.errors import PlannerError
-
-__all__ = ["blocked_by_defender", "check_excel", "check_set_up", "ribbon_script", "set_up"]
 
 _INTERPRETER_KEYS = {"win32": "INTERPRETER_WIN", "darwin": "INTERPRETER_MAC"}
 _ADD_IN = Path(xlwings.__file__).parent / "addin" / "xlwings.xlam"
@@ -27,17 +24,17 @@ _SECONDS_BETWEEN_LINES = 10
 
 
 def set_up(tell: Callable[[str], None]) -> None:
-    """Does every step that it can, then raises with all that is still wrong."""
-    for sentence in _compile():
-        tell(sentence)
+    """Compiles the solver and sets up the add-in. It does every step that it can, then raises with what is wrong."""
+    _compile(tell)
     check_excel()
     problems = []
-    for step in (_install_add_in, _choose_interpreter, _check_macro_security, _check_defender):
+    for step in (_install_add_in, _choose_interpreter):
         try:
-            for sentence in step():
-                tell(sentence)
+            step(tell)
         except (PlannerError, OSError) as error:
             problems.append(str(error))
+    if sys.platform == "win32":
+        problems += _policies_in_the_way()
     if problems:
         raise PlannerError("\n".join([_("The buttons are not ready:"), *(f"- {problem}" for problem in problems)]))
     tell(_("Ready. Restart Excel if it is open."))
@@ -57,25 +54,25 @@ def check_excel() -> None:
 
 def check_set_up() -> None:
     """Raises where a click would end in a box of the add-in's, or start another Python. It changes nothing."""
-    found = add_in_config.read_setting(Path(xlwings.USER_CONFIG_FILE), _INTERPRETER_KEYS[sys.platform])
+    found = read_setting(Path(xlwings.USER_CONFIG_FILE), _INTERPRETER_KEYS[sys.platform])
     if (found or b"").lower() != _interpreter()[1].lower():
         raise PlannerError(_("The buttons are not set up. Run: {command}", command="mdvrp-xl setup-excel"))
 
 
-def _compile() -> Iterator[str]:
+def _compile(tell: Callable[[str], None]) -> None:
     from mdvrp_xl.solver.warmup import compile_solver
 
-    yield _("Compiling the solver, so that the first click is quick. This can take a minute.")
+    tell(_("Compiling the solver, so that the first click is quick. This can take a minute."))
     with ThreadPoolExecutor(1) as pool:
         work, seconds = pool.submit(compile_solver), count(_SECONDS_BETWEEN_LINES, _SECONDS_BETWEEN_LINES)
         while wait([work], _SECONDS_BETWEEN_LINES).not_done:
-            yield _("Still compiling ({seconds} s).", seconds=next(seconds))
+            tell(_("Still compiling ({seconds} s).", seconds=next(seconds)))
         work.result()
-    yield _("The solver is compiled.")
+    tell(_("The solver is compiled."))
 
 
-def _install_add_in() -> Iterator[str]:
-    """`xlwings addin install` does much the same, but prints its failures instead of raising them."""
+def _install_add_in(tell: Callable[[str], None]) -> None:
+    """Copies the add-in into Excel's start-up folder. `xlwings addin install` would only print its failures."""
     try:
         target = Path(cli.get_addin_dir()) / _ADD_IN.name
     except Exception as error:  # COM and AppleScript each have errors of their own
@@ -102,15 +99,15 @@ def _install_add_in() -> Iterator[str]:
                 folder=target.parent,
             )
         )
-    yield _("The xlwings {version} add-in is in {folder}.", version=xlwings.__version__, folder=target.parent)
+    tell(_("The xlwings {version} add-in is in {folder}.", version=xlwings.__version__, folder=target.parent))
 
 
 def _interpreter() -> tuple[str, bytes]:
-    """The name by which the add-in can start this Python, and how its settings must spell that."""
+    """Gives the name by which the add-in can start this Python, and how its settings must spell that."""
     if sys.platform == "win32":
-        add_in_config.check_reachable(xlwings.USER_CONFIG_FILE)  # The add-in knows it by its long name only.
-        python = add_in_config.reachable(sys.executable)
-        spelled = add_in_config.spelled_for_windows(python)
+        windows.check_reachable(xlwings.USER_CONFIG_FILE)  # The add-in knows it by its long name only.
+        python = windows.reachable(sys.executable)
+        spelled = windows.spelled_for_windows(python)
     elif " " in sys.executable:
         raise PlannerError(
             _("xlwings cannot start {python}. Install mdvrp-xl in a folder with no spaces.", python=sys.executable)
@@ -120,20 +117,22 @@ def _interpreter() -> tuple[str, bytes]:
     return python, spelled
 
 
-def _choose_interpreter() -> Iterator[str]:
+def _choose_interpreter(tell: Callable[[str], None]) -> None:
     python, spelled = _interpreter()
     _try_interpreter(python)
     theirs = change_setting(Path(xlwings.USER_CONFIG_FILE), _INTERPRETER_KEYS[sys.platform], spelled)
-    yield _("Excel will use {python}.", python=python)
+    tell(_("Excel will use {python}.", python=python))
     if theirs:
-        yield _(
-            "It used {python} before. Any other xlwings workbooks of yours are affected too.",
-            python=theirs.decode(windows.code_page(), "replace"),
+        tell(
+            _(
+                "It used {python} before. Any other xlwings workbooks of yours are affected too.",
+                python=theirs.decode(windows.code_page(), "replace"),
+            )
         )
 
 
 def _try_interpreter(python: str) -> None:
-    """As Excel starts it: without this terminal's folder and PYTHONPATH."""
+    """Loads the planner as Excel would: without this terminal's folder and PYTHONPATH."""
     code = "import mdvrp_xl.excel.dispatch, mdvrp_xl.excel.actions"
     if python != sys.executable:  # Numba keeps its work by the name of the folder.
         code += "; import mdvrp_xl.solver.warmup as warmup; warmup.compile_solver()"
@@ -145,23 +144,16 @@ def _try_interpreter(python: str) -> None:
         )
 
 
-def _check_macro_security() -> Iterator[str]:
-    if sys.platform == "win32" and windows.blocks_macros():
-        raise PlannerError(
-            _(
-                "Excel is set to block unsigned macros without asking. Keep the workbook in a Trusted Location "
-                "(File > Options > Trust Center), or ask whoever manages this computer."
-            )
+def _policies_in_the_way() -> Iterator[str]:
+    if windows.blocks_macros():
+        yield _(
+            "Excel is set to block unsigned macros without asking. Keep the workbook in a Trusted Location "
+            "(File > Options > Trust Center), or ask whoever manages this computer."
         )
-    yield from ()
-
-
-def _check_defender() -> Iterator[str]:
-    if sys.platform == "win32" and windows.blocks_child_processes():
+    if windows.blocks_child_processes():
         # Only an administrator may read the rule's exceptions.
         to_see = _("Once the exception is made, this shows that it works: {command}", command=_SELF_TEST)
-        raise PlannerError(f"{blocked_by_defender()}\n  {to_see}")
-    yield from ()
+        yield f"{blocked_by_defender()}\n  {to_see}"
 
 
 def blocked_by_defender() -> str:

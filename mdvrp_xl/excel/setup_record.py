@@ -1,7 +1,8 @@
-"""What `setup-excel` has changed on this computer, so that `--remove` undoes that and no more."""
+"""Makes `setup-excel`'s changes to this computer and records them, so that `--remove` undoes those and no more."""
 
 import hashlib
 import json
+import os
 import re
 import shutil
 from collections.abc import Callable, Iterator
@@ -11,7 +12,6 @@ from pathlib import Path
 from platformdirs import user_cache_path, user_config_path
 from pydantic import BaseModel
 
-from mdvrp_xl.excel.add_in_config import read_setting, write_setting
 from mdvrp_xl.i18n import _
 from mdvrp_xl.model.errors import PlannerError
 
@@ -39,7 +39,7 @@ def _folder() -> Path:
 
 
 def _load() -> _Record:
-    """With no readable record, nothing is known to be ours."""
+    """Reads the record. Without a readable one, nothing is known to be ours."""
     with suppress(OSError, ValueError):
         return _Record.model_validate(json.loads((_folder() / "record.json").read_bytes()))
     return _Record()
@@ -55,7 +55,7 @@ def _digest(file: Path) -> str | None:
 
 
 def install_file(source: Path, target: Path) -> None:
-    """Another program's file of that name is put by, for `remove` to bring back."""
+    """Copies a file into place. Another program's file of that name is put by, for `remove` to bring back."""
     record, ours, found = _load(), _digest(source), _digest(target)
     if found == ours:
         return
@@ -72,7 +72,7 @@ def install_file(source: Path, target: Path) -> None:
 
 
 def change_setting(file: Path, key: str, value: bytes) -> bytes | None:
-    """Returns another program's value, if this has just replaced one."""
+    """Sets a line of the add-in's settings, and returns another program's value if this has just replaced one."""
     record, found = _load(), read_setting(file, key)
     theirs = None if found == value else found
     before = None if theirs is None else theirs.decode(_ANY_BYTES)
@@ -80,12 +80,12 @@ def change_setting(file: Path, key: str, value: bytes) -> bytes | None:
         theirs, before = None, record.setting.before
     record.setting = _ChangedSetting(file=str(file), key=key, ours=value.decode(_ANY_BYTES), before=before)
     _save(record)
-    write_setting(file, key, value)
+    _write_setting(file, key, value)
     return theirs
 
 
 def remove(tell: Callable[[str], None]) -> None:
-    """Needs no Excel. If it fails, it can be run again."""
+    """Undoes the set-up and deletes the compiled solver. It needs no Excel, and can be run again if it fails."""
     record = _load()
     for folder in user_cache_path("mdvrp-xl", appauthor=False).glob("*"):
         if _COMPILED_SOLVER.fullmatch(folder.name):
@@ -104,7 +104,7 @@ def _undo(record: _Record) -> Iterator[str]:
     # First, because an open Excel holds the add-in, and the uninstaller then deletes our Python all the same.
     if setting and setting.is_unchanged():
         before = None if setting.before is None else setting.before.encode(_ANY_BYTES)
-        write_setting(Path(setting.file), setting.key, before)
+        _write_setting(Path(setting.file), setting.key, before)
         record.setting = None
         _save(record)
         if before:
@@ -119,3 +119,33 @@ def _undo(record: _Record) -> Iterator[str]:
                 file.unlink()
         except PermissionError as error:
             raise PlannerError(_("{file} is in use. Quit Excel and run this again.", file=file)) from error
+
+
+def read_setting(file: Path, key: str) -> bytes | None:
+    """Reads a line of the add-in's settings file, which names the Python that the buttons start.
+
+    The add-in reads it in Windows' code page, and xlwings' own functions write it in Python's, which may be UTF-8.
+    So it is handled as bytes here, and other programs' lines stay exactly as they are.
+    """
+    line = next((line for line in _lines(file) if _sets(line, key)), None)
+    return None if line is None else line.partition(b",")[2].strip().strip(b'"')
+
+
+def _write_setting(file: Path, key: str, value: bytes | None) -> None:
+    """Sets one line. None takes it out, and the file with it if nothing else is there."""
+    lines = [line for line in _lines(file) if not _sets(line, key)]
+    if value is not None:
+        lines.append(b'"%s","%s"' % (key.encode(), value))
+    if lines:
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_bytes(b"".join(line + os.linesep.encode() for line in lines))
+    else:
+        file.unlink(missing_ok=True)
+
+
+def _lines(file: Path) -> list[bytes]:
+    return [line for line in file.read_bytes().splitlines() if line.strip()] if file.exists() else []
+
+
+def _sets(line: bytes, key: str) -> bool:
+    return line.partition(b",")[0].strip(b'" ').upper() == key.encode()

@@ -7,8 +7,11 @@ while a macro runs, that is the button of a small window of ours. On macOS it is
 import sys
 from collections.abc import Callable
 from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
+from threading import Event, Thread
 from time import monotonic
+from uuid import uuid4
 
 from platformdirs import user_log_path
 
@@ -16,6 +19,9 @@ from mdvrp_xl.i18n import _, is_right_to_left
 from mdvrp_xl.model.progress import Progress, Searching
 
 _QUIET_SECONDS = 4  # Most days are planned by then.
+_WIDTH, _HEIGHT, _MARGIN, _BUTTON_HEIGHT = 400, 160, 16, 32
+_DEFAULT_GUI_FONT = 17
+_SECONDS_BETWEEN_LOOKS = 0.03
 
 
 def _marker() -> Path:
@@ -32,7 +38,7 @@ def stop_search() -> None:
 
 
 class StopOffer:
-    """The search's side."""
+    """The search's side: it sets the mark, offers the way to stop, and notices when the mark is gone."""
 
     def __init__(self) -> None:
         self.hint = ""  # for the status bar
@@ -41,7 +47,7 @@ class StopOffer:
         self._close_window: Callable[[], None] | None = None
 
     def follow(self, status: Progress) -> None:
-        """Raises KeyboardInterrupt once, and only to a search: any other step would be lost by it."""
+        """Takes note of progress. It raises KeyboardInterrupt once, and only to a search: other steps would be lost."""
         if not isinstance(status, Searching):
             self.withdraw()
         elif self._since is None:
@@ -65,8 +71,6 @@ class StopOffer:
         if sys.platform != "win32":
             self.hint = _("To stop early, click the button again.")
         elif self._close_window is None:
-            from mdvrp_xl.excel.stop_window import open_stop_window
-
             text = _("The planner is looking for a better plan. You can wait, or keep the best one so far.")
             label = _("Stop and keep the best plan")
             self._close_window = open_stop_window(_("Day planner"), text, label, is_right_to_left(), stop_search)
@@ -75,3 +79,56 @@ class StopOffer:
         if self._close_window:
             self._close_window()
         self.hint, self._is_marked, self._close_window = "", False, None
+
+
+def open_stop_window(
+    title: str, text: str, label: str, right_to_left: bool, on_click: Callable[[], None]
+) -> Callable[[], None]:
+    """Shows a small window with one button, on Windows, and returns what closes it.
+
+    It is no message box: that would take the keyboard, and an Enter meant for another program would stop the search.
+    On its own thread it answers while Excel is slow, and can fail without harm.
+    """
+    closed = Event()
+    thread = Thread(target=_show, args=(title, text, label, right_to_left, on_click, closed), daemon=True)
+    thread.start()
+
+    def close() -> None:
+        closed.set()
+        thread.join(1)
+
+    return close
+
+
+def _show(title: str, text: str, label: str, right_to_left: bool, on_click: Callable[[], None], closed: Event) -> None:
+    api, con, gui = map(import_module, ("win32api", "win32con", "win32gui"))
+
+    def clicked(*_message: int) -> int:
+        on_click()
+        return 0
+
+    kind = gui.WNDCLASS()
+    kind.lpszClassName, kind.hInstance = f"mdvrp-xl-{uuid4().hex}", api.GetModuleHandle(None)
+    kind.hbrBackground, kind.hCursor = con.COLOR_BTNFACE + 1, gui.LoadCursor(0, con.IDC_ARROW)
+    kind.lpfnWndProc = {con.WM_COMMAND: clicked}
+    extras = con.WS_EX_TOPMOST | con.WS_EX_TOOLWINDOW | (con.WS_EX_LAYOUTRTL if right_to_left else 0)
+    left, top = (api.GetSystemMetrics(0) - _WIDTH) // 2, (api.GetSystemMetrics(1) - _HEIGHT) // 2
+    style, place = con.WS_POPUP | con.WS_CAPTION, (left, top, _WIDTH, _HEIGHT)
+    window = gui.CreateWindowEx(extras, gui.RegisterClass(kind), title, style, *place, 0, 0, kind.hInstance, None)
+    try:
+        width, height = gui.GetClientRect(window)[2:]
+        width, button_top = width - 2 * _MARGIN, height - _MARGIN - _BUTTON_HEIGHT
+        for control, words, place in (
+            ("STATIC", text, (_MARGIN, _MARGIN, width, button_top - _MARGIN)),
+            ("BUTTON", label, (_MARGIN, button_top, width, _BUTTON_HEIGHT)),
+        ):
+            style = con.WS_CHILD | con.WS_VISIBLE
+            child = gui.CreateWindowEx(0, control, words, style, *place, window, 0, kind.hInstance, None)
+            gui.SendMessage(child, con.WM_SETFONT, gui.GetStockObject(_DEFAULT_GUI_FONT), 1)
+        # Excel starts Python hidden, and a process's first ShowWindow may obey that.
+        flags = con.SWP_SHOWWINDOW | con.SWP_NOACTIVATE | con.SWP_NOMOVE | con.SWP_NOSIZE
+        gui.SetWindowPos(window, con.HWND_TOPMOST, 0, 0, 0, 0, flags)
+        while not closed.wait(_SECONDS_BETWEEN_LOOKS):
+            gui.PumpWaitingMessages()
+    finally:
+        gui.DestroyWindow(window)

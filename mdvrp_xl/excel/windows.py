@@ -1,11 +1,16 @@
 """What the set-up needs to know about a Windows computer. None of it starts Excel."""
 
 import ctypes
+import ntpath
+import os
 import re
 import sys
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
+
+from mdvrp_xl.i18n import _
+from mdvrp_xl.model.errors import PlannerError
 
 # A company's policy beats the user's own choice.
 _SECURITY_KEYS = [rf"Software\{root}Microsoft\Office\16.0\Excel\Security" for root in ("Policies\\", "")]
@@ -15,6 +20,7 @@ _POLICY, _LOCAL = (rf"SOFTWARE\{root}Microsoft\Windows Defender" for root in ("P
 _RULES = r"Windows Defender Exploit Guard\ASR\Rules"  # English
 _BLOCK, _WARN = "1", "6"  # A warning blocks too, until the user lifts it for a day.
 _LONGEST_PATH = 32_768
+_FOLDER_VARIABLES = ("LOCALAPPDATA", "APPDATA", "USERPROFILE")
 
 
 def has_excel() -> bool:
@@ -53,7 +59,7 @@ def code_page() -> str:
 
 
 def short_name(folder: str) -> str:
-    """Such as C:\\Users\\HLNE~1. On a disk where short names are switched off, it is the long one."""
+    """Gives a name such as C:\\Users\\HLNE~1. On a disk where short names are switched off, it is the long one."""
     found = ctypes.create_unicode_buffer(_LONGEST_PATH)
     if sys.platform == "win32":
         ctypes.windll.kernel32.GetShortPathNameW(folder, found, len(found))
@@ -61,5 +67,40 @@ def short_name(folder: str) -> str:
 
 
 def is_private_copy(path: Path) -> bool:
-    """What the Microsoft Store's Python writes under AppData goes to a folder that no other program looks in."""
+    """Says whether the file lies where the Microsoft Store's Python writes, and no other program looks."""
     return "LocalCache" in path.resolve().parts and "LocalCache" not in path.parts
+
+
+def reachable(path: str) -> str:
+    """Gives a name under which VBA finds the file: its own, or else one through the folder's short name."""
+    folder, name = ntpath.split(path)
+    if not _fits_code_page(path):
+        short = ntpath.join(short_name(folder), name)
+        return short if _fits_code_page(short) else check_reachable(path)
+    return path
+
+
+def check_reachable(path: str) -> str:
+    if not _fits_code_page(path):
+        raise PlannerError(
+            _(
+                "Excel's add-in cannot read the letters in {path}. Ask whoever manages this computer to choose their "
+                "language under Control Panel > Region > Administrative > Change system locale. Then run this again.",
+                path=path,
+            )
+        )
+    return path
+
+
+def spelled_for_windows(path: str) -> bytes:
+    """Encodes a path for the add-in's settings, in ASCII if a variable allows, as xlwings' Python reads them too."""
+    if not path.isascii():
+        for variable in _FOLDER_VARIABLES:
+            folder = os.environ.get(variable)
+            if folder and path.lower().startswith(folder.lower() + "\\") and path[len(folder) :].isascii():
+                return f"%{variable}%{path[len(folder) :]}".encode()
+    return path.encode(code_page())
+
+
+def _fits_code_page(text: str) -> bool:
+    return text.encode(code_page(), "replace").decode(code_page()) == text

@@ -6,8 +6,8 @@ import pytest
 
 import mdvrp_xl.excel.actions
 import mdvrp_xl.excel.self_test.runner  # noqa: F401  (Each module must be loaded before a computer is imitated.)
-from mdvrp_xl.excel import dispatch, spare_workbook, stopping, unattended
-from mdvrp_xl.excel.native import patience
+from mdvrp_xl.excel import dialogs, dispatch, spare_workbook, stopping
+from mdvrp_xl.excel.native import windows
 from mdvrp_xl.mail import button_server
 from tests.excel.imitation.mac import Mac
 from tests.excel.imitation.windows import Windows
@@ -29,11 +29,11 @@ def on(*names):
 
 def imitate(name, folder, monkeypatch):
     (folder / "Documents").mkdir(parents=True)
-    for module in (dispatch, stopping, unattended):
+    for module in (dispatch, stopping, dialogs):
         monkeypatch.setattr(module, "user_log_path", lambda *_, **__: folder)
     monkeypatch.setattr(button_server, "user_config_path", lambda *_, **__: folder)
     monkeypatch.setattr(spare_workbook, "user_documents_path", lambda: folder / "Documents")
-    for module in (dispatch, patience):
+    for module in (dispatch, windows):
         monkeypatch.setattr(module, "sleep", lambda seconds: None)
     monkeypatch.setattr(stopping, "_QUIET_SECONDS", 3600)  # A first plan compiles the solver.
     return COMPUTERS[name](folder, monkeypatch)

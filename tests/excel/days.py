@@ -7,7 +7,7 @@ from openpyxl import load_workbook
 from openpyxl.utils import range_to_tuple
 
 from mdvrp_xl.app.init import create_workbook
-from mdvrp_xl.excel.layout import MOST_PAGES
+from mdvrp_xl.excel.saved_copy import MOST_PAGES
 from mdvrp_xl.i18n import in_language
 from mdvrp_xl.sample.guelma import sample_day
 from mdvrp_xl.workbook.results import RESULT_TABS

@@ -1,8 +1,8 @@
 import pytest
 from openpyxl.worksheet.pagebreak import Break
 
-from mdvrp_xl.excel.layout import MOST_PAGES
 from mdvrp_xl.excel.refill_check import differences
+from mdvrp_xl.excel.saved_copy import MOST_PAGES
 from mdvrp_xl.xlsx.writer import as_file
 from tests.pictures import pictured
 

@@ -6,9 +6,9 @@ from threading import Event
 
 import pytest
 
-from mdvrp_xl.excel import actions, setup, unattended
+from mdvrp_xl.excel import actions, dialogs, setup
 from mdvrp_xl.excel.native.windows import WindowsBook
-from mdvrp_xl.excel.self_test import own_excel, report, runner, steps, trial
+from mdvrp_xl.excel.self_test import runner, steps, trial
 from mdvrp_xl.mail.button_server import choose_server
 from mdvrp_xl.model.errors import PlannerError
 from mdvrp_xl.workbook.template.buttons import BUTTONS
@@ -49,7 +49,7 @@ def test_every_button_is_clicked_twice_with_no_box_and_no_mail(computer):
     log = (computer.folder / "excel.log").read_text("utf-8")
     clicks = Counter(line.split()[2] for line in log.splitlines())
     assert clicks.keys() == {button.name for button in BUTTONS} and min(clicks.values()) == 2
-    assert (computer.boxes, computer.running) == ([], []) and not unattended.waiting_file().exists()
+    assert (computer.boxes, computer.running) == ([], []) and not dialogs.waiting_file().exists()
 
 
 def test_planted_failures_are_each_caught_at_their_step(computer, monkeypatch):
@@ -104,7 +104,7 @@ def test_an_excel_that_waits_for_a_click_is_stopped(computer, monkeypatch):
 
 def test_an_excel_in_which_someone_opened_a_workbook_meanwhile_stays_open(computer, tmp_path):
     (folder := tmp_path / "trial").mkdir()
-    with own_excel.own_excel(folder) as app:
+    with runner.own_excel(folder) as app:
         for path in (sample(folder / "trial.xlsx"), sample(tmp_path / "budget.xlsx")):
             app.books.open(path)
     assert [book.name for excel in computer.running for book in excel.books] == ["budget.xlsx"]
@@ -123,17 +123,17 @@ def test_an_excel_with_only_a_file_in_protected_view_outlives_set_up_the_self_te
 
 
 def test_the_answers_are_for_one_workbook_and_one_question(computer):
-    unattended.waiting_file().write_text(unattended.Answers(book="trial.xlsm", yes_to="Write them?").model_dump_json())
-    with unattended.answered_if_self_test("real.xlsm"):
-        assert unattended.answers() is None
-    with unattended.answered_if_self_test("trial.xlsm"):
-        assert [unattended.answers().box(text) for text in ("Send now?", "2 drafts. Write them?")] == [False, True]
+    dialogs.waiting_file().write_text(dialogs.Answers(book="trial.xlsm", yes_to="Write them?").model_dump_json())
+    with dialogs.answered_if_self_test("real.xlsm"):
+        assert dialogs.answers() is None
+    with dialogs.answered_if_self_test("trial.xlsm"):
+        assert [dialogs.answers().box(text) for text in ("Send now?", "2 drafts. Write them?")] == [False, True]
 
 
 @pytest.mark.parametrize(
     "path", [r"C:\Users\Hélène Roy\x.py", r"'C:\\Users\\HLNE~1\\x.py'", "/Users/hroy/x.py", r"D:\Profiles\HRoy\x.py"]
 )
 def test_the_report_names_no_user(monkeypatch, path):
-    monkeypatch.setattr(report.getpass, "getuser", lambda: "hroy")
-    cleaned = report.without_user(path)
+    monkeypatch.setattr(runner.getpass, "getuser", lambda: "hroy")
+    cleaned = runner.without_user(path)
     assert "x.py" in cleaned and not any(part in cleaned.lower() for part in ("roy", "hlne", "hélène"))

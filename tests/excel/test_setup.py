@@ -11,6 +11,7 @@ from typer.testing import CliRunner
 
 from mdvrp_xl.cli import app
 from mdvrp_xl.excel import setup, setup_record, windows
+from mdvrp_xl.excel.ribbon import ribbon_script
 from mdvrp_xl.model.errors import InputError, PlannerError
 
 
@@ -224,14 +225,14 @@ def test_defenders_rule_is_found_however_it_was_set(computer, registry, blocks):
 def test_the_ribbon_refuses_names_that_python_cannot_import(tmp_path, name):
     (tmp_path / f"{name}.xlsx").touch()
     with pytest.raises(InputError, match=r"day_plan\.xlsx"):
-        setup.ribbon_script(tmp_path / f"{name}.xlsx")
+        ribbon_script(tmp_path / f"{name}.xlsx")
 
 
 def test_the_ribbon_script_never_replaces_the_users(tmp_path):
     book = tmp_path / "monday.xlsx"
     book.touch()
-    assert setup.ribbon_script(book) == setup.ribbon_script(book) == tmp_path / "monday.py"
+    assert ribbon_script(book) == ribbon_script(book) == tmp_path / "monday.py"
     (tmp_path / "monday.py").write_text("mine")
     with pytest.raises(InputError, match="already exists"):
-        setup.ribbon_script(book)
+        ribbon_script(book)
     assert (tmp_path / "monday.py").read_text() == "mine"

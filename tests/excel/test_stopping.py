@@ -34,7 +34,7 @@ def test_the_window_comes_late_goes_by_itself_and_stops_nothing_but_a_search(com
     monkeypatch.setattr(stopping, "_QUIET_SECONDS", 4)
     window, now, offer = MagicMock(), [0], stopping.StopOffer()
     monkeypatch.setattr(stopping, "monotonic", lambda: now[0])
-    monkeypatch.setattr("mdvrp_xl.excel.stop_window.open_stop_window", window)
+    monkeypatch.setattr("mdvrp_xl.excel.stopping.open_stop_window", window)
 
     def search(*seconds):
         for now[0] in seconds:

@@ -7,7 +7,7 @@ pytestmark = pytest.mark.windows
 SKIP_AN_ARGUMENT = """
 import pathlib, sys, pythoncom, win32com.client.dynamic, win32gui
 from xlwings._xlwindows import COMRetryObjectWrapper
-from mdvrp_xl.excel.native.patience import Patient
+from mdvrp_xl.excel.native.windows import Patient
 files = Patient(COMRetryObjectWrapper(win32com.client.dynamic.Dispatch("Scripting.FileSystemObject")))
 stream = files.CreateTextFile(sys.argv[1], pythoncom.Empty, True)
 stream.Write("x")

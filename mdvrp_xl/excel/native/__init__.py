@@ -19,5 +19,5 @@ def native_book(book: xlwings.Book) -> NativeBook:
 
 
 def scratch_folder() -> Path | None:
-    """Anywhere else, the Mac's sandboxed Excel asks for leave to touch each file. None is the system's own."""
+    """Gives the folder for temporary files, or None for the system's. A Mac's Excel asks for leave elsewhere."""
     return Path.home() / "Library/Containers/com.microsoft.Excel/Data" if sys.platform == "darwin" else None

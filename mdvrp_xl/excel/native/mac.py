@@ -10,7 +10,7 @@ from typing import Any
 
 import xlwings
 
-from mdvrp_xl.excel.layout import MOST_PAGES, Rgb
+from mdvrp_xl.excel.saved_copy import MOST_PAGES, Rgb
 from mdvrp_xl.i18n import _
 from mdvrp_xl.model.errors import PlannerError
 from mdvrp_xl.workbook.template.start import XLWINGS_TAB
@@ -47,7 +47,7 @@ class MacBook:
         return self._xlwings.fullname
 
     def needs_saving(self) -> bool:
-        """AppleScript cannot save a copy. Our macro can; without it, the file on disk must be up to date."""
+        """Says whether a copy can be had only by saving the user's file. AppleScript makes none, but our macro can."""
         return not self._has_our_macro and not self._book.saved.get()
 
     def save_copy(self, path: Path) -> None:
@@ -83,7 +83,7 @@ class MacBook:
         return [file for found in links if isinstance(found, list) for file in found]
 
     def open_file(self, path: Path) -> None:
-        """Not by xlwings' `open`, which asks for leave to control System Events."""
+        """Opens a file read-only. xlwings' `open` would ask for leave to control System Events."""
         self._app.open_workbook(workbook_file_name=str(path), read_only=True, add_to_mru=False, timeout=_FOR_EVER)
 
     def close_file(self, path: Path) -> None:
@@ -215,7 +215,7 @@ class MacBook:
             self._tabs[tab].sheet_tab.color.set(colour)
 
     def message_box(self, text: str, title: str, is_question: bool) -> bool:
-        """xlwings' own box stops waiting for the answer after a minute."""
+        """Shows a box, and says whether the answer is Yes. xlwings' own stops waiting after a minute."""
         additions = import_module("osax").OSAX(pid=self._pid)
         additions.activate()
         buttons = [_("No"), _("Yes")] if is_question else ["OK"]

@@ -1,25 +1,31 @@
 """A workbook that is open in Excel for Windows."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import UTC, datetime
 from importlib import import_module
 from pathlib import Path
+from time import sleep
 from typing import Any
 
 import xlwings
 from xlwings import constants as xl
 
-from mdvrp_xl.excel.layout import Rgb
-from mdvrp_xl.excel.native.patience import Patient
+from mdvrp_xl.excel.saved_copy import Rgb
 from mdvrp_xl.i18n import _, is_right_to_left
 
 _LIST_SEPARATOR = xl.ApplicationInternational.xlListSeparator - 1  # Python counts from 0.
 _MB_YESNO, _MB_ICONINFORMATION, _MB_RIGHT, _MB_RTLREADING, _IDYES = 0x4, 0x40, 0x80000, 0x100000, 6
+# RPC_E_CALL_REJECTED, RPC_E_SERVERCALL_RETRYLATER and VBA_E_IGNORE. Excel has not carried out such a call.
+_BUSY = {-2147418111, -2147417846, -2146777998}
+_TRIES, _SECONDS_BETWEEN_TRIES = 150, 0.2
+_PLAIN = (str, int, float, tuple, type(None))
 
 
 class WindowsBook:
+    """The calls that the buttons make, in COM. Options, cell and page properties are named like 'print_area'."""
+
     takes_clicks = False  # while a macro runs
 
     def __init__(self, book: xlwings.Book) -> None:
@@ -32,7 +38,7 @@ class WindowsBook:
         self.name: str = self._book.Name
 
     def full_name(self) -> str:
-        """Excel gives a web address for a workbook on OneDrive, for which xlwings may find the folder."""
+        """Gives the workbook's path. For one on OneDrive, Excel has only a web address, and xlwings looks it up."""
         name = self._book.FullName
         return self._xlwings.fullname if "://" in name else name
 
@@ -43,14 +49,13 @@ class WindowsBook:
         self._book.SaveCopyAs(str(path))
 
     def option(self, name: str) -> bool:
-        """`name` is like 'display_alerts'."""
         return getattr(self._app, _member(name))
 
     def set_option(self, name: str, value: bool) -> None:
         setattr(self._app, _member(name), value)
 
     def show_status(self, text: str) -> None:
-        """It neither fails nor waits, as xlwings' wrapper would: the search must go on."""
+        """Sets the status bar. It neither fails nor waits, as xlwings' wrapper would: the search must go on."""
         with suppress(Exception):
             self._app.impatient._inner.StatusBar = text
 
@@ -58,7 +63,7 @@ class WindowsBook:
         return self._app.International[_LIST_SEPARATOR]
 
     def links_of_others(self) -> list[str]:
-        """The files that the other open workbooks have formulas on."""
+        """Lists the files that the other open workbooks have formulas on."""
         others = (book for book in _items(self._app.Workbooks) if book.Name != self.name)
         return [file for book in others for file in book.LinkSources(xl.Link.xlExcelLinks) or ()]
 
@@ -69,7 +74,7 @@ class WindowsBook:
         self._app.Workbooks.Item(path.name).Close(False)
 
     def hand_over(self, path: Path) -> None:
-        """As a double click does, with no call to Excel."""
+        """Opens a file as a double click does, with no call to Excel."""
         os.startfile(path)  # type: ignore[attr-defined, unused-ignore]
 
     def tab_names(self) -> list[str]:
@@ -109,7 +114,7 @@ class WindowsBook:
         self._range(tab, cells).Select()
 
     def get_from_cells(self, tab: str, cells: str, name: str) -> Any:
-        """`name` is like 'number_format'. Several cells give rows."""
+        """Reads a property of the cells. Several cells give rows."""
         return getattr(self._range(tab, cells), _member(name))
 
     def write(self, tab: str, cells: str, rows: Sequence[Sequence[object]]) -> None:
@@ -131,7 +136,7 @@ class WindowsBook:
         self._tab(tab).ListObjects.Item(table).Resize(self._range(tab, cells))
 
     def add_drop_down(self, tab: str, cell: str, words: str, anew: bool) -> None:
-        """Other words can still be typed. Unless `anew`, Excel raises an error if the cell has a rule."""
+        """Offers the words in a cell, and allows others. Unless `anew`, Excel raises an error if it has a rule."""
         rule = self._range(tab, cell).Validation
         if anew:
             rule.Delete()
@@ -141,14 +146,14 @@ class WindowsBook:
         rule.ShowError = False
 
     def copy_all_cells(self, source: str, target: str) -> None:
-        """Not by xlwings' `copy`, which counts the cells: a whole tab has more than Excel can count."""
+        """Copies one tab's cells over another's. xlwings' `copy` would count them, and Excel overflows at that."""
         ours, theirs = self._tab(source), self._tab(target)
         ours.AutoFilterMode = theirs.AutoFilterMode = False  # Excel leaves filtered rows out of a copy.
         theirs.Cells.Clear()
         ours.Cells.Copy(theirs.Range("A1"))
 
     def shape_names(self, tab: str, last: int = 0) -> list[str]:
-        """From the back to the front: all, or the last few."""
+        """Names a tab's shapes from the back to the front: all, or the last few."""
         return [shape.Name for shape in _items(self._tab(tab).Shapes, last)]
 
     def rename_last_shapes(self, tab: str, names: Sequence[str]) -> None:
@@ -178,7 +183,6 @@ class WindowsBook:
             sheet.Range(f"{row}:{row}").PageBreak = xl.PageBreak.xlPageBreakManual
 
     def set_on_page(self, tab: str, name: str, text: str) -> None:
-        """`name` is like 'print_area' or 'left_header'."""
         setattr(self._tab(tab).PageSetup, _member(name), text)
 
     def set_landscape(self, tab: str, landscape: bool) -> None:
@@ -186,7 +190,7 @@ class WindowsBook:
         self._tab(tab).PageSetup.Orientation = ways.xlLandscape if landscape else ways.xlPortrait
 
     def fit_to_pages(self, tab: str, wide: int, tall: int) -> None:
-        """0 is as many as it takes."""
+        """Scales the print to so many pages, where 0 is as many as it takes."""
         page = self._tab(tab).PageSetup
         page.Zoom, page.FitToPagesWide, page.FitToPagesTall = False, wide or False, tall or False
 
@@ -194,7 +198,7 @@ class WindowsBook:
         self._tab(tab).DisplayRightToLeft = wanted
 
     def freeze_rows(self, rows: int) -> None:
-        """On the active tab."""
+        """Freezes the top rows of the active tab."""
         window = self._app.ActiveWindow
         window.FreezePanes = window.Split = False
         window.ScrollRow, window.SplitRow = 1, rows
@@ -207,7 +211,7 @@ class WindowsBook:
             self._tab(tab).Tab.Color = _colour(colour)
 
     def message_box(self, text: str, title: str, is_question: bool) -> bool:
-        """Whether the answer is Yes. It is Windows' own box, so it works when Excel does not."""
+        """Shows a box, and says whether the answer is Yes. It is Windows' own, so it works when Excel does not."""
         style = _MB_ICONINFORMATION | _MB_YESNO * is_question | (_MB_RTLREADING | _MB_RIGHT) * is_right_to_left()
         window = self._window if import_module("win32gui").IsWindow(self._window) else 0
         return import_module("win32api").MessageBox(window, text, title, style) == _IDYES
@@ -229,7 +233,7 @@ class WindowsBook:
 
 
 def _items(collection: Any, last: int = 0) -> list[Any]:
-    """By Item, because xlwings neither waits for a busy Excel in a loop, nor notices it in `collection(1)`."""
+    """Lists a collection by Item: xlwings neither waits for a busy Excel in a loop, nor in `collection(1)`."""
     return [collection.Item(number) for number in range(1, collection.Count + 1)[-last:]]
 
 
@@ -239,3 +243,40 @@ def _member(name: str) -> str:
 
 def _colour(colour: Rgb) -> int:
     return int.from_bytes(colour, "little")
+
+
+def _patiently(call: Callable[[], Any]) -> Any:
+    for _try in range(_TRIES - 1):
+        try:
+            return call()
+        except Exception as error:
+            details = getattr(error, "excepinfo", None)
+            if (details[-1] if details else getattr(error, "hresult", None)) not in _BUSY:
+                raise
+            sleep(_SECONDS_BETWEEN_TRIES)
+    return call()
+
+
+class Patient:
+    """A COM object or method, all of whose calls wait for a busy Excel. So do those of the objects that it gives.
+
+    xlwings knows only one of the three ways in which Excel says that it is busy.
+    """
+
+    def __init__(self, api: Any) -> None:
+        vars(self)["impatient"] = api
+
+    def __getattr__(self, name: str) -> Any:
+        return _patient(_patiently(lambda: getattr(self.impatient, name)))
+
+    def __setattr__(self, name: str, value: object) -> None:
+        _patiently(lambda: setattr(self.impatient, name, value))
+
+    def __call__(self, *arguments: object) -> Any:
+        """Takes no keywords: without its generated wrappers, pywin32 drops all arguments after a skipped one."""
+        bare = [it.impatient if isinstance(it, Patient) else it for it in arguments]
+        return _patient(_patiently(lambda: self.impatient(*bare)))
+
+
+def _patient(result: Any) -> Any:
+    return result if isinstance(result, _PLAIN) else Patient(result)

@@ -39,7 +39,7 @@ def _expect(what: str, found: object, expected: object) -> None:
 
 
 def _column(book: Workbook, field: str) -> int:
-    """By its header, because a new workbook has only some of the schema's columns."""
+    """Finds a column of Customers by its header, because a new workbook has only some of the schema's columns."""
     header = next(column.header for column in schema.CUSTOMERS.columns if column.field == field)
     return 1 + next(book[_JOBS].values).index(_(header))
 
@@ -49,7 +49,7 @@ def _text(sheet: Worksheet) -> str:
 
 
 def _stops(book: Workbook) -> dict[int, tuple[Any, Any]]:
-    """The team and the customer, by row."""
+    """Gives the team and the customer of each row of Routes."""
     rows = enumerate(book[ROUTES].iter_rows(min_row=2, values_only=True), 2)
     return {number: (row[_TEAM - 1], row[_CUSTOMER - 1]) for number, row in rows if row[_CUSTOMER - 1]}
 
@@ -64,7 +64,7 @@ def _links(sheet: Any) -> dict[str, str]:
 
 
 def _features(sheet: Any) -> dict[str, object]:
-    """Those that do not depend on which program saved the file."""
+    """Describes a tab by what does not depend on which program saved the file."""
     series = (it.val or it.yVal for chart in sheet._charts for it in chart.series)
     fitted = sheet.sheet_properties.pageSetUpPr
     return {
@@ -237,7 +237,7 @@ def _import_tickets(trial: TrialDay) -> None:
 
 
 def _reopen(trial: TrialDay) -> None:
-    """Excel gives a program an error where it would offer a person a repair."""
+    """Opens a saved copy. Excel gives a program an error where it would offer a person a repair."""
     saved = trial.save_copy()
     _expect("links to other files", len(load_workbook(saved)._external_links), 0)  # type: ignore[attr-defined]  # English
     again = trial.app.books.open(saved, read_only=True, add_to_mru=False)

@@ -14,9 +14,9 @@ from openpyxl import Workbook, load_workbook
 from openpyxl.utils.datetime import to_excel
 
 from mdvrp_xl.app.spare import original_stem
+from mdvrp_xl.excel.dialogs import Answers, finished_file, waiting_file
 from mdvrp_xl.excel.dispatch import log_path
 from mdvrp_xl.excel.native import native_book
-from mdvrp_xl.excel.unattended import Answers, finished_file, waiting_file
 from mdvrp_xl.i18n import _
 from mdvrp_xl.model.errors import PlannerError
 from mdvrp_xl.sample.guelma import sample_day
@@ -97,7 +97,7 @@ class TrialDay:
         return {path for path in self.folder.iterdir() if original_stem(path) != path.stem}
 
     def _wait(self) -> Answers:
-        """On a Mac the macro returns at once."""
+        """Waits for the click to finish, since on a Mac the macro returns at once."""
         deadline = monotonic() + PATIENCE
         while not finished_file().exists():
             if _ERROR_TAB in self.book.sheet_names:
@@ -108,6 +108,6 @@ class TrialDay:
         return Answers.model_validate_json(finished_file().read_bytes())
 
     def _logged(self) -> list[str]:
-        """The end of the last click's entry. The log's other entries may be about real customers."""
+        """Gives the end of the last click's entry in the log, whose other entries may be about real customers."""
         _before, found, entry = log_path().read_text("utf-8", "replace").rpartition(f" in {self.path.name} (")
         return _NEXT_LOG_ENTRY.split(entry)[0].splitlines()[1:][-_LOG_LINES:] if found else []

@@ -1,5 +1,6 @@
 """The long tests wait for --slow, so that the rest take a few minutes. CI runs them all, and each only once."""
 
+import gc
 import os
 from pathlib import Path
 
@@ -9,6 +10,13 @@ pytest.register_assert_rewrite("tests.excel.days", "tests.excel.desk")
 
 # .ci/run names a file here. Its run with all programs installed leaves out what passed in its run with none.
 PASSED = os.environ.get("MDVRP_XL_PASSED_TESTS")
+
+# As in the commands: at its own pace, the collector takes an eighth of the time.
+gc.set_threshold(100_000)
+
+
+def pytest_collection_finish():
+    gc.freeze()
 
 
 def pytest_addoption(parser):

@@ -7,22 +7,11 @@ from functools import wraps
 import typer
 
 from mdvrp_xl.app.failures import computer_failure, own_fault
-from mdvrp_xl.cli import (
-    check,
-    compare,
-    import_,
-    init,
-    locate,
-    matrix,
-    next_day,
-    replan,
-    report,
-    run,
-    send,
-    setup_excel,
-    study,
-)
-from mdvrp_xl.cli.console import prepare_streams, say, with_flags
+from mdvrp_xl.cli.console import say, with_flags, write_utf8
+from mdvrp_xl.cli.following import next_day, report, send
+from mdvrp_xl.cli.planning import check, compare, replan, run, study
+from mdvrp_xl.cli.preparing import import_, init, locate, matrix
+from mdvrp_xl.cli.setting_up import setup_excel
 from mdvrp_xl.i18n import in_language, language
 from mdvrp_xl.model.errors import InputError, PlannerError
 from mdvrp_xl.system.process import collect_seldom
@@ -36,7 +25,10 @@ app = typer.Typer(
 
 
 def _noting_language(command: Callable[..., None]) -> Callable[..., None]:
-    """By the time an error reaches `main`, the workbook's language has been left."""
+    """Marks an error with the language in which to tell it.
+
+    By the time an error reaches `main`, the workbook's language has been left.
+    """
 
     @wraps(command)
     def noting(*arguments: object, **options: object) -> None:
@@ -51,13 +43,14 @@ def _noting_language(command: Callable[..., None]) -> Callable[..., None]:
 
 # In the order of a day's work, which --help follows.
 _COMMANDS = (init, import_, locate, matrix, check, run, send, replan, next_day, report, compare, study, setup_excel)
-for _module in _COMMANDS:
-    app.command(_module.__name__.rpartition(".")[2].rstrip("_").replace("_", "-"))(_noting_language(_module.command))
+for _command in _COMMANDS:
+    app.command(_command.__name__.rstrip("_").replace("_", "-"))(_noting_language(_command))
 
 
 def main() -> None:
+    """Runs the command that the arguments name. Exit code 2 is for bad input, and 1 for any other failure."""
     collect_seldom()
-    prepare_streams()
+    write_utf8()
     try:
         app(prog_name="mdvrp-xl")
     except PlannerError as error:

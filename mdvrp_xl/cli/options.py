@@ -5,14 +5,12 @@ from typing import Annotated
 
 import typer
 
-from mdvrp_xl.cli.console import prepare_streams
-
 
 def speak_its_language(context: typer.Context, book: Path) -> Path:
+    """Makes the rest of the command speak the Language in the workbook's Settings."""
     from mdvrp_xl.app.language import in_language_of
 
     context.with_resource(in_language_of(book))
-    prepare_streams()
     return book
 
 

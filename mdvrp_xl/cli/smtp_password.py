@@ -1,4 +1,4 @@
-"""mdvrp-xl setup-excel --smtp, and --forget-password"""
+"""Asks at the terminal for a mail server's login, and stores or forgets it."""
 
 import os
 import re
@@ -40,7 +40,7 @@ def ask_for_login(address: str) -> None:
 
 
 def forget_password(address: str | None) -> None:
-    """By default, that of the button's server."""
+    """Deletes the stored password of this server, or else of the one that the button uses."""
     server = chosen_server() if address is None else Server(address)
     if not isinstance(server, Server):
         raise InputError(_("Email teams uses no mail server. Name one with --smtp HOST:PORT."))
@@ -61,7 +61,7 @@ def forget_password(address: str | None) -> None:
 
 
 def _is_at_a_terminal() -> bool:
-    """Elsewhere nobody may see a question, or be there to answer it."""
+    """Whether questions can be asked. Elsewhere nobody may see a question, or be there to answer it."""
     return all(stream and stream.isatty() for stream in (sys.stdin, sys.stdout, sys.stderr))
 
 
@@ -80,14 +80,14 @@ def _typed_login(server: Server, known: Login | None) -> Login | None:
 
 
 def _password(question: str) -> str:
-    """In Windows' older console, Ctrl+V at a hidden prompt types a control character."""
+    """Asks for a hidden answer. In Windows' older console, Ctrl+V at a hidden prompt types a control character."""
     while _CONTROL_KEY.search(password := _answer(getpass, question)):
         question = _("A control key was pressed. Type the password again, or paste it with a right click.")
     return password
 
 
 def _answer(read: Callable[[str], str], question: str) -> str:
-    """The end of the input counts as Enter: Windows calls NUL a terminal."""
+    """Asks a question. The end of the input counts as Enter: Windows calls NUL a terminal."""
     say(question)
     while True:
         try:

@@ -1,12 +1,12 @@
 from rich.progress import Progress as Display
 
-from mdvrp_xl.cli import progress
+from mdvrp_xl.cli import console
 
 
 def test_the_bar_pulses_whenever_it_would_stand_still(monkeypatch):
     now = [0.0]
-    monkeypatch.setattr(progress.time, "monotonic", lambda: now[0])
-    bar, display = progress._BarColumn(), Display()
+    monkeypatch.setattr(console.time, "monotonic", lambda: now[0])
+    bar, display = console._BarColumn(), Display()
     display.add_task("")
 
     def pulses(fraction, seconds_later):

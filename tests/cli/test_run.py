@@ -10,7 +10,7 @@ from tests.books import small_day, square, write_book
 from tests.outside import ROOT
 
 
-def mdvrp_xl(*arguments, python=()):
+def in_a_process(*arguments, python=()):
     command = [sys.executable, *python, "-m", "mdvrp_xl", *map(str, arguments)]
     return subprocess.run(command, capture_output=True, cwd=ROOT, encoding="utf-8", errors="replace")
 
@@ -21,7 +21,7 @@ def book(tmp_path):
 
 
 def test_run_writes_the_tabs_and_only_json_on_standard_output(book):
-    done = mdvrp_xl("run", book, "--json", "-")
+    done = in_a_process("run", book, "--json", "-")
     plan = json.loads(done.stdout)
     assert done.returncode == 0
     assert set(RESULT_TABS) <= set(load_workbook(book).sheetnames)
@@ -31,7 +31,7 @@ def test_run_writes_the_tabs_and_only_json_on_standard_output(book):
 
 
 @pytest.mark.parametrize(("far", "code"), [("C2", 0), ("C1", 3)])
-def test_the_exit_code_is_3_only_if_the_missed_customer_is_a_priority(tmp_path, far, code):
+def test_the_exit_code_is_3_only_if_the_missed_customer_is_a_priority(mdvrp_xl, tmp_path, far, code):
     tabs = small_day()
     tabs["Travel times"] = square(tabs["Travel times"][0][1:], lambda a, b: 250 if far in (a, b) else 10)
     book = write_book(tmp_path / "day.xlsx", tabs)
@@ -43,7 +43,7 @@ def test_the_exit_code_is_3_only_if_the_missed_customer_is_a_priority(tmp_path, 
     assert book.read_bytes() == before
 
 
-def test_bad_input_lists_every_cell_and_leaves_the_workbook(tmp_path):
+def test_bad_input_lists_every_cell_and_leaves_the_workbook(mdvrp_xl, tmp_path):
     tabs = small_day()
     tabs["Customers"][2][4], tabs["Teams"][1][1] = "soon", "D9"
     book = write_book(tmp_path / "day.xlsx", tabs)
@@ -57,13 +57,13 @@ def test_bad_input_lists_every_cell_and_leaves_the_workbook(tmp_path):
 @pytest.mark.parametrize(
     "flags", [("--seed", "-1"), ("--time-limit", "0"), ("--time-limit", "nan"), ("--json", "BOOK"), ("--method", "x")]
 )
-def test_a_bad_flag_is_refused_in_plain_words(book, flags):
+def test_a_bad_flag_is_refused_in_plain_words(mdvrp_xl, book, flags):
     before = book.read_bytes()
     done = mdvrp_xl("run", book, *(book if flag == "BOOK" else flag for flag in flags))
     assert (done.returncode, "Traceback" in done.stderr, book.read_bytes()) == (2, False, before)
 
 
-def test_flags_beat_settings(tmp_path):
+def test_flags_beat_settings(mdvrp_xl, tmp_path):
     tabs = small_day()
     tabs["Settings"] += [["Assignment", "team"]]
     tabs["Customers"] = [["ID", "Service (min)", "Team"], ["C1", 30, "T1"], ["C2", 30, "T2"]]
@@ -77,7 +77,7 @@ def test_flags_beat_settings(tmp_path):
 
 @pytest.mark.parametrize("command", ["--help", "check"])
 def test_help_and_check_do_not_import_the_solver(book, command):
-    done = mdvrp_xl(command, book, python=["-X", "importtime"])
+    done = in_a_process(command, book, python=["-X", "importtime"])
     imported = {line.rsplit("|", 1)[-1].strip() for line in done.stderr.splitlines()}
     assert done.returncode == 0
     assert "typer" in imported

@@ -13,8 +13,8 @@ from typer.testing import CliRunner
 
 from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.send import deliver, prepare
-from mdvrp_xl.cli import send as send_command
-from mdvrp_xl.cli import setup_excel
+from mdvrp_xl.cli import following
+from mdvrp_xl.cli.setting_up import setup_excel
 from mdvrp_xl.mail.button_server import choose_microsoft365, choose_server, chosen_server
 from mdvrp_xl.mail.microsoft365 import graph, sign_in, token_store
 from mdvrp_xl.model.errors import InputError, PlannerError
@@ -45,10 +45,10 @@ def due(path, **options):
 
 def test_set_up_once_then_send_revise_and_sign_out(path, microsoft, tmp_path, capsys):
     with pytest.raises(InputError, match="setup-excel --microsoft365"):
-        send_command.command(path, microsoft365=True)
-    (app := typer.Typer()).command()(setup_excel.command)
+        following.send(path, microsoft365=True)
+    (app := typer.Typer()).command()(setup_excel)
     assert CliRunner().invoke(app, ["--microsoft365"], input=f" {TENANT} \n{APP}\n").exit_code == 0
-    send_command.command(path, microsoft365=True)
+    following.send(path, microsoft365=True)
     assert "Sent 4 of 4 messages through Microsoft 365." in capsys.readouterr().out
     assert (microsoft.recipients, microsoft.grants) == (EVERYONE, [SIGN_IN])
     assert next(microsoft.received[0].iter_attachments()).get_content().startswith(b"PK")
@@ -57,7 +57,7 @@ def test_set_up_once_then_send_revise_and_sign_out(path, microsoft, tmp_path, ca
     assert len(token_store.load_tokens()) > 2560
 
     with mail_server() as server:
-        send_command.command(path, smtp=server.address)
+        following.send(path, smtp=server.address)
     assert not server.received
     save_plan(path, {"T1": ["C2", "C1"], "T2": ["C3"], "T3": ["C4"]})
     deliver(due(path))

@@ -8,7 +8,7 @@ import truststore
 
 from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.send import deliver, prepare
-from mdvrp_xl.cli.send import command
+from mdvrp_xl.cli import following
 from mdvrp_xl.mail import smtp
 from mdvrp_xl.mail.smtp import PASSWORD_VARIABLE, USER_VARIABLE, Server
 from mdvrp_xl.model.errors import InputError, PlannerError
@@ -67,7 +67,7 @@ def test_a_relay_elsewhere_with_no_encryption_must_be_asked_for(path, monkeypatc
         (failure,) = send(path, office.address).failures
         assert "no encryption" in failure and "--" not in failure
         with pytest.raises(PlannerError, match="add --unencrypted"):
-            command(path, smtp=office.address)
+            following.send(path, smtp=office.address)
         assert not office.received
         assert not send(path, office.address, unencrypted=True).failures
 

@@ -195,7 +195,8 @@ def test_a_store_that_fails_on_writing_does_not_give_the_password_away(setup, of
 def command(tmp_path, office):
     """The real command, with a store that lasts as long as it does."""
     script = (
-        "import keyring; from mdvrp_xl.cli import main; from mdvrp_xl.mail import protected_store as p, button_server;"
+        "import keyring; from mdvrp_xl.cli import main; from mdvrp_xl.system import protected_store as p;"
+        "from mdvrp_xl.mail import button_server;"
         "from pathlib import Path; from tests.microsoft365 import Store; store = Store();"
         "keyring.get_keyring = lambda: store; p._PROTECTED = (Store.__module__,);"
         f"button_server._file = lambda: Path({str(tmp_path / 'mail-server.json')!r}); main()"

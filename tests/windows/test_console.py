@@ -1,4 +1,4 @@
-"""A pipe has the system's code page, here 1252, which has French letters but no Arabic ones."""
+"""The system's code page is 1252 here, which has French letters but no Arabic ones."""
 
 import json
 import subprocess
@@ -10,14 +10,9 @@ from tests.books import small_day, write_book
 pytestmark = pytest.mark.windows
 
 
-def test_french_is_in_the_code_page_and_other_letters_are_escaped(installed, folder):
-    said = installed.run("init", folder / "jour.xlsx", "--language", "fr").decode("cp1252")
-    assert r"Équipe \u0645\u0631\u0643\u0632" in said
-    assert "créé" in said
-
-
-def test_arabic_is_in_utf_8(installed, folder):
-    said = installed.run("init", folder / "jour.xlsx", "--language", "ar").decode("utf-8")
+@pytest.mark.parametrize("language", ["fr", "ar"])
+def test_a_pipe_gets_every_letter_in_utf_8(installed, folder, language):
+    said = installed.run("init", folder / "jour.xlsx", "--language", language).decode("utf-8")
     assert "Équipe مركز" in said
 
 

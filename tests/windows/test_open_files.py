@@ -34,7 +34,7 @@ def test_a_workbook_that_cannot_even_be_read_gets_a_sentence(installed, book):
     handle = opened(book, shared=False)
     said = installed.run("run", book, code=1)
     handle.close()
-    assert "journée.xlsx".encode("cp1252") in said
+    assert "journée.xlsx".encode() in said
     assert b"Close it in other programs" in said
 
 

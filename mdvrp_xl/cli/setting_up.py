@@ -1,15 +1,17 @@
+"""The command that sets up this computer for the buttons, and chooses how they send mail."""
+
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from mdvrp_xl.cli.console import prepare_streams, say
-from mdvrp_xl.i18n import in_language
+from mdvrp_xl.cli.console import say
+from mdvrp_xl.i18n import _, in_language
 from mdvrp_xl.model.errors import InputError
 from mdvrp_xl.system.process import system_language
 
 
-def command(
+def setup_excel(
     ribbon: Annotated[
         Path | None,
         typer.Option(metavar="BOOK", help="Also let the xlwings ribbon's Run main button plan this plain .xlsx."),
@@ -49,7 +51,6 @@ def command(
     if (tenant or app) and not microsoft365:
         raise InputError("--tenant and --app go with --microsoft365.")  # English
     with in_language(system_language()):
-        prepare_streams()
         if forget_password:
             from mdvrp_xl.cli import smtp_password
 
@@ -62,9 +63,7 @@ def command(
             if smtp is not None and not unencrypted:
                 ask_for_login(smtp)
         elif microsoft365:
-            from mdvrp_xl.cli.microsoft365 import set_up_microsoft365
-
-            set_up_microsoft365(tenant, app)
+            _set_up_microsoft365(tenant, app)
         elif self_test:
             from mdvrp_xl.excel.self_test import runner
 
@@ -81,3 +80,13 @@ def command(
             if ribbon:
                 script = ribbon_script(ribbon)
                 say(f"Keep {script} beside the workbook. To plan, click Run main on Excel's xlwings tab.")
+
+
+def _set_up_microsoft365(tenant: str | None, app: str | None) -> None:
+    """Signs in. It asks for the IDs that were not given, and offers those that this computer has."""
+    from mdvrp_xl.mail.button_server import choose_microsoft365, chosen_registration
+
+    known = chosen_registration()
+    tenant = tenant or typer.prompt(_("Paste the Directory (tenant) ID"), default=known and known.tenant)
+    app = app or typer.prompt(_("Paste the Application (client) ID"), default=known and known.app)
+    say(choose_microsoft365(tenant, app, lambda status: say(status.text)))

@@ -1,18 +1,19 @@
-"""mdvrp-xl send"""
+"""The commands that follow a plan: mailing it, the next day and the week's report."""
 
+from datetime import datetime
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from mdvrp_xl.cli.console import say, warn
-from mdvrp_xl.cli.options import speak_its_language
+from mdvrp_xl.cli.options import BookPath, Output, speak_its_language
 from mdvrp_xl.i18n import _
 from mdvrp_xl.model.errors import Diagnostic, InputError, PlannerError
 from mdvrp_xl.model.progress import Progress
 
 
-def command(
+def send(
     book: Annotated[
         Path,
         typer.Argument(help="A workbook with a plan.", metavar="BOOK", show_default=False, callback=speak_its_language),
@@ -67,3 +68,41 @@ def command(
 def _tell_of_waits(status: Progress) -> None:
     if status.fraction is None:
         say(status.text)
+
+
+def next_day(
+    book: BookPath,
+    output: Annotated[Path, typer.Option("--output", metavar="OUT", help="The new workbook.", show_default=False)],
+    only_done: Annotated[
+        bool,
+        typer.Option("--only-done", help="Carry over planned jobs with no Status. By default they are assumed done."),
+    ] = False,
+) -> None:
+    """Make the workbook for the next working day, with the unfinished jobs and Visit history. BOOK is not changed."""
+    from mdvrp_xl.app.next_day import write_next_day
+
+    prepared, saved = write_next_day(book, output, only_done)
+    warn(*prepared.warnings, *saved.warnings)
+    typer.echo("\n".join(prepared.summary))
+    say(_("Created {file}. Add the new jobs to Customers, then plan the day.", file=saved.path))
+
+
+def report(
+    book: BookPath,
+    output: Output = None,
+    days: Annotated[int, typer.Option("--days", metavar="N", min=1, max=366, help="How many days to cover.")] = 7,
+    until: Annotated[
+        datetime | None,
+        typer.Option("--until", metavar="DATE", formats=["%Y-%m-%d"], help="YYYY-MM-DD. Default: the last visit's."),
+    ] = None,
+) -> None:
+    """Write the week's report, one page with charts, from Visit history. The plan stays as it is."""
+    from mdvrp_xl.app.report import write_report
+    from mdvrp_xl.presentation.week import summary
+
+    if until and until.year < 1900:
+        raise typer.BadParameter(_("Check the year."), param_hint="--until")
+    week, tab, saved = write_report(book, output, days, until.date() if until else None)
+    typer.echo("\n".join(summary(week)))
+    warn(*saved.warnings)
+    say(_("The {tab} tab is in {file}", tab=tab, file=saved.path))

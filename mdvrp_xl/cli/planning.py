@@ -1,0 +1,231 @@
+"""The commands that plan a day or judge a plan, and how they end: the JSON, a few lines and the exit code."""
+
+import json
+import os
+import sys
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+from mdvrp_xl.app.book_file import BookFile
+from mdvrp_xl.cli.console import progress_bar, say, warn
+from mdvrp_xl.cli.options import BookPath, Json, Output, Seed, SkipBadRows, Threads, TimeLimit
+from mdvrp_xl.i18n import _, number
+from mdvrp_xl.model.errors import InputError, PlannerError
+
+if TYPE_CHECKING:
+    from mdvrp_xl.model.report import Report
+
+PRIORITY_MISSED, RULE_BROKEN = 3, 4  # exit codes
+_STANDARD_OUTPUT = "-"
+_ROUTES = (
+    "Check your edits in Routes, and rewrite the result tabs to match. "  # English
+    "Edit Team or Stop, or move, add or delete rows."
+)
+
+
+def run(
+    book: BookPath,
+    output: Output = None,
+    json: Json = None,
+    method: Annotated[Literal["best", "paper"] | None, typer.Option(help="paper: the three stages alone.")] = None,
+    assignment: Annotated[
+        Literal["free", "depot", "team"] | None, typer.Option(help="Keep customers with their usual depot or team.")
+    ] = None,
+    effort: Annotated[Literal["quick", "normal", "thorough"] | None, typer.Option(help="How long to search.")] = None,
+    seed: Seed = None,
+    time_limit: TimeLimit = None,
+    threads: Threads = None,
+    skip_bad_rows: SkipBadRows = False,
+    prove: Annotated[bool, typer.Option("--prove", help="Also prove how many customers the day can hold.")] = False,
+) -> None:
+    """Plan the day and write the result tabs. Flags beat the Settings tab."""
+    from mdvrp_xl.app.run import run_workbook
+
+    _check_json_target(json)
+    overrides = {
+        "method": method,
+        "assignment": assignment,
+        "effort": effort,
+        "seed": seed,
+        "time_limit": time_limit,
+        "threads": threads,
+        "skip_bad_rows": skip_bad_rows or None,
+        "prove": prove or None,
+    }
+    with progress_bar() as on_progress:
+        outcome = run_workbook(book, output, overrides, on_progress)
+    _conclude(outcome.report, outcome.path, json)
+
+
+def replan(
+    book: BookPath,
+    at: Annotated[str, typer.Option("--at", metavar="HH:MM", help="The time now.", show_default=False)],
+    output: Output = None,
+    json: Json = None,
+    seed: Seed = None,
+    time_limit: TimeLimit = None,
+    threads: Threads = None,
+    skip_bad_rows: SkipBadRows = False,
+    force: Annotated[bool, typer.Option("--force", help="Accept a time that is before the last replan's.")] = False,
+) -> None:
+    """Plan the rest of the day from where each team is. Finished work stays, and few jobs change teams."""
+    from mdvrp_xl.app.draft import save_draft
+    from mdvrp_xl.app.replan import parse_replan_time, replan
+
+    _check_json_target(json)
+    overrides = {"seed": seed, "time_limit": time_limit, "threads": threads, "skip_bad_rows": skip_bad_rows or None}
+    with progress_bar() as on_progress:
+        report, saved = save_draft(
+            book,
+            output,
+            lambda file: replan(file, parse_replan_time(at), overrides, on_progress, force=force),
+            on_progress,
+        )
+    _conclude(report, saved, json)
+
+
+def check(
+    book: BookPath,
+    skip_bad_rows: Annotated[
+        bool, typer.Option("--skip-bad-rows", help="Report faulty Customers rows as warnings, as a plan would.")
+    ] = False,
+    routes: Annotated[bool, typer.Option("--routes", help=_ROUTES)] = False,
+    output: Output = None,
+    json: Json = None,
+) -> None:
+    """List every problem in the input, by tab and cell. Without --routes, the workbook is not changed."""
+    overrides: dict[str, bool | None] = {"skip_bad_rows": skip_bad_rows or None}
+    if routes:
+        _check_routes(book, output, json, overrides)
+    elif output or json:
+        raise InputError(_("--output and --json go with --routes. Without it, check writes nothing."))
+    else:
+        _check_input(book, overrides)
+
+
+def _check_input(book: Path, overrides: dict[str, bool | None]) -> None:
+    from mdvrp_xl.app.check import check_workbook
+
+    checked = check_workbook(BookFile(book), overrides)
+    for line in checked.other_names:
+        say(line)
+    skipped = [diagnostic for row in checked.day.bad_rows for diagnostic in row.diagnostics]
+    warn(*checked.day.warnings, *skipped)
+    typer.echo("\n".join(checked.summary))
+
+
+def _check_routes(book: Path, output: Path | None, json: str | None, overrides: dict[str, bool | None]) -> None:
+    from mdvrp_xl.app.check_routes import check_edits
+    from mdvrp_xl.app.draft import save_draft
+    from mdvrp_xl.presentation.violations import broken_rules
+
+    _check_json_target(json)
+    with progress_bar() as on_progress:
+        report, saved = save_draft(book, output, lambda file: check_edits(file, overrides, on_progress), on_progress)
+    if not report.violations:
+        _conclude(report, saved, json)
+        return
+    say("\n".join(broken_rules(report.day.problem, report.violations)), "red")
+    with suppress(typer.Exit):  # A broken rule is worse news than a missed priority customer.
+        _conclude(report, saved, json)
+    raise typer.Exit(RULE_BROKEN)
+
+
+def compare(
+    book: BookPath, output: Output = None, seed: Seed = None, time_limit: TimeLimit = None, threads: Threads = None
+) -> None:
+    """Show what is gained over fixed teams and depots, here and on a Comparison tab. The plan stays as it is."""
+    from mdvrp_xl.app.compare import compare_workbook
+    from mdvrp_xl.presentation.comparison import COMPARISON
+
+    with progress_bar() as on_progress:
+        overrides = {"seed": seed, "time_limit": time_limit, "threads": threads}
+        sheet, saved = compare_workbook(book, output, overrides, on_progress)
+    (figures,) = sheet.tables
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    for text, decimals in figures.headings:
+        table.add_column(
+            text, justify="left" if decimals is None else "right", no_wrap=decimals is None, overflow="fold"
+        )
+    for row in figures.rows:
+        cells = zip(row, figures.headings, strict=True)
+        table.add_row(
+            *(cell if cell is None or isinstance(cell, str) else number(cell, f",.{h.decimals}f") for cell, h in cells)
+        )
+    Console(markup=False, highlight=False).print(table, *sheet.lines, sep="\n")
+    warn(*saved.warnings)
+    say(_("The {tab} tab is in {file}", tab=COMPARISON, file=saved.path))
+
+
+def study(
+    book: BookPath,
+    output: Annotated[Path | None, typer.Option(metavar="OUT", help="Default: 'BOOK study.xlsx'.")] = None,
+    experiment: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="1, 2, 3a to 3e, 4, 5 or 6; repeat it. Default: all.")
+    ] = None,
+    seeds: Annotated[int, typer.Option(metavar="N", min=1, help="Runs of each variant.")] = 10,
+    threads: Threads = None,
+) -> None:
+    """Run the paper's experiments on this day, and write their tables and charts to a new workbook."""
+    from mdvrp_xl.app.study import study_workbook
+
+    with progress_bar() as on_progress:
+        saved = study_workbook(book, output, experiment or (), seeds, threads, on_progress)
+    say(f"The study is in {saved}")
+
+
+def _check_json_target(target: str | None) -> None:
+    """Refuses a --json that cannot be written, before the work, so that a slip costs no time and no workbook."""
+    if target is None or target == _STANDARD_OUTPUT:
+        return
+    path = Path(target)
+    if path.suffix.lower().startswith(".xls") or path.resolve().suffix.lower().startswith(".xls"):
+        raise InputError(_("--json {file} names a workbook. Give a name such as plan.json.", file=target))
+    if path.is_dir() or not path.absolute().parent.is_dir():
+        raise InputError(_("--json {file} is not a file in a folder that exists.", file=target))
+    if not os.access(path if path.exists() else path.absolute().parent, os.W_OK):
+        raise PlannerError(_("{file} cannot be written: permission is denied.", file=target))
+
+
+def _write_json(path: Path, text: str, saved: Path) -> None:
+    try:
+        path.write_text(text, encoding="utf-8")
+    except OSError as error:
+        raise PlannerError(
+            _(
+                "The plan is in {workbook}, but {file} could not be written: {reason}.",
+                workbook=saved,
+                file=path,
+                reason=error.strerror or error,
+            )
+        ) from error
+
+
+def _conclude(report: "Report", saved: Path, json_target: str | None) -> None:
+    """Writes the JSON, tells how the plan came out, and sets the exit code."""
+    from mdvrp_xl.presentation.held import held_lines
+    from mdvrp_xl.presentation.notes import note_texts
+    from mdvrp_xl.presentation.plan_result import as_result
+    from mdvrp_xl.presentation.verdict import verdict
+
+    warn(*report.warnings)
+    if json_target is not None:
+        text = json.dumps(as_result(report, saved), indent=2) + "\n"  # ASCII, which any console can carry
+        if json_target == _STANDARD_OUTPUT:
+            sys.stdout.write(text)
+        else:
+            _write_json(Path(json_target), text, saved)
+    for title, lines in note_texts(report).items():
+        say("\n  ".join((_("{title}:", title=title), *lines)))
+    for line in held_lines(report.day, 12):
+        say(line)
+    say(verdict(report), "bold red" if report.priority_missed else "bold")
+    say(_("The plan is in {file}", file=saved))
+    if report.priority_missed:
+        raise typer.Exit(PRIORITY_MISSED)

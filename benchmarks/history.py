@@ -25,7 +25,7 @@ from mdvrp_xl.app.next_day import prepare_next_day, save_next_day
 from mdvrp_xl.app.run import run_workbook
 from mdvrp_xl.workbook.history import find_history
 from mdvrp_xl.workbook.history_writer import with_visits
-from mdvrp_xl.xlsx.book import open_book
+from mdvrp_xl.workbook.reader.input_book import open_book
 from mdvrp_xl.xlsx.writer import snapshot, write_tabs
 
 TICKETS, TEAMS, DAYS_RUN = 150, 15, 4

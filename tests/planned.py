@@ -7,8 +7,8 @@ from openpyxl import load_workbook
 from mdvrp_xl.output import render_report
 from mdvrp_xl.review.report import review
 from mdvrp_xl.workbook.reader import read_day
+from mdvrp_xl.workbook.reader.input_book import open_book
 from mdvrp_xl.workbook.record import record_in
-from mdvrp_xl.xlsx.book import open_book
 from mdvrp_xl.xlsx.writer import TabEdit, snapshot, write_tabs
 
 

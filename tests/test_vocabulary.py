@@ -5,14 +5,13 @@ import pytest
 from mdvrp_xl.i18n import _, in_language, languages
 from mdvrp_xl.workbook.history import HISTORY
 from mdvrp_xl.workbook.reader import Log, locate
-from mdvrp_xl.workbook.reader.settings import read_settings
-from mdvrp_xl.workbook.reader.synonyms import match_header
+from mdvrp_xl.workbook.reader.input_book import open_book
+from mdvrp_xl.workbook.reader.synonyms import Dialect, match_header
 from mdvrp_xl.workbook.reader.values import parse_choice
 from mdvrp_xl.workbook.reader.vocabulary import word_in
 from mdvrp_xl.workbook.reader.words import TIME_UNITS, header_unit, without_unit
 from mdvrp_xl.workbook.schema import CUSTOMERS, INPUT_TABS, SETTING_ROWS
 from mdvrp_xl.workbook.table_editor import TableEditor
-from mdvrp_xl.xlsx.book import open_book
 from mdvrp_xl.xlsx.grid import Grid
 from tests.books import write_book
 
@@ -24,7 +23,7 @@ def test_each_header_and_choice_is_read_as_itself(code):
     with in_language(code):
         for tab, column in COLUMNS:
             assert word_in(code, column.header) == _(column.header)
-            assert match_header(_(column.header), tab, {}).field == column.field
+            assert match_header(_(column.header), tab).field == column.field
             if column.kind in ("minutes", "hours"):
                 assert header_unit(_(column.header), TIME_UNITS) == header_unit(column.header, TIME_UNITS)
         for field in (*(column for _tab, column in COLUMNS), *SETTING_ROWS):
@@ -36,7 +35,7 @@ def test_each_header_and_choice_is_read_as_itself(code):
 )
 def test_format_1_keeps_its_own_columns(first, version, fields):
     grid = Grid.of_text("Customers", [[first, "الحالة"], ["A", "ملغاة"]])
-    assert locate(grid, CUSTOMERS, Log(), version=version).columns.keys() == fields
+    assert locate(grid, CUSTOMERS, Log(), Dialect(version=version)).columns.keys() == fields
 
 
 @pytest.mark.parametrize(
@@ -44,7 +43,9 @@ def test_format_1_keeps_its_own_columns(first, version, fields):
     [("Name", 2, ["Status", "Done"]), ("Nom", 2, ["Statut", "Terminé"]), ("Nom", 1, ["Status", "Done"])],
 )
 def test_words_are_written_in_the_language_of_the_headers(name, version, written):
-    editor = TableEditor(locate(Grid.of_text("Customers", [["ID", name], ["A", "B"]]), CUSTOMERS, Log(), None, version))
+    editor = TableEditor(
+        locate(Grid.of_text("Customers", [["ID", name], ["A", "B"]]), CUSTOMERS, Log(), Dialect(version=version))
+    )
     with in_language("ar"):
         editor.set(2, "status", "done")
     assert list(editor.cells.values()) == written
@@ -60,5 +61,5 @@ def test_no_two_settings_or_columns_of_history_share_a_name(code):
 def test_format_1_keeps_its_own_rows_of_settings(tmp_path, version, what_ifs):
     rows = [["Setting", "Value"], ["Simulations", "Non"], ["Langue", "fr"], ["Seed", 2], ["Format version", version]]
     with open_book(write_book(tmp_path / "day.xlsx", {"Settings": rows})) as book:
-        settings = read_settings(book, Log()).settings
+        settings = book.settings_tab().settings
     assert (settings.what_ifs, settings.language) == (what_ifs, "fr")

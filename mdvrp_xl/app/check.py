@@ -9,9 +9,9 @@ from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.progress import ProgressCallback, no_progress
 from mdvrp_xl.presentation.day import input_summary
 from mdvrp_xl.workbook.reader import Lists, read_lists
+from mdvrp_xl.workbook.reader.input_book import open_book
 from mdvrp_xl.workbook.reader.vocabulary import in_any_language
 from mdvrp_xl.workbook.reader.words import without_unit
-from mdvrp_xl.xlsx.book import open_book
 
 
 @dataclass(frozen=True)

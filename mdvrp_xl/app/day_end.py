@@ -22,11 +22,11 @@ from mdvrp_xl.review.audit import audit_route
 from mdvrp_xl.travel_times import big_day
 from mdvrp_xl.workbook.history_writer import minutes_between
 from mdvrp_xl.workbook.reader.appointments import windows_text
+from mdvrp_xl.workbook.reader.input_book import open_book
 from mdvrp_xl.workbook.reader.lists import due_date
 from mdvrp_xl.workbook.reader.words import Labels
 from mdvrp_xl.workbook.record import with_drives_as_planned
 from mdvrp_xl.workbook.results import ROUTES
-from mdvrp_xl.xlsx.book import open_book
 
 _COPIED = ("name", "type", "reported", "visit_number", "address", "phone", "place", "priority", "skills", "load")
 _COPIED_TOO = ("earliest", "latest", "notes", "visit_date", "available_from", "town", "postcode", "important", "asap")

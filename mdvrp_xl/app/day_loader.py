@@ -9,9 +9,9 @@ from mdvrp_xl.geocoding.locator import Locator, map_of
 from mdvrp_xl.model.progress import ProgressCallback, no_progress
 from mdvrp_xl.travel_times.day import Loaded, complete_day, road_source
 from mdvrp_xl.workbook.reader import read_lists
+from mdvrp_xl.workbook.reader.input_book import open_book
 from mdvrp_xl.workbook.reader.lists import Selection
 from mdvrp_xl.workbook.schema import CUSTOMERS
-from mdvrp_xl.xlsx.book import open_book
 
 Overrides = Mapping[str, object] | None  # fields of Settings, which beat the tab; None is no choice
 

@@ -28,20 +28,18 @@ from mdvrp_xl.model.team_report import TeamReport
 from mdvrp_xl.travel_times.matrix_edits import merge_matrix, new_matrix
 from mdvrp_xl.travel_times.preview import Preview
 from mdvrp_xl.workbook.history import find_history
-from mdvrp_xl.workbook.reader import Log, Row, parse_rows, read_lists, read_matrices, read_table
+from mdvrp_xl.workbook.reader import Log, Row, parse_rows, read_lists, read_matrices
+from mdvrp_xl.workbook.reader.input_book import InputBook, open_book
 from mdvrp_xl.workbook.reader.lists import may_be_priority
 from mdvrp_xl.workbook.reader.meanings import source_columns
-from mdvrp_xl.workbook.reader.own_headers import read_own_headers
 from mdvrp_xl.workbook.reader.questions import HeaderQuestion, Question
 from mdvrp_xl.workbook.reader.rows import refuse_repeated_ids
-from mdvrp_xl.workbook.reader.settings import read_settings
 from mdvrp_xl.workbook.reader.synonyms import find_tab
 from mdvrp_xl.workbook.reader.table import find_header_row
 from mdvrp_xl.workbook.reader.unknown_headers import header_questions
 from mdvrp_xl.workbook.report_log import ReportLog
 from mdvrp_xl.workbook.schema import CUSTOMERS, DEPOTS, HEADERS, TEAMS, Tab
 from mdvrp_xl.xlsx.archive import is_workbook
-from mdvrp_xl.xlsx.book import Book, open_book
 from mdvrp_xl.xlsx.grid import Grid, address
 from mdvrp_xl.xlsx.writer import TabEdit, locked, write_tabs
 from mdvrp_xl.xlsx.writer.fill_down import filled_down
@@ -148,7 +146,7 @@ def _by_tab(edits: Sequence[TabEdit]) -> tuple[TabEdit, ...]:
 
 @dataclass
 class _Import:
-    saved: Book
+    saved: InputBook
     parts: WorkbookPart
     skip_bad_rows: bool
     sheet: str | None
@@ -160,15 +158,15 @@ class _Import:
     news: TicketNews = field(default_factory=TicketNews)
 
     def __post_init__(self) -> None:
-        self.own_headers = read_own_headers(self.saved, self.log)
+        self._dialect = self.saved.dialect(CUSTOMERS, self.log)
         # A fault in some other setting need not hold up an import.
-        self._settings = read_settings(self.saved, Log())
+        self._settings = self.saved.settings_tab()
         self.earlier = TicketLog(self.saved, may_add_tab=not self.parts.structure_locked)
         self._new_rows: list[int] = []
         self._left_out: list[tuple[str, Sequence[str]]] = []  # headers, after their file's name if there are several
 
     @property
-    def book(self) -> Book:
+    def book(self) -> InputBook:
         """With the edits so far, so that no two sources take the same free row or column."""
         edits = _by_tab(self.edits)
         return Preview(self.saved, edits) if edits else self.saved
@@ -205,13 +203,13 @@ class _Import:
                 self.log.warn(f"{name}{fault} {remedy}")
 
     def _is_other_text(self, path: Path) -> bool:
-        own = self.own_headers[CUSTOMERS.name]
+        own = self._dialect
         if path.suffix.lower() != ".txt":
             return False
         return find_header_row(read_csv(path, self.encoding, own, Log()), CUSTOMERS, own) is None
 
     def _add_file(self, source: ImportSource) -> None:
-        path, own = source.path, self.own_headers[CUSTOMERS.name]
+        path, own = source.path, self._dialect
         if not is_workbook(path):
             self.add_tickets(path, read_csv(path, self.encoding, own, self.log))
             return
@@ -228,18 +226,18 @@ class _Import:
     def _add_missing_tabs(self) -> None:
         if edits := missing_tabs(self.book):
             self.edits += edits
-            self._settings = read_settings(self.book, Log())
+            self._settings = self.book.settings_tab()
             self.summary.append(_("Tabs added: {tabs}.", tabs=listed(edit.tab for edit in edits)))
 
     def add_tickets(self, source: Path, grid: Grid) -> None:
         self._add_missing_tabs()
-        table = read_table(self.book, CUSTOMERS, Log(), self.own_headers, self._settings.version)
-        own = table.own if table else self.own_headers[CUSTOMERS.name]  # The export goes by the list's key.
+        table = self.book.table(CUSTOMERS)
+        own = table.own if table else self._dialect  # The export goes by the list's key.
         has_slips = any(error.tab == grid.name for error in self.log.errors)
-        rows = ticket_rows(source, grid, own, self._settings, self.log)
+        rows = ticket_rows(source, grid, own, self.log)
         if not has_slips:  # Values in the wrong column would make false questions.
             self.questions += [*header_questions(grid, own), *questions_about(rows)]
-        present = [row for row in parse_rows(table, self._settings.day_first) if "id" in row.values] if table else []
+        present = [row for row in parse_rows(table) if "id" in row.values] if table else []
         if rows and all(row.is_blank("id") for row in rows):
             make_ids(rows, present)
             self.summary.append(_("The file has no IDs, so they are made from the name, the address and Reported."))
@@ -257,7 +255,7 @@ class _Import:
 
     def fill_formulas(self) -> tuple[str, ...]:
         """Last of all, into the cells that no source has filled. Returns the headers of those that a plan reads."""
-        table = self._new_rows and read_table(self.saved, CUSTOMERS, Log(), self.own_headers, self._settings.version)
+        table = self._new_rows and self.saved.table(CUSTOMERS)
         if not table:
             return ()
         formulas = filled_down(self.parts, table.name, table.header_row, dict(table.records), self._new_rows)
@@ -273,7 +271,7 @@ class _Import:
 
     def add_reports(self, reports: Sequence[TeamReport], tabs: PlannedTabs) -> None:
         log, earlier = self.log, ReportLog(self.saved)
-        if (customers := read_table(self.book, CUSTOMERS, log, self.own_headers, self._settings.version)) is None:
+        if (customers := self.book.table(CUSTOMERS, log)) is None:
             return
         day, current, past = tabs.record.plan_date if tabs.record else tabs.lists.plan_date, [], []
         for report in from_own_teams(reports, tabs, log):
@@ -318,14 +316,14 @@ class _Import:
 
     def _add_rows(self, tab: Tab, rows: list[Row], report_columns: bool = True) -> None:
         good = self._good(rows)
-        if table := read_table(self.book, tab, self.log, self.own_headers, self._settings.version):
+        if table := self.book.table(tab, self.log):
             day_first, today = self._settings.day_first, self._settings.settings.plan_date
             history = find_history(self.book, day_first) if tab == CUSTOMERS else None
             if history:
                 self.log.warnings += (clash for clash in history.clashes if clash not in self.log.warnings)
             has_map = self._settings.settings.road_source.strip(' "').casefold().endswith(".pbf")
             positions, news = (Positions(self.earlier, has_map), self.news) if tab == CUSTOMERS else (None, None)
-            merged = merge(table, good, day_first, self.log, history, today, positions, news)
+            merged = merge(table, good, self.log, history, today, positions, news)
             self._new_rows += merged.new_rows if tab == CUSTOMERS else ()
             self.edits += merged.edits
             skipped = len(rows) - len(good)

@@ -5,8 +5,7 @@ from pathlib import Path
 
 from mdvrp_xl.i18n import ENGLISH, in_language
 from mdvrp_xl.model.errors import PlannerError
-from mdvrp_xl.workbook.reader.settings import read_language
-from mdvrp_xl.xlsx.book import open_book
+from mdvrp_xl.workbook.reader.input_book import open_book
 
 
 def in_language_of(path: Path) -> AbstractContextManager[None]:
@@ -16,5 +15,5 @@ def in_language_of(path: Path) -> AbstractContextManager[None]:
 def language_of(path: Path) -> str:
     """'' if the workbook cannot be read. What is wrong with it is left for the command to report."""
     with suppress(PlannerError, OSError), open_book(path) as book:
-        return read_language(book) or ENGLISH
+        return book.language or ENGLISH
     return ""

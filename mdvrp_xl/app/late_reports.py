@@ -12,10 +12,10 @@ from mdvrp_xl.workbook.history import NOT_VISITED, find_history
 from mdvrp_xl.workbook.history_match import is_same_job, last_visit
 from mdvrp_xl.workbook.history_writer import HistoryEditor, minutes_between
 from mdvrp_xl.workbook.reader import read_lists
+from mdvrp_xl.workbook.reader.input_book import InputBook
 from mdvrp_xl.workbook.reader.words import loose
 from mdvrp_xl.workbook.schema import CUSTOMERS
 from mdvrp_xl.workbook.table_editor import TableEditor
-from mdvrp_xl.xlsx.book import Book
 from mdvrp_xl.xlsx.writer import TabEdit
 
 _KEPT = ("id", "name", "address", "phone", "place", "priority", "reported", "due", "skills", "load", "notes", "type")
@@ -38,7 +38,7 @@ class LateEdits(NamedTuple):
     unplaced: list[LateStop]  # History has no such visit, or several, or the office had cancelled the job
 
 
-def late_report_edits(book: Book, stops: Sequence[LateStop]) -> LateEdits:
+def late_report_edits(book: InputBook, stops: Sequence[LateStop]) -> LateEdits:
     """`book` must show any edits of Customers that are still to be written. Of two stops on a visit, the last counts.
 
     A job that counted as done, but failed or was not visited, comes back into Customers.
@@ -57,7 +57,7 @@ def late_report_edits(book: Book, stops: Sequence[LateStop]) -> LateEdits:
 
 
 class _Corrections:
-    def __init__(self, book: Book) -> None:
+    def __init__(self, book: InputBook) -> None:
         self._lists = lists = read_lists(book)
         if CUSTOMERS.name not in lists.tables:
             lists.log.raise_errors()

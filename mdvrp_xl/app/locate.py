@@ -10,8 +10,8 @@ from mdvrp_xl.model.errors import Diagnostic, InputError
 from mdvrp_xl.model.progress import Progress, ProgressCallback, no_progress
 from mdvrp_xl.travel_times.day import road_source
 from mdvrp_xl.workbook.reader import Lists, read_lists
+from mdvrp_xl.workbook.reader.input_book import open_book
 from mdvrp_xl.workbook.schema import CUSTOMERS, SETTINGS
-from mdvrp_xl.xlsx.book import open_book
 from mdvrp_xl.xlsx.writer import check_writable, locked, write_tabs
 
 

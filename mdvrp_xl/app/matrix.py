@@ -23,8 +23,8 @@ from mdvrp_xl.travel_times.provenance import ESTIMATED
 from mdvrp_xl.travel_times.sources.source import Source
 from mdvrp_xl.travel_times.store import edits_for, warnings_on
 from mdvrp_xl.workbook.reader import Lists, read_lists, with_done_rows
+from mdvrp_xl.workbook.reader.input_book import InputBook, open_book
 from mdvrp_xl.workbook.schema import SETTINGS
-from mdvrp_xl.xlsx.book import Book, open_book
 from mdvrp_xl.xlsx.writer import TabEdit, check_writable, locked, write_tabs
 
 
@@ -76,7 +76,7 @@ def store_travel_times(
     return replace(times, warnings=times.warnings + saved.warnings), saved.path
 
 
-def _find(file: BookFile, book: Book, lists: Lists, source: Source, on_progress: ProgressCallback) -> TravelTimes:
+def _find(file: BookFile, book: InputBook, lists: Lists, source: Source, on_progress: ProgressCallback) -> TravelTimes:
     locator = Locator(file.path, book, lists, map_of(source), on_progress)
     lists, coverage, found = find(
         book,

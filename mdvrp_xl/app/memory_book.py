@@ -15,6 +15,7 @@ from openpyxl.utils.cell import coordinate_to_tuple
 from mdvrp_xl.model.errors import Diagnostic, InputError
 from mdvrp_xl.model.inputs import CustomerInput, PlaceInput, SettingsInput, TeamInput
 from mdvrp_xl.model.units import DAY
+from mdvrp_xl.workbook.reader.input_book import InputBook
 from mdvrp_xl.workbook.schema import (
     CUSTOMERS,
     DEPOTS,
@@ -31,7 +32,6 @@ from mdvrp_xl.workbook.schema import (
     Tab,
 )
 from mdvrp_xl.xlsx import limits
-from mdvrp_xl.xlsx.book import Book
 from mdvrp_xl.xlsx.grid import Cells, Grid, Type
 
 LISTS: dict[str, tuple[Tab, Any]] = {
@@ -53,7 +53,7 @@ def key_of(header: str) -> str:
     return "_".join(re.findall("[a-z0-9]+", header.lower()))
 
 
-class MemoryBook(Book):
+class MemoryBook(InputBook):
     def __init__(self, arguments: Mapping[str, Any]) -> None:
         """Raises InputError for what no tab could hold."""
         self.name, self._grids = "plan_day", {}

@@ -21,12 +21,12 @@ from mdvrp_xl.presentation.day import carry_over_summary
 from mdvrp_xl.workbook.history_match import last_visit
 from mdvrp_xl.workbook.history_writer import with_visits
 from mdvrp_xl.workbook.reader import Lists, Log, Row, Table, parse_rows
+from mdvrp_xl.workbook.reader.input_book import open_book
 from mdvrp_xl.workbook.reader.words import loose
 from mdvrp_xl.workbook.results import RESULT_NAMES
 from mdvrp_xl.workbook.row_removal import rows_with_formula, without_rows
 from mdvrp_xl.workbook.schema import CUSTOMERS, SETTING_ROWS, SETTINGS, TEAMS
 from mdvrp_xl.workbook.table_editor import TableEditor
-from mdvrp_xl.xlsx.book import open_book
 from mdvrp_xl.xlsx.writer import Block, Saved, Snapshot, TabEdit, locked, our_tabs, snapshot, write_tabs
 
 _PLAN_DATE = next(setting.label for setting in SETTING_ROWS if setting.field == "plan_date")
@@ -137,7 +137,7 @@ def _expired(tabs: PlannedTabs, end: DayEnd) -> set[int]:
 def _teams_back(original: Snapshot, lists: Lists, tomorrow: date) -> tuple[list[TabEdit], list[str]]:
     """Available = No holds for one day."""
     editor = TableEditor(table := lists.tables[TEAMS.name])
-    rows = parse_rows(table, lists.settings_tab.day_first)
+    rows = parse_rows(table)
     off = [row for row in rows if row.get("available") is False]
     computed = rows_with_formula(original, table, "available") if off else set()
     away = [row for row in rows if row.get("off_until", date.min) >= tomorrow]

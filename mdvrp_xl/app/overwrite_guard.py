@@ -12,8 +12,8 @@ from mdvrp_xl.model.notes import WorkAtRisk, is_about_edits
 from mdvrp_xl.model.shifts import time_into
 from mdvrp_xl.model.units import DAY
 from mdvrp_xl.presentation.notes import work_text
+from mdvrp_xl.workbook.reader.input_book import open_book
 from mdvrp_xl.workbook.record import record_in
-from mdvrp_xl.xlsx.book import open_book
 
 
 def work_at_risk(path: Path) -> WorkAtRisk | None:

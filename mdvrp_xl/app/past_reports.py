@@ -9,14 +9,14 @@ from mdvrp_xl.mail.report_link import labelled
 from mdvrp_xl.model.team_report import ReportedStop, TeamReport
 from mdvrp_xl.workbook.history import find_history
 from mdvrp_xl.workbook.reader import Log
+from mdvrp_xl.workbook.reader.input_book import InputBook
 from mdvrp_xl.workbook.report_log import JobOnDay, ReportLog
 from mdvrp_xl.workbook.report_words import one_line
-from mdvrp_xl.xlsx.book import Book
 from mdvrp_xl.xlsx.writer import TabEdit
 
 
 def past_report_edits(
-    book: Book, reports: Sequence[TeamReport], earlier: ReportLog, log: Log
+    book: InputBook, reports: Sequence[TeamReport], earlier: ReportLog, log: Log
 ) -> tuple[list[TabEdit], list[str]]:
     """With the lines for the dispatcher."""
     history = find_history(book)

@@ -13,13 +13,13 @@ from mdvrp_xl.workbook.history import History, find_history
 from mdvrp_xl.workbook.history_match import last_visits
 from mdvrp_xl.workbook.moved_rows import follow_moved_rows
 from mdvrp_xl.workbook.reader import Lists, read_lists
+from mdvrp_xl.workbook.reader.input_book import open_book
 from mdvrp_xl.workbook.reader.meanings import own_statuses
 from mdvrp_xl.workbook.record import PlanRecord, record_in
 from mdvrp_xl.workbook.results import ROUTES
 from mdvrp_xl.workbook.routes_tab import RoutesTab, read_routes
 from mdvrp_xl.workbook.schema import CUSTOMERS
 from mdvrp_xl.workbook.table_editor import TableEditor
-from mdvrp_xl.xlsx.book import open_book
 
 
 @dataclass(frozen=True)
@@ -91,7 +91,7 @@ class PlannedTabs:
 def read_planned_tabs(path: Path, *, with_history: bool = True) -> PlannedTabs:
     with open_book(path) as book:
         lists, record = read_lists(book, {"skip_bad_rows": True}), record_in(book)
-        statuses = own_statuses(lists.own_headers[CUSTOMERS.name])
+        statuses = own_statuses(book.dialect(CUSTOMERS))
         routes, warnings = follow_moved_rows(read_routes(book, record, statuses)) if record else (RoutesTab(), [])
         history = find_history(book, lists.settings_tab.day_first) if with_history else History()
     today = lists.settings.plan_date or (record.plan_date if record else lists.plan_date)

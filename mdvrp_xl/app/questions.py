@@ -4,7 +4,7 @@ A command that may meet questions runs inside `with asking(original, output):`. 
 applies its `edits` to the open workbook, and shows it like any InputError. An import does this, after all sources:
 
     questions = questions_about(rows)  # for each export's rows, faulty ones too
-    questions += header_questions(grid, own_headers)  # also where no table was found, as for want of an ID
+    questions += header_questions(grid, dialect)  # also where no table was found, as for want of an ID
     edits += settle(book, log, questions)  # in place of log.raise_errors()
 """
 
@@ -18,13 +18,11 @@ from mdvrp_xl.model.errors import Diagnostic, InputError, PlannerError
 from mdvrp_xl.model.job_state import CLOSED
 from mdvrp_xl.workbook.question_tabs import list_headers, list_words
 from mdvrp_xl.workbook.reader import Log, Row
-from mdvrp_xl.workbook.reader.own_headers import read_own_headers
+from mdvrp_xl.workbook.reader.input_book import InputBook, open_book
 from mdvrp_xl.workbook.reader.questions import HeaderQuestion, Question, WordQuestion
-from mdvrp_xl.workbook.reader.settings import read_settings
 from mdvrp_xl.workbook.reader.synonyms import find_tab
 from mdvrp_xl.workbook.reader.unknown_headers import header_questions
 from mdvrp_xl.workbook.schema import CUSTOMERS
-from mdvrp_xl.xlsx.book import Book, open_book
 from mdvrp_xl.xlsx.writer import Snapshot, TabEdit, write_tabs
 
 
@@ -47,12 +45,12 @@ def questions_about(rows: Iterable[Row]) -> list[Question]:
     return list(dict.fromkeys(asked))
 
 
-def settle(book: Book, log: Log, questions: Sequence[Question]) -> list[TabEdit]:
+def settle(book: InputBook, log: Log, questions: Sequence[Question]) -> list[TabEdit]:
     """The edits that list the questions. If `log` has errors, raises OpenQuestions or a plain InputError.
 
     An older workbook is written to only for a word that stops the work.
     """
-    settings, errors = read_settings(book, Log()), list(dict.fromkeys(log.errors))
+    settings, errors = book.settings_tab(), list(dict.fromkeys(log.errors))
     stopping = [error for error in errors if isinstance(error, WordQuestion)]
     headers = [question for question in questions if isinstance(question, HeaderQuestion)]
     header_rows = set(map(_row_of, headers))
@@ -98,7 +96,7 @@ def finding_questions(path: Path) -> Iterator[None]:
 def _raise_questions(path: Path, error: InputError) -> None:
     try:
         with open_book(path) as book:
-            name, own = find_tab(book.names, CUSTOMERS, Log()), read_own_headers(book, Log())[CUSTOMERS.name]
+            name, own = find_tab(book.names, CUSTOMERS, Log()), book.dialect(CUSTOMERS)
             settle(book, Log(list(error.findings)), header_questions(book.grid(name), own) if name else [])
     except OpenQuestions as questions:
         raise questions from None

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from mdvrp_xl.i18n import _
 from mdvrp_xl.model.errors import InputError
+from mdvrp_xl.workbook.reader.input_book import open_book
 from mdvrp_xl.workbook.results import SUMMARY
-from mdvrp_xl.xlsx.book import open_book
 
 _ENDING = r" \(plan( \d+)?\)"
 

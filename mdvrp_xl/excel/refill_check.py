@@ -10,7 +10,7 @@ from math import isclose
 from pathlib import Path
 
 from mdvrp_xl.excel.saved_copy import PRINTED, layout_of, shapes
-from mdvrp_xl.xlsx.book import open_book
+from mdvrp_xl.workbook.reader.input_book import open_book
 from mdvrp_xl.xlsx.grid import Grid, Type, address
 from mdvrp_xl.xlsx.writer.workbook_part import SheetPart, WorkbookPart
 

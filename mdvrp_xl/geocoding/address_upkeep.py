@@ -9,14 +9,14 @@ from mdvrp_xl.model.problem import Located
 from mdvrp_xl.travel_times.preview import Preview
 from mdvrp_xl.workbook.address_memory import TAB, AddressMemory, memory_edits, read_memory
 from mdvrp_xl.workbook.reader import Lists, Row, read_lists
+from mdvrp_xl.workbook.reader.input_book import InputBook
 from mdvrp_xl.workbook.table_editor import TableEditor
-from mdvrp_xl.xlsx.book import Book
 from mdvrp_xl.xlsx.writer import TabEdit, snapshot
 from mdvrp_xl.xlsx.writer.workbook_part import WorkbookPart
 
 
 def addresses_after_day(
-    path: Path, book: Book, lists: Lists, closed: Collection[Row]
+    path: Path, book: InputBook, lists: Lists, closed: Collection[Row]
 ) -> tuple[list[TabEdit], dict[int, Located]]:
     """The edits that forget the closed rows but not their corrections, and by row what History may say in Located."""
     memory, numbers = read_memory(book), {row.number for row in closed}
@@ -29,7 +29,7 @@ def addresses_after_day(
     return memory_edits(book, memory) if is_needed else [], located
 
 
-def addresses_after_import(path: Path, book: Book, edits: Sequence[TabEdit]) -> list[TabEdit]:
+def addresses_after_import(path: Path, book: InputBook, edits: Sequence[TabEdit]) -> list[TabEdit]:
     """More edits, to say that the coordinates which an import brings are neither corrections nor found by us."""
     old = read_lists(book)
     if not any(edit.tab == table.name for edit in edits for table in old.tables.values()):

@@ -21,9 +21,9 @@ from mdvrp_xl.travel_times.preview import Preview
 from mdvrp_xl.travel_times.sources.source import Source
 from mdvrp_xl.workbook.address_memory import TAB, AddressMemory, memory_edits, read_memory
 from mdvrp_xl.workbook.reader import Lists, Row, Site, read_lists
+from mdvrp_xl.workbook.reader.input_book import InputBook
 from mdvrp_xl.workbook.row_removal import rows_with_formula
 from mdvrp_xl.workbook.table_editor import TableEditor
-from mdvrp_xl.xlsx.book import Book
 from mdvrp_xl.xlsx.writer import TabEdit, snapshot
 
 if TYPE_CHECKING:
@@ -41,7 +41,7 @@ class Locator:
     def __init__(
         self,
         path: Path | None,
-        book: Book,
+        book: InputBook,
         lists: Lists,
         map_file: Path | None,
         on_progress: ProgressCallback = no_progress,

@@ -12,7 +12,7 @@ from mdvrp_xl.i18n import _
 from mdvrp_xl.intake.csv_shape import CsvRecord, find_slips
 from mdvrp_xl.model.errors import Diagnostic, InputError
 from mdvrp_xl.workbook.reader import Log
-from mdvrp_xl.workbook.reader.synonyms import OwnHeaders, match_header
+from mdvrp_xl.workbook.reader.synonyms import Dialect, match_header
 from mdvrp_xl.workbook.reader.table import HEADER_ROWS
 from mdvrp_xl.workbook.schema import CUSTOMERS
 from mdvrp_xl.xlsx import limits
@@ -35,7 +35,7 @@ _OTHER_WORD = re.compile("[\u0621-\u0652،؛؟]{2,}|[а-яё]{2,}")
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
 
 
-def read_csv(path: Path, encoding: str | None, own: OwnHeaders, log: Log) -> Grid:
+def read_csv(path: Path, encoding: str | None, own: Dialect, log: Log) -> Grid:
     if path.stat().st_size > limits.MAX_CSV:
         raise limits.over_limit(
             _("There are more than {limit:,} MB of text, which is the limit.", limit=limits.MAX_CSV // limits.MB),
@@ -90,11 +90,11 @@ def _is_word(word: str) -> bool:
     return is_cased_well and bool(_LATIN_WORD.fullmatch(word.lower()) or _OTHER_WORD.fullmatch(word.lower()))
 
 
-def _known(row: list[str], own: OwnHeaders) -> int:
+def _known(row: list[str], own: Dialect) -> int:
     return len({match.field for header in row if (match := match_header(header, CUSTOMERS, own))})
 
 
-def _fit(text: str, separator: str, own: OwnHeaders) -> tuple[int, int]:
+def _fit(text: str, separator: str, own: Dialect) -> tuple[int, int]:
     """The right separator is the one that reveals the most headers."""
     start = io.StringIO(text[: csv.field_size_limit() - 1], newline="")
     rows = islice(csv.reader(start, delimiter=separator, skipinitialspace=True), HEADER_ROWS)

@@ -46,7 +46,7 @@ class _Shape:
         """With no other line to go by, 2,5 may be one value, and so may 12,High Street under a header for text."""
         for header, (cell, after) in zip(self._header.cells, pairwise(record.cells), strict=False):
             if self._separator == "," and after and re.fullmatch(r"-?\d+", cell):
-                match = match_header(header, CUSTOMERS, {})
+                match = match_header(header, CUSTOMERS)
                 is_text = match is None or (match.field != "id" and CUSTOMERS.column(match.field).kind == "text")
                 if is_text or after.isdecimal():
                     return True

@@ -36,7 +36,6 @@ class Merge(TableEditor):
 def merge(
     table: Table,
     incoming: Sequence[Row],
-    day_first: bool | None,
     log: Log,
     history: History | None = None,
     today: date | None = None,
@@ -51,7 +50,7 @@ def merge(
     positions, news = positions or Positions(), news or TicketNews()
     if not incoming:
         return result
-    present = [row for row in parse_rows(table, day_first) if "id" in row.values]
+    present = [row for row in parse_rows(table) if "id" in row.values]
     own_columns, cells = _own_columns(incoming[0].table, result), dict(table.records)
     theirs = dict(incoming[0].table.records)
     closings = {row: visit for row, visit in last_visits(history, incoming).items() if visit.closed_the_job}
@@ -223,7 +222,7 @@ def _has_meanings(row: Row, name: str, cell: Value | None) -> bool:
     """A word that is plain by itself, such as Urgent, may give other fields through Values."""
     if not (row.derived and row.table.tab.column(name).kind in ("yes_no", "choice")):
         return False
-    return any(rule.word == word_key(cell) for rule in getattr(row.table.own, "rules", ()))
+    return any(rule.word == word_key(cell) for rule in row.table.own.words)
 
 
 def _is_same(new: Any, old: Any) -> bool:
@@ -242,6 +241,6 @@ def _own_columns(source: Table, result: Merge) -> Mapping[int, tuple[int, str]]:
         if key(header) not in ours:
             ours[key(header)] = result.add_column(header)
     theirs = others(source)
-    is_ignored = {header: source.own.get(key(header)) == IGNORE for header in theirs.values()}
+    is_ignored = {header: source.own.headers.get(key(header)) == IGNORE for header in theirs.values()}
     result.left_out = [header for header in theirs.values() if key(header) not in ours and not is_ignored[header]]
     return {column: (ours[key(header)], header) for column, header in theirs.items() if key(header) in ours}

@@ -14,6 +14,7 @@ from mdvrp_xl.model.units import DAY, MINUTE
 from mdvrp_xl.workbook.reader import Log, Matrix, Row, locate, parse_rows
 from mdvrp_xl.workbook.reader.layouts import read_matrix_tab
 from mdvrp_xl.workbook.reader.rows import refuse_repeated_ids
+from mdvrp_xl.workbook.reader.synonyms import STANDARD
 from mdvrp_xl.workbook.reader.words import DISTANCE_UNITS, key, spellings, words
 from mdvrp_xl.workbook.schema import CUSTOMERS, Column, Tab
 from mdvrp_xl.xlsx import limits
@@ -82,7 +83,7 @@ def read_solver_book(book: Book, log: Log) -> SolverBook:
     matrices = []
     if tabs.distances:
         grid = book.grid(tabs.distances, limits.MAX_MATRIX_CELLS)
-        for matrix in read_matrix_tab(layout.distances_in_english(grid), "km", log, {}, ()):
+        for matrix in read_matrix_tab(layout.distances_in_english(grid), "km", log, STANDARD, ()):
             is_miles = in_miles and matrix.measure.quantity == "km" and matrix.measure.scale == 1
             matrices.append(replace(matrix, values=matrix.values * DISTANCE_UNITS["miles"]) if is_miles else matrix)
     teams = read_teams(book.grid(tabs.vehicles), rows[:depot_count], log) if tabs.vehicles else []

@@ -10,8 +10,7 @@ from mdvrp_xl.i18n import _, listed
 from mdvrp_xl.intake.ticket_ids import without_repeats
 from mdvrp_xl.model.errors import Diagnostic, InputError
 from mdvrp_xl.workbook.reader import Log, Row, locate, parse_rows
-from mdvrp_xl.workbook.reader.settings import SettingsTab
-from mdvrp_xl.workbook.reader.synonyms import OwnHeaders, find_tab, match_header
+from mdvrp_xl.workbook.reader.synonyms import Dialect, find_tab, match_header
 from mdvrp_xl.workbook.reader.table import find_header_row
 from mdvrp_xl.workbook.reader.values import parse_text
 from mdvrp_xl.workbook.reader.words import key
@@ -24,7 +23,7 @@ _DATE = re.compile(r"\d{1,4}[/-]\d\d?[/-]\d{1,4}")
 _FIRST_COLUMNS = 2
 
 
-def ticket_grid(book: Book, sheet: str | None, own: OwnHeaders) -> Grid:
+def ticket_grid(book: Book, sheet: str | None, own: Dialect) -> Grid:
     """The tab that is asked for; else the one named like Customers; else the only one with a ticket ID."""
     doubts = Log()
     if sheet is not None:
@@ -39,26 +38,26 @@ def ticket_grid(book: Book, sheet: str | None, own: OwnHeaders) -> Grid:
     return book.grid(names[0])
 
 
-def _has_ids(grid: Grid, own: OwnHeaders) -> bool:
+def _has_ids(grid: Grid, own: Dialect) -> bool:
     headers = grid.texts_in(find_header_row(grid, CUSTOMERS, own) or 0).values()
     return any((match := match_header(header, CUSTOMERS, own)) and match.field == "id" for header in headers)
 
 
-def ticket_rows(source: Path, grid: Grid, own: OwnHeaders, settings: SettingsTab, log: Log) -> list[Row]:
+def ticket_rows(source: Path, grid: Grid, own: Dialect, log: Log) -> list[Row]:
     """Rows that repeat another are left out. If the export has no ID column, the rows have no ID yet."""
     if not grid.row_numbers:
         raise InputError(_("{name} is empty. Export the tickets again.", name=source.name))
     lacks_ids = _needs_ids(grid, own)
     grid = _with_id_header(grid, own) if lacks_ids else grid
-    table = locate(grid, CUSTOMERS, log, own, settings.version, settings.zone)
-    rows = parse_rows(table, settings.day_first) if table else []
+    table = locate(grid, CUSTOMERS, log, own)
+    rows = parse_rows(table) if table else []
     for row in rows if lacks_ids else ():
         blank = row.table.cell(row.number, "id")
         row.log.errors[:] = [error for error in row.log.errors if (error.tab, error.cell) != (grid.name, blank)]
     return without_repeats(rows, log)
 
 
-def _needs_ids(grid: Grid, own: OwnHeaders) -> bool:
+def _needs_ids(grid: Grid, own: Dialect) -> bool:
     """Not while a column may be the ID under a header that we do not know: the office is asked about that one."""
     if (header_row := find_header_row(grid, CUSTOMERS, own)) is None:
         return False
@@ -67,7 +66,7 @@ def _needs_ids(grid: Grid, own: OwnHeaders) -> bool:
     if "id" in fields.values() or not {"name", "address", "latitude", "position", "place"} & set(fields.values()):
         return False
     count = len({tuple(grid.row(row).items()) for row in grid.row_numbers if row > header_row})
-    for column in (column for column, text in headers.items() if column not in fields and key(text) not in own):
+    for column in (column for column, text in headers.items() if column not in fields and not own.explains(text)):
         cells = {parse_text(v) for row, v in grid.column(column).items() if row > header_row and not _is_error(v)}
         codes = [cell for cell in cells if _CODE.fullmatch(cell) and not _DATE.fullmatch(cell)]
         # Further to the right, a number that differs in each row is more likely a measure.
@@ -80,7 +79,7 @@ def _is_error(value: object) -> bool:
     return isinstance(value, CellError)
 
 
-def _with_id_header(grid: Grid, own: OwnHeaders) -> Grid:
+def _with_id_header(grid: Grid, own: Dialect) -> Grid:
     row, column = find_header_row(grid, CUSTOMERS, own) or 1, int(grid.cells.columns.max()) + 1
     header, at = Cells.of([(row, column, Type.TEXT, len(grid.texts))]), grid.cells.rows.searchsorted(row + 1)
     parts = grid.cells.take(slice(at)), header, grid.cells.take(slice(at, None))

@@ -16,6 +16,7 @@ from mdvrp_xl.travel_times.sources.source import Source
 from mdvrp_xl.workbook.reader import Log, Matrix
 from mdvrp_xl.workbook.reader.layouts import read_matrix_tab
 from mdvrp_xl.workbook.reader.matrix import Quantity
+from mdvrp_xl.workbook.reader.synonyms import STANDARD
 from mdvrp_xl.workbook.schema import DISTANCES, TRAVEL_TIMES
 from mdvrp_xl.xlsx.grid import Grid
 from mdvrp_xl.xlsx.writer import TabEdit
@@ -67,7 +68,7 @@ def with_found(matrix: Matrix | None, quantity: Quantity, labels: Sequence[str],
     """The tab as if it also held the values that were found. `found` may become part of it."""
     if matrix is None:
         name = TRAVEL_TIMES.name if quantity == "minutes" else DISTANCES.name
-        matrix = read_matrix_tab(Grid.of_text(name, []), quantity, Log(), {}, ())[0]
+        matrix = read_matrix_tab(Grid.of_text(name, []), quantity, Log(), STANDARD, ())[0]
     origins, destinations = (
         [*own, *(label for label in labels if not index.matches(label))]
         for own, index in ((matrix.origins, matrix.origin_index), (matrix.destinations, matrix.destination_index))

@@ -14,9 +14,9 @@ from mdvrp_xl.model.problem import LatLon
 from mdvrp_xl.travel_times.matrix_view import MatrixView
 from mdvrp_xl.travel_times.provenance import ESTIMATED, KnownPlace, Provenance, read_provenance
 from mdvrp_xl.workbook.reader import Lists, Site, read_matrices
+from mdvrp_xl.workbook.reader.input_book import InputBook
 from mdvrp_xl.workbook.reader.places import needed_drives, place_numbers
 from mdvrp_xl.workbook.reader.words import Labels
-from mdvrp_xl.xlsx.book import Book
 
 _MOVED_KM = 0.02  # Less is a coordinate that was rounded.
 
@@ -64,7 +64,7 @@ class Place:
 class Coverage:
     """Arrays are in the order of `places`: today's, then those that only the provenance knows."""
 
-    def __init__(self, book: Book, lists: Lists) -> None:
+    def __init__(self, book: InputBook, lists: Lists) -> None:
         self.book = book
         self.lists = replace(lists, log=lists.log.copy())
         self.matrices = times, _ = read_matrices(book, self.lists)

@@ -23,7 +23,7 @@ from mdvrp_xl.travel_times.provenance import ESTIMATED
 from mdvrp_xl.travel_times.sources.source import Source
 from mdvrp_xl.travel_times.store import edits_for, warnings_on
 from mdvrp_xl.workbook.reader import Lists, assemble, read_matrices
-from mdvrp_xl.xlsx.book import Book
+from mdvrp_xl.workbook.reader.input_book import InputBook
 from mdvrp_xl.xlsx.writer import TabEdit
 
 
@@ -38,7 +38,7 @@ def road_source(lists: Lists, folder: Path) -> Source | None:
 
 
 def complete_day(
-    book: Book,
+    book: InputBook,
     lists: Lists,
     source: Source | None,
     on_progress: ProgressCallback,

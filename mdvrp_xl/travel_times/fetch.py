@@ -24,7 +24,7 @@ from mdvrp_xl.travel_times.sources.positions import Fault, blank_faults, map_fau
 from mdvrp_xl.travel_times.sources.source import Source
 from mdvrp_xl.workbook.reader import Lists, Site
 from mdvrp_xl.workbook.reader.gaps import misspelt
-from mdvrp_xl.xlsx.book import Book
+from mdvrp_xl.workbook.reader.input_book import InputBook
 from mdvrp_xl.xlsx.writer import TabEdit
 
 
@@ -44,7 +44,7 @@ class Found:
 
 
 def find(
-    book: Book,
+    book: InputBook,
     lists: Lists,
     source: Source,
     on_progress: ProgressCallback,

@@ -14,6 +14,7 @@ from mdvrp_xl.travel_times.matrix_view import Notation, holding
 from mdvrp_xl.workbook.reader import Log, Matrix
 from mdvrp_xl.workbook.reader.layouts import read_matrix_tab
 from mdvrp_xl.workbook.reader.matrix import Quantity
+from mdvrp_xl.workbook.reader.synonyms import STANDARD
 from mdvrp_xl.workbook.reader.words import Labels
 from mdvrp_xl.workbook.schema import DISTANCES, MATRIX_CORNER, TRAVEL_TIMES
 from mdvrp_xl.xlsx import limits
@@ -40,7 +41,7 @@ def new_matrix(book: Book, quantity: Quantity) -> Matrix:
         raise InputError(
             [Diagnostic(_("The list has no {column} column to fill. Add one.", column=_(column)), taken[0])]
         )
-    return read_matrix_tab(Grid.of_text(name, []), quantity, Log(), {}, ())[0]
+    return read_matrix_tab(Grid.of_text(name, []), quantity, Log(), STANDARD, ())[0]
 
 
 def matrix_edits(changes: Sequence[Change], retired: Sequence[str]) -> list[TabEdit]:

@@ -8,16 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mdvrp_xl.model.units import DAY
+from mdvrp_xl.workbook.reader.input_book import InputBook
 from mdvrp_xl.xlsx import limits
-from mdvrp_xl.xlsx.book import Book
 from mdvrp_xl.xlsx.grid import Cells, Grid, Type
 from mdvrp_xl.xlsx.writer import NewValue, TabEdit
 
 _EMPTY = 255  # in place of a Type
 
 
-class Preview(Book):
-    def __init__(self, book: Book, edits: Sequence[TabEdit]) -> None:
+class Preview(InputBook):
+    def __init__(self, book: InputBook, edits: Sequence[TabEdit]) -> None:
         self.name, self._book, self._edits = book.name, book, edits
         self.names = list(dict.fromkeys([*book.names, *(edit.tab for edit in edits)]))
 

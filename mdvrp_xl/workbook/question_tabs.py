@@ -6,10 +6,10 @@ from itertools import count
 
 from mdvrp_xl.i18n import language
 from mdvrp_xl.workbook.reader import Log, Table, locate
+from mdvrp_xl.workbook.reader.dialects import find_values, values_names
 from mdvrp_xl.workbook.reader.meanings import word_key
 from mdvrp_xl.workbook.reader.questions import HeaderQuestion, Question, WordQuestion, wording
 from mdvrp_xl.workbook.reader.synonyms import find_tab
-from mdvrp_xl.workbook.reader.values_tab import find_values, values_names
 from mdvrp_xl.workbook.reader.vocabulary import choices_in, width_for, word_in
 from mdvrp_xl.workbook.reader.words import key
 from mdvrp_xl.workbook.schema import CUSTOMERS, HEADERS_WITH_QUESTIONS, VALUES, Tab

@@ -1,16 +1,14 @@
 """Gives any tab of a workbook as a Grid. A tab that nobody asks for is never parsed."""
 
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from functools import cached_property, lru_cache
-from pathlib import Path
 
 from lxml import etree
 from openpyxl.styles.numbers import BUILTIN_FORMATS
 
 from mdvrp_xl.xlsx import limits
-from mdvrp_xl.xlsx.archive import Archive, TabList, open_file, plain_errors
+from mdvrp_xl.xlsx.archive import Archive, TabList, plain_errors
 from mdvrp_xl.xlsx.grid import Grid, Type
 from mdvrp_xl.xlsx.sheet_xml import (
     NumberFormat,
@@ -88,10 +86,3 @@ def _number_format(code: str) -> NumberFormat:
     if re.search(r"[hs]|\[m", codes):
         return NumberFormat(Type.TIME)
     return NumberFormat(digits=len(codes.replace(" ", "")) if re.fullmatch("0[0# ]+", codes) else 0)
-
-
-@contextmanager
-def open_book(path: Path) -> Iterator[Book]:
-    """Raises InputError for a file that is missing, damaged, encrypted, of another format or too big."""
-    with open_file(path) as file:
-        yield Book(Archive(file, path.name))

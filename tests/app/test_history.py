@@ -13,7 +13,7 @@ from mdvrp_xl.app.late_reports import LateStop, late_report_edits
 from mdvrp_xl.app.next_day import prepare_next_day, save_next_day
 from mdvrp_xl.model.errors import InputError
 from mdvrp_xl.output import render_report
-from mdvrp_xl.xlsx.book import open_book
+from mdvrp_xl.workbook.reader.input_book import open_book
 from mdvrp_xl.xlsx.writer import TabEdit, snapshot, write_tabs
 from tests.books import square, write_book
 from tests.ooxml import assert_valid, resaved

@@ -22,7 +22,7 @@ from mdvrp_xl.app.report import write_report
 from mdvrp_xl.presentation.held import held_lines
 from mdvrp_xl.presentation.week import caution
 from mdvrp_xl.workbook.history import find_history
-from mdvrp_xl.xlsx.book import open_book
+from mdvrp_xl.workbook.reader.input_book import open_book
 from tests.ooxml import assert_valid, parts, resaved
 from tests.outside import ROOT
 from tests.released.sheets import cells, editing

@@ -10,7 +10,7 @@ from mdvrp_xl.app.init import create_workbook
 from mdvrp_xl.model.errors import InputError
 from mdvrp_xl.model.units import HOUR, NEVER
 from mdvrp_xl.workbook.reader import read_day, read_lists, with_done_rows
-from mdvrp_xl.xlsx.book import open_book
+from mdvrp_xl.workbook.reader.input_book import open_book
 from tests.books import small_day, write_book
 from tests.outside import ROOT
 from tests.workbook.reader.days import by_place

@@ -10,7 +10,7 @@ from mdvrp_xl.app.init import create_workbook
 from mdvrp_xl.app.matrix import store_travel_times
 from mdvrp_xl.model.errors import InputError
 from mdvrp_xl.workbook.reader import read_day, read_lists
-from mdvrp_xl.xlsx.book import open_book
+from mdvrp_xl.workbook.reader.input_book import open_book
 from tests.app.test_import import customers, refusal
 from tests.books import small_day, write_book
 from tests.ooxml import assert_valid

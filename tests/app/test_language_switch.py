@@ -8,10 +8,10 @@ from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.current_plan import load_current_plan
 from mdvrp_xl.i18n import in_language
 from mdvrp_xl.workbook.history import find_history
+from mdvrp_xl.workbook.reader.input_book import open_book
 from mdvrp_xl.workbook.schema import SETTING_ROWS
 from mdvrp_xl.workbook.template.build import build_template
 from mdvrp_xl.workbook.template.contents import Contents
-from mdvrp_xl.xlsx.book import open_book
 from mdvrp_xl.xlsx.writer import Formula, TabEdit, snapshot, write_tabs
 from tests.office import MONDAY, Office
 from tests.planned import read_record, save_plan, type_in

@@ -8,9 +8,9 @@ from mdvrp_xl.model.plan import TeamProgress, Visit
 from mdvrp_xl.model.problem import Team
 from mdvrp_xl.output import render_report
 from mdvrp_xl.review.report import review
+from mdvrp_xl.workbook.reader.input_book import open_book
 from mdvrp_xl.workbook.record import record_in
 from mdvrp_xl.workbook.routes_tab import read_routes
-from mdvrp_xl.xlsx.book import open_book
 from mdvrp_xl.xlsx.writer import as_file
 from tests.planned import type_in
 from tests.reports import customer, day_of

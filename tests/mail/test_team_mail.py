@@ -22,10 +22,10 @@ from mdvrp_xl.output.qr_code import qr_code
 from mdvrp_xl.presentation.stops import map_link
 from mdvrp_xl.review.report import review
 from mdvrp_xl.workbook.reader import Log, read_day
+from mdvrp_xl.workbook.reader.input_book import open_book
 from mdvrp_xl.workbook.record import record_in
 from mdvrp_xl.workbook.report_form import read_form
 from mdvrp_xl.workbook.report_words import outcome_names
-from mdvrp_xl.xlsx.book import open_book
 from mdvrp_xl.xlsx.writer import as_file
 from tests.books import small_day, square, write_book
 from tests.mail.test_messages import attachment, body, drafts, due

@@ -21,7 +21,7 @@ from mdvrp_xl.intake.reply_text import read_reply
 from mdvrp_xl.intake.report_files import read_reports
 from mdvrp_xl.workbook.history import find_history
 from mdvrp_xl.workbook.reader import Log
-from mdvrp_xl.xlsx.book import open_book
+from mdvrp_xl.workbook.reader.input_book import open_book
 from tests.books import small_day, square, write_book
 from tests.ooxml import assert_valid, resaved
 from tests.planned import save_plan, type_in

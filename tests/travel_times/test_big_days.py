@@ -21,7 +21,7 @@ from mdvrp_xl.system import cache
 from mdvrp_xl.travel_times import big_day
 from mdvrp_xl.travel_times.sources.source import Source
 from mdvrp_xl.workbook.reader import read_day, read_lists, read_matrices
-from mdvrp_xl.xlsx.book import open_book
+from mdvrp_xl.workbook.reader.input_book import open_book
 from mdvrp_xl.xlsx.writer import snapshot, write_tabs
 from tests.books import small_day, write_book
 from tests.planned import type_in

@@ -3,7 +3,7 @@ from datetime import date
 from openpyxl import Workbook
 
 from mdvrp_xl.workbook.history import find_history
-from mdvrp_xl.xlsx.book import open_book
+from mdvrp_xl.workbook.reader.input_book import open_book
 
 MONDAY, TUESDAY = date(2026, 3, 9), date(2026, 3, 10)
 

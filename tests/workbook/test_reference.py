@@ -14,4 +14,4 @@ def test_the_reference_page_is_current():
 @pytest.mark.parametrize("tab", INPUT_TABS, ids=lambda tab: tab.name)
 def test_each_name_leads_to_its_own_column(tab):
     for column in tab.columns:
-        assert {match_header(name, tab, {}).field for name in (column.header, *column.synonyms)} == {column.field}
+        assert {match_header(name, tab).field for name in (column.header, *column.synonyms)} == {column.field}

@@ -1,6 +1,6 @@
 """Reading a workbook, in layers that can be used one by one.
 
-1. `open_book` gives any tab as a `Grid` of typed values.
+1. `open_book` gives an `InputBook`, which has any tab as a `Grid` of typed values and parses each list once.
 2. `locate` and `read_table` find a list on a grid, and `parse_rows` parses its cells.
 3. `read_lists` gives the settings, depots, teams and customers, with the `Site` of each.
 4. `read_matrices` gives Travel times and Distances as they stand.
@@ -14,13 +14,13 @@ from pathlib import Path
 
 from mdvrp_xl.model.day import Day
 from mdvrp_xl.workbook.reader.day_builder import assemble
+from mdvrp_xl.workbook.reader.input_book import InputBook, open_book
 from mdvrp_xl.workbook.reader.layouts import read_matrices
-from mdvrp_xl.workbook.reader.lists import Lists, Site, read_lists, read_table, with_done_rows
+from mdvrp_xl.workbook.reader.lists import Lists, Site, read_lists, with_done_rows
 from mdvrp_xl.workbook.reader.log import Log
 from mdvrp_xl.workbook.reader.matrix import Matrix
 from mdvrp_xl.workbook.reader.rows import Row, parse_rows
 from mdvrp_xl.workbook.reader.table import Table, locate
-from mdvrp_xl.xlsx.book import Book, open_book
 from mdvrp_xl.xlsx.grid import CellError, Grid, Value, address
 
 

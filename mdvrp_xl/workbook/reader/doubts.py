@@ -12,7 +12,7 @@ from mdvrp_xl.i18n import _
 from mdvrp_xl.model.job_state import CLOSED
 from mdvrp_xl.workbook.reader import keys
 from mdvrp_xl.workbook.reader.log import Log
-from mdvrp_xl.workbook.reader.synonyms import OwnHeaders, match_header
+from mdvrp_xl.workbook.reader.synonyms import Dialect, match_header
 from mdvrp_xl.workbook.reader.times import shows_day_first
 from mdvrp_xl.workbook.reader.values import CellProblem, alternatives, parse_choice, parse_number, shown
 from mdvrp_xl.workbook.reader.words import TIME_UNITS, header_unit, key, plain
@@ -36,13 +36,13 @@ def looks_like_time(value: Value) -> bool:
     return isinstance(value, timedelta) or (isinstance(value, datetime) and bool(value.hour or value.minute))
 
 
-def report_doubts(table: "Table", own: OwnHeaders, log: Log) -> None:
+def report_doubts(table: "Table", own: Dialect, log: Log) -> None:
     if table.tab.name not in (CUSTOMERS.name, TEAMS.name):
         return
     unread = {
         column: header
         for column, header in table.grid.texts_in(table.header_row).items()
-        if column not in (*table.columns.values(), *table.joined) and key(header) not in own
+        if column not in (*table.columns.values(), *table.joined) and not own.explains(header)
     }
     _report_unread_times(table, unread, log)
     if table.tab.name == CUSTOMERS.name and "id" in table.columns:
@@ -57,7 +57,7 @@ def report_doubts(table: "Table", own: OwnHeaders, log: Log) -> None:
 def _report_unread_times(table: "Table", unread: Mapping[int, str], log: Log) -> None:
     fields = ("earliest", "latest", "windows") if table.tab.name == CUSTOMERS.name else ("start", "end")
     means = alternatives([_(table.tab.column(field).header) for field in fields])
-    explained = {key(rule.header) for rule in getattr(table.own, "rules", ())}  # by Values
+    explained = {key(rule.header) for rule in table.own.words}  # by Values
     for column, header in unread.items():
         cells = list(table.cells_in(column).values())[:_SAMPLE]
         times = [cell for cell in cells if looks_like_time(cell)]
@@ -78,7 +78,7 @@ def _is_closed(status: Value | None) -> bool:
     return False
 
 
-def _question_key(table: "Table", unread: Mapping[int, str], own: OwnHeaders, log: Log) -> None:
+def _question_key(table: "Table", unread: Mapping[int, str], own: Dialect, log: Log) -> None:
     chosen, match = table.headers["id"], match_header(table.headers["id"], table.tab, own)
     if match is None or match.rank < 0:
         return
@@ -119,7 +119,7 @@ def _question_key(table: "Table", unread: Mapping[int, str], own: OwnHeaders, lo
             )
         else:
             continue
-        (log.error if table.version > 1 else log.warn)(message, table.name, table.cell(table.header_row, "id"))
+        (log.error if table.own.version > 1 else log.warn)(message, table.name, table.cell(table.header_row, "id"))
         return
 
 

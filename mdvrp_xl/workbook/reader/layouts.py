@@ -8,16 +8,16 @@ from numpy.typing import NDArray
 
 from mdvrp_xl.i18n import _
 from mdvrp_xl.model.units import DAY, MINUTE
+from mdvrp_xl.workbook.reader.input_book import InputBook
 from mdvrp_xl.workbook.reader.lists import Lists
 from mdvrp_xl.workbook.reader.log import Log
 from mdvrp_xl.workbook.reader.matrix import Matrix, Quantity, read_numbers
-from mdvrp_xl.workbook.reader.synonyms import OwnHeaders, find_tab, match_columns, match_header
+from mdvrp_xl.workbook.reader.synonyms import Dialect, find_tab, match_columns, match_header
 from mdvrp_xl.workbook.reader.table import HEADER_ROWS
 from mdvrp_xl.workbook.reader.values import parse_text, together
 from mdvrp_xl.workbook.reader.words import DISTANCE_UNITS, TIME_UNITS, header_unit, key, loose, stated_unit, visible
 from mdvrp_xl.workbook.schema import DISTANCES, FORMAT_VERSION, TRAVEL_TIMES
 from mdvrp_xl.xlsx import limits
-from mdvrp_xl.xlsx.book import Book
 from mdvrp_xl.xlsx.grid import CellError, Cells, Grid, Value, address
 
 # No drive is measured in days, and a corner may well read O/D.
@@ -26,9 +26,9 @@ _FIELDS: dict[Quantity, str] = {"minutes": "duration", "km": "distance"}
 _LABEL_COLUMNS = 4  # labels are looked for in this many filled columns
 
 
-def read_matrices(book: Book, lists: Lists) -> tuple[Matrix | None, Matrix | None]:
+def read_matrices(book: InputBook, lists: Lists) -> tuple[Matrix | None, Matrix | None]:
     """Travel times and Distances, or None where there is no such tab. One list in long form may hold both."""
-    log, own, wanted = lists.log, lists.own_headers[TRAVEL_TIMES.name], {loose(label) for label in lists.labels}
+    log, own, wanted = lists.log, book.dialect(TRAVEL_TIMES), {loose(label) for label in lists.labels}
     found: dict[Quantity, Matrix] = {}
     for tab, quantity in zip((TRAVEL_TIMES, DISTANCES), _FIELDS, strict=True):
         # Whether the times may be absent is for the caller to say: they may be about to be fetched.
@@ -41,7 +41,7 @@ def read_matrices(book: Book, lists: Lists) -> tuple[Matrix | None, Matrix | Non
     return found.get("minutes"), found.get("km")
 
 
-def read_matrix_tab(grid: Grid, quantity: Quantity, log: Log, own: OwnHeaders, wanted: Collection[str]) -> list[Matrix]:
+def read_matrix_tab(grid: Grid, quantity: Quantity, log: Log, own: Dialect, wanted: Collection[str]) -> list[Matrix]:
     """`wanted` are the labels to expect, in their loose form. They help to find the row of labels."""
     top = grid.row_numbers[:HEADER_ROWS]
     for row in top:
@@ -50,10 +50,10 @@ def read_matrix_tab(grid: Grid, quantity: Quantity, log: Log, own: OwnHeaders, w
         fields = {match.field for match in matches.values() if match}
         if len(cells) == 3 and {key(cell) for cell in cells.values()} > {"from", "to"} == fields:
             # Whatever the third column is called, it can only be what the tab is for.
-            own = {**own, **{key(cells[column]): _FIELDS[quantity] for column in cells if not matches[column]}}
+            own = own.with_headers({cells[column]: _FIELDS[quantity] for column in cells if not matches[column]})
             fields.add(_FIELDS[quantity])
         if {"from", "to"} < fields:
-            columns = match_columns(cells, row, grid.name, TRAVEL_TIMES, own, log, FORMAT_VERSION)
+            columns = match_columns(cells, row, grid.name, TRAVEL_TIMES, replace(own, version=FORMAT_VERSION), log)
             return [
                 _mirror(_long(grid, row, columns, each, log), log)
                 for each, field in _FIELDS.items()

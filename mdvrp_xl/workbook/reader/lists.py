@@ -11,22 +11,18 @@ from mdvrp_xl.model.problem import Customer, Depot, LatLon, Team
 from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.model.shifts import has_night_shift, with_windows
 from mdvrp_xl.model.units import DAY, HOUR, MINUTE
+from mdvrp_xl.workbook.reader.input_book import InputBook
 from mdvrp_xl.workbook.reader.log import Log
-from mdvrp_xl.workbook.reader.meanings import OwnWords, word_key
-from mdvrp_xl.workbook.reader.own_headers import read_own_headers
 from mdvrp_xl.workbook.reader.print_columns import printed_cells
-from mdvrp_xl.workbook.reader.rows import Row, parse_rows, refuse_repeated_ids
-from mdvrp_xl.workbook.reader.settings import SettingsTab, read_settings
-from mdvrp_xl.workbook.reader.synonyms import OwnHeaders, find_tab, match_header
-from mdvrp_xl.workbook.reader.table import Table, find_header_row, locate
+from mdvrp_xl.workbook.reader.rows import Row, refuse_repeated_ids
+from mdvrp_xl.workbook.reader.settings import SettingsTab
+from mdvrp_xl.workbook.reader.table import Table
 from mdvrp_xl.workbook.reader.team_ends import END_FIELDS, TeamEnds
 from mdvrp_xl.workbook.reader.teams import is_shift_in_doubt, read_team
 from mdvrp_xl.workbook.reader.windows import check_night_before, read_windows
 from mdvrp_xl.workbook.reader.words import SAME, Labels, key, likeness
-from mdvrp_xl.workbook.schema import CUSTOMERS, DEPOTS, PLACES, TEAMS, TRAVEL_TIMES, Tab
+from mdvrp_xl.workbook.schema import CUSTOMERS, DEPOTS, PLACES, TEAMS, Tab
 from mdvrp_xl.xlsx import limits
-from mdvrp_xl.xlsx.book import Book
-from mdvrp_xl.xlsx.grid import Grid, address
 
 ADDRESS_FIELDS = ("address", "town", "postcode")
 _LONGEST_COMMITMENT = 10_000 * HOUR
@@ -71,7 +67,6 @@ class Lists:
 
     log: Log
     settings_tab: SettingsTab
-    own_headers: Mapping[str, OwnHeaders]
     plan_date: date
     selection: Selection
     tables: dict[str, Table] = field(default_factory=dict)  # by our name for the tab
@@ -96,48 +91,14 @@ class Lists:
         return list(dict.fromkeys(site.label for site in self.sites if site.label))
 
 
-def read_table(book: Book, tab: Tab, log: Log, own_headers: Mapping[str, OwnHeaders], version: int = 1) -> Table | None:
-    """Customers, Depots or Teams, by whatever name. If it cannot be found, `log` says why."""
-    name = find_tab(book.names, tab, log)
-    if name is None:
-        return None
-    grid, own, zone = book.grid(name), own_headers[tab.name], read_settings(book, Log()).zone
-    if tab == CUSTOMERS and version == 1 and (header := _key_of_travel_times(book, grid, own, log)):
-        rules, own = getattr(own, "rules", ()), OwnWords({**own, key(header): "id"})
-        own.rules = rules
-    return locate(grid, tab, log, own, version, zone)
-
-
-def _key_of_travel_times(book: Book, grid: Grid, own: OwnHeaders, log: Log) -> str | None:
-    """An older workbook keeps the column that labels its Travel times as its ID, though a better one is there."""
-    row = find_header_row(grid, CUSTOMERS, own) or 0
-    matches = [(m, column) for column, text in grid.texts_in(row).items() if (m := match_header(text, CUSTOMERS, own))]
-    ids = sorted((match, column) for match, column in matches if match.field == "id")
-    earlier = next((column for match, column in ids if match.since == 1), None)
-    if earlier is None or earlier == ids[0][1] or not (name := find_tab(book.names, TRAVEL_TIMES, Log())):
-        return None
-    times = book.grid(name, limits.MAX_MATRIX_CELLS)
-    labels = {word_key(cell) for column in (1, 2) for cell in times.column(column).values()}
-    best, kept = (grid.column(column) for column in (ids[0][1], earlier))
-    best_header, header = best.pop(row), kept.pop(row)
-    if sum(word_key(cell) in labels for cell in best.values()) >= sum(word_key(c) in labels for c in kept.values()):
-        return None
-    message = _(
-        '"{header}" is read as ID, as it labels the travel times. If jobs go by "{best_header}", say on a tab'
-        ' named Headers that it means ID, and that "{header}" means Place or Ignore.',
-        header=header,
-        best_header=best_header,
-    )
-    log.warn(message, grid.name, address(row, earlier))
-    return str(header)
-
-
-def read_lists(book: Book, overrides: Mapping[str, object] | None = None, selection: Selection | None = None) -> Lists:
+def read_lists(
+    book: InputBook, overrides: Mapping[str, object] | None = None, selection: Selection | None = None
+) -> Lists:
     """Problems go to the log. Only a damaged file, a limit or a later format raises InputError."""
     log = Log()
-    settings_tab = read_settings(book, log, overrides)
-    plan_date = settings_tab.settings.plan_date or date.today()
-    lists = Lists(log, settings_tab, read_own_headers(book, log), plan_date, selection or Selection())
+    settings_tab = book.settings_tab(log, overrides)
+    book.dialect(CUSTOMERS, log)  # for the faults of Headers and Values
+    lists = Lists(log, settings_tab, settings_tab.plan_date, selection or Selection())
     _add_depots(lists, _rows(book, DEPOTS, limits.MAX_DEPOTS, lists))
     _add_teams(lists, team_rows := _rows(book, TEAMS, limits.MAX_TEAMS, lists))
     _add_places(book, lists, team_rows)
@@ -151,12 +112,12 @@ def with_done_rows(lists: Lists) -> Selection:
     return Selection(keep=frozenset(row.number for row in lists.customer_rows if row.get("status") == "done"))
 
 
-def _rows(book: Book, tab: Tab, limit: int, lists: Lists) -> list[Row]:
-    table = read_table(book, tab, lists.log, lists.own_headers, lists.settings_tab.version)
+def _rows(book: InputBook, tab: Tab, limit: int, lists: Lists) -> list[Row]:
+    table = book.table(tab, lists.log)
     if table is None:
         return []
     lists.tables[tab.name] = table
-    rows = parse_rows(table, lists.settings_tab.day_first, lists.plan_date)
+    rows = book.rows(tab, lists.plan_date)
     if tab == CUSTOMERS:
         lists.customer_rows = rows
         rows = [row for row in rows if _is_for_today(row, lists)]
@@ -200,11 +161,6 @@ def _is_for_today(row: Row, lists: Lists) -> bool:
     return hold is None
 
 
-def _take_log(lists: Lists, row: Row) -> None:
-    lists.log.errors += row.log.errors
-    lists.log.warnings += row.log.warnings
-
-
 def _site(row: Row) -> Site:
     source = "id" if row.is_blank("place") else "place"
     label = "" if source in row.unreadable else row.get(source, "")
@@ -228,16 +184,16 @@ def _add_depots(lists: Lists, rows: list[Row]) -> None:
     for row in rows:
         lists.depots.append(Depot(row.get("id", ""), row.get("name", ""), _position(row)))
         lists.sites.append(_site(row))
-        _take_log(lists, row)
+        lists.log.add(row.log)
 
 
-def _add_places(book: Book, lists: Lists, teams: list[Row]) -> None:
+def _add_places(book: InputBook, lists: Lists, teams: list[Row]) -> None:
     """Only what a team names can be at fault, and an older workbook's Places may be the office's own."""
     version, log = lists.settings_tab.version, Log()
     if version == 1 and not any(name in row.values for row in teams for name in END_FIELDS):
         return
-    table = read_table(book, PLACES, log, lists.own_headers, version)
-    rows = parse_rows(table) if table else []
+    table = book.table(PLACES, log)
+    rows = book.rows(PLACES, lists.plan_date)
     ends = TeamEnds(lists.depot_rows, rows, teams, lists.log)
     if ends.places or ends.has_faults:
         (lists.log.errors if version > 1 else lists.log.warnings).extend(log.errors)
@@ -247,7 +203,7 @@ def _add_places(book: Book, lists: Lists, teams: list[Row]) -> None:
     for row in ends.places:
         lists.depots.append(Depot(row.get("id", ""), row.get("name", ""), _position(row), "place"))
         lists.sites.append(_site(row))
-        _take_log(lists, row)
+        lists.log.add(row.log)
     lists.teams = [replace(team, start_at=a, end_at=b) for team, (a, b) in zip(lists.teams, ends.nodes, strict=True)]
 
 
@@ -282,7 +238,7 @@ def _add_teams(lists: Lists, rows: list[Row]) -> None:
         depot = depots.find(row, "depot")
         lists.teams.append(read_team(row, -1 if depot is None else depot, lists.settings_tab, lists.plan_date))
         lists.shifts_in_doubt |= is_shift_in_doubt(row, lists.settings_tab)
-        _take_log(lists, row)
+        lists.log.add(row.log)
 
 
 def _add_customers(lists: Lists, rows: list[Row]) -> None:
@@ -312,7 +268,7 @@ def _add_customers(lists: Lists, rows: list[Row]) -> None:
         else:
             lists.customers.append(customer)
             lists.sites.append(_site(row))
-            _take_log(lists, row)
+            lists.log.add(row.log)
 
 
 def _asks(row: Row, name: str) -> bool:
@@ -324,7 +280,7 @@ def _check_questions(row: Row, lists: Lists, has_default_service: bool) -> None:
         if question not in row.log.errors and not (question.field == "service" and has_default_service):
             row.log.errors.append(question)
         # Skip bad rows would leave out the very jobs that may matter most.
-        if question.field == "priority" and (question.values_row or row.table.version > 1):
+        if question.field == "priority" and (question.values_row or row.table.own.version > 1):
             lists.log.errors.append(question)
 
 

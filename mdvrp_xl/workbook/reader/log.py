@@ -16,6 +16,10 @@ class Log:
     def warn(self, message: str, tab: str = "", cell: str = "") -> None:
         self.warnings.append(Diagnostic(message, tab, cell))
 
+    def add(self, other: "Log") -> None:
+        self.errors += other.errors
+        self.warnings += other.warnings
+
     def copy(self) -> "Log":
         return Log(list(self.errors), list(self.warnings))
 

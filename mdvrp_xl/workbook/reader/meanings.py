@@ -12,7 +12,7 @@ from mdvrp_xl.i18n import _
 from mdvrp_xl.model.errors import Diagnostic
 from mdvrp_xl.workbook.reader.proposals import likely_field, propose
 from mdvrp_xl.workbook.reader.questions import WordQuestion, wording
-from mdvrp_xl.workbook.reader.synonyms import IGNORE, OwnHeaders, match_header
+from mdvrp_xl.workbook.reader.synonyms import IGNORE, Dialect, WordRule, match_header
 from mdvrp_xl.workbook.reader.table import Table
 from mdvrp_xl.workbook.reader.values import parse_text
 from mdvrp_xl.workbook.reader.words import key, loose, plain
@@ -25,31 +25,9 @@ if TYPE_CHECKING:
 _CODED = ("priority", "status")  # where an unknown word is a question, and not a slip
 
 
-@dataclass(frozen=True)
-class WordRule:
-    """A row of Values."""
-
-    header: str
-    word: str  # as `word_key` gives it
-    meanings: Mapping[str, Any]  # by field, parsed
-    faults: Mapping[str, Diagnostic]  # by field, for cells that cannot be read
-    row: Row
-
-
-class OwnWords(dict[str, str]):
-    """The office's headers for Customers. They carry its Values, so that no table is read without those."""
-
-    rules: Sequence[WordRule] = ()
-    units: Mapping[str, str] = {}  # by the header's key, where Headers names another unit than the column's own
-
-
-def rules_of(own: OwnHeaders) -> Sequence[WordRule]:
-    return own.rules if isinstance(own, OwnWords) else ()
-
-
-def own_statuses(own: OwnHeaders) -> dict[str, Any]:
+def own_statuses(own: Dialect) -> dict[str, Any]:
     """The office's words for a Status, by `word_key`."""
-    matches = ((rule, match_header(rule.header, CUSTOMERS, own)) for rule in rules_of(own) if "status" in rule.meanings)
+    matches = ((rule, match_header(rule.header, CUSTOMERS, own)) for rule in own.words if "status" in rule.meanings)
     return {rule.word: rule.meanings["status"] for rule, match in matches if match and match.field == "status"}
 
 
@@ -96,7 +74,7 @@ def apply_values(table: Table, rows: Sequence[Row]) -> None:
 
 def _are_slips(table: Table, source: _WordColumn, by_word: Sequence[Sequence[Row]]) -> bool:
     """In an older workbook that does not use Values, an odd word or two is a fault of its cell and no code."""
-    if table.version > 1 or rules_of(table.own) or source.field not in _CODED or any(len(rows) > 1 for rows in by_word):
+    if table.own.version > 1 or table.own.words or source.field not in _CODED or any(len(rows) > 1 for rows in by_word):
         return False
     found = [word_key(source.cells[rows[0].number]) for rows in by_word]
     return len(found) < 2 or not any(propose(source.field, word) or word.isdigit() for word in found)
@@ -109,7 +87,7 @@ def _sources(table: Table) -> list[_WordColumn]:
     headers = table.grid.texts_in(table.header_row) | {table.columns[f]: text for f, text in table.headers.items()}
     by_key = {key(header): column for column, header in reversed(headers.items())}
     rules: dict[int, dict[str, list[WordRule]]] = defaultdict(dict)
-    for rule in rules_of(table.own):
+    for rule in table.own.words:
         match = match_header(rule.header, CUSTOMERS, table.own)
         if column := by_key.get(key(rule.header)) or (match and table.columns.get(match.field)):
             rules[column].setdefault(rule.word, []).append(rule)
@@ -138,7 +116,7 @@ def _about(table: Table, header: str, cells: Mapping[int, Value], rules: Mapping
     if given and given <= {"earliest", "latest", "windows", "asap"}:
         return "earliest"
     # An older workbook keeps its own columns to itself, unless Values names them.
-    if not given and (table.own.get(key(header)) == IGNORE or (table.version < 2 and not rules)):
+    if not given and (table.own.headers.get(key(header)) == IGNORE or (table.own.version < 2 and not rules)):
         return None
     likely = likely_field(header, [word for cell in cells.values() if (word := word_key(cell))])
     return likely if not given or likely in given else None
@@ -212,7 +190,7 @@ def _open_rows(source: _WordColumn, rows: Sequence[Row]) -> Iterator[tuple[str, 
             yield source.field, [row for row in found if source.field in row.unreadable]
         elif source.field == "windows" and (rules or not re.search("[0-9]", word)):
             yield "earliest", [row for row in found if "windows" in row.unreadable]
-        elif source.field == "type" and (found[0].table.version > 1 or source.rules or not has_minutes):
+        elif source.field == "type" and (found[0].table.own.version > 1 or source.rules or not has_minutes):
             yield "service", [row for row in found if row.is_blank("service")]
         elif source.about in (*_CODED, "service"):
             yield source.about, [row for row in found if row.is_blank(source.about)]

@@ -54,6 +54,18 @@ class Row:
     # Words that Values does not explain yet. Those that make a cell unreadable are among the errors too.
     questions: list[WordQuestion] = field(default_factory=list)
 
+    def copy(self) -> "Row":
+        parts: tuple[Any, ...] = (
+            self.values,
+            self.unreadable,
+            self.log,
+            self.days,
+            self.own_words,
+            self.derived,
+            self.questions,
+        )
+        return Row(self.table, self.number, *(part.copy() for part in parts))
+
     def get(self, name: str, default: Any = None) -> Any:
         return self.values.get(name, default)
 
@@ -88,14 +100,14 @@ class Row:
         return self.get("position")
 
 
-def parse_rows(table: Table, day_first: bool | None = None, plan_date: date | None = None) -> list[Row]:
+def parse_rows(table: Table, plan_date: date | None = None) -> list[Row]:
     """Each row has its own log, so that the caller can drop a row together with its problems."""
     columns = [table.tab.column(name) for name in table.columns]
-    context = {column.field: _context(table, column, day_first, plan_date) for column in columns}
+    context = {column.field: _context(table, column, plan_date) for column in columns}
     rows = [_parse_row(table, record, columns, context) for record in table.records]
     apply_values(table, rows)
     for column in columns:
-        if column.since > table.version or column.field in table.maybe_own or column.advisory:
+        if column.since > table.own.version or column.field in table.maybe_own or column.advisory:
             _pass_over_faults(rows, column)
     if table.tab.name == CUSTOMERS.name:
         calendar = context.get("visit_date", CellContext()).calendar
@@ -136,14 +148,14 @@ def refuse_repeated_ids(rows: list[Row]) -> None:
             row.unreadable.add("id")
 
 
-def _context(table: Table, column: Column, day_first: bool | None, plan_date: date | None) -> CellContext:
+def _context(table: Table, column: Column, plan_date: date | None) -> CellContext:
     if column.kind not in _NEED_CONTEXT:
         return CellContext(plan_date=plan_date)
     # Due and Reported come from one source, so either may show the order of day and month.
     is_date = column.kind in _DATED
     alike = [c.field for c in table.tab.columns if c is column or (is_date and c.kind in _DATED)]
     texts = {text for record in table.records for name in alike if isinstance(text := record.values.get(name), str)}
-    order = shows_day_first(texts) if day_first is None else day_first
+    order = shows_day_first(texts) if table.own.day_first is None else table.own.day_first
     header = table.headers[column.field]
     return CellContext(
         header_unit(header, TIME_UNITS),
@@ -151,7 +163,7 @@ def _context(table: Table, column: Column, day_first: bool | None, plan_date: da
         order,
         table.grid.epoch,
         plan_date,
-        table.zone,
+        table.own.zone,
         in_utc=words(header)[-1:] in (["utc"], ["gmt"]),
         counts_minutes=column.field in BOUNDS and _counts_minutes(table),
     )
@@ -184,7 +196,7 @@ def _parse_row(table: Table, record: RawRow, columns: list[Column], context: dic
         if given in row.values and row.is_blank(other):
             row.error(other if other in table.columns else given, _(message))
     if find_link(row.get("address", "")) and all(map(row.is_blank, ("latitude", "longitude", "position"))):
-        _take_position(row, "address", row.get("address"), row.error if table.version > 1 else row.warn)
+        _take_position(row, "address", row.get("address"), row.error if table.own.version > 1 else row.warn)
     return row
 
 

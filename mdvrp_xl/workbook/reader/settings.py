@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from datetime import date
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -54,6 +55,10 @@ class SettingsTab:
     faulty: set[str] = field(default_factory=set)
 
     @property
+    def plan_date(self) -> date:
+        return self.settings.plan_date or date.today()
+
+    @property
     def zone(self) -> ZoneInfo | None:
         """None is the computer's."""
         return ZoneInfo(self.settings.time_zone) if self.settings.time_zone else None
@@ -69,14 +74,30 @@ class SettingsTab:
         return Diagnostic(message, self.name or SETTINGS.name, self.cell(name))
 
 
-def read_settings(book: Book, log: Log, overrides: Mapping[str, object] | None = None) -> SettingsTab:
-    """`overrides` are fields of Settings; None stands for one that was not given."""
-    tab = SettingsTab(name=find_tab(book.names, SETTINGS, log))
-    given = {name: value for name, value in (overrides or {}).items() if value is not None}
-    chosen = _read_tab(book.grid(tab.name), tab, given, log) if tab.name else {}
-    tab.settings = _validated(chosen, given, tab, log)
-    _check_together(tab, log)
-    return tab
+@dataclass
+class TypedSettings:
+    """The Settings tab as it is typed: each cell parsed, but not yet checked against its bounds and the others."""
+
+    tab: SettingsTab
+    values: dict[str, Any] = field(default_factory=dict)  # by field
+    faults: dict[str, Diagnostic] = field(default_factory=dict)
+
+    def settled(self, log: Log, overrides: Mapping[str, object] | None = None) -> SettingsTab:
+        """`overrides` are fields of Settings, which beat the tab. None stands for one that was not given."""
+        given = {name: value for name, value in (overrides or {}).items() if value is not None}
+        faults = {name: fault for name, fault in self.faults.items() if name not in given}
+        log.errors += faults.values()
+        tab = replace(self.tab, faulty=set(faults))
+        tab.settings = _validated(self.values, given, tab, log)
+        _check_together(tab, log)
+        return tab
+
+
+def read_settings(book: Book, log: Log) -> TypedSettings:
+    typed = TypedSettings(SettingsTab(name=find_tab(book.names, SETTINGS, log)))
+    if typed.tab.name:
+        _read_tab(book.grid(typed.tab.name), typed, log)
+    return typed
 
 
 def read_language(book: Book) -> str:
@@ -125,7 +146,7 @@ def _find_columns(grid: Grid, tab: SettingsTab) -> int | None:
     """Sets the two columns and gives the row above the first setting. The header row may be absent."""
     top = {row: grid.row(row) for row in grid.row_numbers[:HEADER_ROWS]}
     for row, cells in top.items():
-        found = {m.field: c for c, cell in reversed(cells.items()) if (m := match_header(cell, SETTINGS, {}))}
+        found = {m.field: c for c, cell in reversed(cells.items()) if (m := match_header(cell, SETTINGS))}
         if len(found) == 2:
             tab.label_column, tab.value_column = found["setting"], found["value"]
             return row
@@ -149,7 +170,7 @@ def _entries(grid: Grid, tab: SettingsTab, log: Log) -> Iterator[tuple[Setting, 
         if row <= header_row:
             continue
         if setting is None:
-            if value is not None and not match_header(value, SETTINGS, {}):
+            if value is not None and not match_header(value, SETTINGS):
                 _report_unknown(label, grid.name, cell, log)
         elif (earlier := values.get(tab.rows.get(setting.field, 0))) is None:
             tab.rows[setting.field], tab.labels[setting.field] = row, " ".join(str(label).split())
@@ -184,23 +205,17 @@ def _report_unknown(label: Value, tab: str, cell: str, log: Log) -> None:
         log.warn(_("{label} is not a setting of the planner, so it has no effect.", label=shown(label)), tab, cell)
 
 
-def _read_tab(grid: Grid, tab: SettingsTab, given: Mapping[str, object], log: Log) -> dict[str, Any]:
-    chosen: dict[str, Any] = {}
+def _read_tab(grid: Grid, typed: TypedSettings, log: Log) -> None:
+    tab, chosen = typed.tab, typed.values
     # The order of day and month, and the zone, must be known before Plan date is read.
     for setting, label, value in sorted(_entries(grid, tab, log), key=lambda entry: entry[0].kind in ("date", "clock")):
-        if setting.field in given:
-            continue
         try:
             zone = ZoneInfo(chosen["time_zone"]) if "time_zone" in chosen else None
             context = CellContext(header_unit(label, TIME_UNITS), day_first=tab.day_first, epoch=grid.epoch, zone=zone)
             parsed = _in_model_units(parse(value, setting.kind, context, setting.choices), setting, value)
         except CellProblem as problem:
-            log.errors.append(
-                tab.diagnostic(
-                    setting.field, _("{setting}: {problem}", setting=tab.label(setting.field), problem=problem)
-                )
-            )
-            tab.faulty.add(setting.field)
+            message = _("{setting}: {problem}", setting=tab.label(setting.field), problem=problem)
+            typed.faults[setting.field] = tab.diagnostic(setting.field, message)
             continue
         if setting == DATE_ORDER_SETTING:
             tab.day_first = parsed == "day first"
@@ -216,7 +231,6 @@ def _read_tab(grid: Grid, tab: SettingsTab, given: Mapping[str, object], log: Lo
             raise InputError([tab.diagnostic(setting.field, message)])
         else:
             tab.version = parsed
-    return chosen
 
 
 def _in_model_units(parsed: Any, setting: Setting, value: Value) -> Any:

@@ -2,20 +2,58 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import tzinfo
 from functools import cache
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from mdvrp_xl.i18n import _, listed
+from mdvrp_xl.model.errors import Diagnostic
 from mdvrp_xl.workbook.reader import keys
 from mdvrp_xl.workbook.reader.log import Log
 from mdvrp_xl.workbook.reader.vocabulary import in_any_language
 from mdvrp_xl.workbook.reader.words import SAME, SIMILAR, key, likeness, without_unit, words
-from mdvrp_xl.workbook.schema import CUSTOMERS, Tab
+from mdvrp_xl.workbook.schema import CUSTOMERS, FORMAT_VERSION, Tab
 from mdvrp_xl.xlsx.grid import Value, address
 
+if TYPE_CHECKING:
+    from mdvrp_xl.workbook.reader.rows import Row
+
 IGNORE = ""
-# From the key of one of the office's headers to a field, or to IGNORE.
-OwnHeaders = Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class WordRule:
+    """A row of Values: what one word of the office's means."""
+
+    header: str
+    word: str  # as `word_key` gives it
+    meanings: Mapping[str, Any]  # by field, parsed
+    faults: Mapping[str, Diagnostic]  # by field, for cells that cannot be read
+    row: "Row"
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """How an office writes one of the tabs: all that it takes, besides the cells, to read it or an export for it."""
+
+    headers: Mapping[str, str] = field(default_factory=dict)  # from the key of its header to a field, or to IGNORE
+    units: Mapping[str, str] = field(default_factory=dict)  # by the same keys, where Headers names another unit
+    words: Sequence[WordRule] = ()
+    day_first: bool | None = None  # None leaves it to the dates of the list
+    zone: tzinfo | None = None  # None is the computer's
+    version: int = FORMAT_VERSION
+
+    def explains(self, header: str) -> bool:
+        """Whether Headers has a line for this header."""
+        return key(header) in self.headers
+
+    def with_headers(self, fields: Mapping[str, str]) -> "Dialect":
+        """With further lines on Headers, from a header to a field."""
+        return replace(self, headers={**self.headers, **{key(header): name for header, name in fields.items()}})
+
+
+STANDARD = Dialect()
 
 
 class Match(NamedTuple):
@@ -71,11 +109,11 @@ def _translated(tab: Tab) -> dict[str, Match]:
     }
 
 
-def match_header(header: Value, tab: Tab, own: OwnHeaders) -> Match | None:
+def match_header(header: Value, tab: Tab, own: Dialect = STANDARD) -> Match | None:
     if not isinstance(header, str):
         return None
-    if (whole := key(header)) in own:
-        return None if own[whole] == IGNORE else Match(-1, own[whole])
+    if (whole := key(header)) in own.headers:
+        return None if own.headers[whole] == IGNORE else Match(-1, own.headers[whole])
     known, bare = _known(tab), without_unit(header)
     match = known.get(whole) or known.get(bare) or _translated(tab).get(bare)
     if match is None and tab.name == CUSTOMERS.name and (rank := keys.job_number_rank(header)):
@@ -83,24 +121,26 @@ def match_header(header: Value, tab: Tab, own: OwnHeaders) -> Match | None:
     return match
 
 
-def match_columns(
-    cells: Mapping[int, Value], row: int, name: str, tab: Tab, own: OwnHeaders, log: Log, version: int = 1
-) -> dict[str, int]:
+def match_columns(cells: Mapping[int, Value], row: int, name: str, tab: Tab, own: Dialect, log: Log) -> dict[str, int]:
     """The column of each field in a header row. Doubles, gaps and likely slips are logged."""
     candidates: dict[str, list[tuple[int, int, int]]] = defaultdict(list)
     unknown: dict[int, str] = {}
     matches = {column: match for column, header in cells.items() if (match := match_header(header, tab, own))}
-    if version == 1:
+    if (version := own.version) == 1:
         matches = _without_translations(matches, tab)
     for column, header in cells.items():
         if match := matches.get(column):
             candidates[match.field].append((match.rank, column, max(match.since, tab.column(match.field).since)))
-        elif isinstance(header, str) and key(header) not in own:
+        elif isinstance(header, str) and not own.explains(header):
             unknown[column] = header
     columns = {}
-    for field, found in candidates.items():
-        (rank, columns[field], since), *others = sorted(found)
-        ours, chosen, cell = _(tab.column(field).header), cells[columns[field]], address(row, columns[field])
+    for ours_field, found in candidates.items():
+        (rank, columns[ours_field], since), *others = sorted(found)
+        ours, chosen, cell = (
+            _(tab.column(ours_field).header),
+            cells[columns[ours_field]],
+            address(row, columns[ours_field]),
+        )
         for other_rank, other, _since in others:
             if other_rank == rank:
                 report = log.error if since <= version else log.warn

@@ -4,19 +4,17 @@ import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from dataclasses import field as dataclass_field
-from datetime import tzinfo
 from itertools import count
 from typing import NamedTuple
 
 from mdvrp_xl.i18n import ENGLISH, _, listed
 from mdvrp_xl.workbook.reader.doubts import looks_like_time, report_doubts
 from mdvrp_xl.workbook.reader.log import Log
-from mdvrp_xl.workbook.reader.synonyms import Match, OwnHeaders, match_columns, match_header
+from mdvrp_xl.workbook.reader.synonyms import STANDARD, Dialect, Match, match_columns, match_header
 from mdvrp_xl.workbook.reader.values import parse_text, shown, together
 from mdvrp_xl.workbook.reader.vocabulary import language_of
 from mdvrp_xl.workbook.reader.words import TIME_UNITS, header_unit, key, plain
-from mdvrp_xl.workbook.schema import FORMAT_VERSION, Tab
+from mdvrp_xl.workbook.schema import Tab
 from mdvrp_xl.xlsx.grid import CellError, Grid, Value, address
 from mdvrp_xl.xlsx.limits import MAX_CUSTOMERS, MAX_LIST_ROWS, over_limit
 
@@ -44,11 +42,9 @@ class Table:
     records: tuple[RawRow, ...]
     totals_row: int | None  # the first one below the last record
     taken_rows: frozenset[int]  # records, totals and notes
-    version: int = FORMAT_VERSION  # of the workbook's format
-    zone: tzinfo | None = None  # the workbook's Time zone; None is the computer's
     joined: tuple[int, ...] = ()  # further columns of notes, which the records hold with the first
     maybe_own: frozenset[str] = frozenset()  # fields whose header meant nothing to the workbook's format version
-    own: OwnHeaders = dataclass_field(default_factory=dict)  # those of Customers carry the Values tab
+    own: Dialect = STANDARD
 
     @property
     def name(self) -> str:
@@ -58,7 +54,7 @@ class Table:
     def language(self) -> str:
         """Of its headers, and so of the words that we write in it. Format 1 would not read a translated header."""
         pairs = ((self.tab.column(field).header, text) for field, text in self.headers.items())
-        return language_of(pairs) if self.version > 1 else ENGLISH
+        return language_of(pairs) if self.own.version > 1 else ENGLISH
 
     @property
     def first_free_row(self) -> int:
@@ -83,7 +79,7 @@ class Table:
         return address(row, self.columns.get(field) or min(self.columns.values()))
 
 
-def find_header_row(grid: Grid, tab: Tab, own: OwnHeaders) -> int | None:
+def find_header_row(grid: Grid, tab: Tab, own: Dialect) -> int | None:
     """The row near the top that holds the most of our headers."""
     required = {column.field for column in tab.columns if column.required}
 
@@ -103,14 +99,7 @@ def _header_cells(grid: Grid, row: int) -> dict[int, Value]:
     return dict(sorted(cells.items()))
 
 
-def locate(
-    grid: Grid,
-    tab: Tab,
-    log: Log,
-    own: OwnHeaders | None = None,
-    version: int = FORMAT_VERSION,
-    zone: tzinfo | None = None,
-) -> Table | None:
+def locate(grid: Grid, tab: Tab, log: Log, own: Dialect = STANDARD) -> Table | None:
     """The list that `tab` describes, or None, with an error logged, if a required column is not there.
 
     The tab's first column is the one that identifies a row.
@@ -120,7 +109,6 @@ def locate(
         raise over_limit(
             _("There are more than {limit:,} filled rows, which is the limit.", limit=MAX_LIST_ROWS), remedy, grid.name
         )
-    own = {} if own is None else own
     required = [column for column in tab.columns if column.required]
     header_row = find_header_row(grid, tab, own)
     if header_row is None:
@@ -138,21 +126,21 @@ def locate(
         for column, header in cells.items()
         if column not in joined and not _is_no_window(grid, header_row, column, header, own)
     }
-    columns = match_columns(cells, header_row, grid.name, tab, own, log, version)
+    columns = match_columns(cells, header_row, grid.name, tab, own, log)
     if any(column.field not in columns for column in required):
         return None
     headers = {field: str(cells[column]) for field, column in columns.items()}
     rows = _rows_below(grid, header_row, columns)
     matches = (match_header(header, tab, own) for header in headers.values())
-    maybe_own = frozenset(match.field for match in matches if match and match.since > version)
+    maybe_own = frozenset(match.field for match in matches if match and match.since > own.version)
     taken = {row.row for row in rows if not _is_filler(row.values, tab.columns[0].field)}
     if rows and _is_units_row(rows[0].values, tab.columns[0].field):
         units = {field: unit for field, unit in rows.pop(0).values.items() if header_unit(str(unit), TIME_UNITS)}
         headers |= {field: f"{headers[field]} ({str(unit).strip('()[]')})" for field, unit in units.items()}
     for field, header in headers.items():
-        if (named := getattr(own, "units", {}).get(key(header))) and not header_unit(header, TIME_UNITS):
+        if (named := own.units.get(key(header))) and not header_unit(header, TIME_UNITS):
             headers[field] = f"{header} ({named})"
-    table = Table(tab, grid, header_row, columns, headers, (), None, frozenset(taken), version, own=own)
+    table = Table(tab, grid, header_row, columns, headers, (), None, frozenset(taken), own=own)
     records, totals_row = _records_and_totals(rows, table, log)
     if hidden := [record.row for record in records if record.row in grid.hidden_rows]:
         message = _(
@@ -162,12 +150,12 @@ def locate(
         log.warn(message, grid.name, address(hidden[0], min(columns.values())))
     for column in joined:
         records = _with_notes(records, grid.column(column))
-    table = replace(table, records=tuple(records), totals_row=totals_row, zone=zone, joined=joined, maybe_own=maybe_own)
+    table = replace(table, records=tuple(records), totals_row=totals_row, joined=joined, maybe_own=maybe_own)
     report_doubts(table, own, log)
     return table
 
 
-def _further_notes(cells: Mapping[int, Value], tab: Tab, own: OwnHeaders) -> tuple[int, ...]:
+def _further_notes(cells: Mapping[int, Value], tab: Tab, own: Dialect) -> tuple[int, ...]:
     """The columns that repeat the header of the notes, as Comment and Comment do, or Comment 1 and Comment 2."""
     found = []
     for column, header in cells.items():
@@ -177,8 +165,8 @@ def _further_notes(cells: Mapping[int, Value], tab: Tab, own: OwnHeaders) -> tup
     return tuple(entry[2] for entry in found for first in read if entry[0] == first[0] and entry != first)
 
 
-def _match_numbered(header: str, tab: Tab, own: OwnHeaders) -> Match | None:
-    return match_header(header if key(header) in own else re.sub(r"[ ._#]*[0-9]$", "", header), tab, own)
+def _match_numbered(header: str, tab: Tab, own: Dialect) -> Match | None:
+    return match_header(header if own.explains(header) else re.sub(r"[ ._#]*[0-9]$", "", header), tab, own)
 
 
 def _with_notes(records: list[RawRow], more: Mapping[int, Value]) -> list[RawRow]:
@@ -192,9 +180,9 @@ def _with_notes(records: list[RawRow], more: Mapping[int, Value]) -> list[RawRow
     return list(map(extended, records))
 
 
-def _is_no_window(grid: Grid, header_row: int, column: int, header: Value, own: OwnHeaders) -> bool:
+def _is_no_window(grid: Grid, header_row: int, column: int, header: Value, own: Dialect) -> bool:
     """A column headed Appointment may well hold Yes and No. It is read only if it holds a time."""
-    if not isinstance(header, str) or key(header) not in _MAY_BE_NO_WINDOW or key(header) in own:
+    if not isinstance(header, str) or key(header) not in _MAY_BE_NO_WINDOW or own.explains(header):
         return False
     cells = [cell for row, cell in grid.column(column).items() if row > header_row]
     return not any(map(looks_like_time, cells))

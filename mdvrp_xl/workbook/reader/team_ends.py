@@ -66,4 +66,4 @@ class TeamEnds:
 
 def _may_be_own(team: Row, name: str) -> bool:
     """In an older workbook, the column may mean something else to the office."""
-    return team.table.tab.column(name).since > team.table.version
+    return team.table.tab.column(name).since > team.table.own.version

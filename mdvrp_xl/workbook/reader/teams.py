@@ -139,7 +139,7 @@ def _refuse(row: Row, name: str, message: str) -> None:
     """In an older workbook, the column may be the office's own."""
     row.values.pop(name, None)
     row.unreadable.add(name)
-    if row.table.tab.column(name).since > row.table.version:
+    if row.table.tab.column(name).since > row.table.own.version:
         row.pass_over(name, message)
     else:
         row.error(name, message)

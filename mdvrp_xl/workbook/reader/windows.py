@@ -70,7 +70,7 @@ def _listed_windows(row: Row, has_night: bool) -> list[OpenInterval]:
             _("{window} ends before it starts, and no shift runs past midnight.", window=windows_text(backwards[:1]))
             + f" {_(_REMEDY)}"
         )
-        if row.table.version == 1 or "windows" in row.table.maybe_own:
+        if row.table.own.version == 1 or "windows" in row.table.maybe_own:
             row.pass_over(name, message)
         else:
             row.error(name, message)

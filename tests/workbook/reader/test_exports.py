@@ -9,8 +9,9 @@ import pytest
 from mdvrp_xl.app.import_ import import_file
 from mdvrp_xl.model.units import DAY, HOUR, NEVER, clock
 from mdvrp_xl.workbook.reader import Log, locate, parse_rows, read_day, read_lists
+from mdvrp_xl.workbook.reader.input_book import open_book
+from mdvrp_xl.workbook.reader.synonyms import Dialect
 from mdvrp_xl.workbook.schema import CUSTOMERS
-from mdvrp_xl.xlsx.book import open_book
 from mdvrp_xl.xlsx.grid import Grid
 from tests.workbook.reader.days import add_column, by_place, errors, put
 
@@ -21,7 +22,7 @@ PIN = (48.8584, 2.2945)
 def read(*lines, version=2):
     """The rows of an export, its errors and its warnings, for an office in Los Angeles."""
     log, grid = Log(), Grid.of_text("Export", [line.split("|") for line in lines])
-    rows = parse_rows(locate(grid, CUSTOMERS, log, {}, version, ZoneInfo("America/Los_Angeles")))
+    rows = parse_rows(locate(grid, CUSTOMERS, log, Dialect(zone=ZoneInfo("America/Los_Angeles"), version=version)))
     logs = [log, *(row.log for row in rows)]
     return rows, *(" ".join(d.message for log in logs for d in getattr(log, kind)) for kind in ("errors", "warnings"))
 

@@ -12,8 +12,8 @@ from openpyxl import load_workbook
 
 from mdvrp_xl.model.errors import InputError
 from mdvrp_xl.workbook.reader import read_day
+from mdvrp_xl.workbook.reader.input_book import open_book
 from mdvrp_xl.xlsx import limits, sheet_xml
-from mdvrp_xl.xlsx.book import open_book
 from mdvrp_xl.xlsx.grid import CellError
 from mdvrp_xl.xlsx.plain_cells import extract
 from tests.outside import ROOT, shared

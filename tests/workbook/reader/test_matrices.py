@@ -5,7 +5,7 @@ import pytest
 
 from mdvrp_xl.model.units import NO_ROAD
 from mdvrp_xl.workbook.reader import read_day, read_lists, read_matrices
-from mdvrp_xl.xlsx.book import open_book
+from mdvrp_xl.workbook.reader.input_book import open_book
 from tests.books import square
 from tests.workbook.reader.days import LABELS, add_column, by_place, errors, essence, km, minutes, put
 

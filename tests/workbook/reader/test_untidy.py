@@ -9,8 +9,8 @@ from openpyxl import load_workbook
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from mdvrp_xl.workbook.reader import Log, locate, read_day
+from mdvrp_xl.workbook.reader.input_book import open_book
 from mdvrp_xl.workbook.schema import CUSTOMERS
-from mdvrp_xl.xlsx.book import open_book
 from tests.workbook.reader.days import add_column, by_place, errors, essence, put, rewrite
 
 

@@ -1,0 +1,91 @@
+"""An opened workbook, which parses each of its input tabs once."""
+
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from contextlib import contextmanager
+from datetime import date
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Self, TypeVar
+
+from mdvrp_xl.i18n import language
+from mdvrp_xl.workbook.reader.dialects import key_of_travel_times, read_dialects
+from mdvrp_xl.workbook.reader.log import Log
+from mdvrp_xl.workbook.reader.rows import Row, parse_rows
+from mdvrp_xl.workbook.reader.settings import SettingsTab, read_language, read_settings
+from mdvrp_xl.workbook.reader.synonyms import Dialect, find_tab
+from mdvrp_xl.workbook.reader.table import Table, locate
+from mdvrp_xl.workbook.schema import CUSTOMERS, DISTANCES, TRAVEL_TIMES, Tab
+from mdvrp_xl.xlsx.archive import Archive, open_file
+from mdvrp_xl.xlsx.book import Book
+
+_T = TypeVar("_T")
+
+
+class InputBook(Book):
+    """Gives the settings, the office's own terms, and each list and its rows.
+
+    A tab is parsed when it is first asked for. What is wrong with it goes to the `log` of every caller that gives one.
+    """
+
+    @classmethod
+    @contextmanager
+    def open(cls, path: Path) -> Iterator[Self]:
+        """Raises InputError for a file that is missing, damaged, encrypted, of another format or too big."""
+        with open_file(path) as file:
+            yield cls(Archive(file, path.name))
+
+    @cached_property
+    def language(self) -> str:
+        """The code of the workbook's Language, or ''. It can be read whatever else is wrong with Settings."""
+        return read_language(self)
+
+    def settings_tab(self, log: Log | None = None, overrides: Mapping[str, object] | None = None) -> SettingsTab:
+        """The settings, with `overrides` in place of the tab's. Those are fields of Settings, and None is no choice."""
+        typed = self._once("settings", log, lambda found: read_settings(self, found))
+        return typed.settled(log or Log(), overrides)
+
+    def dialect(self, tab: Tab, log: Log | None = None) -> Dialect:
+        """How the office writes this tab, and so the files that it imports into it."""
+        dialects = self._once("dialects", log, lambda found: read_dialects(self, self.settings_tab(), found))
+        return dialects[tab.name]
+
+    def table(self, tab: Tab, log: Log | None = None) -> Table | None:
+        """Customers, Depots, Teams or Places, by whatever name. If it cannot be found, `log` says why."""
+        return self._once(("table", tab.name), log, lambda found: self._locate(tab, found))
+
+    def rows(self, tab: Tab, plan_date: date | None = None) -> list[Row]:
+        """The rows of a list, each with its own faults. They are copies, which the caller may change."""
+        table, day = self.table(tab), plan_date or self.settings_tab().plan_date
+        rows = self._once(("rows", tab.name, day), None, lambda _found: parse_rows(table, day) if table else [])
+        return [row.copy() for row in rows]
+
+    def forget_matrices(self) -> None:
+        """Frees the cells of Travel times and Distances, which can take hundreds of megabytes, once a day is read."""
+        for tab in (TRAVEL_TIMES, DISTANCES):
+            self._grids.pop(find_tab(self.names, tab, Log()) or "", None)
+
+    def _locate(self, tab: Tab, log: Log) -> Table | None:
+        if (name := find_tab(self.names, tab, log)) is None:
+            return None
+        grid, dialect = self.grid(name), self.dialect(tab)
+        if tab == CUSTOMERS and dialect.version == 1 and (header := key_of_travel_times(self, grid, dialect, log)):
+            dialect = dialect.with_headers({header: "id"})
+        return locate(grid, tab, log, dialect)
+
+    @cached_property
+    def _parsed(self) -> dict[Hashable, tuple[Any, Log]]:
+        return {}
+
+    def _once(self, what: Hashable, log: Log | None, read: Callable[[Log], _T]) -> _T:
+        what = what, language()  # The faults are worded in the present language.
+        if what not in self._parsed:
+            found = Log()
+            self._parsed[what] = read(found), found
+        value: _T
+        value, found = self._parsed[what]
+        if log is not None:
+            log.add(found)
+        return value
+
+
+open_book = InputBook.open

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import mdvrp_xl
+from mdvrp_xl.xlsx.writer import our_tabs, snapshot
 from tests.books import small_day, write_book
 
 TRAVEL = [[0, 10, 20], [10, 0, 5], [20, np.inf, 0]]
@@ -48,8 +49,8 @@ def test_bad_arrays_are_named(change, named):
 
 
 def test_plan_workbook_leaves_the_book_alone_when_given_an_output(tmp_path):
-    book, output = write_book(tmp_path / "day.xlsx", small_day()), tmp_path / "plan.xlsx"
+    book, output = write_book(tmp_path / "day.xlsx", small_day() | {"Timeline": [["mine"]]}), tmp_path / "plan.xlsx"
     before = book.read_bytes()
     result = mdvrp_xl.plan_workbook(str(book), output, method="paper")
     assert (result["kpis"]["served"], result["workbook"], book.read_bytes()) == (4, str(output), before)
-    assert output.exists()
+    assert "Timeline (planner)" in our_tabs(snapshot(output))

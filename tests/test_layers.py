@@ -2,7 +2,7 @@
 
 import ast
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 import pytest
 
@@ -18,7 +18,7 @@ MAY_IMPORT = {
     "presentation": set(),
     "system": set(),
     "jobs": set(),
-    "xlsx": {"workbook"},
+    "xlsx": set(),
     "workbook": {"presentation", "xlsx", "jobs"},
     "output": {"presentation", "workbook", "xlsx"},
     "intake": {"workbook", "xlsx", "jobs", "mail"},
@@ -95,3 +95,10 @@ def test_no_type_name_is_defined_twice():
                 places[name.lstrip("_")].append(source.name)
     assert "Problem" in places
     assert {name: files for name, files in places.items() if len(files) > 1} == {}
+
+
+def test_no_package_has_a_third_of_the_code():
+    lines = Counter()
+    for source in PACKAGE.rglob("*.py"):
+        lines[source.relative_to(PACKAGE).parts[0]] += len(source.read_bytes().splitlines())
+    assert 3 * max(lines.values()) < lines.total(), lines

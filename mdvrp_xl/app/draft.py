@@ -13,7 +13,7 @@ from mdvrp_xl.i18n import _
 from mdvrp_xl.model.progress import Progress, ProgressCallback, no_progress
 from mdvrp_xl.model.report import Report
 from mdvrp_xl.output import render_report
-from mdvrp_xl.workbook.results import RESULT_TABS
+from mdvrp_xl.workbook.results import RESULT_TABS, SPARE_NAMES
 from mdvrp_xl.xlsx.writer import TabEdit, check_writable, locked, write_tabs
 
 
@@ -40,9 +40,9 @@ def save_draft(
 ) -> SavedReport:
     """Makes sure that the result can be written, before `make` spends time on it."""
     with locked(path, output) as before, asking(before, output):
-        check_writable(before, RESULT_TABS, output)
+        check_writable(before, RESULT_TABS, output, SPARE_NAMES)
         report, edits = draft = make(BookFile(path))
         scratch = render_draft(draft, on_progress)
         on_progress(Progress(_("Saving the workbook"), 1))
-        saved = write_tabs(before, scratch, output, edits)
+        saved = write_tabs(before, scratch, output, edits, SPARE_NAMES)
     return SavedReport(replace(report, warnings=report.warnings + saved.warnings), saved.path)

@@ -23,7 +23,7 @@ from mdvrp_xl.excel.stopping import StopOffer
 from mdvrp_xl.i18n import _, listed
 from mdvrp_xl.model.errors import PlannerError
 from mdvrp_xl.model.progress import Progress
-from mdvrp_xl.workbook.results import SUMMARY
+from mdvrp_xl.workbook.results import SPARE_NAMES, SUMMARY
 from mdvrp_xl.xlsx.writer import TabEdit
 from mdvrp_xl.xlsx.writer.graft import fit_titles, titles_in
 from mdvrp_xl.xlsx.writer.workbook_part import WorkbookPart
@@ -134,7 +134,7 @@ class LiveWorkbook:
         _check_unprotected(before, [edit.tab for edit in edits])
         if tabs:
             _check_refreshable(before, tabs.sheetnames)
-            fit_titles(before, tabs)
+            fit_titles(before, tabs, SPARE_NAMES)
             self.watch(Progress(_("Filling the result tabs")))
             refill = Refill(self._live, self.copy, before, tabs)
         with all_or_nothing(self._live, before) as on_failure:
@@ -176,7 +176,7 @@ class LiveWorkbook:
 
 
 def _check_refreshable(before: WorkbookPart, titles: list[str]) -> None:
-    titles = titles_in(before, titles)
+    titles = titles_in(before, titles, SPARE_NAMES)
     for tab in filter(None, map(before.find, titles)):
         if not before.is_ours(tab):
             raise dialogs.Refusal(

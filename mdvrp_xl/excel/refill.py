@@ -28,8 +28,8 @@ from mdvrp_xl.excel.saved_copy import (
     pointed_at,
     shapes,
 )
-from mdvrp_xl.workbook.results import PICTURE_NAME
 from mdvrp_xl.workbook.template.macros import tabs_in_macros
+from mdvrp_xl.xlsx import PICTURE_NAME
 from mdvrp_xl.xlsx.writer.graft import opened
 from mdvrp_xl.xlsx.writer.workbook_part import SheetPart, WorkbookPart
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 
-from mdvrp_xl.workbook.results import PICTURE_NAME
+from mdvrp_xl.xlsx import PICTURE_NAME
 from mdvrp_xl.xlsx.archive import Element, is_set
 from mdvrp_xl.xlsx.writer.markup import tag
 from mdvrp_xl.xlsx.writer.workbook_part import SheetPart, WorkbookPart

@@ -12,6 +12,7 @@ from platformdirs import user_documents_path
 from mdvrp_xl.app.spare import spare_stem
 from mdvrp_xl.i18n import _
 from mdvrp_xl.model.errors import PlannerError
+from mdvrp_xl.workbook.results import SPARE_NAMES
 from mdvrp_xl.xlsx.writer import Saved, TabEdit, snapshot, write_tabs
 
 
@@ -20,7 +21,7 @@ def save_spare(copy: Path, tabs: Workbook, edits: Sequence[TabEdit], folder: Pat
     original = snapshot(copy)
     for place in filter(None, (folder, user_documents_path(), Path.home())):
         try:
-            return write_tabs(original, tabs, _free_name(place / copy.name), edits)
+            return write_tabs(original, tabs, _free_name(place / copy.name), edits, SPARE_NAMES)
         except (PlannerError, OSError):
             traceback.print_exc()
     raise PlannerError(

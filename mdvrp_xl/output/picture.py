@@ -9,7 +9,7 @@ from openpyxl.drawing.picture import PictureFrame
 from openpyxl.drawing.spreadsheet_drawing import AnchorMarker, OneCellAnchor
 from openpyxl.drawing.xdr import XDRPositiveSize2D
 
-from mdvrp_xl.workbook.results import PICTURE_NAME
+from mdvrp_xl.xlsx import PICTURE_NAME
 from mdvrp_xl.xlsx.writer.markup import storable
 
 _EMU_PER_POINT = 12700

@@ -18,6 +18,3 @@ RESULT_NAMES = (*RESULT_TABS, *SPARE_NAMES.values())
 
 # The columns of Routes that say what the plan is. The others follow from them.
 ROUTES_KEY = (N_("Team"), N_("Stop"), N_("Customer"))
-
-# How the name of each picture of ours begins. Any other picture on a result tab is the user's.
-PICTURE_NAME = "mdvrp_xl_picture_"

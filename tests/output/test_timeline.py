@@ -14,7 +14,7 @@ from mdvrp_xl.output import render_report
 from mdvrp_xl.output.page import new_book
 from mdvrp_xl.output.timeline import add_timeline
 from mdvrp_xl.review.report import review
-from mdvrp_xl.workbook.results import RESULT_TABS
+from mdvrp_xl.workbook.results import RESULT_TABS, SPARE_NAMES
 from mdvrp_xl.xlsx.writer import check_writable, snapshot, write_tabs
 from tests.books import write_book
 from tests.ooxml import parts
@@ -83,8 +83,10 @@ def test_110_teams_print_on_one_page():
 def test_the_users_own_timeline_stays_and_ours_takes_another_name(tmp_path):
     path = write_book(tmp_path / "day.xlsx", {"timeline": [["mine"]]})
     mine = parts(path)["xl/worksheets/sheet1.xml"]
-    check_writable(snapshot(path), RESULT_TABS)
-    warnings = [write_tabs(snapshot(path), render_report(small_report())).warnings for _ in range(2)]
+    check_writable(snapshot(path), RESULT_TABS, spare_names=SPARE_NAMES)
+    warnings = [
+        write_tabs(snapshot(path), render_report(small_report()), spare_names=SPARE_NAMES).warnings for _ in range(2)
+    ]
     assert [len(found) for found in warnings] == [1, 0]
     book = load_workbook(path)
     assert parts(path)["xl/worksheets/sheet1.xml"] == mine and len(book.sheetnames) == 1 + len(RESULT_TABS)
@@ -98,5 +100,5 @@ def test_a_protected_workbook_from_before_timeline_is_still_planned(tmp_path):
     book = load_workbook(path)
     book.security = WorkbookProtection(lockStructure=True)
     book.save(path)
-    (warning,) = write_tabs(snapshot(path), render_report(small_report())).warnings
+    (warning,) = write_tabs(snapshot(path), render_report(small_report()), spare_names=SPARE_NAMES).warnings
     assert "Timeline is left out" in warning.message and load_workbook(path).sheetnames == book.sheetnames

@@ -8,10 +8,10 @@ from difflib import SequenceMatcher
 from functools import lru_cache
 
 from mdvrp_xl.model.units import DAY, HOUR, MINUTE
+from mdvrp_xl.xlsx import NOT_XML
 
 # Direction marks and zero-width characters come along, unseen, with pasted text.
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
-NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")  # we write these as spaces
 _BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]")
 _ARABIC_MARKS = str.maketrans({"٫": ".", "٬": " ", "،": ",", "؛": ";", "−": "-", "’": "'"})
 

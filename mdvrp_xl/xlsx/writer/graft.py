@@ -1,15 +1,19 @@
 """Moves the tabs of a scratch workbook into the user's, touching none of the user's tabs."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from openpyxl import Workbook
 
 from mdvrp_xl.i18n import _
 from mdvrp_xl.model.errors import Diagnostic
-from mdvrp_xl.workbook.results import PICTURE_NAME, SPARE_NAMES
+from mdvrp_xl.xlsx import PICTURE_NAME
 from mdvrp_xl.xlsx.writer.in_memory import saved_in_memory
 from mdvrp_xl.xlsx.writer.markup import Element, child, local_name
 from mdvrp_xl.xlsx.writer.workbook_part import SheetPart, WorkbookPart, select
+
+# By a title, the name that our tab takes if the user has a tab of that title. Such a tab may also be left out.
+SpareNames = Mapping[str, str]
+NO_SPARE_NAMES: SpareNames = {}
 
 # We put none of these on a tab, so they are the user's.
 _ADDED_PARTS = {"table", "pivotTable", "comments", "vmlDrawing", "ctrlProp", "control", "oleObject", "slicer", "image"}
@@ -21,25 +25,25 @@ def as_file(scratch: Workbook) -> bytes:
     return opened(scratch).package.to_bytes()
 
 
-def title_in(book: WorkbookPart, title: str) -> str | None:
-    """What a result tab is called in this workbook. None for a later tab that an older workbook has no room for."""
-    if title not in SPARE_NAMES:
+def _title_in(book: WorkbookPart, title: str, spare_names: SpareNames) -> str | None:
+    """Says what a tab of ours is called in this workbook, or None if there is no room for it under either name."""
+    if title not in spare_names:
         return title
-    tabs = {name: book.find(name) for name in (title, SPARE_NAMES[title])}
+    tabs = {name: book.find(name) for name in (title, spare_names[title])}
     ours = (name for name, tab in tabs.items() if tab and book.is_ours(tab))
     free = (name for name, tab in tabs.items() if not tab and not book.structure_locked)
     return next(ours, None) or next(free, None)
 
 
-def titles_in(book: WorkbookPart, titles: Iterable[str]) -> list[str]:
-    return [name for title in titles if (name := title_in(book, title))]
+def titles_in(book: WorkbookPart, titles: Iterable[str], spare_names: SpareNames) -> list[str]:
+    return [name for title in titles if (name := _title_in(book, title, spare_names))]
 
 
-def fit_titles(book: WorkbookPart, scratch: Workbook) -> list[Diagnostic]:
-    """Renames or drops the tabs of `scratch` as `title_in` says."""
+def fit_titles(book: WorkbookPart, scratch: Workbook, spare_names: SpareNames) -> list[Diagnostic]:
+    """Renames or drops the tabs of `scratch` whose titles are taken, and warns of each."""
     warnings = []
     for sheet in scratch.worksheets[:]:
-        title = title_in(book, sheet.title)
+        title = _title_in(book, sheet.title, spare_names)
         if title is None:
             message = _(
                 "The tab {tab} is left out, because the workbook is protected or the name is taken.", tab=sheet.title
@@ -54,10 +58,10 @@ def fit_titles(book: WorkbookPart, scratch: Workbook) -> list[Diagnostic]:
     return warnings
 
 
-def graft(book: WorkbookPart, scratch: Workbook) -> list[Diagnostic]:
+def graft(book: WorkbookPart, scratch: Workbook, spare_names: SpareNames) -> list[Diagnostic]:
     """The caller has made sure that no tab of the user's bears one of the `titles_in` it."""
     scratch.epoch = book.epoch
-    warnings = fit_titles(book, scratch)
+    warnings = fit_titles(book, scratch, spare_names)
     source = opened(scratch)
     for new in source.tabs:
         tab, code_name = book.find(new.title), None

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from lxml import etree
 
-from mdvrp_xl.workbook.reader.words import NOT_XML
+from mdvrp_xl.xlsx import NOT_XML
 from mdvrp_xl.xlsx.archive import Element
 
 _USUAL = "http://schemas.openxmlformats.org/"

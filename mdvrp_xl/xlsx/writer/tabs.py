@@ -14,20 +14,24 @@ from mdvrp_xl.xlsx.archive import ROOT, plain_errors
 from mdvrp_xl.xlsx.writer.atomic_save import Saved, Snapshot, save
 from mdvrp_xl.xlsx.writer.cell_editor import apply_edit
 from mdvrp_xl.xlsx.writer.edits import TabEdit, one_for_each_tab
-from mdvrp_xl.xlsx.writer.graft import graft, titles_in
+from mdvrp_xl.xlsx.writer.graft import NO_SPARE_NAMES, SpareNames, graft, titles_in
 from mdvrp_xl.xlsx.writer.workbook_part import BOOK_TYPES, WorkbookPart
 
 
 def write_tabs(
-    original: Snapshot, scratch: Workbook | None, output: Path | None = None, edits: Sequence[TabEdit] = ()
+    original: Snapshot,
+    scratch: Workbook | None,
+    output: Path | None = None,
+    edits: Sequence[TabEdit] = (),
+    spare_names: SpareNames = NO_SPARE_NAMES,
 ) -> Saved:
     """Makes the edits and grafts every tab of `scratch`, in one atomic write to `output` or to the original."""
-    titles = scratch.sheetnames if scratch else []
     with _opened(original) as book:
+        titles = titles_in(book, scratch.sheetnames if scratch else [], spare_names)
         _check(book, original, titles, output, [edit.tab for edit in edits])
         for edit in one_for_each_tab(edits):
             apply_edit(book, edit)
-        warnings = graft(book, scratch) if scratch else []
+        warnings = graft(book, scratch, spare_names) if scratch else []
         book.recalculate_on_opening()
         if output and output.suffix.lower() != original.path.suffix.lower():
             book.package.set_type(book.part, BOOK_TYPES[output.suffix.lower()])
@@ -35,10 +39,12 @@ def write_tabs(
     return Saved(saved.path, (*warnings, *saved.warnings))
 
 
-def check_writable(original: Snapshot, titles: Iterable[str], output: Path | None = None) -> None:
+def check_writable(
+    original: Snapshot, titles: Iterable[str], output: Path | None = None, spare_names: SpareNames = NO_SPARE_NAMES
+) -> None:
     """Raises now what `write_tabs` would raise after the solver has run."""
     with _opened(original) as book:
-        _check(book, original, list(titles), output, [])
+        _check(book, original, titles_in(book, titles, spare_names), output, [])
 
 
 def our_tabs(original: Snapshot) -> list[str]:
@@ -66,7 +72,6 @@ def _opened(original: Snapshot) -> Iterator[WorkbookPart]:
 
 
 def _check(book: WorkbookPart, original: Snapshot, results: list[str], output: Path | None, edited: list[str]) -> None:
-    results = titles_in(book, results)
     diagnostics = [
         Diagnostic(
             _("The planner needs this name for a result tab, and never overwrites yours. Rename this tab."), tab.title

@@ -5,8 +5,9 @@ import pytest
 from mdvrp_xl.i18n import _, in_language, languages
 from mdvrp_xl.workbook.history import HISTORY
 from mdvrp_xl.workbook.reader import Log, locate
+from mdvrp_xl.workbook.reader.headers import match_header
 from mdvrp_xl.workbook.reader.input_book import open_book
-from mdvrp_xl.workbook.reader.synonyms import Dialect, match_header
+from mdvrp_xl.workbook.reader.table import Dialect
 from mdvrp_xl.workbook.reader.values import parse_choice
 from mdvrp_xl.workbook.reader.vocabulary import word_in
 from mdvrp_xl.workbook.reader.words import TIME_UNITS, header_unit, without_unit

@@ -28,15 +28,14 @@ from mdvrp_xl.model.team_report import TeamReport
 from mdvrp_xl.travel_times.matrix_edits import merge_matrix, new_matrix
 from mdvrp_xl.travel_times.preview import Preview
 from mdvrp_xl.workbook.history import find_history
+from mdvrp_xl.workbook.question_tabs import header_questions
 from mdvrp_xl.workbook.reader import Log, Row, parse_rows, read_lists, read_matrices
+from mdvrp_xl.workbook.reader.headers import find_header_row, find_tab
 from mdvrp_xl.workbook.reader.input_book import InputBook, open_book
 from mdvrp_xl.workbook.reader.lists import may_be_priority
 from mdvrp_xl.workbook.reader.meanings import source_columns
 from mdvrp_xl.workbook.reader.questions import HeaderQuestion, Question
 from mdvrp_xl.workbook.reader.rows import refuse_repeated_ids
-from mdvrp_xl.workbook.reader.synonyms import find_tab
-from mdvrp_xl.workbook.reader.table import find_header_row
-from mdvrp_xl.workbook.reader.unknown_headers import header_questions
 from mdvrp_xl.workbook.report_log import ReportLog
 from mdvrp_xl.workbook.schema import CUSTOMERS, DEPOTS, HEADERS, TEAMS, Tab
 from mdvrp_xl.xlsx.archive import is_workbook

@@ -5,7 +5,7 @@ from pathlib import Path
 from mdvrp_xl.i18n import _
 from mdvrp_xl.model.errors import InputError, PlannerError
 from mdvrp_xl.workbook.reader.values import CellProblem, parse_language
-from mdvrp_xl.workbook.template.contents import Contents
+from mdvrp_xl.workbook.template.inputs import Contents
 from mdvrp_xl.xlsx.writer import snapshot
 
 

@@ -15,6 +15,7 @@ from openpyxl.utils.cell import coordinate_to_tuple
 from mdvrp_xl.model.errors import Diagnostic, InputError
 from mdvrp_xl.model.inputs import CustomerInput, PlaceInput, SettingsInput, TeamInput
 from mdvrp_xl.model.units import DAY
+from mdvrp_xl.workbook import limits
 from mdvrp_xl.workbook.reader.input_book import InputBook
 from mdvrp_xl.workbook.schema import (
     CUSTOMERS,
@@ -31,7 +32,6 @@ from mdvrp_xl.workbook.schema import (
     Kind,
     Tab,
 )
-from mdvrp_xl.xlsx import limits
 from mdvrp_xl.xlsx.grid import Cells, Grid, Type
 
 LISTS: dict[str, tuple[Tab, Any]] = {

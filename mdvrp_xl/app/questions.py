@@ -16,12 +16,11 @@ from string import ascii_uppercase
 from mdvrp_xl.i18n import _, listed
 from mdvrp_xl.model.errors import Diagnostic, InputError, PlannerError
 from mdvrp_xl.model.job_state import CLOSED
-from mdvrp_xl.workbook.question_tabs import list_headers, list_words
+from mdvrp_xl.workbook.question_tabs import header_questions, list_headers, list_words
 from mdvrp_xl.workbook.reader import Log, Row
+from mdvrp_xl.workbook.reader.headers import find_tab
 from mdvrp_xl.workbook.reader.input_book import InputBook, open_book
 from mdvrp_xl.workbook.reader.questions import HeaderQuestion, Question, WordQuestion
-from mdvrp_xl.workbook.reader.synonyms import find_tab
-from mdvrp_xl.workbook.reader.unknown_headers import header_questions
 from mdvrp_xl.workbook.schema import CUSTOMERS
 from mdvrp_xl.xlsx.writer import Snapshot, TabEdit, write_tabs
 

@@ -11,12 +11,13 @@ from pathlib import Path
 from mdvrp_xl.i18n import _
 from mdvrp_xl.intake.csv_shape import CsvRecord, find_slips
 from mdvrp_xl.model.errors import Diagnostic, InputError
+from mdvrp_xl.workbook import limits
 from mdvrp_xl.workbook.reader import Log
-from mdvrp_xl.workbook.reader.synonyms import Dialect, match_header
-from mdvrp_xl.workbook.reader.table import HEADER_ROWS
+from mdvrp_xl.workbook.reader.headers import HEADER_ROWS, match_header
+from mdvrp_xl.workbook.reader.table import Dialect
 from mdvrp_xl.workbook.schema import CUSTOMERS
-from mdvrp_xl.xlsx import limits
 from mdvrp_xl.xlsx.grid import Grid, address
+from mdvrp_xl.xlsx.limits import MAX_CSV, MAX_LIST_CELLS, MB, over_limit
 
 _SEPARATORS = ",;\t|"
 _MARKS = (
@@ -36,9 +37,9 @@ _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
 
 
 def read_csv(path: Path, encoding: str | None, own: Dialect, log: Log) -> Grid:
-    if path.stat().st_size > limits.MAX_CSV:
-        raise limits.over_limit(
-            _("There are more than {limit:,} MB of text, which is the limit.", limit=limits.MAX_CSV // limits.MB),
+    if path.stat().st_size > MAX_CSV:
+        raise over_limit(
+            _("There are more than {limit:,} MB of text, which is the limit.", limit=MAX_CSV // MB),
             _("Export the open tickets only."),
             path.name,
         )
@@ -73,7 +74,7 @@ def decode_text(data: bytes, encoding: str | None, name: str, log: Log) -> str:
         if encoding:
             message = _("{name} is not valid {encoding} text. Name its encoding.", name=name, encoding=encoding)
             raise InputError([Diagnostic(message, options=("encoding",))]) from None
-    samples = list(dict.fromkeys(re.findall(rb"[A-Za-z]*+[\x80-\xff][A-Za-z\x80-\xff]*", data[: limits.MB])))
+    samples = list(dict.fromkeys(re.findall(rb"[A-Za-z]*+[\x80-\xff][A-Za-z\x80-\xff]*", data[:MB])))
     guess = max(_OLD_ENCODINGS, key=lambda old: sum(_is_word(sample.decode(old, "replace")) for sample in samples))
     example = max(samples[:20], key=len, default=b"").decode(guess, "replace")
     message = _(
@@ -108,13 +109,13 @@ def _records(text: str, separator: str, name: str) -> Iterator[CsvRecord]:
     try:
         for number, row in enumerate(reader, 1):
             cells += len(row) or 1
-            if cells > limits.MAX_LIST_CELLS or len(row) > limits.MAX_PLACES:
+            if cells > MAX_LIST_CELLS or len(row) > limits.MAX_PLACES:
                 fault = _(
                     "There are more than {limit:,} cells, or {width:,} in a row, which is the limit.",
-                    limit=limits.MAX_LIST_CELLS,
+                    limit=MAX_LIST_CELLS,
                     width=limits.MAX_PLACES,
                 )
-                raise limits.over_limit(fault, _("Export the open tickets only."), name)
+                raise over_limit(fault, _("Export the open tickets only."), name)
             yield CsvRecord(number, read + 1, lines[read : reader.line_num], [_unwrapped(cell) for cell in row])
             read = reader.line_num
     except csv.Error:

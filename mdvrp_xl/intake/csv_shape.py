@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from mdvrp_xl.i18n import _
-from mdvrp_xl.workbook.reader.synonyms import match_header
+from mdvrp_xl.workbook.reader.headers import match_header
 from mdvrp_xl.workbook.schema import CUSTOMERS
 
 _QUOTED = re.compile(r'"(?:[^"]|"")*"')

@@ -14,8 +14,7 @@ from mdvrp_xl.workbook.history_match import facts, is_later_job, is_same_job, la
 from mdvrp_xl.workbook.history_writer import HistoryEditor
 from mdvrp_xl.workbook.reader import Log, Row, Table, parse_rows
 from mdvrp_xl.workbook.reader.meanings import source_columns, word_key
-from mdvrp_xl.workbook.reader.row_times import BOUNDS
-from mdvrp_xl.workbook.reader.synonyms import IGNORE
+from mdvrp_xl.workbook.reader.table import BOUNDS, IGNORE
 from mdvrp_xl.workbook.reader.words import Labels, key
 from mdvrp_xl.workbook.table_editor import TableEditor, Verbatim
 from mdvrp_xl.xlsx.grid import CellError, Value

@@ -2,7 +2,7 @@
 
 from mdvrp_xl.i18n import _
 from mdvrp_xl.workbook.reader import Log
-from mdvrp_xl.workbook.reader.synonyms import find_tab
+from mdvrp_xl.workbook.reader.headers import find_tab
 from mdvrp_xl.workbook.reader.words import SAME, key, likeness
 from mdvrp_xl.workbook.schema import CUSTOMERS, DEPOTS, SETTING_ROWS, SETTINGS, TEAMS, Tab
 from mdvrp_xl.xlsx.book import Book

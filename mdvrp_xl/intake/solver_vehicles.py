@@ -6,10 +6,10 @@ from dataclasses import replace
 from mdvrp_xl.i18n import _
 from mdvrp_xl.intake.solver_layout import is_time, with_headers
 from mdvrp_xl.model.units import DAY, MINUTE
+from mdvrp_xl.workbook import limits
 from mdvrp_xl.workbook.reader import Log, Row, locate, parse_rows
 from mdvrp_xl.workbook.reader.words import Labels, key
 from mdvrp_xl.workbook.schema import TEAMS, Column, Tab
-from mdvrp_xl.xlsx import limits
 from mdvrp_xl.xlsx.grid import Grid
 
 _VEHICLES = Tab(

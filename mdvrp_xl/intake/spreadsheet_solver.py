@@ -11,13 +11,13 @@ from mdvrp_xl.i18n import _, ngettext
 from mdvrp_xl.intake import solver_layout as layout
 from mdvrp_xl.intake.solver_vehicles import read_teams
 from mdvrp_xl.model.units import DAY, MINUTE
+from mdvrp_xl.workbook import limits
 from mdvrp_xl.workbook.reader import Log, Matrix, Row, locate, parse_rows
 from mdvrp_xl.workbook.reader.layouts import read_matrix_tab
 from mdvrp_xl.workbook.reader.rows import refuse_repeated_ids
-from mdvrp_xl.workbook.reader.synonyms import STANDARD
+from mdvrp_xl.workbook.reader.table import STANDARD
 from mdvrp_xl.workbook.reader.words import DISTANCE_UNITS, key, spellings, words
 from mdvrp_xl.workbook.schema import CUSTOMERS, Column, Tab
-from mdvrp_xl.xlsx import limits
 from mdvrp_xl.xlsx.book import Book
 
 # Sorting renumbers the Location IDs, so the name is what identifies a location.

@@ -10,8 +10,8 @@ from mdvrp_xl.i18n import _, listed
 from mdvrp_xl.intake.ticket_ids import without_repeats
 from mdvrp_xl.model.errors import Diagnostic, InputError
 from mdvrp_xl.workbook.reader import Log, Row, locate, parse_rows
-from mdvrp_xl.workbook.reader.synonyms import Dialect, find_tab, match_header
-from mdvrp_xl.workbook.reader.table import find_header_row
+from mdvrp_xl.workbook.reader.headers import find_header_row, find_tab, match_header
+from mdvrp_xl.workbook.reader.table import Dialect
 from mdvrp_xl.workbook.reader.values import parse_text
 from mdvrp_xl.workbook.reader.words import key
 from mdvrp_xl.workbook.schema import CUSTOMERS

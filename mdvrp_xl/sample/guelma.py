@@ -11,7 +11,7 @@ from mdvrp_xl.i18n import N_, _
 from mdvrp_xl.model.arrays import Floats
 from mdvrp_xl.sample.region import SITE_SPREAD, drive, position, scatter_localities
 from mdvrp_xl.workbook.schema import CUSTOMERS, DEPOTS, DISTANCES, TEAMS, TRAVEL_TIMES
-from mdvrp_xl.workbook.template.contents import Contents, NewRow
+from mdvrp_xl.workbook.template.inputs import Contents, NewRow
 
 
 class Centre(NamedTuple):

@@ -16,7 +16,7 @@ from mdvrp_xl.travel_times.sources.source import Source
 from mdvrp_xl.workbook.reader import Log, Matrix
 from mdvrp_xl.workbook.reader.layouts import read_matrix_tab
 from mdvrp_xl.workbook.reader.matrix import Quantity
-from mdvrp_xl.workbook.reader.synonyms import STANDARD
+from mdvrp_xl.workbook.reader.table import STANDARD
 from mdvrp_xl.workbook.schema import DISTANCES, TRAVEL_TIMES
 from mdvrp_xl.xlsx.grid import Grid
 from mdvrp_xl.xlsx.writer import TabEdit

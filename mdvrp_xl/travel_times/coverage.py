@@ -14,8 +14,8 @@ from mdvrp_xl.model.problem import LatLon
 from mdvrp_xl.travel_times.matrix_view import MatrixView
 from mdvrp_xl.travel_times.provenance import ESTIMATED, KnownPlace, Provenance, read_provenance
 from mdvrp_xl.workbook.reader import Lists, Site, read_matrices
+from mdvrp_xl.workbook.reader.gaps import needed_drives, place_numbers
 from mdvrp_xl.workbook.reader.input_book import InputBook
-from mdvrp_xl.workbook.reader.places import needed_drives, place_numbers
 from mdvrp_xl.workbook.reader.words import Labels
 
 _MOVED_KM = 0.02  # Less is a coordinate that was rounded.

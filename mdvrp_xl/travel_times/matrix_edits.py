@@ -11,15 +11,16 @@ from mdvrp_xl.i18n import _
 from mdvrp_xl.model.arrays import Mask
 from mdvrp_xl.model.errors import Diagnostic, InputError
 from mdvrp_xl.travel_times.matrix_view import Notation, holding
+from mdvrp_xl.workbook import limits
 from mdvrp_xl.workbook.reader import Log, Matrix
 from mdvrp_xl.workbook.reader.layouts import read_matrix_tab
 from mdvrp_xl.workbook.reader.matrix import Quantity
-from mdvrp_xl.workbook.reader.synonyms import STANDARD
+from mdvrp_xl.workbook.reader.table import STANDARD
 from mdvrp_xl.workbook.reader.words import Labels
 from mdvrp_xl.workbook.schema import DISTANCES, MATRIX_CORNER, TRAVEL_TIMES
-from mdvrp_xl.xlsx import limits
 from mdvrp_xl.xlsx.book import Book
 from mdvrp_xl.xlsx.grid import Grid, Type
+from mdvrp_xl.xlsx.limits import LAST_COLUMN, LAST_ROW
 from mdvrp_xl.xlsx.writer import Block, NewValue, TabEdit
 
 
@@ -115,13 +116,13 @@ def _free(used: NDArray, spans: Sequence[tuple[int, int]], after: int, last: int
 
 def _free_rows(matrix: Matrix, after: int) -> Iterator[int]:
     spans = [(area.top, area.bottom) for area in matrix.grid.merged]
-    return _free(matrix.grid.cells.rows, spans, after, limits.LAST_ROW)
+    return _free(matrix.grid.cells.rows, spans, after, LAST_ROW)
 
 
 def _free_columns(matrix: Matrix, after: int) -> Iterator[int]:
     cells, top = matrix.grid.cells, matrix.header_row
     spans = [(area.left, area.right) for area in matrix.grid.merged if area.bottom >= top]
-    return _free(cells.columns[cells.rows >= top], spans, after, limits.LAST_COLUMN)
+    return _free(cells.columns[cells.rows >= top], spans, after, LAST_COLUMN)
 
 
 class _Axis:

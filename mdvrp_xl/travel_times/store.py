@@ -12,8 +12,8 @@ from mdvrp_xl.travel_times.fetch import Found
 from mdvrp_xl.travel_times.matrix_edits import Change, matrix_edits, new_matrix
 from mdvrp_xl.travel_times.matrix_view import Notation
 from mdvrp_xl.travel_times.provenance import provenance_edit, stamp
+from mdvrp_xl.workbook import limits
 from mdvrp_xl.workbook.reader.matrix import Quantity
-from mdvrp_xl.xlsx import limits
 from mdvrp_xl.xlsx.writer import TabEdit
 
 _QUANTITIES: tuple[Quantity, ...] = ("minutes", "km")

@@ -1,20 +1,31 @@
-"""Adds a row to Headers or Values for each question that is not there yet. Rows that are there stay as they are."""
+"""Finds the headers that nobody has explained, and adds a row to Headers or Values for each question that is new."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import count
 
-from mdvrp_xl.i18n import language
-from mdvrp_xl.workbook.reader import Log, Table, locate
+from mdvrp_xl.i18n import _, language
 from mdvrp_xl.workbook.reader.dialects import find_values, values_names
+from mdvrp_xl.workbook.reader.headers import (
+    HEADER_ROWS,
+    find_header_row,
+    find_tab,
+    likely_field,
+    match_header,
+    propose_field,
+)
+from mdvrp_xl.workbook.reader.locating import locate
+from mdvrp_xl.workbook.reader.log import Log
 from mdvrp_xl.workbook.reader.meanings import word_key
 from mdvrp_xl.workbook.reader.questions import HeaderQuestion, Question, WordQuestion, wording
-from mdvrp_xl.workbook.reader.synonyms import find_tab
+from mdvrp_xl.workbook.reader.rows import parse_rows
+from mdvrp_xl.workbook.reader.table import Dialect, Table
+from mdvrp_xl.workbook.reader.values import parse_text
 from mdvrp_xl.workbook.reader.vocabulary import choices_in, width_for, word_in
 from mdvrp_xl.workbook.reader.words import key
 from mdvrp_xl.workbook.schema import CUSTOMERS, HEADERS_WITH_QUESTIONS, VALUES, Tab
 from mdvrp_xl.xlsx.book import Book
-from mdvrp_xl.xlsx.grid import address
+from mdvrp_xl.xlsx.grid import CellError, Grid, address
 from mdvrp_xl.xlsx.writer import NewValue, TabEdit
 
 
@@ -88,3 +99,43 @@ def list_headers(book: Book, questions: Sequence[HeaderQuestion]) -> list[TabEdi
             there.add(key(question.header))
             tab.add(question, {"theirs": question.header, "tab": CUSTOMERS.name})
     return tab.edits
+
+
+def header_questions(grid: Grid, own: Dialect) -> list[Question]:
+    """With them come the words that would be unknown if the guesses are right, so that one round settles both."""
+    fullest = max(grid.row_numbers[:HEADER_ROWS], key=lambda row: len(grid.texts_in(row)), default=0)
+    top = find_header_row(grid, CUSTOMERS, own) or fullest
+    headers = grid.texts_in(top)
+    known = {column: match.field for column, text in headers.items() if (match := match_header(text, CUSTOMERS, own))}
+    explained = {"", *own.headers, *(key(rule.header) for rule in own.words if rule.meanings)}
+    guesses: dict[str, str] = {}
+    questions: list[Question] = []
+    for column, header in headers.items():
+        if column in known or key(header) in explained:
+            continue
+        filled = grid.column(column).items()
+        cells = [parse_text(value) for row, value in filled if row > top and not isinstance(value, CellError)]
+        if not cells or likely_field(header, cells) == "earliest":  # A slot is asked about on Values.
+            continue
+        if field := propose_field(header, cells, {*known.values(), *guesses.values()}):
+            guesses[key(header)] = field
+        questions.append(
+            HeaderQuestion(
+                _(
+                    '"{header}" is not read. Say on the Headers tab what it means, or list it as Ignore.',
+                    header=header.strip(),
+                ),
+                grid.name,
+                address(top, column),
+                header=header.strip(),
+                rows=len(cells),
+                example=" ".join(cells[0].split())[:60],
+                proposal=_(CUSTOMERS.column(field).header) if field else "",
+            )
+        )
+    return [*questions, *_words_if(guesses, grid, own)]
+
+
+def _words_if(guesses: Mapping[str, str], grid: Grid, own: Dialect) -> list[Question]:
+    table = locate(grid, CUSTOMERS, Log(), replace(own.with_headers(guesses), version=2)) if guesses else None
+    return [question for row in (parse_rows(table) if table else ()) for question in row.questions]

@@ -12,8 +12,8 @@ from mdvrp_xl.model.errors import Diagnostic, InputError
 from mdvrp_xl.model.job_state import Status
 from mdvrp_xl.model.plan import Plan
 from mdvrp_xl.model.problem import Problem
+from mdvrp_xl.workbook.reader.headers import HEADER_ROWS
 from mdvrp_xl.workbook.reader.meanings import word_key
-from mdvrp_xl.workbook.reader.table import HEADER_ROWS
 from mdvrp_xl.workbook.reader.values import CellProblem, parse_choice, parse_id, parse_number
 from mdvrp_xl.workbook.reader.words import Labels, key
 from mdvrp_xl.workbook.record import PlanRecord

@@ -21,7 +21,7 @@ from openpyxl.utils.datetime import from_ISO8601, to_excel
 from mdvrp_xl.i18n import _
 from mdvrp_xl.xlsx.archive import DamageError
 from mdvrp_xl.xlsx.grid import Area, Cells, Grid, Type
-from mdvrp_xl.xlsx.limits import LAST_COLUMN, LAST_ROW, MAX_PLACES, MAX_SMALL_PART, MB, over_limit, too_many_places
+from mdvrp_xl.xlsx.limits import LAST_COLUMN, LAST_ROW, MAX_ROW_CELLS, MAX_SMALL_PART, MB, over_limit
 from mdvrp_xl.xlsx.plain_cells import extract
 
 _CHUNK = MB
@@ -206,8 +206,9 @@ class SheetParser:
             return
         self._batches.append(cells)
         self._count += len(cells.rows)
-        if np.bincount(cells.rows - cells.rows.min()).max() > MAX_PLACES + 1:
-            raise too_many_places(self._name)
+        if np.bincount(cells.rows - cells.rows.min()).max() > MAX_ROW_CELLS:
+            fault = _("A row has more than {limit:,} filled cells, which is the limit.", limit=MAX_ROW_CELLS)
+            raise over_limit(fault, _("Delete the rows and columns that are no longer needed."), self._name)
         if self._count > self._max_cells:
             raise over_limit(
                 _("There are more than {limit:,} filled cells, which is the limit.", limit=self._max_cells),

@@ -11,7 +11,7 @@ from mdvrp_xl.workbook.history import find_history
 from mdvrp_xl.workbook.reader.input_book import open_book
 from mdvrp_xl.workbook.schema import SETTING_ROWS
 from mdvrp_xl.workbook.template.build import build_template
-from mdvrp_xl.workbook.template.contents import Contents
+from mdvrp_xl.workbook.template.inputs import Contents
 from mdvrp_xl.xlsx.writer import Formula, TabEdit, snapshot, write_tabs
 from tests.office import MONDAY, Office
 from tests.planned import read_record, save_plan, type_in

@@ -1,7 +1,7 @@
 import pytest
 
 from docs.make_tables import PAGE, up_to_date
-from mdvrp_xl.workbook.reader.synonyms import match_header
+from mdvrp_xl.workbook.reader.headers import match_header
 from mdvrp_xl.workbook.schema import INPUT_TABS, SETTING_ROWS
 
 

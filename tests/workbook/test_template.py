@@ -13,7 +13,7 @@ from mdvrp_xl.workbook.reader import read_day
 from mdvrp_xl.workbook.schema import CUSTOMERS, DEPOTS, FORMAT_SETTING, FORMAT_VERSION, INPUT_TABS, TEAMS
 from mdvrp_xl.workbook.template.build import build_template, shipped
 from mdvrp_xl.workbook.template.buttons import BUTTONS
-from mdvrp_xl.workbook.template.contents import Contents
+from mdvrp_xl.workbook.template.inputs import Contents
 from tests.ooxml import assert_valid, parts
 from tests.outside import ROOT
 

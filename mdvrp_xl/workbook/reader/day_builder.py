@@ -12,12 +12,10 @@ from mdvrp_xl.model.day import BadRow, Day
 from mdvrp_xl.model.errors import Diagnostic
 from mdvrp_xl.model.problem import LAST_JOB, Problem
 from mdvrp_xl.model.units import DAY, MINUTE, NO_ROAD, NO_ROAD_MINUTES
-from mdvrp_xl.workbook.reader.gaps import cell_faults, place_faults
+from mdvrp_xl.workbook.reader.gaps import cell_faults, needed_drives, place_faults, place_numbers, speed_warnings
 from mdvrp_xl.workbook.reader.lists import Lists, Site
 from mdvrp_xl.workbook.reader.log import Log
 from mdvrp_xl.workbook.reader.matrix import Matrix
-from mdvrp_xl.workbook.reader.places import needed_drives, place_numbers
-from mdvrp_xl.workbook.reader.speeds import speed_warnings
 from mdvrp_xl.workbook.schema import TRAVEL_TIMES
 
 _NO_ROAD_KM = 9999

@@ -4,12 +4,14 @@ from collections import defaultdict
 from dataclasses import replace
 
 from mdvrp_xl.i18n import _
+from mdvrp_xl.workbook import limits
+from mdvrp_xl.workbook.reader.headers import find_header_row, find_tab, match_header
+from mdvrp_xl.workbook.reader.locating import locate
 from mdvrp_xl.workbook.reader.log import Log
 from mdvrp_xl.workbook.reader.meanings import word_key
-from mdvrp_xl.workbook.reader.rows import Row, parse_rows
+from mdvrp_xl.workbook.reader.rows import parse_rows
 from mdvrp_xl.workbook.reader.settings import SettingsTab
-from mdvrp_xl.workbook.reader.synonyms import IGNORE, STANDARD, Dialect, WordRule, find_tab, match_header
-from mdvrp_xl.workbook.reader.table import Table, find_header_row, locate
+from mdvrp_xl.workbook.reader.table import IGNORE, STANDARD, Dialect, Row, Table, WordRule
 from mdvrp_xl.workbook.reader.vocabulary import in_any_language
 from mdvrp_xl.workbook.reader.words import TIME_UNITS, header_unit, key, without_unit
 from mdvrp_xl.workbook.schema import (
@@ -23,7 +25,6 @@ from mdvrp_xl.workbook.schema import (
     TRAVEL_TIMES,
     VALUES,
 )
-from mdvrp_xl.xlsx import limits
 from mdvrp_xl.xlsx.book import Book
 from mdvrp_xl.xlsx.grid import Grid, address
 

@@ -4,39 +4,33 @@ import re
 from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
-from datetime import datetime, timedelta
+from datetime import datetime
 from statistics import median
-from typing import TYPE_CHECKING
 
 from mdvrp_xl.i18n import _
 from mdvrp_xl.model.job_state import CLOSED
-from mdvrp_xl.workbook.reader import keys
+from mdvrp_xl.workbook.reader.headers import (
+    CUSTOMER,
+    VAGUE,
+    is_count,
+    job_number_rank,
+    looks_like_time,
+    match_header,
+    may_number_jobs,
+)
 from mdvrp_xl.workbook.reader.log import Log
-from mdvrp_xl.workbook.reader.synonyms import Dialect, match_header
+from mdvrp_xl.workbook.reader.table import Dialect, Table
 from mdvrp_xl.workbook.reader.times import shows_day_first
 from mdvrp_xl.workbook.reader.values import CellProblem, alternatives, parse_choice, parse_number, shown
-from mdvrp_xl.workbook.reader.words import TIME_UNITS, header_unit, key, plain
+from mdvrp_xl.workbook.reader.words import TIME_UNITS, header_unit, key
 from mdvrp_xl.workbook.schema import CUSTOMERS, TEAMS
 from mdvrp_xl.xlsx.grid import Value, address
 
-if TYPE_CHECKING:
-    from mdvrp_xl.workbook.reader.table import Table
-
-_TIME = re.compile(
-    r"(?<![0-9:])[0-2]?[0-9](?::[0-5][0-9]| ?h(?:[0-5][0-9])?\b| ?[ap]\.?m\b)"
-    r"|^[0-2]?[0-9] ?[-–] ?[12][0-9]$|^[0-2][0-9][0-5][05] ?[-–] ?[0-2][0-9][0-5][05]$"
-)
 _STAMP = re.compile("updat|modif|closed|resol|creat|opened|export|clotur|miseajour|maj$")
 _SAMPLE = 200  # cells of an unread column
 
 
-def looks_like_time(value: Value) -> bool:
-    if isinstance(value, str):
-        return len(value) < 60 and bool(_TIME.search(plain(value)))
-    return isinstance(value, timedelta) or (isinstance(value, datetime) and bool(value.hour or value.minute))
-
-
-def report_doubts(table: "Table", own: Dialect, log: Log) -> None:
+def report_doubts(table: Table, own: Dialect, log: Log) -> None:
     if table.tab.name not in (CUSTOMERS.name, TEAMS.name):
         return
     unread = {
@@ -54,7 +48,7 @@ def report_doubts(table: "Table", own: Dialect, log: Log) -> None:
             _report_swapped_dates(table, field, log)
 
 
-def _report_unread_times(table: "Table", unread: Mapping[int, str], log: Log) -> None:
+def _report_unread_times(table: Table, unread: Mapping[int, str], log: Log) -> None:
     fields = ("earliest", "latest", "windows") if table.tab.name == CUSTOMERS.name else ("start", "end")
     means = alternatives([_(table.tab.column(field).header) for field in fields])
     explained = {key(rule.header) for rule in table.own.words}  # by Values
@@ -78,16 +72,16 @@ def _is_closed(status: Value | None) -> bool:
     return False
 
 
-def _question_key(table: "Table", unread: Mapping[int, str], own: Dialect, log: Log) -> None:
+def _question_key(table: Table, unread: Mapping[int, str], own: Dialect, log: Log) -> None:
     chosen, match = table.headers["id"], match_header(table.headers["id"], table.tab, own)
     if match is None or match.rank < 0:
         return
     records = [record for record in table.records if "id" in record.values]
     counts = Counter(record.values["id"] for record in records if not _is_closed(record.values.get("status")))
     repeated = next((value for value, count in counts.items() if count > 1), None)
-    if repeated is None and match.rank < keys.CUSTOMER:
-        numbered = [header for header in unread.values() if keys.job_number_rank(header)]
-        if match.rank == 0 and numbered and len(records) > 1 and keys.is_count(table.cells_in(table.columns["id"])):
+    if repeated is None and match.rank < CUSTOMER:
+        numbered = [header for header in unread.values() if job_number_rank(header)]
+        if match.rank == 0 and numbered and len(records) > 1 and is_count(table.cells_in(table.columns["id"])):
             message = _(
                 '"{chosen}" only counts the rows, so it may differ in the next export. If jobs go by "{other}", say '
                 "on a tab named Headers that it means ID.",
@@ -101,7 +95,7 @@ def _question_key(table: "Table", unread: Mapping[int, str], own: Dialect, log: 
         if not records or len({cells[record.row] for record in records if record.row in cells}) < len(records):
             continue
         remedy = _("Say on a tab named Headers which of the two means ID.")
-        may_be_job = keys.may_number_jobs(header, cells)
+        may_be_job = may_number_jobs(header, cells)
         if repeated is not None and (may_be_job or (rival and rival.field == "id")):
             message = _(
                 '"{chosen}" has {value} more than once, while "{header}" differs in each row. {remedy}',
@@ -110,7 +104,7 @@ def _question_key(table: "Table", unread: Mapping[int, str], own: Dialect, log: 
                 header=header,
                 remedy=remedy,
             )
-        elif may_be_job and not (rival and match.rank >= keys.VAGUE):
+        elif may_be_job and not (rival and match.rank >= VAGUE):
             message = _(
                 'Either "{chosen}" or "{header}" could be the number of the job. {remedy}',
                 chosen=chosen,
@@ -123,7 +117,7 @@ def _question_key(table: "Table", unread: Mapping[int, str], own: Dialect, log: 
         return
 
 
-def _question_unit(table: "Table", log: Log) -> None:
+def _question_unit(table: Table, log: Log) -> None:
     header, numbers = table.headers["service"], []
     for value in table.cells_in(table.columns["service"]).values():
         with suppress(CellProblem):
@@ -152,7 +146,7 @@ def _question_unit(table: "Table", log: Log) -> None:
     log.warn(message, table.name, table.cell(table.header_row, "service"))
 
 
-def _report_swapped_dates(table: "Table", field: str, log: Log) -> None:
+def _report_swapped_dates(table: Table, field: str, log: Log) -> None:
     """Excel makes a date of any text that fits its own order of day and month, and leaves the others as text."""
     cells = table.cells_in(table.columns[field])
     dates = {row: cell for row, cell in cells.items() if isinstance(cell, datetime)}

@@ -1,20 +1,25 @@
-"""What a day needs of the matrices and does not find."""
+"""What a day needs of the matrices, what it does not find there, and what it finds but can hardly be true."""
 
 import re
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
-from mdvrp_xl.i18n import _, listed
-from mdvrp_xl.model.arrays import Mask
+from mdvrp_xl.i18n import _, listed, ngettext
+from mdvrp_xl.model.arrays import Mask, straight_km
 from mdvrp_xl.model.errors import Diagnostic
-from mdvrp_xl.workbook.reader.lists import Site
+from mdvrp_xl.workbook.reader.lists import Lists, Site
 from mdvrp_xl.workbook.reader.matrix import Matrix
 from mdvrp_xl.workbook.reader.words import SAME, Labels, key, likeness
 from mdvrp_xl.xlsx.grid import address
 
 _MOST_CELLS = 500  # listed one by one
 _MOST_SLIPS = 50  # places for which a slip is sought; beyond that, the table is another day's
+_SLOWEST, _FASTEST = 3, 150  # km/h, for the typical drive
+_IMPOSSIBLE = 250  # km/h, for a single one
+_SHORT = 5  # km; below this, rounding to whole minutes can give any speed
+_SAMPLE = 200  # places that are enough to tell what is typical
 _LOOKALIKES = str.maketrans("oilı", "0111")
 
 
@@ -167,3 +172,78 @@ def cell_faults(matrix: Matrix, sites: Sequence[Site], gaps: Mask) -> list[Diagn
         )
         diagnostics[Diagnostic(message, matrix.tab)] = None
     return list(diagnostics)
+
+
+def speed_warnings(times: Matrix, sites: Sequence[Site], minutes: NDArray, km: NDArray | None) -> list[Diagnostic]:
+    """Both arrays are by node, with nan or inf where there is no number."""
+    positions = np.array([site.position if site.position not in (None, (0, 0)) else (np.nan,) * 2 for site in sites])
+    positions = positions.astype(np.float32)  # half the memory, for all pairs
+    by_road = km is not None and np.isfinite(km).sum() > len(km)
+    lengths = km if km is not None and by_road else straight_km(positions[:, None], positions)
+    some = slice(None, None, max(1, len(sites) // _SAMPLE))
+    usable = np.isfinite(minutes[some, some]) & (minutes[some, some] > 0) & (lengths[some, some] > 0.5)
+    if usable.any():
+        typical = np.median(60 * lengths[some, some][usable] / minutes[some, some][usable])
+        if not _SLOWEST <= typical <= _FASTEST:
+            if by_road:
+                message = _(
+                    "With the distances, these times imply a typical speed of {typical:,.1f} km/h.", typical=typical
+                )
+            else:
+                message = _(
+                    "With the coordinates, these times imply a typical speed of {typical:,.1f} km/h.", typical=typical
+                )
+            remedy = _(
+                "If a table is not in minutes or kilometres, name its unit in its corner cell or header, such as "
+                "(seconds) or (metres)."
+            )
+            return [Diagnostic(f"{message} {remedy}", times.tab, address(times.header_row, times.label_columns[0]))]
+    too_fast = (lengths > _SHORT) & (lengths > minutes * (_IMPOSSIBLE / 60))
+    if not too_fast.any():
+        return []
+    start, end = divmod(int(np.where(too_fast, lengths, 0).argmax()), len(sites))
+    origin, destination, others = sites[start].label, sites[end].label, int(too_fast.sum()) - 1
+    drive = {
+        "origin": origin,
+        "destination": destination,
+        "km": float(lengths[start, end]),
+        "minutes": float(minutes[start, end]),
+    }
+    if by_road:
+        message = _(
+            "From {origin} to {destination} is {km:,.0f} km by the distances, but takes only {minutes:.3g} min. "
+            "Check both.",
+            **drive,
+        )
+    else:
+        message = _(
+            "From {origin} to {destination} is {km:,.0f} km by the coordinates, but takes only {minutes:.3g} min. "
+            "Check both.",
+            **drive,
+        )
+    if others:
+        message += " " + ngettext("{n:,} more like it.", "{n:,} more like it.", others)
+    return [Diagnostic(message, times.tab, times.address(origin, destination))]
+
+
+def place_numbers(sites: Sequence[Site], times: Matrix | None) -> NDArray[np.intp]:
+    """A number for each node, from 0 in order. Labels that lead to one row of the matrix are one place."""
+    numbers: dict[object, int] = {}
+    rows = (times.origin_index.find(site.label) if times and site.label else None for site in sites)
+    keys = (site.label or site if row is None else row for site, row in zip(sites, rows, strict=True))
+    return np.array([numbers.setdefault(key, len(numbers)) for key in keys], np.intp)
+
+
+def needed_drives(lists: Lists, rows: NDArray[np.intp], size: int) -> Mask:
+    """In a square of this size, where `rows` has each node's row.
+
+    Each drive begins or ends at a customer. Zones need a team's own depot, wherever its route starts and ends.
+    """
+    nodes, labelled = np.arange(len(rows)), np.array([bool(site.label) for site in lists.sites], bool)
+    working = [team.depot for team in lists.teams if team.available or lists.selection.keep]
+    customer = np.isin(np.arange(size), rows[labelled & (nodes >= len(lists.depots))])
+    ends = np.array([(team.start_node, team.end_node) for team in lists.teams if team.available]).reshape(-1, 2)
+    origin, destination = (
+        customer | np.isin(np.arange(size), rows[labelled & np.isin(nodes, [*working, *own])]) for own in ends.T
+    )
+    return origin[:, None] & destination & (customer[:, None] | customer)

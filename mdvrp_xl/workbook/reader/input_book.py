@@ -9,11 +9,12 @@ from typing import Any, Self, TypeVar
 
 from mdvrp_xl.i18n import language
 from mdvrp_xl.workbook.reader.dialects import key_of_travel_times, read_dialects
+from mdvrp_xl.workbook.reader.headers import find_tab
+from mdvrp_xl.workbook.reader.locating import locate
 from mdvrp_xl.workbook.reader.log import Log
-from mdvrp_xl.workbook.reader.rows import Row, parse_rows
+from mdvrp_xl.workbook.reader.rows import parse_rows
 from mdvrp_xl.workbook.reader.settings import SettingsTab, read_language, read_settings
-from mdvrp_xl.workbook.reader.synonyms import Dialect, find_tab
-from mdvrp_xl.workbook.reader.table import Table, locate
+from mdvrp_xl.workbook.reader.table import Dialect, Row, Table
 from mdvrp_xl.workbook.schema import CUSTOMERS, DISTANCES, TRAVEL_TIMES, Tab
 from mdvrp_xl.xlsx.archive import Archive, open_file
 from mdvrp_xl.xlsx.book import Book

@@ -1,5 +1,6 @@
 """The depots, teams, customers and settings: everything but the matrices."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
@@ -11,21 +12,26 @@ from mdvrp_xl.model.problem import Customer, Depot, LatLon, Team
 from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.model.shifts import has_night_shift, with_windows
 from mdvrp_xl.model.units import DAY, HOUR, MINUTE
+from mdvrp_xl.workbook import limits
+from mdvrp_xl.workbook.reader.headers import match_header
 from mdvrp_xl.workbook.reader.input_book import InputBook
 from mdvrp_xl.workbook.reader.log import Log
-from mdvrp_xl.workbook.reader.print_columns import printed_cells
-from mdvrp_xl.workbook.reader.rows import Row, refuse_repeated_ids
+from mdvrp_xl.workbook.reader.rows import refuse_repeated_ids
 from mdvrp_xl.workbook.reader.settings import SettingsTab
-from mdvrp_xl.workbook.reader.table import Table
-from mdvrp_xl.workbook.reader.team_ends import END_FIELDS, TeamEnds
-from mdvrp_xl.workbook.reader.teams import is_shift_in_doubt, read_team
+from mdvrp_xl.workbook.reader.table import Row, Table
+from mdvrp_xl.workbook.reader.teams import END_FIELDS, TeamEnds, is_shift_in_doubt, read_team
+from mdvrp_xl.workbook.reader.values import parse_text
 from mdvrp_xl.workbook.reader.windows import check_night_before, read_windows
 from mdvrp_xl.workbook.reader.words import SAME, Labels, key, likeness
 from mdvrp_xl.workbook.schema import CUSTOMERS, DEPOTS, PLACES, TEAMS, Tab
-from mdvrp_xl.xlsx import limits
+from mdvrp_xl.xlsx.grid import CellError
+from mdvrp_xl.xlsx.limits import over_limit
 
 ADDRESS_FIELDS = ("address", "town", "postcode")
 _LONGEST_COMMITMENT = 10_000 * HOUR
+# A sheet has places of its own for these. A copy of Status would also make a revision of every job that is done.
+_SHOWN_ANYWAY = ("id", "name", "address", "phone", "notes", "type", "skills", "status")
+_REPORTED = ("actual_start", "actual_end", "team_remark")
 _TOO_MANY = {
     CUSTOMERS.name: N_("There are more than {limit:,} customers, which is the limit."),
     DEPOTS.name: N_("There are more than {limit:,} depots, which is the limit."),
@@ -122,9 +128,7 @@ def _rows(book: InputBook, tab: Tab, limit: int, lists: Lists) -> list[Row]:
         lists.customer_rows = rows
         rows = [row for row in rows if _is_for_today(row, lists)]
     if len(rows) > limit:
-        raise limits.over_limit(
-            _(_TOO_MANY[tab.name], limit=limit), _("Split the day between two workbooks."), table.name
-        )
+        raise over_limit(_(_TOO_MANY[tab.name], limit=limit), _("Split the day between two workbooks."), table.name)
     if not rows and tab != CUSTOMERS:
         cell = table.cell(table.first_free_row, "id")
         lists.log.error(_(_NONE[tab.name]), table.name, cell)
@@ -399,3 +403,35 @@ def _customer(row: Row, lists: Lists, depot: int | None, team: int | None) -> Cu
         located=row.get("located") if row.position else None,
         **{name: row.get(name, "") for name in (*ADDRESS_FIELDS, "name", "phone", "notes", "last_remark", "type")},
     )
+
+
+def printed_cells(table: Table, settings: SettingsTab, log: Log) -> dict[int, tuple[tuple[str, str], ...]]:
+    """By row, the header and the text of each filled cell, in the order of the setting."""
+    skipped = {table.columns.get(field) for field in (*_SHOWN_ANYWAY, *_REPORTED)}
+    printed: dict[int, tuple[tuple[str, str], ...]] = {}
+    for column, header in _columns(table, settings, log).items():
+        for row, value in table.cells_in(column).items() if column not in skipped else ():
+            if not isinstance(value, CellError) and (text := parse_text(value)):
+                printed[row] = (*printed.get(row, ()), (header, text))
+    return printed
+
+
+def _columns(table: Table, settings: SettingsTab, log: Log) -> dict[int, str]:
+    headers = {column: " ".join(text.split()) for column, text in table.grid.texts_in(table.header_row).items()}
+    by_key = {key(text) or text: column for column, text in reversed(headers.items())}
+    found = {}
+    for name in filter(None, map(str.strip, re.split("[,;،؛\n]", settings.settings.print_columns))):
+        match = match_header(name, table.tab, table.own)
+        column = by_key.get(key(name) or name) or (table.columns.get(match.field) if match else None)
+        if column:
+            found[column] = headers.get(column, name)
+            continue
+        unread = [text for column, text in headers.items() if column not in table.columns.values()]
+        message = _(
+            '"{name}" is not a header on {tab}, so it is not printed. Remove it, or type one such as {headers}.',
+            name=name,
+            tab=table.name,
+            headers=listed(unread or headers.values()),
+        )
+        log.warnings.append(settings.diagnostic("print_columns", message))
+    return found

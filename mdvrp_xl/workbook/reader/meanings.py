@@ -1,26 +1,20 @@
 """Applies the Values tab to rows of Customers, whether they were pasted or come from an export."""
 
-from __future__ import annotations
-
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from mdvrp_xl.i18n import _
 from mdvrp_xl.model.errors import Diagnostic
-from mdvrp_xl.workbook.reader.proposals import likely_field, propose
-from mdvrp_xl.workbook.reader.questions import WordQuestion, wording
-from mdvrp_xl.workbook.reader.synonyms import IGNORE, Dialect, WordRule, match_header
-from mdvrp_xl.workbook.reader.table import Table
+from mdvrp_xl.workbook.reader.headers import likely_field, match_header
+from mdvrp_xl.workbook.reader.questions import WordQuestion, propose, wording
+from mdvrp_xl.workbook.reader.table import IGNORE, Dialect, Row, Table, WordRule
 from mdvrp_xl.workbook.reader.values import parse_text
 from mdvrp_xl.workbook.reader.words import key, loose, plain
 from mdvrp_xl.workbook.schema import CUSTOMERS
 from mdvrp_xl.xlsx.grid import CellError, Value, address
-
-if TYPE_CHECKING:
-    from mdvrp_xl.workbook.reader.rows import Row
 
 _CODED = ("priority", "status")  # where an unknown word is a question, and not a slip
 

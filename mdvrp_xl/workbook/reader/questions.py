@@ -1,13 +1,16 @@
-"""What only the office can say: the meaning of one of its words or headers.
+"""What only the office can say: the meaning of one of its words or headers. A proposal is shown beside a question,
+and never acted on.
 
 A question is a Diagnostic, so it travels in a Log and in an InputError like any other. Keep it as it is:
 `app/questions.py` finds it there by its type, and lists it on Values or Headers.
 """
 
+import re
 from dataclasses import dataclass
 
 from mdvrp_xl.i18n import N_, _, ngettext
 from mdvrp_xl.model.errors import Diagnostic
+from mdvrp_xl.workbook.reader.words import key, plain, spellings, words
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,32 @@ _ASKED_IN_NEW_ROW = {
 }
 
 
+_PRIORITY: dict[str, str] = spellings(
+    {
+        "Yes": "p0, p1, high, highest, very high, urgent, urgente, critical, emergency, haute, élevée, critique, عاجل",
+        "No": "p3, p4, p5, low, lowest, normal, normale, medium, routine, standard, basse, faible, moyenne, عادي",
+    }
+)
+_SLOTS: dict[str, str] = spellings(
+    {
+        N_("08:00 to 12:00"): "am, morning, matin, matinée, vormittag, صباح, صباحا",
+        N_("12:00 to 17:00"): "pm, afternoon, après-midi, aprem, nachmittag, بعد الظهر",
+        N_("17:00 to 20:00"): "evening, soir, soirée, مساء",
+        N_("Earliest 00:00"): "all day, any, any time, journée, toute la journée",
+    }
+)
+# The first that fits, so that "closed, not done" is not proposed as Done.
+_STATUSES = (
+    ("Cancelled", "cancel|annul|duplicate|doublon|reject|rejet|withdrawn|ملغ"),
+    ("Failed", "fail|echec|no access|absent|not done|non realise|فشل"),
+    ("Open", "reopen|rouvert|awaiting (dispatch|schedul|assign)|ready|to (plan|schedule)|a planifier"),
+    ("On hold", "hold|wait|attente|suspen|block|bloqu|postpon|reporte|انتظار"),
+    ("Done", r"\b(done|closed|complete|resol|fixed|clot|termine|factur|invoiced)|منجز"),
+    ("Started", "progress|on site|sur place|en cours|started"),
+    ("Open", "new|open|ouvert|nouveau|assign|affect|dispatch|schedul|planifi|book|logged|جديد"),
+)
+
+
 def wording(question: WordQuestion, is_listed: bool) -> str:
     found = ngettext(
         '{header} "{word}" ({place}).',
@@ -62,3 +91,14 @@ def wording(question: WordQuestion, is_listed: bool) -> str:
     asked = _((_ASKED if is_listed else _ASKED_IN_NEW_ROW)[question.field])
     proposal = [_("Proposal: {proposal}.", proposal=question.proposal)] if question.proposal else []
     return " ".join([found, asked, *proposal])
+
+
+def propose(field: str, word: str) -> str:
+    match field:
+        case "priority":
+            return _PRIORITY.get(key(word)) or next(filter(None, map(_PRIORITY.get, words(word)[::-1])), "")
+        case "earliest":
+            return _SLOTS.get(key(word), "")
+        case "status":
+            return next((status for status, pattern in _STATUSES if re.search(pattern, plain(word))), "")
+    return ""

@@ -2,33 +2,23 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from contextlib import suppress
 from datetime import date, datetime, time, timedelta
-from typing import Any
 
 from mdvrp_xl.i18n import N_, _
-from mdvrp_xl.model.errors import Diagnostic
-from mdvrp_xl.model.problem import LatLon
 from mdvrp_xl.model.units import DAY, clock
-from mdvrp_xl.workbook.reader.appointments import parse_dated_time
-from mdvrp_xl.workbook.reader.log import Log
+from mdvrp_xl.workbook.reader.appointments import DatedTime, Window, parse_dated_time, parse_window, window_between
 from mdvrp_xl.workbook.reader.map_links import find_link
 from mdvrp_xl.workbook.reader.meanings import apply_values
 from mdvrp_xl.workbook.reader.parsers import CellContext, parse
-from mdvrp_xl.workbook.reader.questions import WordQuestion
-from mdvrp_xl.workbook.reader.row_times import BOUNDS, settle_appointment
-from mdvrp_xl.workbook.reader.table import RawRow, Table
-from mdvrp_xl.workbook.reader.times import bare_number, dated_time, shows_day_first
+from mdvrp_xl.workbook.reader.table import BOUNDS, RawRow, Row, Table
+from mdvrp_xl.workbook.reader.times import Calendar, bare_number, dated_time, shows_day_first
 from mdvrp_xl.workbook.reader.values import CellProblem, decimal_mark, parse_latitude, parse_position, shown
 from mdvrp_xl.workbook.reader.vocabulary import in_any_language
 from mdvrp_xl.workbook.reader.words import TIME_UNITS, header_unit, without_unit, words
 from mdvrp_xl.workbook.schema import CUSTOMERS, Column
 from mdvrp_xl.xlsx.grid import Value
 
-_NEGATIVE = {
-    "load": N_("The load is negative. Type 0 or more."),
-    "capacity": N_("The capacity is negative. Type 0 or more."),
-}
 _HALF_POSITIONS = (
     ("latitude", "longitude", N_("There is a latitude but no longitude. Give both.")),
     ("longitude", "latitude", N_("There is a longitude but no latitude. Give both.")),
@@ -36,68 +26,6 @@ _HALF_POSITIONS = (
 _DASHES = ("-", "–", "—")
 _DATED = ("date", "moment", "clock", "windows")
 _NEED_CONTEXT = ("number", "minutes", "hours", *_DATED)
-
-
-@dataclass
-class Row:
-    table: Table
-    number: int
-    values: dict[str, Any] = field(default_factory=dict)  # by field; blank and unreadable cells are absent
-    unreadable: set[str] = field(default_factory=set)
-    log: Log = field(default_factory=Log)
-    days: dict[str, date] = field(default_factory=dict)  # the dates that came with Earliest and Latest
-    # Cells whose word is for Values to explain. To copy the row, write these and not their meaning.
-    own_words: dict[str, Value] = field(default_factory=dict)
-    # Fields that Values filled from another column's word. To copy the row, leave them out, and bring along
-    # `meanings.source_columns(table)`.
-    derived: set[str] = field(default_factory=set)
-    # Words that Values does not explain yet. Those that make a cell unreadable are among the errors too.
-    questions: list[WordQuestion] = field(default_factory=list)
-
-    def copy(self) -> "Row":
-        parts: tuple[Any, ...] = (
-            self.values,
-            self.unreadable,
-            self.log,
-            self.days,
-            self.own_words,
-            self.derived,
-            self.questions,
-        )
-        return Row(self.table, self.number, *(part.copy() for part in parts))
-
-    def get(self, name: str, default: Any = None) -> Any:
-        return self.values.get(name, default)
-
-    def is_blank(self, name: str) -> bool:
-        return name not in self.values and name not in self.unreadable
-
-    def headers(self, *names: str) -> dict[str, str]:
-        """For the placeholders of a message that names these columns."""
-        return {name: self.table.header(name) for name in names}
-
-    def diagnostic(self, name: str, message: str) -> Diagnostic:
-        return Diagnostic(message, self.table.name, self.table.cell(self.number, name))
-
-    def error(self, name: str, message: str) -> None:
-        self.log.errors.append(self.diagnostic(name, message))
-
-    def warn(self, name: str, message: str) -> None:
-        self.log.warnings.append(self.diagnostic(name, message))
-
-    def pass_over(self, name: str, fault: str) -> None:
-        self.warn(name, _("{fault} The cell is passed over.", fault=fault))
-
-    def amount(self, name: str) -> float | None:
-        if self.get(name, 0) < 0:
-            self.error(name, _(_NEGATIVE[name]))
-        return self.get(name)
-
-    @property
-    def position(self) -> LatLon | None:
-        if "latitude" in self.values and "longitude" in self.values:
-            return self.values["latitude"], self.values["longitude"]
-        return self.get("position")
 
 
 def parse_rows(table: Table, plan_date: date | None = None) -> list[Row]:
@@ -264,3 +192,80 @@ def _parse_cell(row: Row, column: Column, value: Value, context: CellContext) ->
         aside = "" if is_ours else " " + _('("{header}" is read as {column}.)', header=header, column=_(column.header))
         # A name or a note that cannot be read does not change the plan.
         (row.warn if column.kind == "text" else row.error)(column.field, f"{problem}{aside}")
+
+
+def settle_appointment(row: Row, visit_cell: Value | None, calendar: Calendar) -> None:
+    """Afterwards Windows holds only what Earliest and Latest cannot, so the row can be planned or copied as it is."""
+    _take_bounds(row)
+    if "windows" in row.values:
+        _take_window(row, row.values.pop("windows"), "windows")
+    elif visit_cell and "visit_date" in row.values and all(row.is_blank(f) or f in row.derived for f in BOUNDS):
+        with suppress(CellProblem):  # The Visit date may come with its time.
+            _take_window(row, parse_window(visit_cell, calendar)._replace(day=None), "visit_date")
+
+
+def _take_bounds(row: Row) -> None:
+    start, end = (DatedTime(row.days.get(name), row.get(name)) if name in row.values else None for name in BOUNDS)
+    try:
+        window = window_between(start, end)
+    except CellProblem as problem:
+        _report(row, "latest", str(problem))
+        if _is_offices_own(row, "latest"):
+            del row.values["earliest"], row.values["latest"]
+        return
+    if end:
+        row.values["latest"] = window.latest
+    _take_day(row, window, "earliest" if start and start.day else "latest")
+
+
+def _take_window(row: Row, window: Window, source: str) -> None:
+    """A row's own Earliest and Latest beat its window, which beats what Values derives."""
+    is_derived = source in row.derived
+    if window.spans:
+        own = [name for name in BOUNDS if name in row.values and name not in row.derived]
+        if not (is_derived and own):
+            row.values["windows"] = window.spans
+            for name in row.derived.intersection(BOUNDS):
+                row.values.pop(name, None)
+    for name, seconds in zip(BOUNDS, (window.earliest, window.latest), strict=True):
+        if seconds is None:
+            continue
+        if row.is_blank(name) or (name in row.derived and not is_derived):
+            row.values[name] = seconds
+            (row.derived.add if is_derived else row.derived.discard)(name)
+        elif row.get(name, seconds) != seconds and not is_derived:
+            ours, theirs = row.table.header(name), row.table.headers[source]
+            message = _(
+                '{ours} says {time}, and "{theirs}" says {other}. {ours} counts. Clear the one that is wrong.',
+                ours=ours,
+                time=clock(row.get(name)),
+                theirs=theirs,
+                other=clock(seconds),
+            )
+            row.warn(source, message)
+    _take_day(row, window, source)
+
+
+def _take_day(row: Row, window: Window, source: str) -> None:
+    if window.day is None or (visit_date := row.values.setdefault("visit_date", window.day)) == window.day:
+        return
+    _report(
+        row,
+        source,
+        _(
+            "The appointment is on {day}, but the {column} is {visit_date}. Change one of them.",
+            day=window.day,
+            column=row.table.header("visit_date"),
+            visit_date=visit_date,
+        ),
+    )
+    if not _is_offices_own(row, source):
+        del row.values["visit_date"]  # A job that is held for another day would keep its fault to itself.
+
+
+def _is_offices_own(row: Row, source: str) -> bool:
+    return source in row.table.maybe_own
+
+
+def _report(row: Row, source: str, message: str) -> None:
+    (row.warn if _is_offices_own(row, source) else row.error)(source, message)

@@ -14,10 +14,9 @@ from mdvrp_xl.model.errors import Diagnostic, InputError
 from mdvrp_xl.model.settings import PaperParameters, Settings
 from mdvrp_xl.model.shifts import shift_between, team_break
 from mdvrp_xl.model.units import DAY, HOUR, clock
+from mdvrp_xl.workbook.reader.headers import HEADER_ROWS, find_tab, match_header
 from mdvrp_xl.workbook.reader.log import Log
 from mdvrp_xl.workbook.reader.parsers import CellContext, parse
-from mdvrp_xl.workbook.reader.synonyms import find_tab, match_header
-from mdvrp_xl.workbook.reader.table import HEADER_ROWS
 from mdvrp_xl.workbook.reader.values import CellProblem, parse_language, parse_text, shown
 from mdvrp_xl.workbook.reader.vocabulary import in_any_language
 from mdvrp_xl.workbook.reader.words import SAME, TIME_UNITS, header_unit, key, likeness, without_unit

@@ -1,30 +1,57 @@
-"""Finding a list on a tab, among titles, blank rows, notes and totals."""
+"""A list as it stands on a tab, its rows, and the dialect in which the office writes it."""
 
-import re
-from bisect import bisect_left, bisect_right
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date, tzinfo
 from itertools import count
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from mdvrp_xl.i18n import ENGLISH, _, listed
-from mdvrp_xl.workbook.reader.doubts import looks_like_time, report_doubts
+from mdvrp_xl.i18n import ENGLISH, N_, _
+from mdvrp_xl.model.errors import Diagnostic
+from mdvrp_xl.model.problem import LatLon
 from mdvrp_xl.workbook.reader.log import Log
-from mdvrp_xl.workbook.reader.synonyms import STANDARD, Dialect, Match, match_columns, match_header
-from mdvrp_xl.workbook.reader.values import parse_text, shown, together
+from mdvrp_xl.workbook.reader.questions import WordQuestion
 from mdvrp_xl.workbook.reader.vocabulary import language_of
-from mdvrp_xl.workbook.reader.words import TIME_UNITS, header_unit, key, plain
-from mdvrp_xl.workbook.schema import Tab
-from mdvrp_xl.xlsx.grid import CellError, Grid, Value, address
-from mdvrp_xl.xlsx.limits import MAX_CUSTOMERS, MAX_LIST_ROWS, over_limit
+from mdvrp_xl.workbook.reader.words import key
+from mdvrp_xl.workbook.schema import FORMAT_VERSION, Tab
+from mdvrp_xl.xlsx.grid import Grid, Value, address
 
-HEADER_ROWS = 30  # a header is looked for in this many filled rows
-_FAR = 50  # blank rows, after which a lone cell is no part of the list
-_FORMAT_HINTS = {"hhmm", "yesno", "yn", "ouinon", "deg", "degrees", "kg", "date", "", *TIME_UNITS}
-_MAY_BE_NO_WINDOW = {"appointment", "rdv", "rendezvous", "slot", "window", "creneau"}
-_TOTAL = re.compile(
-    r"(grand |sub-? ?|sous[- ])?(totals?|totaux|sum|somme|المجموع)( general| (of )?\w+s)?[ :=(]*([0-9]+( \w+)?\)?)?"
-)
+BOUNDS = ("earliest", "latest")
+IGNORE = ""  # in place of a field, for a column that is the office's alone
+
+
+@dataclass(frozen=True)
+class WordRule:
+    """A row of Values: what one word of the office's means."""
+
+    header: str
+    word: str  # as `word_key` gives it
+    meanings: Mapping[str, Any]  # by field, parsed
+    faults: Mapping[str, Diagnostic]  # by field, for cells that cannot be read
+    row: "Row"
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """How an office writes one of the tabs: all that it takes, besides the cells, to read it or an export for it."""
+
+    headers: Mapping[str, str] = field(default_factory=dict)  # from the key of its header to a field, or to IGNORE
+    units: Mapping[str, str] = field(default_factory=dict)  # by the same keys, where Headers names another unit
+    words: Sequence[WordRule] = ()
+    day_first: bool | None = None  # None leaves it to the dates of the list
+    zone: tzinfo | None = None  # None is the computer's
+    version: int = FORMAT_VERSION
+
+    def explains(self, header: str) -> bool:
+        """Whether Headers has a line for this header."""
+        return key(header) in self.headers
+
+    def with_headers(self, fields: Mapping[str, str]) -> "Dialect":
+        """With further lines on Headers, from a header to a field."""
+        return replace(self, headers={**self.headers, **{key(header): name for header, name in fields.items()}})
+
+
+STANDARD = Dialect()
 
 
 class RawRow(NamedTuple):
@@ -53,7 +80,7 @@ class Table:
     @property
     def language(self) -> str:
         """Of its headers, and so of the words that we write in it. Format 1 would not read a translated header."""
-        pairs = ((self.tab.column(field).header, text) for field, text in self.headers.items())
+        pairs = ((self.tab.column(name).header, text) for name, text in self.headers.items())
         return language_of(pairs) if self.own.version > 1 else ENGLISH
 
     @property
@@ -79,179 +106,69 @@ class Table:
         return address(row, self.columns.get(field) or min(self.columns.values()))
 
 
-def find_header_row(grid: Grid, tab: Tab, own: Dialect) -> int | None:
-    """The row near the top that holds the most of our headers."""
-    required = {column.field for column in tab.columns if column.required}
-
-    def fit(row: int) -> tuple[int, int]:
-        fields = {match.field for cell in _header_cells(grid, row).values() if (match := match_header(cell, tab, own))}
-        return len(fields), len(fields & required)
-
-    best = max(grid.row_numbers[:HEADER_ROWS], key=fit, default=None)
-    return best if best is not None and fit(best)[0] else None
+_NEGATIVE = {
+    "load": N_("The load is negative. Type 0 or more."),
+    "capacity": N_("The capacity is negative. Type 0 or more."),
+}
 
 
-def _header_cells(grid: Grid, row: int) -> dict[int, Value]:
-    cells = grid.row(row)
-    for area in grid.merged:
-        if area.top < row <= area.bottom and (value := grid.value(area.top, area.left)) is not None:
-            cells[area.left] = value
-    return dict(sorted(cells.items()))
+@dataclass
+class Row:
+    table: Table
+    number: int
+    values: dict[str, Any] = field(default_factory=dict)  # by field; blank and unreadable cells are absent
+    unreadable: set[str] = field(default_factory=set)
+    log: Log = field(default_factory=Log)
+    days: dict[str, date] = field(default_factory=dict)  # the dates that came with Earliest and Latest
+    # Cells whose word is for Values to explain. To copy the row, write these and not their meaning.
+    own_words: dict[str, Value] = field(default_factory=dict)
+    # Fields that Values filled from another column's word. To copy the row, leave them out, and bring along
+    # `meanings.source_columns(table)`.
+    derived: set[str] = field(default_factory=set)
+    # Words that Values does not explain yet. Those that make a cell unreadable are among the errors too.
+    questions: list[WordQuestion] = field(default_factory=list)
 
-
-def locate(grid: Grid, tab: Tab, log: Log, own: Dialect = STANDARD) -> Table | None:
-    """The list that `tab` describes, or None, with an error logged, if a required column is not there.
-
-    The tab's first column is the one that identifies a row.
-    """
-    if len(grid.row_numbers) > MAX_LIST_ROWS:
-        remedy = _("A day can have {limit:,} customers. Move the other rows to another workbook.", limit=MAX_CUSTOMERS)
-        raise over_limit(
-            _("There are more than {limit:,} filled rows, which is the limit.", limit=MAX_LIST_ROWS), remedy, grid.name
+    def copy(self) -> "Row":
+        parts: tuple[Any, ...] = (
+            self.values,
+            self.unreadable,
+            self.log,
+            self.days,
+            self.own_words,
+            self.derived,
+            self.questions,
         )
-    required = [column for column in tab.columns if column.required]
-    header_row = find_header_row(grid, tab, own)
-    if header_row is None:
-        names = together([_(column.header) for column in required])
-        log.error(
-            _("No header row was found. Put headers above the data, with at least {names}.", names=names),
-            grid.name,
-            "A1",
-        )
-        return None
-    cells = _header_cells(grid, header_row)
-    joined = _further_notes(cells, tab, own)
-    cells = {
-        column: header
-        for column, header in cells.items()
-        if column not in joined and not _is_no_window(grid, header_row, column, header, own)
-    }
-    columns = match_columns(cells, header_row, grid.name, tab, own, log)
-    if any(column.field not in columns for column in required):
-        return None
-    headers = {field: str(cells[column]) for field, column in columns.items()}
-    rows = _rows_below(grid, header_row, columns)
-    matches = (match_header(header, tab, own) for header in headers.values())
-    maybe_own = frozenset(match.field for match in matches if match and match.since > own.version)
-    taken = {row.row for row in rows if not _is_filler(row.values, tab.columns[0].field)}
-    if rows and _is_units_row(rows[0].values, tab.columns[0].field):
-        units = {field: unit for field, unit in rows.pop(0).values.items() if header_unit(str(unit), TIME_UNITS)}
-        headers |= {field: f"{headers[field]} ({str(unit).strip('()[]')})" for field, unit in units.items()}
-    for field, header in headers.items():
-        if (named := own.units.get(key(header))) and not header_unit(header, TIME_UNITS):
-            headers[field] = f"{header} ({named})"
-    table = Table(tab, grid, header_row, columns, headers, (), None, frozenset(taken), own=own)
-    records, totals_row = _records_and_totals(rows, table, log)
-    if hidden := [record.row for record in records if record.row in grid.hidden_rows]:
-        message = _(
-            "Hidden or filtered rows are read like the others: {rows}. Delete any that should not be.",
-            rows=listed(hidden),
-        )
-        log.warn(message, grid.name, address(hidden[0], min(columns.values())))
-    for column in joined:
-        records = _with_notes(records, grid.column(column))
-    table = replace(table, records=tuple(records), totals_row=totals_row, joined=joined, maybe_own=maybe_own)
-    report_doubts(table, own, log)
-    return table
+        return Row(self.table, self.number, *(part.copy() for part in parts))
 
+    def get(self, name: str, default: Any = None) -> Any:
+        return self.values.get(name, default)
 
-def _further_notes(cells: Mapping[int, Value], tab: Tab, own: Dialect) -> tuple[int, ...]:
-    """The columns that repeat the header of the notes, as Comment and Comment do, or Comment 1 and Comment 2."""
-    found = []
-    for column, header in cells.items():
-        if isinstance(header, str) and (match := _match_numbered(header, tab, own)) and match.field == "notes":
-            found.append((match.rank, match_header(header, tab, own) is None, column))
-    read = sorted(entry for entry in found if not entry[1])[:1]
-    return tuple(entry[2] for entry in found for first in read if entry[0] == first[0] and entry != first)
+    def is_blank(self, name: str) -> bool:
+        return name not in self.values and name not in self.unreadable
 
+    def headers(self, *names: str) -> dict[str, str]:
+        """For the placeholders of a message that names these columns."""
+        return {name: self.table.header(name) for name in names}
 
-def _match_numbered(header: str, tab: Tab, own: Dialect) -> Match | None:
-    return match_header(header if own.explains(header) else re.sub(r"[ ._#]*[0-9]$", "", header), tab, own)
+    def diagnostic(self, name: str, message: str) -> Diagnostic:
+        return Diagnostic(message, self.table.name, self.table.cell(self.number, name))
 
+    def error(self, name: str, message: str) -> None:
+        self.log.errors.append(self.diagnostic(name, message))
 
-def _with_notes(records: list[RawRow], more: Mapping[int, Value]) -> list[RawRow]:
-    def extended(record: RawRow) -> RawRow:
-        cells = (record.values.get("notes"), more.get(record.row))
-        first, second = ("" if cell is None or isinstance(cell, CellError) else parse_text(cell) for cell in cells)
-        if not second or f"\n{second}\n" in f"\n{first}\n":
-            return record
-        return RawRow(record.row, {**record.values, "notes": f"{first}\n{second}".strip()})
+    def warn(self, name: str, message: str) -> None:
+        self.log.warnings.append(self.diagnostic(name, message))
 
-    return list(map(extended, records))
+    def pass_over(self, name: str, fault: str) -> None:
+        self.warn(name, _("{fault} The cell is passed over.", fault=fault))
 
+    def amount(self, name: str) -> float | None:
+        if self.get(name, 0) < 0:
+            self.error(name, _(_NEGATIVE[name]))
+        return self.get(name)
 
-def _is_no_window(grid: Grid, header_row: int, column: int, header: Value, own: Dialect) -> bool:
-    """A column headed Appointment may well hold Yes and No. It is read only if it holds a time."""
-    if not isinstance(header, str) or key(header) not in _MAY_BE_NO_WINDOW or own.explains(header):
-        return False
-    cells = [cell for row, cell in grid.column(column).items() if row > header_row]
-    return not any(map(looks_like_time, cells))
-
-
-def _rows_below(grid: Grid, header_row: int, columns: Mapping[str, int]) -> list[RawRow]:
-    rows: dict[int, dict[str, Value]] = {row: {} for row in grid.row_numbers if row > header_row}
-    numbers = list(rows)
-    for field, column in columns.items():
-        cells = grid.column(column)
-        # A cell that is merged downwards holds for each row that it covers.
-        for area in grid.merged:
-            if area.left == column and area.top in cells:
-                covered = numbers[bisect_left(numbers, area.top) : bisect_right(numbers, area.bottom)]
-                cells |= dict.fromkeys(covered, cells[area.top])
-        for row, value in cells.items():
-            if row > header_row:
-                rows[row][field] = value
-    return [RawRow(row, values) for row, values in rows.items() if values]
-
-
-def _records_and_totals(rows: list[RawRow], table: Table, log: Log) -> tuple[list[RawRow], int | None]:
-    grid, columns, identifier = table.grid, table.columns, table.tab.columns[0].field
-    banners = {area.top for area in grid.merged if area.right > area.left}
-    sum_rows = {row for row, _ in grid.sums}
-    typed = _header_cells(grid, table.header_row)  # without the units that `headers` may have gained
-    records: list[RawRow] = []
-    totals_row = None
-    for record in rows:
-        row, values = record
-        own_id = identifier in values and (row, columns[identifier]) not in grid.sums
-        gap = row - (records[-1].row if records else table.header_row) - 1
-        if _is_total(values, identifier, grid.row(row) if not own_id else {}) or (row in sum_rows and not own_id):
-            totals_row = totals_row or row
-        elif all(value == typed[columns[field]] for field, value in values.items()) or _is_filler(values, identifier):
-            continue
-        elif len(columns) > 1 and _is_note(values, records, row in banners or gap >= _FAR):
-            field, value = next(iter(values.items()))
-            message = _(
-                "{value} stands alone, so it is taken as a note and not as a row of the list.", value=shown(value)
-            )
-            log.warn(message, grid.name, address(row, columns[field]))
-        else:
-            records.append(record)
-            totals_row = None
-    return records, totals_row
-
-
-def _is_total(values: Mapping[str, Value], identifier: str, whole_row: Mapping[int, Value]) -> bool:
-    """A label such as Total beside nothing but numbers. A customer may well be named Total."""
-    label = values.get(identifier, next(iter(whole_row.values()), None))
-    if not isinstance(label, str) or not _TOTAL.fullmatch(plain(label)):
-        return False
-    return not any(
-        isinstance(value, str) and value != label and re.search(r"[^\W\d]", value) for value in values.values()
-    )
-
-
-def _is_units_row(values: Mapping[str, Value], identifier: str) -> bool:
-    return identifier not in values and all(isinstance(v, str) and key(v) in _FORMAT_HINTS for v in values.values())
-
-
-def _is_filler(values: Mapping[str, Value], identifier: str) -> bool:
-    """Formulas and tick boxes that were copied down past the last row."""
-    return identifier not in values and all(isinstance(value, CellError) or not value for value in values.values())
-
-
-def _is_note(values: Mapping[str, Value], records: list[RawRow], stands_apart: bool) -> bool:
-    """A lone cell that stands apart, or that is a sentence or a ruled line below fuller rows."""
-    value, *others = values.values()
-    is_no_id = isinstance(value, str) and (len(value.split()) > 2 or not key(value))
-    return not others and (stands_apart or (is_no_id and bool(records) and len(records[-1].values) > 2))
+    @property
+    def position(self) -> LatLon | None:
+        if "latitude" in self.values and "longitude" in self.values:
+            return self.values["latitude"], self.values["longitude"]
+        return self.get("position")

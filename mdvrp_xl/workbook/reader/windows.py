@@ -9,7 +9,7 @@ from mdvrp_xl.model.shifts import OpenInterval, has_night_shift, with_windows
 from mdvrp_xl.model.units import DAY, HOUR, NEVER, clock
 from mdvrp_xl.workbook.reader.appointments import windows_text
 from mdvrp_xl.workbook.reader.log import Log
-from mdvrp_xl.workbook.reader.rows import Row
+from mdvrp_xl.workbook.reader.table import Row
 
 _LONGEST_NIGHT = 14 * HOUR
 _NEXT_DAY = N_("The end is taken to be on the next day. If it is not, use the 24-hour clock.")

@@ -13,10 +13,14 @@ from mdvrp_xl.workbook.schema.tabs import (
     DEPOTS,
     DISTANCES,
     HEADERS,
+    HEADERS_WITH_QUESTIONS,
+    INPUT_TABS,
     MATRIX_CORNER,
+    MEANINGS,
     PLACES,
+    QUESTION_COLUMNS,
     SETTINGS,
     TEAMS,
     TRAVEL_TIMES,
+    VALUES,
 )
-from mdvrp_xl.workbook.schema.values import HEADERS_WITH_QUESTIONS, INPUT_TABS, MEANINGS, QUESTION_COLUMNS, VALUES

@@ -9,9 +9,8 @@ from xlsxwriter import Workbook
 import mdvrp_xl
 from mdvrp_xl.i18n import _
 from mdvrp_xl.workbook.schema import DISTANCES, INPUT_TABS, SETTINGS, TRAVEL_TIMES
-from mdvrp_xl.workbook.template.contents import Contents
 from mdvrp_xl.workbook.template.formats import Formats, add_sheet
-from mdvrp_xl.workbook.template.inputs import write_matrix, write_settings, write_table
+from mdvrp_xl.workbook.template.inputs import Contents, write_matrix, write_settings, write_table
 from mdvrp_xl.workbook.template.start import write_start, write_xlwings_settings
 
 _OPTIONS = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 from textwrap import wrap
 from typing import Any
@@ -13,7 +14,6 @@ from mdvrp_xl.i18n import ENGLISH, N_, _, date_text, language, language_name, la
 from mdvrp_xl.workbook.reader.times import parse_weekdays
 from mdvrp_xl.workbook.reader.vocabulary import choices_in, width_for
 from mdvrp_xl.workbook.schema import MATRIX_CORNER, SETTING_ROWS, SETTINGS, Column, Kind, Setting, Tab
-from mdvrp_xl.workbook.template.contents import NewRow
 from mdvrp_xl.workbook.template.formats import GREY, NAVY, PALE_YELLOW, RULE, TEXT, Formats
 from mdvrp_xl.xlsx.limits import LAST_ROW
 
@@ -52,6 +52,18 @@ _RULES: dict[Kind, dict[str, Any]] = {
     "date": _DATE,
     "moment": _DATE,
 }
+
+
+NewRow = dict[str, str | float]  # by the column's field
+
+
+@dataclass(frozen=True)
+class Contents:
+    rows: Mapping[str, Sequence[NewRow]] = field(default_factory=dict)  # by the tab's name
+    places: Sequence[str] = ()
+    matrices: Mapping[str, Sequence[Sequence[float]]] = field(default_factory=dict)  # by the tab's name
+    settings: Mapping[str, str] = field(default_factory=dict)  # by field, where they differ from the default
+    notice: str = ""  # shown at the top of Start
 
 
 def write_table(sheet: Worksheet, formats: Formats, tab: Tab, rows: Sequence[NewRow]) -> None:

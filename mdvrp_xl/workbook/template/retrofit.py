@@ -10,7 +10,7 @@ from mdvrp_xl.model.errors import Diagnostic, InputError
 from mdvrp_xl.workbook.reader.input_book import open_book
 from mdvrp_xl.workbook.schema import INPUT_TABS
 from mdvrp_xl.workbook.template.build import build_template
-from mdvrp_xl.workbook.template.contents import Contents
+from mdvrp_xl.workbook.template.inputs import Contents
 from mdvrp_xl.workbook.template.macros import has_only_our_macros
 from mdvrp_xl.workbook.template.start import START, START_CODE_NAME, XLWINGS_TAB, is_untouched, notice_of
 from mdvrp_xl.xlsx.writer import Snapshot

@@ -10,7 +10,7 @@ from mdvrp_xl.app.import_ import import_file
 from mdvrp_xl.model.units import DAY, HOUR, NEVER, clock
 from mdvrp_xl.workbook.reader import Log, locate, parse_rows, read_day, read_lists
 from mdvrp_xl.workbook.reader.input_book import open_book
-from mdvrp_xl.workbook.reader.synonyms import Dialect
+from mdvrp_xl.workbook.reader.table import Dialect
 from mdvrp_xl.workbook.schema import CUSTOMERS
 from mdvrp_xl.xlsx.grid import Grid
 from tests.workbook.reader.days import add_column, by_place, errors, put

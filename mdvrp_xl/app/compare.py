@@ -10,7 +10,7 @@ from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.problem import Problem
 from mdvrp_xl.model.progress import Progress, ProgressCallback, no_progress
 from mdvrp_xl.model.report import FigureSheet, Report
-from mdvrp_xl.output.figures import render_sheets
+from mdvrp_xl.output import render_sheets
 from mdvrp_xl.presentation.comparison import COMPARISON, Approach, approach_name, comparison_sheet
 from mdvrp_xl.solver.pipeline import solve
 from mdvrp_xl.xlsx.writer import Saved, check_writable, locked, write_tabs

@@ -11,10 +11,9 @@ from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.current_plan import CurrentPlan, load_current_plan
 from mdvrp_xl.app.spare import original_stem
 from mdvrp_xl.i18n import _, listed
-from mdvrp_xl.mail.addresses import parse_addresses
+from mdvrp_xl.mail.content import delivery_text, mailing_text, results_without_maps, without_homes
 from mdvrp_xl.mail.drafts import Drafts
-from mdvrp_xl.mail.homes import results_without_maps, without_homes
-from mdvrp_xl.mail.message import Addresses, Message
+from mdvrp_xl.mail.message import Addresses, Message, parse_addresses
 from mdvrp_xl.mail.recipients import Recipients
 from mdvrp_xl.mail.sent_log import SentLog, lock_logs, logs_about, state_of_logs
 from mdvrp_xl.mail.smtp import Server
@@ -24,7 +23,6 @@ from mdvrp_xl.model.progress import Progress, ProgressCallback, no_progress
 from mdvrp_xl.model.report import Report
 from mdvrp_xl.model.shifts import is_past
 from mdvrp_xl.output import render_report
-from mdvrp_xl.presentation.mailing import delivery_text, mailing_text
 from mdvrp_xl.presentation.verdict import verdict
 from mdvrp_xl.presentation.violations import violation_text
 from mdvrp_xl.workbook.results import ROUTES

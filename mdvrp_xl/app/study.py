@@ -9,7 +9,7 @@ from mdvrp_xl.model.errors import Diagnostic, InputError
 from mdvrp_xl.model.problem import Problem
 from mdvrp_xl.model.progress import ProgressCallback, no_progress
 from mdvrp_xl.model.report import FigureSheet
-from mdvrp_xl.output.figures import render_sheets
+from mdvrp_xl.output import render_sheets
 from mdvrp_xl.solver.core.budget import cores
 from mdvrp_xl.study.baselines import CLUSTERINGS, ON_COORDINATES
 from mdvrp_xl.study.design import SIZES, Experiment, experiments

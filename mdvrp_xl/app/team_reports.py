@@ -11,7 +11,7 @@ from openpyxl.utils.cell import coordinate_to_tuple
 from mdvrp_xl.app.jobs import Job
 from mdvrp_xl.app.planned_tabs import PlannedTabs
 from mdvrp_xl.i18n import _, listed, ngettext
-from mdvrp_xl.mail.addresses import parse_addresses
+from mdvrp_xl.mail.message import parse_addresses
 from mdvrp_xl.mail.report_link import labelled
 from mdvrp_xl.model.team_report import ReportedStop, TeamReport
 from mdvrp_xl.model.units import DAY, HOUR, clock

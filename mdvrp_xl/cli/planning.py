@@ -209,7 +209,7 @@ def _write_json(path: Path, text: str, saved: Path) -> None:
 
 def _conclude(report: "Report", saved: Path, json_target: str | None) -> None:
     """Writes the JSON, tells how the plan came out, and sets the exit code."""
-    from mdvrp_xl.presentation.held import held_lines
+    from mdvrp_xl.presentation.day import held_lines
     from mdvrp_xl.presentation.notes import note_texts
     from mdvrp_xl.presentation.plan_result import as_result
     from mdvrp_xl.presentation.verdict import verdict

@@ -1,35 +1,50 @@
-"""What the teams and the managers are told."""
+"""What the teams and the managers are told, and what the dispatcher is told about a mailing."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
+from difflib import SequenceMatcher
 
-from mdvrp_xl.i18n import _, intact
+from mdvrp_xl.i18n import _, intact, listed, ngettext
 from mdvrp_xl.mail.body import Body
-from mdvrp_xl.mail.changes import change_lines
 from mdvrp_xl.mail.report_link import office_address, report_link
-from mdvrp_xl.mail.revisions import Revision
+from mdvrp_xl.mail.revisions import MailedStop, Revision
 from mdvrp_xl.model.plan import Schedule
 from mdvrp_xl.model.report import Report
 from mdvrp_xl.model.stops import FINISHED, Stop, stops
 from mdvrp_xl.model.units import MINUTE, clock
+from mdvrp_xl.output import render_report
 from mdvrp_xl.presentation import style
-from mdvrp_xl.presentation.job_details import kind_of_work, printed_lines
-from mdvrp_xl.presentation.notes import note_texts
-from mdvrp_xl.presentation.risk import risk_mark, risk_texts
+from mdvrp_xl.presentation.notes import note_texts, risk_texts
 from mdvrp_xl.presentation.stops import (
     appointment,
     idle_text,
     itinerary,
     job_notes,
+    kind_of_work,
     map_link,
     period,
     position_caution,
+    printed_lines,
+    risk_mark,
     state_text,
     totals,
     urgency,
     whole_address,
 )
 from mdvrp_xl.presentation.unserved import reason_text, remedy_text
-from mdvrp_xl.presentation.verdict import cautions, estimates, long_date, named, urgent_shares, verdict, verdict_style
+from mdvrp_xl.presentation.verdict import (
+    cautions,
+    estimates,
+    long_date,
+    named,
+    served_share,
+    urgent_shares,
+    verdict,
+    verdict_style,
+)
+from mdvrp_xl.workbook.results import MAP, ROUTE_SHEETS
+from mdvrp_xl.xlsx.writer import as_file
 
 _MOST_UNSERVED = 25
 
@@ -146,3 +161,79 @@ def _add_unserved(body: Body, report: Report) -> None:
         body.card([(heading, style.BOLD), *why], fill=style.PALE_RED if job.priority else "")
     if (more := len(report.unserved) - _MOST_UNSERVED) > 0:
         body.paragraph(_("The workbook lists {count} more.", count=more), style.QUIET)
+
+
+def route_subject(report: Report, team: str, stops: int) -> str:
+    values = {"team": team, "date": long_date(report.day.plan_date)}
+    if not stops:
+        return _("No stops for {team} on {date}", **values)
+    return ngettext("Route of {team} for {date}: {n} stop", "Route of {team} for {date}: {n} stops", stops, **values)
+
+
+def summary_subject(report: Report) -> str:
+    text = _("Plan for {date}: {share}", date=long_date(report.day.plan_date), share=served_share(report.kpis))
+    missed = report.priority_missed
+    return _("{subject}, {missed} PRIORITY not planned", subject=text, missed=missed) if missed else text
+
+
+def mailing_text(names: Sequence[str], up_to_date: int, as_drafts: bool, place: str) -> str:
+    if not names:
+        return _("Everyone has the latest plan already.") if up_to_date else _("There is nobody to write to.")
+    values = {"messages": _messages(len(names)), "place": place, "names": listed(names, 20)}
+    text = _("{messages} through {place}, for {names}.", **values)
+    if as_drafts:
+        text = _("{messages} as drafts in {place}, for {names}.", **values)
+    return _("{mailing} Unchanged and left out: {count}.", mailing=text, count=up_to_date) if up_to_date else text
+
+
+def delivery_text(delivered: int, due: int, as_drafts: bool, place: str) -> str:
+    values = {"part": delivered, "messages": _messages(due), "place": place}
+    if as_drafts:
+        return _("Wrote {part} of {messages} as drafts in {place}. Open each one and press Send.", **values)
+    return _("Sent {part} of {messages} through {place}.", **values)
+
+
+def _messages(count: int) -> str:
+    return ngettext("{n} message", "{n} messages", count)
+
+
+def change_lines(before: Sequence[MailedStop], after: Sequence[MailedStop]) -> list[str]:
+    """A stop has moved if its place among the others has. One that only starts at another time has not."""
+    old, new = ({stop.id: stop for stop in route} for route in (before, after))
+    kept_before, kept = [job for job in old if job in new], [job for job in new if job in old]
+    runs = SequenceMatcher(None, kept_before, kept, autojunk=False).get_matching_blocks()
+    in_order = {job for run in runs for job in kept[run.b : run.b + run.size]}
+    added, moved = [], []
+    for number, stop in enumerate(after, 1):
+        values = {"job": _stop_name(stop), "number": number, "time": clock(stop.minute * MINUTE)}
+        if stop.id not in old:
+            added.append(_("Added: {job}, as stop {number} at {time}", **values))
+        elif stop.id not in in_order:
+            moved.append(_("Moved: {job}, now stop {number} at {time}", **values))
+    lines = [*added, *(_("Removed: {job}", job=_stop_name(stop)) for stop in before if stop.id not in new), *moved]
+    if retimed := [_stop_name(new[job]) for job in kept if job in in_order and old[job].minute != new[job].minute]:
+        lines.append(_("New times: {jobs}", jobs=listed(retimed, len(retimed))))
+    if edited := [_stop_name(new[job]) for job in kept if old[job].details != new[job].details]:
+        lines.append(_("New details: {jobs}", jobs=listed(edited, len(edited))))
+    return lines
+
+
+def _stop_name(stop: MailedStop) -> str:
+    name = " ".join(stop.name.split())
+    return _("{id} ({name})", id=stop.id, name=name) if name and name != stop.id else intact(stop.id)
+
+
+def without_homes(report: Report, places_tab: str) -> Report:
+    """Of each row of Places, only the ID is left. Warnings and the addresses that were found can quote the rest."""
+    day = report.day
+    depots = tuple(replace(d, name="", position=None) if d.kind == "place" else d for d in day.problem.depots)
+    day = replace(day, problem=replace(day.problem, depots=depots), addresses=())
+    return replace(report, day=day, warnings=tuple(w for w in report.warnings if w.tab != places_tab))
+
+
+def results_without_maps(report: Report) -> bytes:
+    """A drawn route leads to the door that it starts from."""
+    book = render_report(report)
+    for tab in (MAP, ROUTE_SHEETS):
+        book.remove(book[tab])
+    return as_file(book)

@@ -1,4 +1,4 @@
-"""One message that is due, and its form as mail."""
+"""One message that is due, its form as mail, and addresses as people type them into a cell."""
 
 import hashlib
 import re
@@ -19,6 +19,12 @@ _XLSX = ("application", "vnd.openxmlformats-officedocument.spreadsheetml.sheet")
 _NOT_IN_FILE_NAMES = re.compile(r"[^\w -]")
 _NOT_IN_HEADERS = re.compile(r"[\s\x00-\x1f\x7f-\x9f]+")
 _NAME_LENGTH = 40
+_WORD = r"[A-Za-z0-9#$&'*+/=^_`{|}~-]+"
+_LABEL = r"[A-Za-z0-9](?:[A-Za-z0-9-]*[A-Za-z0-9])?"
+_ADDRESS = re.compile(rf"{_WORD}(?:\.{_WORD})*@{_LABEL}(?:\.{_LABEL})+")
+_WITH_NAME = re.compile(r'(?:"[^"]*"\s*|(?<![^\s,;])[^<>@,;"]*)?<([^<>]*)>')
+_SEPARATORS = re.compile(r"[\s,;،؛\u200b-\u200f\u202a-\u202e\ufeff]+")  # with the unseen marks of pasted text
+_LONGEST = 254
 
 
 @dataclass(frozen=True)
@@ -77,3 +83,20 @@ class Message:
             name = f"{self.file_stem(self.revision.number)}.xlsx"
             message.add_attachment(self.attachment(), maintype=_XLSX[0], subtype=_XLSX[1], filename=name)
         return message
+
+
+def parse_addresses(text: str) -> tuple[str, ...]:
+    """Takes `a@example.com; Name <b@example.com>`. Raises ValueError that quotes the first thing that is no address."""
+    typed = filter(None, _SEPARATORS.split(_WITH_NAME.sub(r" \1 ", text)))
+    return tuple({address.lower(): address for address in map(_checked, typed)}.values())
+
+
+def _checked(typed: str) -> str:
+    mailbox, at, domain = typed.removeprefix("mailto:").rpartition("@")
+    try:
+        address = f"{mailbox}{at}{domain.encode('idna').decode()}"
+    except UnicodeError:
+        address = ""
+    if len(address) > _LONGEST or not _ADDRESS.fullmatch(address):
+        raise ValueError(_('"{text}" is not a mail address', text=typed))
+    return address

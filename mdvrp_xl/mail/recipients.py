@@ -5,8 +5,14 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from mdvrp_xl.i18n import in_language
-from mdvrp_xl.mail.content import no_work_body, route_body, summary_body
-from mdvrp_xl.mail.homes import results_without_maps
+from mdvrp_xl.mail.content import (
+    no_work_body,
+    results_without_maps,
+    route_body,
+    route_subject,
+    summary_body,
+    summary_subject,
+)
 from mdvrp_xl.mail.legacy_digest import legacy_digest
 from mdvrp_xl.mail.message import Addresses, Message
 from mdvrp_xl.mail.revisions import NO_WORK, MailedRoute, Revision, mailed_route, route_digest, summary_digest
@@ -14,7 +20,6 @@ from mdvrp_xl.mail.sent_log import SentEntry, SentLog
 from mdvrp_xl.model.plan import Schedule
 from mdvrp_xl.model.report import Report
 from mdvrp_xl.output import render_route_sheet
-from mdvrp_xl.presentation.mailing import route_subject, summary_subject
 from mdvrp_xl.xlsx.writer import as_file
 
 

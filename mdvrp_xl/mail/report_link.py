@@ -8,7 +8,7 @@ from datetime import date
 from urllib.parse import quote
 
 from mdvrp_xl.i18n import _
-from mdvrp_xl.mail.addresses import parse_addresses
+from mdvrp_xl.mail.message import parse_addresses
 from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.model.stops import Stop
 from mdvrp_xl.workbook.reader.words import Labels

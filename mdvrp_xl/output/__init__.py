@@ -1,22 +1,23 @@
-"""Draws results on the tabs of a scratch workbook, which `writer` then grafts into the user's."""
+"""Draws results on the tabs of a scratch workbook, which `xlsx.writer` then grafts into the user's."""
 
 from collections.abc import Callable, Iterable
 
 from openpyxl import Workbook
 
 from mdvrp_xl.i18n import _, in_language
-from mdvrp_xl.model.report import Report
+from mdvrp_xl.model.report import FigureSheet, Heading, Report
+from mdvrp_xl.output.charts import bar_chart, make_room
 from mdvrp_xl.output.checks import add_plan_checks
 from mdvrp_xl.output.checks import render_diagnostics as render_diagnostics
 from mdvrp_xl.output.my_report import add_my_report
-from mdvrp_xl.output.page import Page, new_book
+from mdvrp_xl.output.page import Page, PageColumn, new_book
 from mdvrp_xl.output.route_map import add_map
 from mdvrp_xl.output.route_sheets import add_route_sheets
 from mdvrp_xl.output.routes import add_routes
 from mdvrp_xl.output.summary import add_summary
 from mdvrp_xl.output.timeline import add_timeline
 from mdvrp_xl.output.unserved import add_unserved
-from mdvrp_xl.presentation.style import QUIET
+from mdvrp_xl.presentation.style import COUNT, QUIET, TEXT, TITLE
 
 
 def render_report(report: Report, on_part: Callable[[float], None] = lambda done: None) -> Workbook:
@@ -51,3 +52,26 @@ def render_empty(titles: Iterable[str]) -> Workbook:
     for title in titles:
         Page(book, title, [80]).line(_("This day is not planned yet."), QUIET)
     return book
+
+
+def render_sheets(sheets: Iterable[FigureSheet]) -> Workbook:
+    book = new_book()
+    for sheet in sheets:
+        columns = max([7, *(len(table.headings) for table in sheet.tables)])
+        page = Page(book, sheet.name, [24, *[12] * (columns - 1)], landscape=columns > 9)
+        page.line(sheet.title, TITLE, padding=8)
+        for line in sheet.lines:
+            page.line(line)
+        for table in sheet.tables:
+            with page.together():
+                page.heading(table.title)
+                area = page.table([_column(heading) for heading in table.headings], table.rows)
+                if table.charted and table.rows:
+                    page.advance(6)
+                    bar_chart(page, make_room(page), area, [column + 1 for column in table.charted], table.unit)
+    return book
+
+
+def _column(heading: Heading) -> PageColumn:
+    number = COUNT.but(format=f"#,##0.{'0' * (heading.decimals or 0)}".rstrip("."))
+    return PageColumn(heading.text, TEXT if heading.decimals is None else number)

@@ -1,12 +1,19 @@
-"""A tab that is filled from the top down, with lines of text and tables, and set up for A4."""
+"""A tab that is filled from the top down, with lines of text, tables and pictures, and set up for A4."""
 
 import math
+import struct
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from openpyxl import Workbook
 from openpyxl.cell import Cell
+from openpyxl.drawing.fill import Blip
+from openpyxl.drawing.geometry import PresetGeometry2D
+from openpyxl.drawing.image import Image
+from openpyxl.drawing.picture import PictureFrame
+from openpyxl.drawing.spreadsheet_drawing import AnchorMarker, OneCellAnchor
+from openpyxl.drawing.xdr import XDRPositiveSize2D
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.styles.cell_style import StyleArray
 from openpyxl.utils import get_column_letter, quote_sheetname
@@ -18,8 +25,8 @@ from openpyxl.worksheet.properties import PageSetupProperties
 
 from mdvrp_xl.i18n import _, has_right_to_left_letters, is_right_to_left
 from mdvrp_xl.model.units import DAY, MINUTE
-from mdvrp_xl.output.picture import Picture, png_size
 from mdvrp_xl.presentation.style import BLUE, CLOCK, FONT, HEADER, HEADING, NAVY, RULE, TEXT, WHITE, Style
+from mdvrp_xl.xlsx import PICTURE_NAME
 from mdvrp_xl.xlsx.writer.markup import storable
 
 ROW_HEIGHT, _TALLEST_ROW = 15.0, 409
@@ -27,6 +34,8 @@ _UPRIGHT, _LANDSCAPE = (523, 720), (770, 490)  # points of A4 within the margins
 _POINTS_PER_CHARACTER, _LEAST_POINTS_PER_CHARACTER = 5.5, 5.25
 _TITLE_ROWS = 6
 _MIRRORED = {"left": "right", "right": "left"}
+_EMU_PER_POINT = 12700
+_FIRST_ID = 1000  # Charts on the same tab count from 1.
 
 
 class Link(NamedTuple):
@@ -196,10 +205,10 @@ class Page:
         Sizes are points. Returns the height, which keeps the picture's shape unless it is given.
         """
         if height is None:
-            across, down = png_size(png)
+            across, down = struct.unpack_from(">II", png, 16)  # in the PNG's header
             height = width * down / across
         self._pictures += 1
-        self.sheet.add_image(Picture(png, self._pictures, alt, (row, column), offset, (width, height)))
+        self.sheet.add_image(_Picture(png, self._pictures, alt, (row, column), offset, (width, height)))
         return height
 
     def points_across(self, first: int = 1, last: int | None = None) -> float:
@@ -283,3 +292,30 @@ class Page:
         )
         cell.number_format = style.format
         self._styles[style] = StyleArray(cell._style)
+
+
+class _Picture(Image):
+    format = "png"
+
+    def __init__(
+        self,
+        png: bytes,
+        number: int,
+        alt: str,
+        cell: tuple[int, int],
+        offset: tuple[float, float],
+        size: tuple[float, float],
+    ) -> None:
+        """`cell` is a row and a column. `offset` and `size` are points across and down."""
+        self._png = png
+        frame = PictureFrame()
+        about = frame.nvPicPr.cNvPr
+        about.id, about.name, about.descr = _FIRST_ID + number, f"{PICTURE_NAME}{number}", storable(alt)
+        frame.blipFill.blip = Blip()
+        frame.spPr.prstGeom, frame.spPr.ln = PresetGeometry2D(prst="rect"), None
+        across, down, width, height = (round(points * _EMU_PER_POINT) for points in (*offset, *size))
+        corner = AnchorMarker(col=cell[1] - 1, colOff=across, row=cell[0] - 1, rowOff=down)
+        self.anchor = OneCellAnchor(_from=corner, ext=XDRPositiveSize2D(width, height), pic=frame)
+
+    def _data(self) -> bytes:
+        return self._png

@@ -1,6 +1,7 @@
 """Route sheets: a printed page for each team with work, in the team's language."""
 
 from collections.abc import Callable, Sequence
+from itertools import accumulate, pairwise
 
 from openpyxl import Workbook
 
@@ -11,18 +12,19 @@ from mdvrp_xl.model.report import Report
 from mdvrp_xl.model.stops import Stop
 from mdvrp_xl.output.page import Content, Link, Page, text_height, time_of_day
 from mdvrp_xl.output.qr_code import qr_code
-from mdvrp_xl.output.team_map import add_team_map, room_for_map
-from mdvrp_xl.output.two_way_columns import TwoWayColumns
+from mdvrp_xl.output.route_map import add_team_map, room_for_map
 from mdvrp_xl.presentation import style
-from mdvrp_xl.presentation.job_details import coordinates, kind_of_work, printed_lines
-from mdvrp_xl.presentation.risk import risk_mark
 from mdvrp_xl.presentation.stops import (
     TimedLine,
     appointment,
+    coordinates,
     itinerary,
     job_notes,
+    kind_of_work,
     map_link,
     position_caution,
+    printed_lines,
+    risk_mark,
     state_text,
     totals,
     urgency,
@@ -46,10 +48,27 @@ _SMALL = TEXT.but(size=10)
 _BOX, _BLANK_TIME = "☐", "___:___"
 
 
+class _TwoWayColumns:
+    """A tab has one direction and one set of widths. To serve both directions, it is cut at the edges of both."""
+
+    def __init__(self, widths: Sequence[float], both_ways: bool) -> None:
+        self._tab_is_right_to_left = is_right_to_left()
+        self._edges = [0, *accumulate(widths)]
+        self._cuts = sorted({*self._edges, *(self._edges[-1] - edge for edge in self._edges if both_ways)})
+        self.widths = [right - left for left, right in pairwise(self._cuts)]
+
+    def span(self, first: int, last: int | None = None) -> tuple[int, int]:
+        """The tab's first and last columns under these of a page in the present language."""
+        left, right = self._edges[first - 1], self._edges[last or first]
+        if is_right_to_left() != self._tab_is_right_to_left:
+            left, right = self._edges[-1] - right, self._edges[-1] - left
+        return self._cuts.index(left) + 1, self._cuts.index(right)
+
+
 class _Sheets(Page):
     def __init__(self, book: Workbook, both_ways: bool, has_codes: bool, has_maps: bool) -> None:
         self.has_maps = has_maps
-        self.columns, self.has_codes = TwoWayColumns(_WIDTHS, both_ways), has_codes
+        self.columns, self.has_codes = _TwoWayColumns(_WIDTHS, both_ways), has_codes
         super().__init__(book, ROUTE_SHEETS, self.columns.widths)
 
     def box(self, column: int, content: Content, look: Style, down: int = 0, rows: int = 1, last: int = 0) -> None:

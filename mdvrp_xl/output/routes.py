@@ -8,8 +8,7 @@ from mdvrp_xl.model.report import Report
 from mdvrp_xl.model.stops import Stop, stops
 from mdvrp_xl.model.units import DAY, clock, hours_and_minutes, to_minutes
 from mdvrp_xl.output.page import Content, Page, PageColumn, Styled, time_of_day
-from mdvrp_xl.presentation.risk import risk_mark
-from mdvrp_xl.presentation.stops import appointment, return_visit, state_text
+from mdvrp_xl.presentation.stops import appointment, return_visit, risk_mark, state_text
 from mdvrp_xl.presentation.style import AMBER, BAND, CENTRED, CLOCK, DECIMAL, FAULT, ID, PERCENT, RED, TEXT
 from mdvrp_xl.presentation.violations import violation_text
 from mdvrp_xl.workbook.results import ROUTES, ROUTES_KEY

@@ -7,7 +7,7 @@ from mdvrp_xl.i18n import _, ngettext
 from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.report import Cell, FigureSheet, FigureTable, Heading, Kpis, Report
 from mdvrp_xl.model.units import to_minutes
-from mdvrp_xl.presentation.differences import customers_more, minutes_more, priority_more
+from mdvrp_xl.presentation.notes import customers_more, minutes_more, priority_more
 
 COMPARISON = "Comparison"
 Approach = Literal["team", "depot", "paper", "best"]

@@ -1,12 +1,13 @@
-"""A day before it is planned, in words: what was read, and what is carried over to it."""
+"""A day before it is planned, in words: what was read, what is not for today, and what is carried over to it."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 
 from mdvrp_xl.i18n import _, listed, ngettext
 from mdvrp_xl.model.day import Day, Fate
+from mdvrp_xl.model.job_state import Hold
 from mdvrp_xl.model.units import HOUR
-from mdvrp_xl.presentation.held import held_lines
 from mdvrp_xl.presentation.verdict import long_date
 
 # A few names will do for these. The others call for a look at each job.
@@ -61,4 +62,28 @@ def carry_over_summary(tomorrow: date, jobs: Mapping[Fate, Sequence[str]], tab: 
         _("{kind} ({n}): {jobs}.", kind=text, n=len(jobs[fate]), jobs=listed(jobs[fate], 12 if fate in _USUAL else 200))
         for fate, text in words.items()
         if fate in jobs
+    )
+
+
+def held_lines(day: Day, most: int = 200) -> list[str]:
+    """One for each reason and date."""
+    groups: dict[Hold, list[str]] = defaultdict(list)
+    for job in sorted(day.held, key=lambda job: (str(job.hold.day), not job.priority)):
+        groups[job.hold].append(_("{job} (priority)", job=job.id) if job.priority else job.id)
+    return [_held_line(hold, listed(jobs, most)) for hold, jobs in groups.items()]
+
+
+def _held_line(hold: Hold, jobs: str) -> str:
+    match hold.reason:
+        case "on_hold":
+            return _("On hold: {jobs}.", jobs=jobs)
+        case "visit_date":
+            return _("Booked for {date}: {jobs}.", date=hold.day, jobs=jobs)
+        case "available_from":
+            return _("Available from {date}: {jobs}.", date=hold.day, jobs=jobs)
+    return _(
+        "Closed on {date}, as {tab} says: {jobs}. For a new job under the same ID, fill in its Visit date.",
+        date=hold.day,
+        jobs=jobs,
+        tab=hold.tab,
     )

@@ -1,11 +1,12 @@
-"""Summary's notes, in words."""
+"""Summary's notes and what to expect of a plan in the field, in words."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
-from mdvrp_xl.i18n import ENGLISH, N_, _, in_language, listed, ngettext
+from mdvrp_xl.i18n import ENGLISH, N_, _, in_language, listed, ngettext, number
 from mdvrp_xl.model.notes import (
     EditNote,
+    FirmNote,
     JobChange,
     NoEditsNote,
     PlanChanges,
@@ -15,19 +16,13 @@ from mdvrp_xl.model.notes import (
     WhatIfNote,
     WorkAtRisk,
 )
+from mdvrp_xl.model.plan import Expected
 from mdvrp_xl.model.report import Report
 from mdvrp_xl.model.units import MINUTE, clock
-from mdvrp_xl.presentation.differences import (
-    booked_more,
-    customers_more,
-    due_more,
-    important_more,
-    minutes_more,
-    priority_more,
-)
 
 REPLAN_GROUNDS = N_("What the replan went by")
 _MOST_CHANGES = 25  # of each kind
+_SMALLEST = 0.05  # Less than this rounds to nothing, and is within the simulation's own error.
 
 
 def note_texts(report: Report, english_titles: bool = False) -> dict[str, list[str]]:
@@ -74,7 +69,12 @@ def _what_if(note: WhatIfNote) -> str:
         )
     else:
         change = _("one more team at {depot}, like {team}", **vars(note)) if helps else _("one more team")
-    tiers = priority_more(note.priority), booked_more(note.booked), due_more(note.due), important_more(note.important)
+    tiers = (
+        priority_more(note.priority),
+        booked_more(note.booked),
+        due_more(note.due),
+        important_more(note.important),
+    )
     urgent = _(" and ").join(filter(None, tiers))
     words = {"change": change, "urgent": urgent, "customers": customers_more(note.served)}
     if not helps:
@@ -185,3 +185,94 @@ def _replan_grounds(note: ReplanNote) -> Iterator[str]:
     for team, job, until in note.overruns:
         late = _("{team} is running late at {job}, and is taken to finish at {t}.", team=team, job=job, t=clock(until))
         yield late + " " + _("If it needs longer, raise the job's Service and replan.")
+
+
+def customers_more(n: int) -> str:
+    if n < 0:
+        return ngettext("{n} fewer customer", "{n} fewer customers", -n)
+    return ngettext("{n} more customer", "{n} more customers", n) if n else ""
+
+
+def priority_more(n: int) -> str:
+    if n < 0:
+        return ngettext("{n} fewer priority customer", "{n} fewer priority customers", -n)
+    return ngettext("{n} more priority customer", "{n} more priority customers", n) if n else ""
+
+
+def due_more(n: int) -> str:
+    if n < 0:
+        return ngettext("{n} fewer due customer", "{n} fewer due customers", -n)
+    return ngettext("{n} more due customer", "{n} more due customers", n) if n else ""
+
+
+def booked_more(n: int) -> str:
+    if n < 0:
+        return ngettext("{n} fewer booked customer", "{n} fewer booked customers", -n)
+    return ngettext("{n} more booked customer", "{n} more booked customers", n) if n else ""
+
+
+def important_more(n: int) -> str:
+    if n < 0:
+        return ngettext("{n} fewer important customer", "{n} fewer important customers", -n)
+    return ngettext("{n} more important customer", "{n} more important customers", n) if n else ""
+
+
+def minutes_more(n: int) -> str:
+    if n < 0:
+        return ngettext("{n} fewer minute", "{n} fewer minutes", -n)
+    return ngettext("{n} more minute", "{n} more minutes", n) if n else ""
+
+
+def risk_texts(report: Report) -> dict[str, list[str]]:
+    """The sentences under their title, or nothing if no job is planned."""
+    if not report.kpis.served:
+        return {}
+    firm = [_firm(report, note.expected) for note in report.notes if isinstance(note, FirmNote)]
+    return {_("What to expect"): [_expectation(report), *firm]}
+
+
+def _expectation(report: Report) -> str:
+    settings, expected = report.day.settings, report.risk.expected
+    done = _("about {done:,.0f} of {planned:,} planned jobs done", done=expected.done, planned=report.kpis.served)
+    words = {"jobs": settings.job_spread, "drives": settings.travel_spread}
+    outcome = _joined([done, *_losses(report, expected)])
+    customers = report.day.problem.customers
+    if any(u.priority or (u.customer is not None and customers[u.customer].has_window) for u in report.unserved):
+        outcome = _("{outcome}, counting those not planned", outcome=outcome)
+    return _(
+        "If jobs vary by {jobs:g}% and drives by {drives:g}%, an average day ends with {outcome}.",
+        outcome=outcome,
+        **words,
+    )
+
+
+def _firm(report: Report, firm: Expected) -> str:
+    now = report.risk.expected
+    gains = now.priority_lost - firm.priority_lost, now.appointments_broken - firm.appointments_broken
+    # A priority job comes before any appointment.
+    if round(gains[0], 2) < _SMALLEST and (round(gains[1], 2) < _SMALLEST or gains[0] <= -_SMALLEST):
+        return _("Setting Delay protection to firm would gain nothing today.")
+    words = {"losses": _joined(_losses(report, firm)), "done": firm.done}
+    if round(firm.done) < round(now.done):
+        return _("With Delay protection set to firm, expect {losses}, but only about {done:,.0f} jobs done.", **words)
+    return _("With Delay protection set to firm, expect {losses}, and about {done:,.0f} jobs done.", **words)
+
+
+def _losses(report: Report, expected: Expected) -> list[str]:
+    """Only of the kinds of promise that the day has."""
+    losses, lost, broken = [], expected.priority_lost, expected.appointments_broken
+    if report.kpis.priority:
+        few = _("almost no priority job lost") if lost else _("no priority job lost")
+        losses.append(few if lost < _SMALLEST else _("{count} priority jobs lost", count=_figure(lost)))
+    if any(job.has_window for job in report.day.problem.customers):
+        few = _("almost no appointment broken") if broken else _("no appointment broken")
+        losses.append(few if broken < _SMALLEST else _("{count} appointments broken", count=_figure(broken)))
+    return losses
+
+
+def _figure(mean: float) -> str:
+    return number(mean, ".2f" if mean < 1 else ",.1f")
+
+
+def _joined(parts: list[str]) -> str:
+    return _(" and ").join(filter(None, (listed(parts[:-1]), *parts[-1:])))

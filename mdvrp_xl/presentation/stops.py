@@ -1,17 +1,17 @@
 """A team's day in words, for its route sheet and its mail alike."""
 
 import re
+from math import ceil
 from typing import NamedTuple
 from urllib.parse import quote
 
-from mdvrp_xl.i18n import _, in_a_line, ngettext
+from mdvrp_xl.i18n import _, in_a_line, intact, listed, ngettext
 from mdvrp_xl.model.job_state import JobState
 from mdvrp_xl.model.plan import Schedule
 from mdvrp_xl.model.problem import Customer, Team
 from mdvrp_xl.model.report import Report
 from mdvrp_xl.model.stops import Stop, stops
 from mdvrp_xl.model.units import MINUTE, NEVER, clock
-from mdvrp_xl.presentation.overtime import overtime_text
 from mdvrp_xl.presentation.verdict import named
 
 _DIRECTIONS = "https://www.google.com/maps/dir/?api=1&destination="
@@ -120,3 +120,42 @@ def map_link(customer: Customer) -> str:
         return "{}{:.6f},{:.6f}".format(_DIRECTIONS, *customer.position)
     link = _DIRECTIONS + quote(" ".join(whole_address(customer).split()), safe="", errors="ignore")
     return link if len(_DIRECTIONS) < len(link) <= _LONGEST_LINK else ""
+
+
+def risk_mark(stop: Stop) -> str:
+    marks = {
+        "if_time_allows": _("Only if time allows"),
+        "may_be_missed": _("At risk: time may run out"),
+        "may_be_late": _("At risk: may be late"),
+    }
+    return marks[stop.mark] if stop.mark else ""
+
+
+def kind_of_work(job: Customer) -> list[str]:
+    skills = _("Skills: {skills}", skills=listed(sorted(job.skills), len(job.skills))) if job.skills else ""
+    return [line for line in (intact(job.type), skills) if line]
+
+
+def printed_lines(job: Customer) -> list[str]:
+    return [_("{header}: {value}", header=header, value=value) for header, value in job.printed]
+
+
+def coordinates(job: Customer) -> str:
+    """As map programs take them, in any language. None for the middle of a street or a town, which would mislead."""
+    return "{:.5f}, {:.5f}".format(*job.position) if job.position and not position_caution(job) else ""
+
+
+def overtime_text(team: Team, schedule: Schedule) -> str:
+    """Empty if there is none. Minutes are rounded up, as they must be in Overtime (min)."""
+    minutes = ceil(team.overtime_in(schedule) / MINUTE)
+    return _("{minutes} min overtime after {end}", minutes=minutes, end=clock(team.end)) if minutes else ""
+
+
+def overtime_lines(report: Report) -> list[str]:
+    """One for each team that uses its allowance. For any other, overtime is a broken rule."""
+    teams = [(report.day.problem.teams[schedule.team], schedule) for schedule in report.schedules]
+    return [
+        _("{team}: {overtime}, of {limit:g} allowed.", team=team.id, overtime=text, limit=team.overtime / MINUTE)
+        for team, schedule in teams
+        if team.overtime and (text := overtime_text(team, schedule))
+    ]

@@ -11,8 +11,7 @@ from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.send import open_mailing, prepare
 from mdvrp_xl.i18n import in_language, languages
 from mdvrp_xl.intake.reply_text import read_reply
-from mdvrp_xl.mail.changes import change_lines
-from mdvrp_xl.mail.content import route_body
+from mdvrp_xl.mail.content import change_lines, route_body
 from mdvrp_xl.mail.legacy_digest import legacy_digest
 from mdvrp_xl.mail.revisions import MailedStop
 from mdvrp_xl.mail.sent_log import SentEntry, SentLog

@@ -18,7 +18,7 @@ from mdvrp_xl.model.plan import Expected, TeamProgress, Visit
 from mdvrp_xl.model.problem import BreakRule
 from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.output import render_report
-from mdvrp_xl.presentation.risk import risk_texts
+from mdvrp_xl.presentation.notes import risk_texts
 from mdvrp_xl.review.audit import audit
 from mdvrp_xl.review.changes import firm_notes
 from mdvrp_xl.review.report import review

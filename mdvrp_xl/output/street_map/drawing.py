@@ -11,16 +11,16 @@ from numpy.typing import NDArray
 from mdvrp_xl.model.problem import LatLon
 from mdvrp_xl.output.street_map.background import LAND, draw_ground, name_places, name_streets
 from mdvrp_xl.output.street_map.canvas import FINE, Canvas, Spot, as_png
-from mdvrp_xl.output.street_map.close_ups import crowded_parts
-from mdvrp_xl.output.street_map.lettering import MapNames, lettered
+from mdvrp_xl.output.street_map.lettering import MapNames, SymbolKind, lettered, stop_number, symbol
 from mdvrp_xl.output.street_map.margins import LegendItem, add_scale_and_credit, framed, legend
 from mdvrp_xl.output.street_map.roads import Trace
 from mdvrp_xl.output.street_map.streets import Extent, Streets
-from mdvrp_xl.output.street_map.symbols import SymbolKind, stop_number, symbol
 from mdvrp_xl.presentation.style import INK, NAVY, RED, WHITE
 
 _ARROW_EVERY, _DASH, _DOT = 60, 2.5, 3.4  # points
 _GOLDEN_ANGLE = 2.39996
+_ZOOM = 4  # A close-up is at least this many times larger.
+_FEWEST = 12  # markers that had no room on their spot
 
 
 class MapMarker(NamedTuple):
@@ -59,7 +59,7 @@ def draw(streets: Streets, scene: Scene, width: float, height: float, density: f
     box = (size * 0.92, size * 0.92)
     rooms: list[Spot | None] = [(x, y) if canvas.claim((x, y), box) else None for x, y in spots.tolist()]
     crowded = np.array([room is None for room in rooms])
-    parts = dict(zip(ascii_uppercase, crowded_parts(canvas.extent, positions, crowded, close_ups), strict=False))
+    parts = dict(zip(ascii_uppercase, _crowded_parts(canvas.extent, positions, crowded, close_ups), strict=False))
     letters = [(letter, _draw_frame(canvas, part)) for letter, part in parts.items()]
     for spot in spots[crowded]:
         canvas.claim(spot, (canvas.pixels(_DOT), canvas.pixels(_DOT)), force=True)
@@ -150,3 +150,19 @@ def _move_aside(
         colour = RED if markers[index].kind == "unserved" else markers[index].colour
         corners = np.r_[spots[index] - dot / 2, spots[index] + dot / 2] * FINE
         canvas.pen.ellipse(corners.tolist(), f"#{colour}", f"#{INK}")
+
+
+def _crowded_parts(view: Extent, stops: NDArray, crowded: NDArray, most: int) -> list[Extent]:
+    """From north to south. `crowded` tells the `stops` that the `view` could not show on their spots."""
+    half = np.subtract(view[2:], view[:2]) / _ZOOM / 2
+    parts: list[Extent] = []
+    left = stops[crowded]
+    while len(parts) < most and len(left) >= _FEWEST:
+        middles = left[:: len(left) // 300 + 1]
+        within = max((np.abs(left - middles[:, None]) <= half).all(axis=2), key=np.sum)
+        if within.sum() < _FEWEST:
+            break
+        middle = np.reshape(Extent.of(left[within]), (2, 2)).mean(axis=0)
+        parts.append(Extent.of(stops[Extent(*(middle - half), *(middle + half)).widened(0.001).holds(stops)]))
+        left = left[~parts[-1].holds(left)]
+    return sorted(parts, key=lambda part: -part.north)

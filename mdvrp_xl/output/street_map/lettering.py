@@ -1,14 +1,16 @@
-"""Text as pictures, in a font of the computer that has its letters."""
+"""Text and markers as small pictures. Text is in a font of the computer that has its letters."""
 
 import re
 import unicodedata
 from contextlib import suppress
 from functools import cache, lru_cache
+from typing import Literal
 
 from PIL import Image, ImageDraw, ImageFilter, ImageFont
 
 from mdvrp_xl.i18n import has_right_to_left_letters, is_right_to_left, language
 from mdvrp_xl.output.street_map.streets import Streets
+from mdvrp_xl.presentation.style import INK, RED, WHITE
 
 _FONTS = (  # regular and bold: Windows, macOS, Linux
     ("segoeui.ttf", "segoeuib.ttf"),
@@ -24,6 +26,8 @@ _EMBEDDINGS = str.maketrans("\u2066\u2067\u2068\u2069", "\u202a\u202b\u202a\u202
 _TIFINAGH = re.compile("[\u2d30-\u2d7f]")
 _OPAQUE = [min(255, 12 * level) for level in range(256)]
 _NO_LETTER = "\uffff"
+SymbolKind = Literal["stop", "priority", "depot", "place", "unserved", "route"]
+_FINE = 4
 
 
 class MapNames:
@@ -106,3 +110,40 @@ def _font(file: str | None, size: int) -> ImageFont.FreeTypeFont | ImageFont.Ima
     if file is None:
         return ImageFont.load_default(size)
     return ImageFont.truetype(file, size, layout_engine=ImageFont.Layout.BASIC)
+
+
+@lru_cache(maxsize=256)
+def symbol(kind: SymbolKind, size: int, colour: str = INK) -> Image.Image:
+    """`size` pixels wide and high."""
+    side = size * _FINE
+    image = Image.new("RGBA", (side, side), "#FFFFFF00")
+    pen, ink = ImageDraw.Draw(image), f"#{colour}"
+
+    def at(*shares: float) -> list[float]:
+        return [share * (side - 1) for share in shares]
+
+    if kind == "stop":
+        pen.ellipse(at(0, 0, 1, 1), ink, "white", side // 13)
+    elif kind == "priority":
+        pen.rounded_rectangle(at(0, 0, 1, 1), side // 8, "white", f"#{RED}", side // 9)
+        pen.rectangle(at(0.16, 0.16, 0.84, 0.84), ink)
+    elif kind == "depot":
+        pen.rounded_rectangle(at(0, 0, 1, 1), side // 6, ink, "white", side // 13)
+        pen.polygon(at(0.5, 0.2, 0.82, 0.5, 0.71, 0.5, 0.71, 0.77, 0.29, 0.77, 0.29, 0.5, 0.18, 0.5), "white")
+    elif kind == "place":
+        pen.polygon(at(0.5, 0, 1, 0.92, 0, 0.92), ink, "white", side // 13)
+    elif kind == "unserved":
+        pen.ellipse(at(0, 0, 1, 1), "white", f"#{RED}", side // 11)
+        for line in (at(0.3, 0.3, 0.7, 0.7), at(0.3, 0.7, 0.7, 0.3)):
+            pen.line(line, f"#{RED}", side // 7)
+    else:
+        pen.rounded_rectangle(at(0, 0.32, 1, 0.68), side // 6, ink)
+    return image.reduce(_FINE)
+
+
+def stop_number(number: int, size: int, colour: str) -> Image.Image:
+    """To go on a marker of that size and colour."""
+    red, green, blue = bytes.fromhex(colour)
+    is_light = 0.3 * red + 0.59 * green + 0.11 * blue > 145
+    share = (0.68, 0.56, 0.42)[min(3, len(str(number))) - 1]
+    return lettered(str(number), round(size * share), INK if is_light else WHITE, bold=True)

@@ -8,8 +8,7 @@ from PIL import Image, ImageDraw
 
 from mdvrp_xl.i18n import _, is_right_to_left, number
 from mdvrp_xl.output.street_map.canvas import Canvas
-from mdvrp_xl.output.street_map.lettering import can_write, lettered
-from mdvrp_xl.output.street_map.symbols import SymbolKind, symbol
+from mdvrp_xl.output.street_map.lettering import SymbolKind, can_write, lettered, symbol
 from mdvrp_xl.presentation.style import GREY, INK, RULE
 
 _ROW, _SYMBOL, _GAP = 14, 10, 12  # points

@@ -3,23 +3,29 @@
 import codecs
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import chain
 
+from lxml import etree
 from openpyxl.utils import get_column_letter
-from openpyxl.worksheet.cell_range import CellRange
+from openpyxl.worksheet.cell_range import CellRange, MultiCellRange
 
-from mdvrp_xl.i18n import _
+from mdvrp_xl.i18n import _, is_right_to_left
 from mdvrp_xl.model.errors import Diagnostic, InputError
 from mdvrp_xl.xlsx.writer.cells import RowWriter, Runs, attribute, has_values, split_rows
-from mdvrp_xl.xlsx.writer.columns import add_drop_downs, new_sheet
 from mdvrp_xl.xlsx.writer.edits import Block, TabEdit
-from mdvrp_xl.xlsx.writer.markup import Element, parse, serialize, tag
+from mdvrp_xl.xlsx.writer.markup import MAIN, Element, child, parse, serialize, tag
 from mdvrp_xl.xlsx.writer.workbook_part import SheetPart, WorkbookPart
 
 _ROWS_START = re.compile(rb"<((?:\w+:)?)sheetData\s*(/?)>")
 _ARRAY_FORMULA = re.compile(rb"""<(?:\w+:)?f\s[^>]*?t=["'](?:array|dataTable)["'][^>]*>""")
 _BOUNDED_RANGE = re.compile(r"(\$?[A-Z]+\$?\d+:\$?[A-Z]+\$?)(\d+)")
+# fmt: off
+_ORDER = (
+    "sheetData", "sheetCalcPr", "sheetProtection", "protectedRanges", "scenarios", "autoFilter", "sortState",
+    "dataConsolidate", "customSheetViews", "mergeCells", "phoneticPr", "conditionalFormatting", "dataValidations",
+)
+# fmt: on
 
 
 def apply_edit(book: WorkbookPart, edit: TabEdit) -> None:
@@ -27,7 +33,7 @@ def apply_edit(book: WorkbookPart, edit: TabEdit) -> None:
     tab = book.find(edit.tab)
     if tab is None:
         tab = book.add(edit.tab, edit.hidden)
-        xml = serialize(new_sheet(edit.widths), book.package.strict)
+        xml = serialize(_new_sheet(edit.widths), book.package.strict)
     else:
         xml = _as_utf8(book.package.raw(tab.part))
     opening = _ROWS_START.search(xml)
@@ -43,7 +49,7 @@ def apply_edit(book: WorkbookPart, edit: TabEdit) -> None:
     last_used = next((number for number in sorted(old, reverse=True) if has_values(old[number])), 0)
     _grow_ranges(book, tab, frame, new, last_used)
     _grow_dimension(frame, new)
-    add_drop_downs(frame, edit.choices, new.keys())
+    _add_drop_downs(frame, edit.choices, new.keys())
     writer = RowWriter(book, opening[1].decode(), _column_styles(frame), edit.drops_formats)
     rows = writer.rewrite(old, new, last_used)
     head, _rows, tail = serialize(frame, book.package.strict).partition(empty)
@@ -136,3 +142,29 @@ def _grow_dimension(frame: Element, new: Mapping[int, Runs]) -> None:
             dimension.set("ref", CellRange(dimension.get("ref")).union(CellRange(None, 1, 1, right, max(new))).coord)
         except (TypeError, ValueError):
             frame.remove(dimension)  # It is only a hint, and this one made no sense.
+
+
+def _new_sheet(widths: Mapping[int, int]) -> Element:
+    sheet = etree.Element(tag("worksheet"), nsmap={None: MAIN})
+    if is_right_to_left():
+        views = etree.SubElement(sheet, tag("sheetViews"))
+        etree.SubElement(views, tag("sheetView"), rightToLeft="1", workbookViewId="0")
+    for column, width in sorted(widths.items()):
+        entry = {"min": str(column), "max": str(column), "width": str(width), "customWidth": "1"}
+        etree.SubElement(child(sheet, "cols", ["sheetViews", "cols"]), tag("col"), entry)
+    etree.SubElement(sheet, tag("sheetData"))
+    return sheet
+
+
+def _add_drop_downs(sheet: Element, choices: Mapping[int, Sequence[str]], rows: Collection[int]) -> None:
+    """For the rows below the first. A cell may have only one rule, so one that is there stays."""
+    if not choices:
+        return
+    ruled = MultiCellRange(" ".join(rule.get("sqref", "") for rule in sheet.iter(tag("dataValidation"))))
+    for column, words in choices.items():
+        cells = [cell for row in sorted(rows) if row > 1 and (cell := f"{get_column_letter(column)}{row}") not in ruled]
+        if cells:
+            rules = child(sheet, "dataValidations", _ORDER)
+            rule = etree.SubElement(rules, tag("dataValidation"), type="list", allowBlank="1", sqref=" ".join(cells))
+            etree.SubElement(rule, tag("formula1")).text = f'"{",".join(words)}"'
+            rules.set("count", str(len(rules)))

@@ -1,16 +1,15 @@
-"""A message that a mail program has saved: .eml, Outlook's .msg, or text."""
+"""Reads a message that a mail program has saved: .eml, Outlook's .msg, or text."""
 
 import re
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from email import message_from_bytes, policy
-from email.message import Message as MimePart
+from email.message import MIMEPart
 from email.utils import getaddresses, parsedate_to_datetime
 from html.parser import HTMLParser
 
-from mdvrp_xl.intake.csv_file import decode_text
-from mdvrp_xl.workbook.reader import Log
+from mdvrp_xl.intake.plain_text import decode
 
 _BLOCKS = {"br", "div", "p", "tr", "li", "blockquote", "hr", "h1", "h2", "h3", "pre"}
 _FROM = re.compile(r"\s*(?:From|De|من)\s*:(.*)")
@@ -29,7 +28,7 @@ def from_eml(data: bytes) -> list[SavedMail]:
     """The message, and any that it forwards as attachments."""
     whole = message_from_bytes(data.removeprefix(b"\xef\xbb\xbf"), policy=policy.default)
     inner = [part.get_payload(0) for part in whole.walk() if part.get_content_type() == "message/rfc822"]
-    return [_from_mime(message) for message in (whole, *inner) if isinstance(message, MimePart)]
+    return [_from_mime(message) for message in (whole, *inner) if isinstance(message, MIMEPart)]
 
 
 def from_msg(data: bytes) -> SavedMail:
@@ -42,8 +41,8 @@ def from_msg(data: bytes) -> SavedMail:
 
 
 def from_text(data: bytes, encoding: str | None = None) -> SavedMail:
-    """Mail programs put the sender in the first line."""
-    text = decode_text(data, encoding, "", Log()).lstrip("\ufeff")
+    """A message that was saved as text. Mail programs put the sender in the first line."""
+    text = decode(data, encoding)[0]
     return SavedMail(text, senders=_addresses(found[1]) if (found := _FROM.match(text)) else ())
 
 
@@ -54,7 +53,7 @@ def html_text(html: str) -> str:
     return "\n".join([*parser.lines, *parser.links])
 
 
-def _from_mime(message: MimePart) -> SavedMail:
+def _from_mime(message: MIMEPart) -> SavedMail:
     texts: dict[str, list[str]] = {"text/plain": [], "text/html": []}
     files = []
     for part in _own_parts(message):
@@ -72,17 +71,17 @@ def _from_mime(message: MimePart) -> SavedMail:
     return SavedMail(text, str(message["Subject"] or ""), senders, written, tuple(files))
 
 
-def _own_parts(part: MimePart) -> list[MimePart]:
+def _own_parts(part: MIMEPart) -> list[MIMEPart]:
     if part.get_content_maintype() != "multipart":
         return [part]
-    return [own for child in part.get_payload() if isinstance(child, MimePart) for own in _own_parts(child)]
+    return [own for child in part.get_payload() if isinstance(child, MIMEPart) for own in _own_parts(child)]
 
 
-def _part_text(part: MimePart, data: bytes) -> str:
+def _part_text(part: MIMEPart, data: bytes) -> str:
     try:
-        text = data.decode((part.get_content_charset() or "utf-8").removesuffix("-i"))
+        text = part.get_content(errors="strict")
     except (LookupError, UnicodeError):  # The charset is often left out, or wrong.
-        text = from_text(data).text
+        text = decode(data)[0]
     # Such a line break may fall within a word (RFC 3676).
     return re.sub(r"(?<!\]) \r?\n(?!>)", "", text) if str(part.get_param("delsp")).lower() == "yes" else text
 
@@ -97,6 +96,8 @@ def _zoned(moment: datetime | None) -> datetime | None:
 
 
 class _HtmlText(HTMLParser):
+    """Collects the lines of an HTML message, with a > in front for each level of quoting."""
+
     def __init__(self) -> None:
         super().__init__()
         self.lines: list[str] = []

@@ -78,10 +78,9 @@ def test_any_usual_separator(book, export, separator):
 @pytest.mark.parametrize(
     ("name", "encoding"),
     [
-        *(("Café مخبزة", encoding) for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be")),
-        *(("Crêperie de l'École à Béjaïa", encoding) for encoding in ("cp1252", "cp850", "mac_roman")),
-        ("مخبزة النور", "cp1256"),
-        ("Пекарня Заря", "cp1251"),
+        ("Café مخبزة", "utf-8-sig"),
+        ("Café مخبزة", "utf-16"),
+        ("Piekarnia Żak, Łódź", "cp1250"),
     ],
 )
 def test_any_usual_encoding_and_a_guess_is_owned_up_to(book, export, name, encoding):

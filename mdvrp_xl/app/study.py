@@ -13,9 +13,8 @@ from mdvrp_xl.output import render_sheets
 from mdvrp_xl.solver.core.budget import cores
 from mdvrp_xl.study.baselines import CLUSTERINGS, ON_COORDINATES
 from mdvrp_xl.study.design import SIZES, Experiment, experiments
-from mdvrp_xl.study.runner import run_trials
 from mdvrp_xl.study.tables import StudyResults
-from mdvrp_xl.study.trials import Trial, variant_of
+from mdvrp_xl.study.trials import Trial, run_trials, variant_of
 from mdvrp_xl.xlsx.writer import as_file, write_whole
 
 

@@ -17,13 +17,15 @@ from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.job_state import WORKED
 from mdvrp_xl.model.plan import Arrival, Expected, Mark, Risk, Schedule
 from mdvrp_xl.model.problem import Customer, Problem
-from mdvrp_xl.model.units import GRACE, NEVER
-from mdvrp_xl.review.arrival import arrival_window
+from mdvrp_xl.model.units import GRACE, MINUTE, NEVER
 from mdvrp_xl.review.schedule import after_break, break_due, hold_overtime, may_interrupt, serve, shift_left
 
 _DAYS = 4000
 # From which share of the days a stop is marked. A full route's last stop is skipped on about one day in three.
 _MARK_FROM, _MARK_PRIORITY_FROM = 0.2, 0.1
+_STEP, _FEWEST_STEPS = 15 * MINUTE, 2
+# Nine in ten, and a little more because the narrowest window of a sample does slightly worse on other days.
+_SHARE = 0.91
 
 
 class _Tally(NamedTuple):
@@ -127,3 +129,26 @@ def _mark(job: Customer, tally: _Tally) -> Mark | None:
     if tally.visited - tally.on_time > _DAYS - tally.visited:
         return "may_be_late"
     return "may_be_missed" if job.priority or job.booked or job.due_today or job.important else "if_time_allows"
+
+
+def arrival_window(job: Customer, planned: int, starts: Ints, days: int, shift_start: int = 0) -> Arrival:
+    """Chooses the arrival window to tell a customer, from the times at which the simulated team began the job.
+
+    It is the narrowest of whole quarters of an hour that holds the planned start and nine days in ten. `starts` lacks
+    the days on which the job is skipped. If those are too many, it holds nine in ten of the others.
+    """
+    needed = math.ceil(_SHARE * (days if len(starts) >= _SHARE * days else len(starts)))
+    starts = np.sort(starts)
+    lowest = max(job.earliest, shift_start, min(int(starts[0]), planned) - _STEP) // _STEP
+    firsts = np.arange(min(lowest, planned // _STEP), planned // _STEP + 1) * _STEP
+    missed = np.searchsorted(starts, firsts)
+    firsts, missed = (array[missed + needed <= len(starts)] for array in (firsts, missed))
+    lasts = -(-np.maximum(starts[missed + needed - 1], planned) // _STEP) * _STEP
+    lasts = np.maximum(lasts, firsts + _FEWEST_STEPS * _STEP)
+    kept = np.searchsorted(starts, lasts, "right") - missed
+    best = np.lexsort((abs(firsts + lasts - 2 * planned), -kept, lasts - firsts))[0]
+    first, last = max(int(firsts[best]), job.earliest), int(lasts[best])
+    # Rounding alone should not carry it past the close of the appointment.
+    if first < job.latest < last and max(planned, starts[missed[best] + needed - 1]) <= job.latest:
+        last = job.latest
+    return Arrival(first, last, int(np.count_nonzero((starts >= first) & (starts <= last))) / days)

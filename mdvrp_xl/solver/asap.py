@@ -9,9 +9,8 @@ import numpy as np
 
 from mdvrp_xl.model.units import NEVER
 from mdvrp_xl.solver.core.budget import Budget
-from mdvrp_xl.solver.core.instance import NO_TEAM, PRIORITY, Instance, PackedProblem, Tours, job_nodes
+from mdvrp_xl.solver.core.instance import NO_TEAM, PRIORITY, Instance, PackedProblem, Subproblem, Tours, job_nodes
 from mdvrp_xl.solver.core.routes import ARRIVE_BY, LEAVE, UNSERVED, new_routes
-from mdvrp_xl.solver.core.subproblem import Subproblem
 from mdvrp_xl.solver.exact import is_small, solve_exactly
 from mdvrp_xl.solver.three_stage.repair import make_feasible
 

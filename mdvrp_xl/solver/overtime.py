@@ -12,9 +12,8 @@ import numpy as np
 from mdvrp_xl.model.arrays import Ints
 from mdvrp_xl.model.problem import Problem
 from mdvrp_xl.solver.core.budget import Budget
-from mdvrp_xl.solver.core.instance import BOOKED, WEIGHT, Instance, PackedProblem, Tours, job_nodes
+from mdvrp_xl.solver.core.instance import BOOKED, WEIGHT, Instance, PackedProblem, Subproblem, Tours, job_nodes
 from mdvrp_xl.solver.core.routes import new_routes, objective
-from mdvrp_xl.solver.core.subproblem import Subproblem
 from mdvrp_xl.solver.exact import is_small, solve_exactly
 from mdvrp_xl.solver.three_stage.repair import make_feasible
 

@@ -10,8 +10,7 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.metrics import silhouette_score
 
 from mdvrp_xl.model.arrays import Floats, Ints
-from mdvrp_xl.solver.three_stage.zones.assign import Zoning, hybrid_zoning, nearest_zoning
-from mdvrp_xl.solver.three_stage.zones.territory import Territory
+from mdvrp_xl.solver.three_stage.zones import Territory, Zoning, hybrid_zoning, nearest_zoning
 
 OURS, ON_COORDINATES = "DBSCAN", "k-means, coordinates"
 CLUSTERINGS = (OURS, ON_COORDINATES, "k-means, MDS", "PAM", "Sweep")

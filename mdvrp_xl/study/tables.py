@@ -1,12 +1,17 @@
-"""From the measures of all trials to the study's tables."""
+"""From the measures of all trials to the study's tables, with the paper's statistical tests.
+
+Samples that do not differ at all, where SciPy has no answer, get p = 1.
+"""
 
 import statistics
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+
+import numpy as np
+from scipy import stats
 
 from mdvrp_xl.model.report import Cell, FigureSheet, FigureTable, Heading
 from mdvrp_xl.study.design import Experiment, FactorGrid, noise_floor
-from mdvrp_xl.study.significance import friedman, holm, kruskal_wallis, wilcoxon
 from mdvrp_xl.study.trials import Measures, Trial
 
 _HEADINGS = {
@@ -97,3 +102,26 @@ class StudyResults:
         figures = Heading("Range (min)", 1), Heading("Range (%)", 2), Heading("Range / seed noise", 1)
         title = f"Range of mean minutes over the levels; seed noise is {noise:.1f} min; p by Kruskal-Wallis"
         return FigureTable(title, (Heading("Threshold"), *figures, _P, _HOLM), tuple(rows), (1,), "Minutes")
+
+
+Sample = Sequence[float]
+
+
+def friedman(samples: Sequence[Sample]) -> float:
+    return float(stats.friedmanchisquare(*samples).pvalue) if np.ptp(samples, axis=0).any() else 1.0
+
+
+def wilcoxon(one: Sample, other: Sample) -> float:
+    differences = np.round(np.subtract(one, other), 6)  # so that equal differences tie
+    return float(stats.wilcoxon(differences).pvalue) if len(differences) > 1 and differences.any() else 1.0
+
+
+def kruskal_wallis(samples: Sequence[Sample]) -> float:
+    return float(stats.kruskal(*samples).pvalue) if np.ptp(samples) else 1.0
+
+
+def holm(p_values: Sample) -> list[float]:
+    """Holm's step-down correction for a family of tests."""
+    order = np.argsort(p_values)
+    adjusted = np.maximum.accumulate(np.asarray(p_values)[order] * np.arange(len(order), 0, -1))
+    return np.minimum(adjusted, 1)[np.argsort(order)].tolist()

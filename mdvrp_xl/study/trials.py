@@ -1,14 +1,22 @@
-"""One run of the study: a variant of the day, a variant of the method, and what came of it."""
+"""The runs of the study. Each is a variant of the day and of the method, and is measured after an audit."""
 
+import multiprocessing
+import signal
 import time
+from collections.abc import Sequence
+from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
-from mdvrp_xl.model.errors import PlannerError
+from mdvrp_xl.model.errors import Diagnostic, PlannerError
 from mdvrp_xl.model.plan import Plan
 from mdvrp_xl.model.problem import Assignment, Problem
+from mdvrp_xl.model.progress import Progress, ProgressCallback
 from mdvrp_xl.model.settings import PaperParameters, Settings
 from mdvrp_xl.model.units import to_minutes
 from mdvrp_xl.review.audit import audit
@@ -16,7 +24,8 @@ from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.instance import pack
 from mdvrp_xl.solver.pipeline import solve
 from mdvrp_xl.solver.three_stage.stages import ThreeStages
-from mdvrp_xl.solver.three_stage.zones.territory import territory_of
+from mdvrp_xl.solver.three_stage.zones import territory_of
+from mdvrp_xl.solver.warmup import compile_solver
 from mdvrp_xl.study.baselines import OURS, silhouette, zoning_named
 
 
@@ -99,3 +108,28 @@ def _audited(problem: Problem, plan: Plan) -> Measures:
     coverage = 100 * (1 - score.unserved / len(problem.customers))
     feasible = int(score.priority_missed == 0)
     return Measures(coverage, score.priority_missed, feasible, to_minutes(score.seconds), sum(map(bool, plan)))
+
+
+def run_trials(
+    problem: Problem, defaults: PaperParameters, trials: Sequence[Trial], processes: int, on_progress: ProgressCallback
+) -> dict[Trial, Measures]:
+    """Measures the trials on several processes. Threads would queue for the interpreter between the ants' calls."""
+    compile_solver(on_progress, processes=processes)  # once, here, so that the workers find it in the cache
+    results = {}
+    pool = ProcessPoolExecutor(processes, multiprocessing.get_context("spawn"), _prepare_worker)
+    try:
+        for trial, measures in zip(trials, pool.map(partial(measure, problem, defaults), trials), strict=True):
+            results[trial] = measures
+            on_progress(Progress(f"Run {len(results)} of {len(trials)}", len(results) / len(trials)))
+    except BrokenProcessPool as error:
+        message = "A process of the study was stopped, perhaps for lack of memory. Try one thread."
+        raise PlannerError([Diagnostic(message, options=("threads",))]) from error
+    finally:
+        pool.shutdown(cancel_futures=True)
+    return results
+
+
+def _prepare_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent hears Ctrl-C and ends the workers.
+    threadpool_limits(1)
+    compile_solver(processes=1)

@@ -7,11 +7,12 @@ from mdvrp_xl.solver.core.insertion import NO_FIT
 from mdvrp_xl.solver.core.instance import pack
 from mdvrp_xl.solver.core.rng import new_rng
 from mdvrp_xl.solver.core.routes import new_routes
-from mdvrp_xl.solver.three_stage.ants import new_ant_state, run_ants
 from mdvrp_xl.solver.three_stage.colony import (
     AntSolution,
     global_best_deposits,
+    new_ant_state,
     pheromone_bounds,
+    run_ants,
     run_colony,
     update_pheromone,
     visibility,

@@ -17,7 +17,7 @@ from mdvrp_xl.solver.core.instance import job_nodes, pack
 from mdvrp_xl.solver.core.rng import new_rng
 from mdvrp_xl.solver.core.routes import ARRIVE_BY, LEAVE, UNSERVED, new_routes, tours_of, update_routes
 from mdvrp_xl.solver.search import loop
-from mdvrp_xl.solver.search.penalties import PenaltyManager
+from mdvrp_xl.solver.search.annealer import PenaltyManager
 from mdvrp_xl.solver.search.state import POOL_COUNT, Penalties, new_state
 from mdvrp_xl.solver.three_stage.repair import make_feasible
 from tests.problems import at, job, problem, random_problem, within

@@ -4,11 +4,22 @@ from sklearn.cluster import DBSCAN
 
 from mdvrp_xl.model.settings import PaperParameters
 from mdvrp_xl.solver.core.instance import pack
-from mdvrp_xl.solver.three_stage.zones.assign import assign_depots, hybrid_zoning
-from mdvrp_xl.solver.three_stage.zones.merge import forms_a_cross, merge_by_compass, merge_by_distance
-from mdvrp_xl.solver.three_stage.zones.micro_clusters import dbscan, derived_radius, medoid, micro_clusters
-from mdvrp_xl.solver.three_stage.zones.rebalance import by_specificity, move_closer, rebalance, shed_overflow
-from mdvrp_xl.solver.three_stage.zones.territory import territory_of
+from mdvrp_xl.solver.three_stage.zones import (
+    assign_depots,
+    by_specificity,
+    dbscan,
+    derived_radius,
+    forms_a_cross,
+    hybrid_zoning,
+    medoid,
+    merge_by_compass,
+    merge_by_distance,
+    micro_clusters,
+    move_closer,
+    rebalance,
+    shed_overflow,
+    territory_of,
+)
 from tests.problems import along_a_road, job, problem
 
 NORTH, SOUTH, WEST, EAST = range(4)

@@ -6,8 +6,7 @@ from mdvrp_xl.app.study import study_workbook
 from mdvrp_xl.model.errors import InputError
 from mdvrp_xl.study.baselines import classical_mds, pam
 from mdvrp_xl.study.design import experiments
-from mdvrp_xl.study.significance import friedman, holm, kruskal_wallis, wilcoxon
-from mdvrp_xl.study.tables import StudyResults
+from mdvrp_xl.study.tables import StudyResults, friedman, holm, kruskal_wallis, wilcoxon
 from mdvrp_xl.study.trials import Measures, Trial, variant_of
 from tests.books import small_day, write_book
 from tests.problems import along_a_road, job, problem

@@ -18,6 +18,7 @@ TIERS = PRIORITY, BOOKED, DUE, IMPORTANT, REGULAR = _BASE**4, _BASE**3, _BASE**2
 MOVED = 1 << 44
 NO_TEAM = -1
 _LOAD_TOLERANCE = 1e-12  # of the capacity: a cell holds 1/6 to 15 digits, and six of those must fit into 1
+_NODE_FIELDS = "depot", "start_node", "end_node"
 _NO_BREAK = BreakRule(length=0, earliest=0, latest=-1)
 
 Tours = list[list[int]]  # the jobs of each team, as nodes
@@ -172,3 +173,31 @@ def _pack_jobs(problem: Problem, customers: list[Customer], at_work: list[int]) 
         np.array([position.get(c.planned_team, len(at_work)) for c in customers], np.int64),
         np.array([allowed(c) for c in customers], np.bool_).reshape(len(customers), len(at_work)),
     )
+
+
+class Subproblem:
+    """Some of an instance's teams and jobs, as a smaller instance that can be solved alone."""
+
+    def __init__(self, whole: Instance, teams: Ints, jobs: Ints) -> None:
+        self.teams, self.jobs = teams, jobs
+        own_teams = Teams._make(values[teams] for values in whole.teams)
+        ends = np.unique([getattr(own_teams, field) for field in _NODE_FIELDS])
+        own_teams = own_teams._replace(**{name: ends.searchsorted(getattr(own_teams, name)) for name in _NODE_FIELDS})
+        self.nodes = nodes = np.r_[ends, jobs]
+        # A job planned for a team outside stays marked, so that giving it to any team here counts as a move.
+        new_team = np.full(len(whole.teams.depot) + 2, len(teams))
+        new_team[teams], new_team[NO_TEAM] = np.arange(len(teams)), NO_TEAM
+        own_jobs = Jobs._make(values[nodes] for values in whole.jobs)
+        allowed = np.ascontiguousarray(own_jobs.allowed[:, teams])
+        own_jobs = own_jobs._replace(planned_team=new_team[own_jobs.planned_team], allowed=allowed)
+        travel = whole.travel[np.ix_(nodes, nodes)]
+        self.instance = Instance(travel, np.ascontiguousarray(travel.T), own_jobs, own_teams, len(ends), whole.timed)
+
+    def read(self, whole: Tours) -> Tours:
+        """The subproblem's tours, in its own numbers."""
+        own_node = {node: index for index, node in enumerate(self.nodes.tolist())}
+        return [[own_node[job] for job in whole[team]] for team in self.teams]
+
+    def write_back(self, own: Tours, whole: Tours) -> None:
+        for team, tour in zip(self.teams, own, strict=True):
+            whole[team] = self.nodes[tour].tolist()

@@ -11,13 +11,11 @@ from mdvrp_xl.model.settings import Protection, Settings
 from mdvrp_xl.model.units import MINUTE, NEVER
 from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.insertion import repair, repair_order
-from mdvrp_xl.solver.core.instance import PackedProblem, Tours, job_nodes
+from mdvrp_xl.solver.core.instance import PackedProblem, Subproblem, Tours, job_nodes
 from mdvrp_xl.solver.core.rng import POLISH_STREAM, new_rng
 from mdvrp_xl.solver.core.routes import new_routes, tours_of
-from mdvrp_xl.solver.core.subproblem import Subproblem
 from mdvrp_xl.solver.polish.anneal import Cooling, anneal, route_costs
-from mdvrp_xl.solver.polish.delays import DelayCosts
-from mdvrp_xl.solver.polish.route_cost import SoftWeights
+from mdvrp_xl.solver.polish.route_cost import DelayCosts, SoftWeights
 from mdvrp_xl.solver.search.decomposition import decompose, subproblem_count
 
 # In an 8-hour shift, half an hour above the fair share weighs as much as about 40 minutes of driving.

@@ -10,10 +10,9 @@ import numpy as np
 from mdvrp_xl.model.arrays import Floats
 from mdvrp_xl.model.notes import Proof
 from mdvrp_xl.solver.core.budget import Budget
-from mdvrp_xl.solver.core.instance import WEIGHT, Instance, Tours, job_nodes, tiers_of
+from mdvrp_xl.solver.core.instance import WEIGHT, Instance, Subproblem, Tours, job_nodes, tiers_of
 from mdvrp_xl.solver.core.rng import PROOF_STREAM
 from mdvrp_xl.solver.core.routes import objective
-from mdvrp_xl.solver.core.subproblem import Subproblem
 from mdvrp_xl.solver.proof.bound import ColumnGeneration
 from mdvrp_xl.solver.proof.master import Floor, TeamRoute
 from mdvrp_xl.solver.proof.relaxation import is_too_big, relax

@@ -11,12 +11,10 @@ import numpy as np
 from mdvrp_xl.model.arrays import Ints
 from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.insertion import NO_FIT
-from mdvrp_xl.solver.core.instance import WEIGHT, Instance, Tours, job_nodes
+from mdvrp_xl.solver.core.instance import WEIGHT, Instance, Subproblem, Tours, job_nodes
 from mdvrp_xl.solver.core.rng import SEARCH_STREAM, new_rng
 from mdvrp_xl.solver.core.routes import UNSERVED, new_routes, objective, tours_of
-from mdvrp_xl.solver.core.subproblem import Subproblem
-from mdvrp_xl.solver.search.annealer import SAVE_TIME_FROM, Annealer
-from mdvrp_xl.solver.search.penalties import PenaltyManager
+from mdvrp_xl.solver.search.annealer import SAVE_TIME_FROM, Annealer, PenaltyManager
 from mdvrp_xl.solver.search.state import MOST_TEAMS
 from mdvrp_xl.solver.three_stage.repair import make_feasible
 

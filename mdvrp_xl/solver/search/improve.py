@@ -9,12 +9,13 @@ import numpy as np
 
 from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.instance import WEIGHT, Instance, Tours, job_nodes
-from mdvrp_xl.solver.core.rng import INTENSIFY_STREAM
-from mdvrp_xl.solver.core.routes import objective
+from mdvrp_xl.solver.core.rng import INTENSIFY_STREAM, SEARCH_STREAM, new_rng
+from mdvrp_xl.solver.core.routes import objective, tours_of
+from mdvrp_xl.solver.search.annealer import Annealer, PenaltyManager
 from mdvrp_xl.solver.search.decomposition import Decomposition, subproblem_count
 from mdvrp_xl.solver.search.intensify import intensify
-from mdvrp_xl.solver.search.parallel_chains import ParallelChains
 
+_CULLED_SHARE, _CULL_FROM = 0.25, 0.3
 _WARM_START = 0.4
 _BEFORE_INTENSIFY = 0.8  # of the effort
 _NEARLY_ALL = 0.97  # of the jobs; where fewer are served, one long cooling does as well as patches, or better
@@ -58,3 +59,24 @@ def _anneal(instance: Instance, tours: Tours, params: SearchParams, budget: Budg
         best = search.round(span, params.iterations // rounds, budget.share(1 / (rounds - done)))
         params.on_round(span[1], objective(instance, best)[WEIGHT])
     return min(tours, best, key=partial(objective, instance))
+
+
+class ParallelChains:
+    """Runs several chains on the whole instance. After each round the worst take over the state of the best."""
+
+    rounds = 20
+    shortest_round = 0.05  # seconds; in less, setting up a round would take the search's time
+
+    def __init__(self, instance: Instance, tours: Tours, seed: int, size: int) -> None:
+        manager = PenaltyManager.for_plan(instance, tours)
+        self._annealers = [Annealer(instance, tours, manager, new_rng(seed, SEARCH_STREAM, n)) for n in range(size)]
+
+    def round(self, span: tuple[float, float], iterations: int, budget: Budget) -> Tours:
+        """Returns the best plan so far."""
+        annealers, each = self._annealers, iterations // len(self._annealers)
+        budget.each(lambda annealer, own_budget: annealer.run(span, each, own_budget), annealers)
+        annealers.sort(key=lambda annealer: annealer.best)
+        if span[0] > _CULL_FROM:
+            for rank in range(int(len(annealers) * _CULLED_SHARE)):
+                annealers[-1 - rank].copy_from(annealers[rank])
+        return tours_of(annealers[0].state.best_paths)

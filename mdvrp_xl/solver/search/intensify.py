@@ -10,12 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from mdvrp_xl.solver.core.budget import Budget
-from mdvrp_xl.solver.core.instance import Instance, Objective, Tours, job_nodes
+from mdvrp_xl.solver.core.instance import Instance, Objective, Subproblem, Tours, job_nodes
 from mdvrp_xl.solver.core.rng import RngState, new_rng
 from mdvrp_xl.solver.core.routes import UNSERVED, new_routes, tours_of
-from mdvrp_xl.solver.core.subproblem import Subproblem
-from mdvrp_xl.solver.search.annealer import Annealer
-from mdvrp_xl.solver.search.penalties import PenaltyManager
+from mdvrp_xl.solver.search.annealer import Annealer, PenaltyManager
 
 _ROUTES, _MOST_JOBS, _ITERATIONS_PER_JOB = (4, 5), 60, 200
 _MOST_UNSERVED = 20

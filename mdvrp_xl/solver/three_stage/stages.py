@@ -7,15 +7,13 @@ import numpy as np
 from mdvrp_xl.model.arrays import Ints
 from mdvrp_xl.model.settings import PaperParameters
 from mdvrp_xl.solver.core.budget import Budget
-from mdvrp_xl.solver.core.instance import Instance, PackedProblem, Tours, job_nodes
+from mdvrp_xl.solver.core.instance import Instance, PackedProblem, Subproblem, Tours, job_nodes
 from mdvrp_xl.solver.core.rng import ANT_STREAM, BOUNDARY_STREAM, new_rng
 from mdvrp_xl.solver.core.routes import new_routes, tours_of
-from mdvrp_xl.solver.core.subproblem import Subproblem
 from mdvrp_xl.solver.three_stage.boundary import relocate_boundary
 from mdvrp_xl.solver.three_stage.colony import run_colony
 from mdvrp_xl.solver.three_stage.repair import repair_across_depots
-from mdvrp_xl.solver.three_stage.zones.assign import Zoning, assign_depots, hybrid_zoning, nearest_zoning
-from mdvrp_xl.solver.three_stage.zones.territory import territory_of
+from mdvrp_xl.solver.three_stage.zones import Zoning, assign_depots, hybrid_zoning, nearest_zoning, territory_of
 
 # Clustering cannot stop half way. This is a generous guess at its time for each pair of customers.
 _CLUSTERING_SECONDS_PER_PAIR = 5e-8

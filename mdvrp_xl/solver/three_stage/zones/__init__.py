@@ -1,1 +1,0 @@
-"""Stage 1: gives each customer to a depot."""

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from openpyxl import load_workbook
+from openpyxl.utils.cell import coordinate_to_tuple
 
 from mdvrp_xl.output import render_report
 from mdvrp_xl.review.report import review
@@ -28,6 +28,5 @@ def read_record(path):
 
 def type_in(path, tab, **cells):
     """type_in(path, "Teams", C2="x")"""
-    sheet = load_workbook(path)[tab]
-    values = {(sheet[cell].row, sheet[cell].column): value for cell, value in cells.items()}
+    values = {coordinate_to_tuple(cell): value for cell, value in cells.items()}
     write_tabs(snapshot(path), None, edits=[TabEdit.of_cells(tab, values)])

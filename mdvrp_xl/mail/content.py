@@ -50,7 +50,7 @@ _MOST_UNSERVED = 25
 
 
 def route_body(report: Report, schedule: Schedule, revision: Revision | None = None) -> Body:
-    team = named(report.day.problem.teams[schedule.team])
+    team = named(report.team_of(schedule))
     body = _opening(team, report.day.plan_date, revision.number if revision else 0)
     _add_changes(body, revision)
     body.paragraph(totals(report, schedule))
@@ -89,7 +89,7 @@ def summary_body(report: Report, revision: int) -> Body:
         body.heading(title)
         body.paragraph("\n".join(lines))
     body.heading(_("Teams"))
-    for team, schedule in zip(report.day.problem.teams, report.schedules, strict=True):
+    for team, schedule in report.routes:
         body.card(
             [(named(team), style.BOLD), (totals(report, schedule) if schedule.visits else idle_text(team), style.QUIET)]
         )
@@ -143,7 +143,7 @@ def _add_stop(body: Body, stop: Stop) -> None:
 
 
 def _add_report_link(body: Body, report: Report, schedule: Schedule) -> None:
-    to, team = office_address(report.day.settings), report.day.problem.teams[schedule.team]
+    to, team = office_address(report.day.settings), report.team_of(schedule)
     note = _("This opens a message with a line for each stop. Or fill in the attached sheet's My report tab.")
     if not to:
         note += " " + _("Send either to the address that this mail came from.")

@@ -7,6 +7,7 @@ from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.errors import Diagnostic
 from mdvrp_xl.model.notes import Note, Proof
 from mdvrp_xl.model.plan import Plan, Risk, Schedule, StageResult, Violation
+from mdvrp_xl.model.problem import Team
 from mdvrp_xl.model.unserved import Unserved
 
 
@@ -39,6 +40,13 @@ class Report:
     warnings: tuple[Diagnostic, ...] = ()  # the day's, then the run's
     notes: tuple[Note, ...] = ()
     rests_on_estimates: bool = False
+
+    def team_of(self, schedule: Schedule) -> Team:
+        return self.day.problem.teams[schedule.team]
+
+    @property
+    def routes(self) -> list[tuple[Team, Schedule]]:
+        return [(self.team_of(schedule), schedule) for schedule in self.schedules]
 
     @property
     def plan(self) -> Plan:

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from mdvrp_xl.model.job_state import JobState, job_state
 from mdvrp_xl.model.plan import Leg, Mark, Schedule, TeamProgress, Visit
-from mdvrp_xl.model.problem import Customer
+from mdvrp_xl.model.problem import Customer, LatLon, Problem
 from mdvrp_xl.model.report import Report
 
 FINISHED: tuple[JobState, ...] = ("done", "failed", "assumed_done")
@@ -88,3 +88,10 @@ def _around(activity: Activity, rest: Activity) -> list[Activity]:
         return [activity]
     parts = activity._replace(end=rest.start), activity._replace(start=rest.end)
     return [part for part in parts if part.start < part.end]
+
+
+def route_positions(problem: Problem, schedule: Schedule) -> tuple[LatLon, ...]:
+    """The places of a route that have a position, from its start to its end."""
+    team, jobs = problem.teams[schedule.team], [problem.customers[visit.customer].position for visit in schedule.visits]
+    path = [problem.depots[team.start_node].position, *jobs, problem.depots[team.end_node].position]
+    return tuple(filter(None, path)) if jobs else ()

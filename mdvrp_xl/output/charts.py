@@ -1,6 +1,5 @@
 """Native charts over cells of the same tab."""
 
-import math
 from collections.abc import Sequence
 from itertools import cycle
 from typing import Any, Literal
@@ -17,14 +16,14 @@ from openpyxl.drawing.spreadsheet_drawing import AnchorMarker, TwoCellAnchor
 from openpyxl.drawing.text import CharacterProperties, Font, Paragraph, ParagraphProperties
 from openpyxl.utils import get_column_letter, quote_sheetname
 
-from mdvrp_xl.output.page import ROW_HEIGHT, Page
+from mdvrp_xl.output.page import EMU_PER_POINT, Page
 from mdvrp_xl.presentation.style import FONT, GREY, PALETTE, RULE, WHITE
 from mdvrp_xl.xlsx.writer.markup import storable
 
 _POINTS_PER_CM = 72 / 2.54
 _CM_PER_CHARACTER = 0.18
-_EMU_PER_POINT = 12_700
 _BAR_CHART_HEIGHT = 5.2
+_LABEL_PARTS = ("showVal", "showSerName", "showCatName", "showLegendKey", "showPercent", "showBubbleSize")
 
 
 def numbers(page: Page, column: int, area: range) -> NumRef:
@@ -38,7 +37,7 @@ def label(text: str) -> SeriesLabel:
 
 
 def stroke(colour: str, points: float = 0.75) -> LineProperties:
-    return LineProperties(solidFill=colour, w=round(points * _EMU_PER_POINT))
+    return LineProperties(solidFill=colour, w=round(points * EMU_PER_POINT))
 
 
 def lettering(colour: str = GREY, bold: bool = False, size: int = 9) -> RichText:
@@ -63,10 +62,7 @@ def style_axis(axis: Any, title: str = "", grid: bool = True) -> None:
 
 def make_room(page: Page, height: float = _BAR_CHART_HEIGHT) -> int:
     """Leaves that many centimetres free for a chart, and returns its first row."""
-    top = page.row
-    for _ in range(math.ceil(height * _POINTS_PER_CM / ROW_HEIGHT)):
-        page.advance(ROW_HEIGHT)
-    return top
+    return page.skip(height * _POINTS_PER_CM)
 
 
 def place(page: Page, row: int, chart: Any, width: float, height: float) -> None:
@@ -108,17 +104,10 @@ def lay_flat(chart: Any) -> None:
     chart.y_axis.delete, chart.y_axis.majorGridlines = True, None
 
 
-def show_values(series: Series, colour: str = GREY, position: Literal["ctr", "outEnd", "t"] = "outEnd") -> None:
-    series.dLbls = DataLabelList(
-        dLblPos=position,
-        txPr=lettering(colour),
-        showVal=True,
-        showLegendKey=False,
-        showCatName=False,
-        showSerName=False,
-        showPercent=False,
-        showBubbleSize=False,
-    )
+def data_labels(shown: Literal["showVal", "showSerName"], position: Any, letters: RichText) -> DataLabelList:
+    """Labels for the points of a series. Excel shows each part that is not switched off."""
+    parts: dict[str, Any] = {part: part == shown for part in _LABEL_PARTS}
+    return DataLabelList(dLblPos=position, txPr=letters, **parts)
 
 
 def add_line(chart: Any, series: Series, colour: str) -> None:

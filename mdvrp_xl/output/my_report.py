@@ -19,7 +19,7 @@ _ENTRY = _TEXT.but(format="@")  # What is typed stays as typed: 930 is not 930 d
 
 
 def add_my_report(book: Workbook, report: Report, schedule: Schedule) -> None:
-    page, day, team = Page(book, MY_REPORT, _WIDTHS), report.day.plan_date, report.day.problem.teams[schedule.team]
+    page, day, team = Page(book, MY_REPORT, _WIDTHS), report.day.plan_date, report.team_of(schedule)
     page.line(named(team), style.TITLE)
     page.line(long_date(day), style.QUIET)
     how = _("Choose each stop's outcome. Add the times, such as 9:30, and a remark. Save this file and mail it back.")

@@ -4,6 +4,7 @@ import math
 import struct
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import product
 from typing import Any, NamedTuple
 
 from openpyxl import Workbook
@@ -31,10 +32,10 @@ from mdvrp_xl.xlsx.writer.markup import storable
 
 ROW_HEIGHT, _TALLEST_ROW = 15.0, 409
 _UPRIGHT, _LANDSCAPE = (523, 720), (770, 490)  # points of A4 within the margins, with some height to spare
-_POINTS_PER_CHARACTER, _LEAST_POINTS_PER_CHARACTER = 5.5, 5.25
+_POINTS_PER_CHARACTER, LEAST_POINTS_PER_CHARACTER = 5.5, 5.25
 _TITLE_ROWS = 6
 _MIRRORED = {"left": "right", "right": "left"}
-_EMU_PER_POINT = 12700
+EMU_PER_POINT = 12700
 _FIRST_ID = 1000  # Charts on the same tab count from 1.
 
 
@@ -99,6 +100,8 @@ def _with_direction(text: str, style: Style) -> str:
 
 
 class Page:
+    """A tab of a scratch workbook, which keeps count of its next free row and of the room on the printed page."""
+
     def __init__(self, book: Workbook, title: str, widths: Sequence[float], landscape: bool = False) -> None:
         self.sheet = sheet = book.create_sheet(title)
         self.widths = widths
@@ -144,13 +147,15 @@ class Page:
         # merge_cells() compares each range with all before it, which takes minutes on a large day.
         self.sheet.merged_cells.ranges.add(CellRange(None, left, top, right, bottom))
 
-    def span(self, left: int, right: int, content: Content, style: Style) -> None:
-        """One cell across these columns of the next free row. Excel takes the edges from each cell under it."""
-        self.put(self.row, left, content, style)
-        for column in range(left + 1, right + 1):
-            self._dress(self.sheet.cell(self.row, column), style)
-        if left < right:
-            self.merge(self.row, left, self.row, right)
+    def span(self, left: int, right: int, content: Content, style: Style, down: int = 0, rows: int = 1) -> None:
+        """Makes one cell across these columns and so many `rows`, from `down` rows below the next free one."""
+        top, covered = self.row + down, _in_reading_order(style, None)
+        self.put(top, left, content, style)
+        _first, *others = product(range(top, top + rows), range(left, right + 1))
+        for row, column in others:  # Excel takes the edges from each cell under it.
+            self._dress(self.sheet.cell(row, column), covered)
+        if others:
+            self.merge(top, left, top + rows - 1, right)
 
     def advance(self, height: float) -> None:
         self.sheet.row_dimensions[self.row].height = height
@@ -213,12 +218,14 @@ class Page:
 
     def points_across(self, first: int = 1, last: int | None = None) -> float:
         """The width of these columns, or of all, at its least: programs and fonts differ."""
-        return sum(self.widths[first - 1 : last]) * _LEAST_POINTS_PER_CHARACTER
+        return sum(self.widths[first - 1 : last]) * LEAST_POINTS_PER_CHARACTER
 
-    def skip(self, points: float) -> None:
-        """Empty rows, as under a picture."""
+    def skip(self, points: float) -> int:
+        """Leaves empty rows for a picture or a chart, and returns the first."""
+        top = self.row
         for _row in range(math.ceil(points / ROW_HEIGHT)):
             self.advance(ROW_HEIGHT)
+        return top
 
     def offer(self, choices: Sequence[str], cells: str) -> None:
         """A drop-down list."""
@@ -238,9 +245,10 @@ class Page:
     @property
     def room(self) -> float:
         """Points of rows that still fit on the printed page, which is scaled down to the width of A4."""
-        return self._printed_height - sum(
-            self.sheet.row_dimensions[row].height or 0 for row in range(self._top, self.row)
-        )
+        return self._printed_height - self.height_from(self._top)
+
+    def height_from(self, top: int) -> float:
+        return sum(self.sheet.row_dimensions[row].height or 0 for row in range(top, self.row))
 
     def new_page(self, row: int | None = None) -> None:
         """Before `row`, or before the next free one."""
@@ -295,6 +303,8 @@ class Page:
 
 
 class _Picture(Image):
+    """A PNG on a tab. openpyxl's own pictures have no name or alternative text, and can be saved only once."""
+
     format = "png"
 
     def __init__(
@@ -313,7 +323,7 @@ class _Picture(Image):
         about.id, about.name, about.descr = _FIRST_ID + number, f"{PICTURE_NAME}{number}", storable(alt)
         frame.blipFill.blip = Blip()
         frame.spPr.prstGeom, frame.spPr.ln = PresetGeometry2D(prst="rect"), None
-        across, down, width, height = (round(points * _EMU_PER_POINT) for points in (*offset, *size))
+        across, down, width, height = (round(points * EMU_PER_POINT) for points in (*offset, *size))
         corner = AnchorMarker(col=cell[1] - 1, colOff=across, row=cell[0] - 1, rowOff=down)
         self.anchor = OneCellAnchor(_from=corner, ext=XDRPositiveSize2D(width, height), pic=frame)
 

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 from openpyxl.chart import ScatterChart
 from openpyxl.chart.data_source import AxDataSource, NumDataSource
-from openpyxl.chart.label import DataLabelList
 from openpyxl.chart.layout import Layout, ManualLayout
 from openpyxl.chart.legend import LegendEntry
 from openpyxl.chart.marker import Marker
@@ -20,7 +19,8 @@ from openpyxl.utils import get_column_letter
 from mdvrp_xl.i18n import _
 from mdvrp_xl.model.problem import LatLon
 from mdvrp_xl.model.report import Report
-from mdvrp_xl.output.charts import label, lettering, make_room, numbers, place, stroke, style_axis
+from mdvrp_xl.model.stops import route_positions
+from mdvrp_xl.output.charts import data_labels, label, lettering, make_room, numbers, place, stroke, style_axis
 from mdvrp_xl.output.page import Page
 from mdvrp_xl.presentation.style import INK, PALETTE, RED, WHITE
 
@@ -60,10 +60,8 @@ def _layers(report: Report) -> list[_Layer]:
     lines: dict[str, list[LatLon | None]] = defaultdict(list)
     for schedule in working:
         team = problem.teams[schedule.team]
-        start, end = problem.depots[team.start_node], problem.depots[team.end_node]
-        path = [start.position, *(problem.customers[v.customer].position for v in schedule.visits), end.position]
         name = team.id if len(working) <= _MOST_IN_LEGEND else _("From {depot}", depot=problem.depots[team.depot].id)
-        lines[name] += [*filter(None, path), None]
+        lines[name] += [*route_positions(problem, schedule), None]
     priority = [customer.position for customer in problem.customers if customer.priority]
     missed = [problem.customers[u.customer].position for u in report.unserved if u.customer is not None]
     layers = [
@@ -134,13 +132,11 @@ def _series(page: Page, layer: _Layer, area: range) -> XYSeries:
     symbol, size = _MARKERS[layer.kind]
     shape = GraphicalProperties(solidFill=layer.colour, ln=stroke(layer.colour, 1.5 if symbol == "x" else 0.5))
     series.marker = Marker(symbol=symbol, size=size, spPr=shape)  # type: ignore[arg-type]
-    if layer.kind in ("depot", "number"):
-        off = dict.fromkeys(("showVal", "showCatName", "showLegendKey", "showPercent", "showBubbleSize"), False)
-        series.dLbls = DataLabelList(showSerName=True, dLblPos="t", **off)
-        if layer.kind == "number":
-            series.dLbls.txPr, series.dLbls.dLblPos = lettering(INK, size=7), "r"
-        else:
-            series.dLbls.txPr, series.dLbls.spPr = lettering(INK, bold=True), GraphicalProperties(solidFill=WHITE)
+    if layer.kind == "number":
+        series.dLbls = data_labels("showSerName", "r", lettering(INK, size=7))
+    elif layer.kind == "depot":
+        series.dLbls = data_labels("showSerName", "t", lettering(INK, bold=True))
+        series.dLbls.spPr = GraphicalProperties(solidFill=WHITE)
     return series
 
 

@@ -4,7 +4,7 @@ from openpyxl import Workbook
 
 from mdvrp_xl.i18n import _, listed, ngettext
 from mdvrp_xl.model.report import Report
-from mdvrp_xl.output.page import ROW_HEIGHT, Page
+from mdvrp_xl.output.page import LEAST_POINTS_PER_CHARACTER, ROW_HEIGHT, Page
 from mdvrp_xl.output.route_chart import add_route_chart
 from mdvrp_xl.output.street_map import NoMapError, PlanMap, plan_map, team_map
 from mdvrp_xl.presentation.style import CAUTION, QUIET, TITLE
@@ -12,7 +12,7 @@ from mdvrp_xl.presentation.verdict import long_date, named
 from mdvrp_xl.workbook.results import MAP
 
 _LANDSCAPE, _UPRIGHT = (765, 450), (520, 705)  # points of A4 that are left under the title
-_CHART_COLUMN, _POINTS_PER_CHARACTER = 140, 5.25
+_CHART_COLUMN = 140
 _PRINTED_WIDTH = 500  # points; the sheet is scaled down to about this
 _FLATTEST, _TALLEST = 0.3, 0.8  # its height, as a share of its width
 
@@ -24,9 +24,9 @@ def add_map(book: Workbook, report: Report) -> None:
         streets = plan_map(report, (_LANDSCAPE, _UPRIGHT)) if lacking < len(customers) else None
     except NoMapError as error:
         streets, fault = None, str(error)
-    width = streets.width / _POINTS_PER_CHARACTER if streets else _CHART_COLUMN
+    width = streets.width / LEAST_POINTS_PER_CHARACTER if streets else _CHART_COLUMN
     page = Page(book, MAP, [width], landscape=not streets or streets.width > streets.height)
-    page.sheet.page_setup.fitToHeight = 1
+    page.fit_on_one_page()
     page.line(_("Routes of {date}", date=long_date(report.day.plan_date)), TITLE)
     if lacking == len(customers):
         page.line(_("There is nothing to draw: no customer has a Latitude and a Longitude."), QUIET)
@@ -50,7 +50,7 @@ def _add_streets(page: Page, streets: PlanMap) -> None:
         page.line(_("Too far from the routes to be drawn: {ids}.", ids=listed(streets.too_far)), CAUTION)
     if streets.crowded_out:
         page.line(_("A dot is a stop with no room for its number. Each team's sheet has a map of its own."), QUIET)
-    notes = sum(page.sheet.row_dimensions[row].height or 0 for row in range(2, page.row))
+    notes = page.height_from(2)
     width = streets.width * (1 - notes / streets.height)  # They must not push it over the end of the page.
     page.skip(page.picture(streets.png, page.row, 1, width, alt=_("The routes on a street map")))
     for letter, png in streets.close_ups.items():

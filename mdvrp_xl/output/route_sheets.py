@@ -18,6 +18,7 @@ from mdvrp_xl.presentation.stops import (
     TimedLine,
     appointment,
     coordinates,
+    in_lines,
     itinerary,
     job_notes,
     kind_of_work,
@@ -73,25 +74,21 @@ class _Sheets(Page):
 
     def box(self, column: int, content: Content, look: Style, down: int = 0, rows: int = 1, last: int = 0) -> None:
         """Fills a column of the team's page, or those up to `last`, from `down` rows below the next free one."""
-        (left, right), top = self.columns.span(column, last), self.row + down
-        for row in range(top, top + rows):
-            for at in range(left, right + 1):
-                self.put(row, at, content if (row, at) == (top, left) else None, look)
-        if rows > 1 or right > left:
-            self.merge(top, left, top + rows - 1, right)
+        self.span(*self.columns.span(column, last), content, look, down, rows)
 
 
 def add_route_sheets(
     book: Workbook, report: Report, schedules: Sequence[Schedule], on_team: Callable[[float], None] = lambda done: None
 ) -> None:
-    working = [(report.day.problem.teams[schedule.team], schedule) for schedule in schedules if schedule.visits]
+    working = [(report.team_of(schedule), schedule) for schedule in schedules if schedule.visits]
     both_ways = any(_reads_right_to_left(team) != is_right_to_left() for team, _schedule in working)
     visits = sum(len(schedule.visits) for schedule in schedules)
     page = _Sheets(book, both_ways, visits <= _MOST_CODES, visits <= _MOST_MAPPED)
     for done, (team, schedule) in enumerate(working):
         on_team(done / len(working))
         with in_language(team.language):
-            _add_team(page, report, schedule)
+            _open_page(page, report, schedule, named(team))
+            _add_stops(page, report, schedule, named(team))
             if page.has_maps:
                 add_team_map(page, report, schedule.team, among=len(working))
     if not working:
@@ -101,12 +98,6 @@ def add_route_sheets(
 def _reads_right_to_left(team: Team) -> bool:
     with in_language(team.language):
         return is_right_to_left()
-
-
-def _add_team(page: _Sheets, report: Report, schedule: Schedule) -> None:
-    team = named(report.day.problem.teams[schedule.team])
-    _open_page(page, report, schedule, team)
-    _add_stops(page, report, schedule, team)
 
 
 def _add_stops(page: _Sheets, report: Report, schedule: Schedule, team: str) -> None:
@@ -154,29 +145,25 @@ def _add_band(page: _Sheets, line: TimedLine) -> None:
     page.advance(_BAND_HEIGHT)
 
 
-def _lines(*texts: str) -> str:
-    return "\n".join(filter(None, texts))
-
-
 def _marks(stop: Stop) -> str:
-    return _lines(*urgency(stop)) if stop.is_ahead else state_text(stop.state)
+    return in_lines(*urgency(stop)) if stop.is_ahead else state_text(stop.state)
 
 
 def _timing(stop: Stop) -> str:
-    return _lines(appointment(stop.customer), risk_mark(stop))
+    return in_lines(appointment(stop.customer), risk_mark(stop))
 
 
 def _where(stop: Stop) -> str:
     caution = position_caution(stop.customer)
-    return _lines(intact(whole_address(stop.customer)), caution and f"({caution})")
+    return in_lines(intact(whole_address(stop.customer)), caution and f"({caution})")
 
 
 def _notes(stop: Stop) -> str:
-    return _lines(*printed_lines(stop.customer), job_notes(stop.customer))
+    return in_lines(*printed_lines(stop.customer), job_notes(stop.customer))
 
 
 def _outcomes() -> str:
-    return _lines(*(f"{_BOX} {name}" for name in outcome_names().values()))
+    return in_lines(*(f"{_BOX} {name}" for name in outcome_names().values()))
 
 
 def _heights(page: _Sheets, stop: Stop, text: Style) -> tuple[float, float]:
@@ -186,7 +173,7 @@ def _heights(page: _Sheets, stop: Stop, text: Style) -> tuple[float, float]:
     customer, bold, small_bold = stop.customer, text.but(bold=True), _SMALL.but(bold=True)
     above = tallest((_JOB, customer.id, text), (_WHO, customer.name, bold), (_PHONE, customer.phone, text))
     below = tallest((_JOB, _marks(stop), small_bold), (_WHO, _where(stop), text))
-    work = tallest((_NOTES, _lines(*kind_of_work(customer)), small_bold))
+    work = tallest((_NOTES, in_lines(*kind_of_work(customer)), small_bold))
     notes = tallest((_NOTES, _notes(stop), text))
     above, below = (max(above, work), max(below, notes)) if kind_of_work(customer) else (above, below)
     both = tallest((_APPOINTMENT, _timing(stop), small_bold), (_OUTCOME, _outcomes(), _SMALL))
@@ -219,7 +206,7 @@ def _add_stop(page: _Sheets, stop: Stop, text: Style, padding: float) -> None:
         page.box(column, below[0], below[1], down=1)
     booked = {"fill": style.PALE_AMBER} if to_do and customer.has_window else {}
     page.box(_APPOINTMENT, _timing(stop), small.but(bold=True, **booked), rows=2)
-    if work := _lines(*kind_of_work(customer)):
+    if work := in_lines(*kind_of_work(customer)):
         page.box(_NOTES, work, upper.but(size=_SMALL.size, bold=True))
     page.box(_NOTES, _notes(stop), lower, down=1 if work else 0, rows=1 if work else 2)
     page.box(_MAP, None, lower, rows=2)

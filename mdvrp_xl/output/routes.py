@@ -8,7 +8,7 @@ from mdvrp_xl.model.report import Report
 from mdvrp_xl.model.stops import Stop, stops
 from mdvrp_xl.model.units import DAY, clock, hours_and_minutes, to_minutes
 from mdvrp_xl.output.page import Content, Page, PageColumn, Styled, time_of_day
-from mdvrp_xl.presentation.stops import appointment, return_visit, risk_mark, state_text
+from mdvrp_xl.presentation.stops import appointment, in_lines, return_visit, risk_mark, state_text
 from mdvrp_xl.presentation.style import AMBER, BAND, CENTRED, CLOCK, DECIMAL, FAULT, ID, PERCENT, RED, TEXT
 from mdvrp_xl.presentation.violations import violation_text
 from mdvrp_xl.workbook.results import ROUTES, ROUTES_KEY
@@ -79,7 +79,7 @@ def _remarks(report: Report, schedule: Schedule, stop: Stop) -> Content | Styled
         if break_.on_site:
             after = _("Break during this, at {time}", time=clock(break_.start))
         remarks.append(after if break_.before else _("Break before this, at {time}", time=clock(break_.start)))
-    text = "\n".join(filter(None, remarks))
+    text = in_lines(*remarks)
     if faults:
         return Styled(text, FAULT)
     return Styled(text, TEXT.but(colour=AMBER, bold=True)) if stop.mark else text

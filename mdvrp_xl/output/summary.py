@@ -27,7 +27,7 @@ from mdvrp_xl.presentation.decisions import (
     stops_at_risk,
 )
 from mdvrp_xl.presentation.notes import REPLAN_GROUNDS, note_texts, risk_texts
-from mdvrp_xl.presentation.stops import appointment, idle_text, overtime_lines, period, risk_mark
+from mdvrp_xl.presentation.stops import appointment, idle_text, in_lines, overtime_lines, period, risk_mark
 from mdvrp_xl.presentation.style import CAUTION, CENTRED, CLOCK, COUNT, FAULT, HEADER, ID, PERCENT, QUIET, TEXT, Style
 from mdvrp_xl.presentation.verdict import estimates, long_date, named, urgent_shares, verdict, verdict_style
 from mdvrp_xl.presentation.violations import violation_text
@@ -115,10 +115,8 @@ def _add_decisions(page: Page, to_decide: Sequence[Decision]) -> int:
         page.heading(_("To decide"))
     first = page.row
     for decision in to_decide:
-        for column in range(1, len(_WIDTHS) + 1):
-            page.put(page.row, column, decision.text if column == 1 else None, _style(decision))
-        page.merge(page.row, 1, page.row, _LINK_COLUMN - 1)
-        page.merge(page.row, _LINK_COLUMN, page.row, len(_WIDTHS))
+        page.span(1, _LINK_COLUMN - 1, decision.text, _style(decision))
+        page.span(_LINK_COLUMN, len(_WIDTHS), None, _style(decision))
         page.advance(3 + text_height(decision.text, sum(_WIDTHS[: _LINK_COLUMN - 1]), _style(decision)))
     return first
 
@@ -180,7 +178,7 @@ def _depot_row(report: Report, depot: int) -> list[Content]:
 
 
 def _team_row(report: Report, schedule: Schedule) -> list[Content | Styled]:
-    team = report.day.problem.teams[schedule.team]
+    team = report.team_of(schedule)
     names = team.id, report.day.problem.depots[team.depot].id
     if not schedule.visits:
         return [*names, 0, None, None, None, None, Styled(idle_text(team), CENTRED.but(italic=True)), None]
@@ -247,7 +245,7 @@ def _add_lists(page: Page, report: Report) -> dict[Topic, int]:
         texts = (today if s.deadline == "today" else _("Overdue since {date}", date=s.customer.due) for _t, s in due)
         rows["overdue"] = _add_stops(page, _("Planned jobs that are overdue or due today"), _("Due"), due, texts)
     if at_risk := stops_at_risk(report):
-        texts = ("\n".join(filter(None, (risk_mark(stop), appointment(stop.customer)))) for _t, stop in at_risk)
+        texts = (in_lines(risk_mark(stop), appointment(stop.customer)) for _t, stop in at_risk)
         rows["at_risk"] = _add_stops(page, _("Appointments and urgent jobs at risk"), _("Why"), at_risk, texts)
     if late_teams(report):
         page.heading(_("Overtime"))
@@ -320,10 +318,7 @@ def _add_list(page: Page, title: str, spans: Sequence[_WideColumn], rows: Sequen
 def _add_row(page: Page, spans: Sequence[_WideColumn], row: _ListEntry) -> None:
     left, height = 1, ROW_HEIGHT
     for (_header, count, style), content in zip(spans, row, strict=True):
-        for column in range(left, left + count):
-            page.put(page.row, column, content if column == left else None, style.but(ruled=True))
-        if count > 1:
-            page.merge(page.row, left, page.row, left + count - 1)
+        page.span(left, left + count - 1, content, style.but(ruled=True))
         if isinstance(content, str):
             height = max(height, text_height(content, sum(page.widths[left - 1 : left - 1 + count]), style))
         left += count

@@ -10,45 +10,29 @@ from openpyxl.utils import get_column_letter
 
 from mdvrp_xl.i18n import _, ngettext, pgettext
 from mdvrp_xl.model.week import Failures, Timing, Week
-from mdvrp_xl.output.charts import add_line, bars, lay_flat, place_over, series_of, show_values
+from mdvrp_xl.output.charts import add_line, bars, data_labels, lay_flat, lettering, place_over, series_of
 from mdvrp_xl.output.page import ROW_HEIGHT, Content, Page, new_book
+from mdvrp_xl.presentation import style
 from mdvrp_xl.presentation import week as words
-from mdvrp_xl.presentation.style import (
-    AMBER,
-    BAND,
-    CAUTION,
-    COUNT,
-    HEADER,
-    HEADING,
-    INK,
-    NAVY,
-    PALE_AMBER,
-    PALETTE,
-    QUIET,
-    RULE,
-    TEXT,
-    TITLE,
-    WHITE,
-    Style,
-)
+from mdvrp_xl.presentation.style import Style
 
 _COLUMNS, _WIDTH = 12, 9
 _LEFT, _MIDDLE, _RIGHT, _WIDE, _WHOLE = range(1, 5), range(5, 9), range(9, 13), range(1, 9), range(1, 13)
 _DATA = _COLUMNS + 2  # the first column of the figures behind the charts
 _DATA_WIDTHS = (44, 14, 14, 14, 26)
 _CHART_ROWS, _MOST_FAILURES, _MOST_TYPES = 11, 6, 8
-_REPORTED, _IN = PALETTE[:2]
+_REPORTED, _IN = style.PALETTE[:2]
 _ASSUMED, _BAD = "F2D98C", "B5483A"
 _NOTE_LETTERS = 10  # to a column
-_NOTE = QUIET.but(size=9, vertical="top")
+_NOTE = style.QUIET.but(size=9, vertical="top")
 
 
 def render_week(week: Week, title: str) -> Workbook:
     book = new_book()
     page = _WeekPage(book, title, [_WIDTH] * _COLUMNS)
-    page.line(words.title(week), TITLE, padding=8)
+    page.line(words.title(week), style.TITLE, padding=8)
     if caution := words.caution(week):
-        page.line(caution, CAUTION, padding=8)
+        page.line(caution, style.CAUTION, padding=8)
     page.advance(6)
     if week.history is None:
         page.notes({_WIDE: _add_backlog(page, week, page.band({_WIDE: _("Backlog by age")}), _WIDE)})
@@ -66,7 +50,7 @@ def render_week(week: Week, title: str) -> Workbook:
         )
         _add_timings(page, week)
         if advice := words.spread_advice(week):
-            page.line(advice, TEXT.but(bold=True), padding=4)
+            page.line(advice, style.TEXT.but(bold=True), padding=4)
     page.finish()
     return book
 
@@ -76,18 +60,14 @@ class _WeekPage(Page):
 
     data_row = 0  # the next free one; the figures begin level with the first chart, below the rows of odd heights
 
-    def across(self, columns: range, content: Content, style: Style, row: int | None = None) -> None:
-        row = row or self.row
-        for column in columns:
-            self.put(row, column, content if column == columns.start else None, style)
-        if len(columns) > 1:
-            self.merge(row, columns.start, row, columns.stop - 1)
+    def across(self, columns: range, content: Content, look: Style, down: int = 0) -> None:
+        self.span(columns[0], columns[-1], content, look, down)
 
     def headings(self, texts: dict[range, str]) -> None:
         for columns, text in texts.items():
-            self.across(columns, text, HEADING.but(ruled=True))
+            self.across(columns, text, style.HEADING.but(ruled=True))
         if not self.data_row:
-            self.put(self.row, _DATA, _("The figures behind the charts (not printed)"), HEADING.but(wrap=False))
+            self.put(self.row, _DATA, _("The figures behind the charts (not printed)"), style.HEADING.but(wrap=False))
             self.data_row = self.row + 1
         self.advance(26)
         self.advance(ROW_HEIGHT)
@@ -96,8 +76,7 @@ class _WeekPage(Page):
         """Returns the rows that are left free for charts."""
         self.headings(headings)
         top = self.row - 1
-        for _row in range(_CHART_ROWS):
-            self.advance(ROW_HEIGHT)
+        self.skip(_CHART_ROWS * ROW_HEIGHT)
         return range(top, self.row)
 
     def notes(self, texts: dict[range, str]) -> None:
@@ -108,7 +87,7 @@ class _WeekPage(Page):
         self.advance(4 + 12 * max(map(len, lines.values())))
 
     def in_place_of_chart(self, rows: range, columns: range, text: str) -> None:
-        self.put(rows.start, columns.start, text, QUIET.but(italic=True, align="center"))
+        self.put(rows.start, columns.start, text, style.QUIET.but(italic=True, align="center"))
         self.merge(rows.start, columns.start, rows.stop - 1, columns.stop - 1)
 
     def data(self, headers: Sequence[str], rows: Sequence[Sequence[Content]]) -> range:
@@ -116,8 +95,10 @@ class _WeekPage(Page):
         top = self.data_row
         for at, row in enumerate([headers, *rows]):
             for column, content in enumerate(row):
-                style = (COUNT if column else TEXT).but(ruled=True, wrap=False)
-                self.put(top + at, _DATA + column, content, style if at else HEADER.but(align=style.align, wrap=False))
+                look = (style.COUNT if column else style.TEXT).but(ruled=True, wrap=False)
+                self.put(
+                    top + at, _DATA + column, content, look if at else style.HEADER.but(align=look.align, wrap=False)
+                )
         self.data_row += len(rows) + 2
         return range(top + 1, top + 1 + len(rows))
 
@@ -126,21 +107,20 @@ class _WeekPage(Page):
 
     def finish(self) -> None:
         self.end_print_area()
-        self.sheet.page_setup.fitToHeight = 1
+        self.fit_on_one_page()
         for column, width in enumerate(_DATA_WIDTHS, _DATA):
             self.sheet.column_dimensions[get_column_letter(column)].width = width
 
 
 def _add_headlines(page: _WeekPage, week: Week) -> None:
-    top = page.row
     for at, line in enumerate(words.headlines(week)):
         columns = range(2 * at + 1, 2 * at + 3)
-        tile = QUIET.but(align="center", fill=PALE_AMBER if line.is_assumed else BAND)
-        figure = tile.but(size=22, bold=True, colour=AMBER if line.is_assumed else NAVY)
+        tile = style.QUIET.but(align="center", fill=style.PALE_AMBER if line.is_assumed else style.BAND)
+        figure = tile.but(size=22, bold=True, colour=style.AMBER if line.is_assumed else style.NAVY)
         value = "–" if line.value is None else line.value
-        page.across(columns, line.name, tile.but(bold=True, vertical="bottom"), top)
-        page.across(columns, value, figure.but(format="0%" if line.is_share else "#,##0"), top + 1)
-        page.across(columns, line.detail, tile.but(size=9, vertical="top"), top + 2)
+        page.across(columns, line.name, tile.but(bold=True, vertical="bottom"))
+        page.across(columns, value, figure.but(format="0%" if line.is_share else "#,##0"), down=1)
+        page.across(columns, line.detail, tile.but(size=9, vertical="top"), down=2)
     for height in (21, 32, 19):
         page.advance(height)
 
@@ -149,7 +129,7 @@ def _add_flow(page: _WeekPage, week: Week, rows: range) -> str:
     headers = _("Day"), _("In"), _("Reported done"), _("Assumed done"), _("Cancelled")
     area = page.data(headers, [(words.day_label(day.day, week), *day[1:]) for day in week.days])
     came_in, *out = page.series(area, 1, 2, 3, 4)
-    chart = bars(out, (_REPORTED, _ASSUMED, RULE), stacked=True)
+    chart = bars(out, (_REPORTED, _ASSUMED, style.RULE), stacked=True)
     chart.y_axis.number_format = "#,##0"
     if max(max(day.came_in, sum(day[2:])) for day in week.days) < 10:
         chart.y_axis.majorUnit = 1  # no half jobs
@@ -163,7 +143,7 @@ def _add_commitment(page: _WeekPage, week: Week, rows: range) -> str:
     table = [(words.share_label(name, jobs), *map(_unless_zero, jobs)) for name, jobs in kinds.items() if jobs.judged]
     if table:
         area = page.data((_("Done"), _("On time"), _("Late"), _("No due date")), table)
-        chart = _stacked(page.series(area, 1, 2), {_REPORTED: WHITE, _IN: INK})
+        chart = _stacked(page.series(area, 1, 2), {_REPORTED: style.WHITE, _IN: style.INK})
         chart.grouping = "percentStacked"
         chart.y_axis.delete, chart.y_axis.majorGridlines = True, None
         chart.gapWidth = 320 // len(table) - 100
@@ -180,7 +160,7 @@ def _add_backlog(page: _WeekPage, week: Week, rows: range, columns: range) -> st
     bands = [band for band in week.backlog if band.youngest is not None or band.open or band.held]
     table = [(words.age_label(band), _unless_zero(band.open), _unless_zero(band.held)) for band in bands]
     series = page.series(page.data((_("Backlog"), _("Open"), _("Held")), table), 1, 2)
-    place_over(page, rows, columns, _flat(series, (_REPORTED, RULE)))
+    place_over(page, rows, columns, _flat(series, (_REPORTED, style.RULE)))
     return words.backlog_note(week)
 
 
@@ -203,28 +183,28 @@ def _add_timings(page: _WeekPage, week: Week) -> None:
     page.headings({_WHOLE: _("Planned and actual minutes")})
     if not week.timings:
         text = _("No visit on these days has actual times. Ask the teams to report when each job starts and ends.")
-        page.line(text, QUIET.but(italic=True))
+        page.line(text, style.QUIET.but(italic=True))
         return
     shown = week.timings if len(week.timings) <= _MOST_TYPES else week.timings[: _MOST_TYPES - 1]
     others, top = week.timings[len(shown) :], page.row - 1
     headers = _("Type"), _("Timed visits"), _("Planned"), _("Actual"), _("Suggestion")
-    _timing_line(page, headers, HEADER)
+    _timing_line(page, headers, style.HEADER)
     for timing in shown:
         name, *figures = _timing_row(timing)
-        style = CAUTION.but(bold=True) if timing.finding == "off" else TEXT
-        _timing_line(page, (words.shortened(str(name), 54), *figures), style)
+        look = style.CAUTION.but(bold=True) if timing.finding == "off" else style.TEXT
+        _timing_line(page, (words.shortened(str(name), 54), *figures), look)
     if others:
         name = ngettext("{n:,} other type", "{n:,} other types", len(others))
         visits = sum(other.visits for other in others)
         planned = sum(other.planned * other.visits for other in others) / visits
         actual = sum(other.actual * other.visits for other in others) / visits
-        _timing_line(page, (name, visits, planned, actual, words.others_advice(others)), QUIET)
+        _timing_line(page, (name, visits, planned, actual, words.others_advice(others)), style.QUIET)
     if len(shown) == 1:  # too low for the chart
         page.advance(ROW_HEIGHT)
     page.data(headers, [*map(_timing_row, week.timings)])
     table = [(words.shortened(words.type_name(t.type), 18), round(t.planned), round(t.actual)) for t in shown]
     area = page.data((_("On the chart"), _("Planned"), _("Actual")), table)
-    place_over(page, range(top, page.row), _RIGHT, _flat(page.series(area, 1, 2), (RULE, _REPORTED)))
+    place_over(page, range(top, page.row), _RIGHT, _flat(page.series(area, 1, 2), (style.RULE, _REPORTED)))
     page.advance(ROW_HEIGHT)
     page.notes({_WHOLE: words.timing_note(week, bool(others))})
 
@@ -233,10 +213,10 @@ def _timing_row(timing: Timing) -> tuple[Content, ...]:
     return words.type_name(timing.type), timing.visits, timing.planned, timing.actual, words.advice(timing)
 
 
-def _timing_line(page: _WeekPage, row: Sequence[Content], style: Style) -> None:
+def _timing_line(page: _WeekPage, row: Sequence[Content], base: Style) -> None:
     spans = range(1, 4), range(4, 5), range(5, 6), range(6, 7), range(7, 9)
     for columns, content in zip(spans, row, strict=True):
-        look = style.but(align="center", format="#,##0") if len(columns) == 1 else style
+        look = base.but(align="center", format="#,##0") if len(columns) == 1 else base
         page.across(columns, content, look.but(ruled=True, size=9))
     page.advance(26)
 
@@ -248,7 +228,7 @@ def _unless_zero(count: int) -> int | None:
 
 def _stacked(series: Sequence[Series], text_by_fill: dict[str, str]) -> Any:
     for one, colour in zip(series, text_by_fill.values(), strict=True):
-        show_values(one, colour, "ctr")
+        one.dLbls = data_labels("showVal", "ctr", lettering(colour))
     return bars(series, list(text_by_fill), stacked=True)
 
 
@@ -256,5 +236,5 @@ def _flat(series: Sequence[Series], colours: Sequence[str]) -> Any:
     chart = bars(series, colours)
     lay_flat(chart)
     for one in series:
-        show_values(one)
+        one.dLbls = data_labels("showVal", "outEnd", lettering())
     return chart

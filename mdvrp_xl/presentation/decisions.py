@@ -41,12 +41,12 @@ def stops_at_risk(report: Report) -> list[TeamStop]:
 
 
 def idle_teams(report: Report) -> list[Team]:
-    return [team for team, schedule in _schedules(report) if team.available and not schedule.visits]
+    return [team for team, schedule in report.routes if team.available and not schedule.visits]
 
 
 def late_teams(report: Report) -> list[tuple[Team, Schedule]]:
     """Those that use their allowance of overtime. For any other, overtime is a broken rule."""
-    return [(team, schedule) for team, schedule in _schedules(report) if team.overtime and team.overtime_in(schedule)]
+    return [(team, schedule) for team, schedule in report.routes if team.overtime and team.overtime_in(schedule)]
 
 
 def skipped_and_warnings(report: Report) -> tuple[list[Diagnostic], list[Diagnostic]]:
@@ -55,12 +55,8 @@ def skipped_and_warnings(report: Report) -> tuple[list[Diagnostic], list[Diagnos
     return skipped, [warning for warning in report.warnings if warning not in skipped]
 
 
-def _schedules(report: Report) -> Iterator[tuple[Team, Schedule]]:
-    return ((report.day.problem.teams[schedule.team], schedule) for schedule in report.schedules)
-
-
 def _stops(report: Report) -> Iterator[TeamStop]:
-    return ((team, stop) for team, schedule in _schedules(report) for stop in stops(report, schedule))
+    return ((team, stop) for team, schedule in report.routes for stop in stops(report, schedule))
 
 
 def _left_out(report: Report) -> Iterator[Decision]:

@@ -12,6 +12,7 @@ from mdvrp_xl.model.problem import Customer, Team
 from mdvrp_xl.model.report import Report
 from mdvrp_xl.model.stops import Stop, stops
 from mdvrp_xl.model.units import MINUTE, NEVER, clock
+from mdvrp_xl.presentation.decisions import late_teams
 from mdvrp_xl.presentation.verdict import named
 
 _DIRECTIONS = "https://www.google.com/maps/dir/?api=1&destination="
@@ -25,7 +26,7 @@ class TimedLine(NamedTuple):
 
 def itinerary(report: Report, schedule: Schedule) -> list[Stop | TimedLine]:
     """The departure, the stops with the break among them, and the return."""
-    depots, team = report.day.problem.depots, report.day.problem.teams[schedule.team]
+    depots, team = report.day.problem.depots, report.team_of(schedule)
     steps: list[Stop | TimedLine] = [*stops(report, schedule)]
     if break_ := schedule.break_:
         minutes = round((break_.end - break_.start) / MINUTE)
@@ -42,7 +43,7 @@ def totals(report: Report, schedule: Schedule) -> str:
     count = ngettext("{n} stop", "{n} stops", len(schedule.visits))
     driving = _("{minutes} min driving", minutes=round(schedule.travel / MINUTE))
     parts = [count, period(schedule.depart, schedule.back), driving]
-    if overtime := overtime_text(report.day.problem.teams[schedule.team], schedule):
+    if overtime := overtime_text(report.team_of(schedule), schedule):
         parts.insert(2, overtime)
     return in_a_line(parts if schedule.km is None else [*parts, _("{km:.0f} km", km=schedule.km)])
 
@@ -68,8 +69,12 @@ def return_visit(customer: Customer) -> str:
     return _("{visit}: {remark}", visit=visit, remark=customer.last_remark) if customer.last_remark else visit
 
 
+def in_lines(*texts: str) -> str:
+    return "\n".join(filter(None, texts))
+
+
 def job_notes(customer: Customer) -> str:
-    return "\n".join(filter(None, (return_visit(customer), customer.notes)))
+    return in_lines(return_visit(customer), customer.notes)
 
 
 def urgency(stop: Stop) -> list[str]:
@@ -152,10 +157,13 @@ def overtime_text(team: Team, schedule: Schedule) -> str:
 
 
 def overtime_lines(report: Report) -> list[str]:
-    """One for each team that uses its allowance. For any other, overtime is a broken rule."""
-    teams = [(report.day.problem.teams[schedule.team], schedule) for schedule in report.schedules]
+    """A line for each team that uses its allowance of overtime."""
     return [
-        _("{team}: {overtime}, of {limit:g} allowed.", team=team.id, overtime=text, limit=team.overtime / MINUTE)
-        for team, schedule in teams
-        if team.overtime and (text := overtime_text(team, schedule))
+        _(
+            "{team}: {overtime}, of {limit:g} allowed.",
+            team=team.id,
+            overtime=overtime_text(team, schedule),
+            limit=team.overtime / MINUTE,
+        )
+        for team, schedule in late_teams(report)
     ]

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from mdvrp_xl.i18n import _
 from mdvrp_xl.model.report import Report
+from mdvrp_xl.output.street_map.streets import NoStreetsError
 
 _PLAN_DENSITY, _DENSITY, _LEAST_DENSITY = 2.4, 2.0, 1.3  # pixels in a point
 _MANY_TEAMS, _MOST_CLOSE_UPS = 40, 6
@@ -29,12 +30,9 @@ def plan_map(report: Report, sizes: Sequence[tuple[float, float]]) -> PlanMap | 
         return None
     try:
         from mdvrp_xl.output.street_map.drawing import draw
-        from mdvrp_xl.output.street_map.scenes import NoStreetsError, TracedPlan
+        from mdvrp_xl.output.street_map.scenes import TracedPlan
 
-        try:
-            plan = TracedPlan(report, map_file)
-        except NoStreetsError as error:
-            raise NoMapError(_("{file} has no roads where the jobs are.", file=map_file.name)) from error
+        plan = TracedPlan(report, map_file)
         scene = plan.whole()
         tall, wide = scene.extent.km
         width, height = min(sizes, key=lambda size: max(wide / size[0], tall / size[1]))
@@ -44,8 +42,8 @@ def plan_map(report: Report, sizes: Sequence[tuple[float, float]]) -> PlanMap | 
             letter: draw(plan.streets, scene._replace(extent=part), width, height, _DENSITY).png
             for letter, part in drawing.close_ups.items()
         }
-    except NoMapError:
-        raise
+    except NoStreetsError as error:
+        raise NoMapError(_("{file} has no roads where the jobs are.", file=map_file.name)) from error
     except ImportError as error:
         text = _('To see the streets, run pip install ".[maps]" in the project\'s folder.')
         raise NoMapError(text) from error

@@ -8,13 +8,14 @@ import numpy as np
 
 from mdvrp_xl.i18n import _
 from mdvrp_xl.model.plan import Schedule
-from mdvrp_xl.model.problem import LatLon, Problem
+from mdvrp_xl.model.problem import LatLon
 from mdvrp_xl.model.report import Report
+from mdvrp_xl.model.stops import route_positions
 from mdvrp_xl.output.street_map.cache import open_streets
 from mdvrp_xl.output.street_map.drawing import MapMarker, Scene
 from mdvrp_xl.output.street_map.margins import LegendItem
 from mdvrp_xl.output.street_map.roads import Trace, trace_routes
-from mdvrp_xl.output.street_map.streets import Extent, Streets
+from mdvrp_xl.output.street_map.streets import Extent, NoStreetsError, Streets
 from mdvrp_xl.presentation.style import GREY, PALETTE
 
 _DETOUR_KM = 10  # how far a route may leave the area of the stops, at the least
@@ -23,15 +24,11 @@ _LONGEST_LABEL = 22
 _COLOURS = (*PALETTE, *(bytes((part + 255) // 2 for part in bytes.fromhex(colour)).hex() for colour in PALETTE))
 
 
-class NoStreetsError(Exception):
-    """The map has no road where the jobs are."""
-
-
 class TracedPlan:
     def __init__(self, report: Report, map_file: Path) -> None:
         self._problem = problem = report.day.problem
         self._schedules = report.schedules
-        routes = tuple(_positions(problem, schedule) for schedule in report.schedules)
+        routes = tuple(route_positions(problem, schedule) for schedule in report.schedules)
         missed = [problem.customers[job.customer] for job in report.unserved if job.customer is not None]
         others = [MapMarker("unserved", job.position, text=_short(job.id)) for job in missed if job.position]
         others += self._ends(range(len(problem.real_depots)))
@@ -94,12 +91,6 @@ class TracedPlan:
 
 def _short(text: str) -> str:
     return text if len(text) <= _LONGEST_LABEL else f"{text[: _LONGEST_LABEL - 1]}…"
-
-
-def _positions(problem: Problem, schedule: Schedule) -> tuple[LatLon, ...]:
-    team, jobs = problem.teams[schedule.team], [problem.customers[visit.customer].position for visit in schedule.visits]
-    path = [problem.depots[team.start_node].position, *jobs, problem.depots[team.end_node].position]
-    return tuple(filter(None, path)) if jobs else ()
 
 
 @lru_cache(maxsize=1)

@@ -81,3 +81,7 @@ class Streets:
         counts = self.starts[lines + 1] - self.starts[lines]
         owners = np.repeat(np.arange(len(lines)), counts)
         return np.arange(len(owners)) + (self.starts[lines] - counts.cumsum() + counts)[owners], owners
+
+
+class NoStreetsError(Exception):
+    """The map has no road where the jobs are."""

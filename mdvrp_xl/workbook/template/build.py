@@ -6,7 +6,6 @@ from pathlib import Path
 
 from xlsxwriter import Workbook
 
-import mdvrp_xl
 from mdvrp_xl.i18n import _
 from mdvrp_xl.workbook.schema import DISTANCES, INPUT_TABS, SETTINGS, TRAVEL_TIMES
 from mdvrp_xl.workbook.template.formats import Formats, add_sheet
@@ -18,7 +17,7 @@ _OPTIONS = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": 
 
 def shipped(name: str) -> Path:
     """A file of templates/, which is inside the package in a wheel and beside it in a checkout."""
-    package = Path(mdvrp_xl.__file__).parent
+    package = Path(__file__).parents[2]
     inside = package / "templates" / name
     return inside if inside.exists() else package.parent / "templates" / name
 

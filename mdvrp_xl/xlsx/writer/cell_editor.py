@@ -7,11 +7,11 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import chain
 
 from lxml import etree
-from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.cell_range import CellRange, MultiCellRange
 
 from mdvrp_xl.i18n import _, is_right_to_left
 from mdvrp_xl.model.errors import Diagnostic, InputError
+from mdvrp_xl.xlsx.grid import address
 from mdvrp_xl.xlsx.writer.cells import RowWriter, Runs, attribute, has_values, split_rows
 from mdvrp_xl.xlsx.writer.edits import Block, TabEdit
 from mdvrp_xl.xlsx.writer.markup import MAIN, Element, child, parse, serialize, tag
@@ -105,8 +105,7 @@ def _refuse_fixed_cells(tab: SheetPart, new: Mapping[int, Runs], fixed: Iterator
         for row in range(area.min_row, area.max_row + 1):
             for first, values in new.get(row, ()):
                 if first <= area.max_col and first + len(values) > area.min_col:
-                    cell = f"{get_column_letter(max(first, area.min_col))}{row}"
-                    raise InputError([Diagnostic(why, tab.title, cell)])
+                    raise InputError([Diagnostic(why, tab.title, address(row, max(first, area.min_col)))])
 
 
 def _grow_ranges(book: WorkbookPart, tab: SheetPart, frame: Element, new: Mapping[int, Runs], last_used: int) -> None:
@@ -162,7 +161,7 @@ def _add_drop_downs(sheet: Element, choices: Mapping[int, Sequence[str]], rows: 
         return
     ruled = MultiCellRange(" ".join(rule.get("sqref", "") for rule in sheet.iter(tag("dataValidation"))))
     for column, words in choices.items():
-        cells = [cell for row in sorted(rows) if row > 1 and (cell := f"{get_column_letter(column)}{row}") not in ruled]
+        cells = [cell for row in sorted(rows) if row > 1 and (cell := address(row, column)) not in ruled]
         if cells:
             rules = child(sheet, "dataValidations", _ORDER)
             rule = etree.SubElement(rules, tag("dataValidation"), type="list", allowBlank="1", sqref=" ".join(cells))

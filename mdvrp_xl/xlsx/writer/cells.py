@@ -12,6 +12,7 @@ from openpyxl.styles.numbers import is_date_format
 from openpyxl.utils import column_index_from_string, get_column_letter
 from openpyxl.utils.datetime import to_excel
 
+from mdvrp_xl.xlsx.grid import address
 from mdvrp_xl.xlsx.writer.edits import Formula, NewValue
 from mdvrp_xl.xlsx.writer.markup import storable
 from mdvrp_xl.xlsx.writer.workbook_part import WorkbookPart
@@ -98,8 +99,8 @@ class RowWriter:
         for found, stop in zip(starts, [*(later.start() for later in starts[1:]), len(body)], strict=False):
             column = column_index_from_string(found[1]) if found[1] else column + 1
             cell = body[found.start() : stop]
-            address = "" if found[1] else f' r="{get_column_letter(column)}{number}"'
-            cells[column] = cell.replace(f"<{self._prefix}c", f"<{self._prefix}c{address}", 1) if address else cell
+            missing = "" if found[1] else f' r="{address(number, column)}"'
+            cells[column] = cell.replace(f"<{self._prefix}c", f"<{self._prefix}c{missing}", 1) if missing else cell
         return f'{start_tag} r="{number}">', cells
 
     def _set(self, number: int, start_tag: str, cells: dict[int, str], runs: Runs) -> None:
@@ -120,14 +121,13 @@ class RowWriter:
     def _note_shared_formula(self, cell: str, column: int, row: int) -> None:
         """Excel stores a filled-down formula in its first cell only. If that cell goes, the others need their own."""
         if "shared" in cell and (formula := _FORMULA.search(cell)) and formula[2]:
-            origin = f"{get_column_letter(column)}{row}"
-            self._unshared[attribute(formula[1], "si")] = Translator(f"={unescape(formula[2])}", origin)
+            self._unshared[attribute(formula[1], "si")] = Translator(f"={unescape(formula[2])}", address(row, column))
 
     def _unshare(self, cell: str, column: int, row: int) -> str:
         formula = _FORMULA.search(cell) if "shared" in cell else None
         if not formula or (translator := self._unshared.get(attribute(formula[1], "si"))) is None:
             return cell
-        own = escape(translator.translate_formula(f"{get_column_letter(column)}{row}")[1:], quote=False)
+        own = escape(translator.translate_formula(address(row, column))[1:], quote=False)
         return cell.replace(formula[0], f"<{self._prefix}f>{own}</{self._prefix}f>")
 
     def _cell(self, column: int, row: int, value: NewValue, style: int) -> str:
@@ -139,7 +139,7 @@ class RowWriter:
         if value is None or value == "":
             return f"{start}/>"
         if isinstance(value, Formula):
-            array = f' t="array" ref="{get_column_letter(column)}{row}"' if value.is_array else ""
+            array = f' t="array" ref="{address(row, column)}"' if value.is_array else ""
             return f"{start}><{x}f{array}>{escape(value.text, quote=False)}</{x}f></{x}c>"
         if isinstance(value, str):
             text = escape(storable(value), quote=False)

@@ -20,8 +20,8 @@ import trustme
 from keyring.credentials import SimpleCredential
 from msal.oauth2cli import authcode
 
-from mdvrp_xl.mail.microsoft365 import graph, sign_in, token_store
-from mdvrp_xl.system import protected_store
+from mdvrp_xl.mail.microsoft365 import graph, sign_in
+from mdvrp_xl.system import trust
 
 TENANT, APP = "11111111-1111-1111-1111-111111111111", "22222222-2222-2222-2222-222222222222"
 USER = "office@example.com"
@@ -172,8 +172,8 @@ def microsoft365(folder, monkeypatch):
         monkeypatch.setattr(webbrowser, "open", server.browse)
         monkeypatch.setattr("msal.application._preferred_browser", lambda: None)
         monkeypatch.setattr(keyring, "get_keyring", lambda: server.store)
-        monkeypatch.setattr(protected_store, "_PROTECTED", (Store.__module__,))
-        monkeypatch.setattr(token_store, "_file", lambda: folder / "state" / "microsoft365.bin")
+        monkeypatch.setattr(trust, "_PROTECTED", (Store.__module__,))
+        monkeypatch.setattr(sign_in, "_file", lambda: folder / "state" / "microsoft365.bin")
         monkeypatch.setattr("mdvrp_xl.mail.button_server._file", lambda: folder / "config" / "mail-server.json")
         threading.Thread(target=server.serve_forever, args=(0.02,)).start()
         try:

@@ -23,7 +23,7 @@ MAY_IMPORT = {
     "xlsx": set(),
     "workbook": {"presentation", "xlsx", "jobs"},
     "output": {"presentation", "workbook", "xlsx"},
-    "intake": {"workbook", "xlsx", "jobs", "mail"},
+    "intake": {"workbook", "xlsx", "jobs"},
     "travel_times": {"workbook", "xlsx"},
     "geocoding": {"travel_times", "workbook", "xlsx"},
     "sample": {"workbook"},

@@ -12,12 +12,11 @@ from mdvrp_xl.app.current_plan import CurrentPlan, load_current_plan
 from mdvrp_xl.app.spare import original_stem
 from mdvrp_xl.i18n import _, listed
 from mdvrp_xl.mail.content import delivery_text, mailing_text, results_without_maps, without_homes
-from mdvrp_xl.mail.drafts import Drafts
 from mdvrp_xl.mail.message import Addresses, Message, parse_addresses
 from mdvrp_xl.mail.recipients import Recipients
 from mdvrp_xl.mail.sent_log import SentLog, lock_logs, logs_about, state_of_logs
 from mdvrp_xl.mail.smtp import Server
-from mdvrp_xl.mail.transport import InDoubt, Transport
+from mdvrp_xl.mail.transport import Drafts, InDoubt, Transport
 from mdvrp_xl.model.errors import Diagnostic, InputError
 from mdvrp_xl.model.progress import Progress, ProgressCallback, no_progress
 from mdvrp_xl.model.report import Report

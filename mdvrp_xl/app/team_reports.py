@@ -12,14 +12,13 @@ from mdvrp_xl.app.jobs import Job
 from mdvrp_xl.app.planned_tabs import PlannedTabs
 from mdvrp_xl.i18n import _, listed, ngettext
 from mdvrp_xl.mail.message import parse_addresses
-from mdvrp_xl.mail.report_link import labelled
 from mdvrp_xl.model.team_report import ReportedStop, TeamReport
 from mdvrp_xl.model.units import DAY, HOUR, clock
 from mdvrp_xl.workbook.reader import Log, Table, parse_rows
 from mdvrp_xl.workbook.reader.words import loose
 from mdvrp_xl.workbook.record import PlanRecord
 from mdvrp_xl.workbook.report_log import ReportLog
-from mdvrp_xl.workbook.report_words import one_line, outcome_names
+from mdvrp_xl.workbook.report_words import labelled, one_line, outcome_names
 from mdvrp_xl.workbook.results import ROUTES
 from mdvrp_xl.workbook.schema import TEAMS
 from mdvrp_xl.workbook.table_editor import TableEditor

@@ -38,8 +38,8 @@ def send(
     """Mail each team its route, and the managers the summary. Only what is new or changed goes out."""
     from mdvrp_xl.app.send import EditedRoutesError, deliver, open_mailing
     from mdvrp_xl.mail.button_server import chosen_microsoft365
-    from mdvrp_xl.mail.drafts import Drafts
     from mdvrp_xl.mail.smtp import Server
+    from mdvrp_xl.mail.transport import Drafts
 
     if drafts and smtp is not None:
         raise InputError(_("Choose either --drafts or --smtp."))

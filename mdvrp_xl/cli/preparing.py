@@ -83,7 +83,6 @@ def matrix(
     """Fill Travel times and Distances from the coordinates. Typed cells are kept. Default: Road source in Settings."""
     from mdvrp_xl.app.matrix import store_travel_times
     from mdvrp_xl.travel_times.sources.source import Source
-    from mdvrp_xl.travel_times.sources.trusted_servers import trust
 
     sources = [Source("map", str(map_file))] if map_file else []
     sources += [Source("osrm", osrm)] if osrm is not None else []
@@ -93,6 +92,8 @@ def matrix(
     with progress_bar() as on_progress:
         times, saved = store_travel_times(book, next(iter(sources), None), output, on_progress)
     if osrm:
+        from mdvrp_xl.travel_times.sources.osrm import trust
+
         trust(osrm)
     warn(*times.warnings)
     typer.echo(_("{summary} Saved in {file}.", summary=times.summary, file=saved) if saved else times.summary)

@@ -11,13 +11,12 @@ from typing import NamedTuple
 from urllib.parse import unquote
 
 from mdvrp_xl.i18n import _
-from mdvrp_xl.mail.report_link import END, label
 from mdvrp_xl.model.team_report import ReportedStop, TeamReport
 from mdvrp_xl.workbook.reader import Log
 from mdvrp_xl.workbook.reader.values import CellProblem
 from mdvrp_xl.workbook.reader.words import key, plain
 from mdvrp_xl.workbook.report_form import no_outcome, no_time
-from mdvrp_xl.workbook.report_words import leading_outcome, one_line, reported_time
+from mdvrp_xl.workbook.report_words import END, label, leading_outcome, one_line, reported_time
 
 _HEADING = re.compile(r"\[\s*(?P<day>\d{4}-\d\d-\d\d)\s+(?P<team>[^\s\[\]]{1,80})\s*\]")
 _STOP = re.compile(r"\[\s*(?P<number>\d{1,3})\.\s+(?P<job>[^\s\[\]]{1,80})(?:\s[^\[\]]{0,80})?\]")

@@ -44,7 +44,7 @@ def find_tabs(book: Book) -> SolverTabs | None:
 
 
 def _has_locations(grid: Grid) -> bool:
-    """Headers in row 1, then a number, two times of day and a word, each in its place."""
+    """Whether a tab lists locations: headers in row 1, then a number, two times and a word, each in its place."""
     first = grid.row(2)
     return (
         set(range(1, len(_LOCATIONS) + 1)) <= set(grid.texts_in(1))
@@ -67,7 +67,7 @@ def locations_in_english(grid: Grid) -> Grid:
 
 
 def distances_in_english(grid: Grid) -> Grid:
-    """A unit in brackets is kept."""
+    """The list of distances with English headers. A unit in brackets is kept."""
     headers = grid.texts_in(1)
     if not {1, 2, 3, 4} <= set(headers) or key(headers[1]) == "from":
         return grid

@@ -4,21 +4,22 @@ Its tab 1 lists the depots and then the customers. Tab 2 gives every pair, by na
 """
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import takewhile
 
 from mdvrp_xl.i18n import _, ngettext
 from mdvrp_xl.intake import solver_layout as layout
-from mdvrp_xl.intake.solver_vehicles import read_teams
 from mdvrp_xl.model.units import DAY, MINUTE
 from mdvrp_xl.workbook import limits
 from mdvrp_xl.workbook.reader import Log, Matrix, Row, locate, parse_rows
 from mdvrp_xl.workbook.reader.layouts import read_matrix_tab
 from mdvrp_xl.workbook.reader.rows import refuse_repeated_ids
 from mdvrp_xl.workbook.reader.table import STANDARD
-from mdvrp_xl.workbook.reader.words import DISTANCE_UNITS, key, spellings, words
-from mdvrp_xl.workbook.schema import CUSTOMERS, Column, Tab
+from mdvrp_xl.workbook.reader.words import DISTANCE_UNITS, Labels, key, spellings, words
+from mdvrp_xl.workbook.schema import CUSTOMERS, TEAMS, Column, Tab
 from mdvrp_xl.xlsx.book import Book
+from mdvrp_xl.xlsx.grid import Grid
 
 # Sorting renumbers the Location IDs, so the name is what identifies a location.
 _LOCATIONS = Tab(
@@ -30,6 +31,18 @@ _LOCATIONS = Tab(
         Column("visit", "Must be visited?", "text", ""),  # English
         Column("pickup", "Pickup amount", "number", ""),
         Column("delivery", "Delivery amount", "number", ""),
+    ),
+)
+_VEHICLES = Tab(
+    "Vehicles",
+    "",
+    (
+        Column("type", "Vehicle type", "id", "", required=True),
+        Column("depot", "Starting depot", "id", ""),
+        Column("capacity", "Capacity", "number", ""),
+        Column("start", "Work start time", "clock", ""),  # English
+        Column("hours", "Working time limit", "hours", ""),  # English
+        Column("count", "Number of vehicles", "integer", "", required=True),  # English
     ),
 )
 _VISITS: dict[str, tuple[str, object]] = spellings(
@@ -86,7 +99,7 @@ def read_solver_book(book: Book, log: Log) -> SolverBook:
         for matrix in read_matrix_tab(layout.distances_in_english(grid), "km", log, STANDARD, ()):
             is_miles = in_miles and matrix.measure.quantity == "km" and matrix.measure.scale == 1
             matrices.append(replace(matrix, values=matrix.values * DISTANCE_UNITS["miles"]) if is_miles else matrix)
-    teams = read_teams(book.grid(tabs.vehicles), rows[:depot_count], log) if tabs.vehicles else []
+    teams = _read_teams(book.grid(tabs.vehicles), rows[:depot_count], log) if tabs.vehicles else []
     if tabs.compatibility:
         log.warn(_("Which vehicle may visit which location is not imported. Say it with Skills."), tabs.compatibility)
     return SolverBook(depots, customers, matrices, teams)
@@ -111,7 +124,7 @@ def _console(book: Book, name: str | None, locations: int) -> tuple[int | None, 
 
 
 def _starting_rows(rows: list[Row], is_translated: bool, log: Log) -> int:
-    """The depots come first, and have a word of their own under Must be visited."""
+    """How many rows are depots. They come first, and have a word of their own under Must be visited."""
     visits = [key(row.get("visit", "")) for row in rows]
     if "startinglocation" in visits or not is_translated or not rows:
         return visits.count("startinglocation") or 1
@@ -166,3 +179,72 @@ def _as_customer(row: Row) -> Row:
         if values["latest"] < values.get("earliest", 0):
             row.error("latest", _("The time window is shorter than the service time. Widen it."))
     return replace(row, values=values)
+
+
+def _read_teams(grid: Grid, depots: Sequence[Row], log: Log) -> list[Row]:
+    """Makes teams of the vehicles, which have a row for each depot and type. Rows with errors come last.
+
+    `depots` still have their time windows.
+    """
+    headers = _vehicle_headers(grid)
+    if not headers or not (table := locate(layout.with_headers(grid, headers), _VEHICLES, log)):
+        log.warn(_("The columns here are not recognised, so no vehicle is imported. List them on Teams."), grid.name)
+        return []
+    names = Labels(depot.get("id", "") for depot in depots)
+    teams: dict[str, dict[str, object]] = {}
+    faulty, name = [], depots[0].get("id", "") if len(depots) == 1 else ""
+    for row in parse_rows(table):
+        name = row.get("depot", name)  # It may be given on a depot's first row only.
+        if row.get("count") == 0:
+            continue
+        if (at := names.find(name)) is None:
+            row.error("depot", _('"{name}" is not one of the depots. Type the name of one.', name=name))
+        elif not 0 <= row.get("count", 0) <= limits.MAX_TEAMS - len(teams):
+            row.error("count", _("Type a number from 0 up, and at most {most} in all.", most=limits.MAX_TEAMS))
+        elif (values := _team(row, depots[at])) and not row.log.errors:
+            stem = f"{values['depot']} {row.get('type')}"
+            free = (f"{stem} {n}" for n in range(1, limits.MAX_TEAMS + 1) if f"{stem} {n}" not in teams)
+            for _vehicle in range(row.get("count")):
+                team = next(free)
+                teams[team] = {"id": team, **values}
+        log.warnings += row.log.warnings
+        faulty += [replace(row, log=Log(errors=row.log.errors))] if row.log.errors else []
+    message = _(
+        "Costs, duration multipliers, distance limits, driving time limits and return depots are not imported. "
+        "Each team makes one trip, back to the depot where it starts."
+    )
+    log.warn(message, grid.name)
+    # A merge tells rows apart by their numbers, and here one row gives several teams.
+    own = locate(Grid.of_text(grid.name, [["ID", "Depot"]]), TEAMS, log)
+    return [Row(own or table, number, values) for number, values in enumerate(teams.values(), 2)] + faulty
+
+
+def _vehicle_headers(grid: Grid) -> dict[int, str]:
+    """The vehicles' headers by column. Versions differ, so a translation is read by what its cells hold."""
+    given, first = grid.texts_in(1), grid.row(2)
+    ours = {key(column.header): column.header for column in _VEHICLES.columns}
+    english = {column: ours[key(header)] for column, header in given.items() if key(header) in ours}
+    if {"Vehicle type", "Number of vehicles"} <= set(english.values()):  # English
+        return english
+    times = [column for column, value in first.items() if layout.is_time(value)]
+    last = max((column for column in given if isinstance(first.get(column), float)), default=0)
+    # The start, the driving time limit and the working time limit stand together, and the number comes last.
+    if len(times) != 3 or times[2] - times[0] != 2 or not 3 < times[0] < last or not isinstance(first.get(3), float):
+        return {}
+    columns = (2, 1, 3, times[0], times[2], last)
+    return {at: column.header for at, column in zip(columns, _VEHICLES.columns, strict=True)}
+
+
+def _team(row: Row, depot: Row) -> dict[str, object]:
+    values = {"depot": depot.get("id")} | {name: row.get(name) for name in ("capacity", "start") if name in row.values}
+    if "start" in row.values and "hours" in row.values:
+        end, closes = row.get("start") + round(row.get("hours")), depot.get("latest", DAY)
+        closes = closes if closes < DAY - MINUTE else DAY  # 23:59 stands for no limit.
+        if end > DAY == closes:
+            row.warn("hours", _("This working time runs past midnight, so the teams end at 24:00. Check their End."))
+        values["end"] = min(end, closes)
+        if min(end, closes) <= row.get("start"):
+            row.error("hours", _("This leaves no time to work. Check it, and the depot's time window."))
+    elif "hours" in row.values:
+        row.warn("hours", _("With no start time, the working time is not imported. Give the teams a Start and an End."))
+    return values

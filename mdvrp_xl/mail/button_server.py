@@ -28,7 +28,7 @@ def choose_server(address: str | None, unencrypted: bool = False) -> str:
     """None goes back to drafts. Either signs out of Microsoft 365. Returns what the button now does."""
     server = None if address is None else Server(address, unencrypted)
     if chosen_registration():
-        from mdvrp_xl.mail.microsoft365.token_store import forget_tokens
+        from mdvrp_xl.mail.microsoft365.sign_in import forget_tokens
 
         forget_tokens()
     if address is None or server is None:

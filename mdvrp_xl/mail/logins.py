@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from mdvrp_xl.i18n import _
 from mdvrp_xl.model.errors import PlannerError
+from mdvrp_xl.system.trust import protected_store
 
 if TYPE_CHECKING:
     from keyring.backend import KeyringBackend
@@ -39,7 +40,10 @@ def store_login(host: str, port: int, login: Login) -> None:
 
 
 def forget_login(host: str, port: int, user: str | None) -> bool:
-    """Whether there was one. Those stored by hand go too: of `user`, of the login's user, and any that can be found."""
+    """Deletes a server's login, and says whether there was one.
+
+    Those stored by hand go too: of `user`, of the login's user, and any that can be found.
+    """
     login = stored_login(host, port)
     users = dict.fromkeys(filter(None, (user, login.user if login else None)))
     with _store() as store:
@@ -62,7 +66,7 @@ def unsearchable_entry(host: str) -> str:
 
 
 def login_stored_by_hand(host: str, user: str) -> Login | None:
-    """With `keyring set mdvrp-xl:HOST USER`, which offices have used and scripts can."""
+    """The login that was stored with `keyring set mdvrp-xl:HOST USER`, as a script can."""
     import keyring
 
     with suppress(Exception):
@@ -77,8 +81,6 @@ def _service(*server: str | int) -> str:
 
 @contextmanager
 def _store() -> Iterator["KeyringBackend"]:
-    from mdvrp_xl.system.protected_store import protected_store
-
     try:
         yield protected_store()
     except Exception:  # Its own words are left out, since they might quote the secret.

@@ -1,6 +1,5 @@
 """The "Report my day" link. It opens a reply with a line for each stop, which `reply_text` reads back."""
 
-import hashlib
 import re
 from collections.abc import Sequence
 from contextlib import suppress
@@ -11,24 +10,11 @@ from mdvrp_xl.i18n import _
 from mdvrp_xl.mail.message import parse_addresses
 from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.model.stops import Stop
-from mdvrp_xl.workbook.reader.words import Labels
+from mdvrp_xl.workbook.report_words import END, label
 
 LONGEST_LINK = 1900  # Outlook and Windows cut a link at about 2,000 characters.
-END = "[---]"  # keeps a signature out of the last stop's remark
 # The letters of an ID and of a name that a line may show, from the most helpful to the shortest.
 _LENGTHS = ((30, 24), (30, 12), (30, 0), (16, 0), (8, 0), (0, 0))
-
-
-def label(id_: str, longest: int = 30) -> str:
-    """One word for an ID. Where that is not the ID itself, a digest follows what is left of it."""
-    word = re.sub(r"[^\w./-]+", "_", id_)[:longest]
-    return id_ if word == id_ else f"{word}~{_digest(id_)}"
-
-
-def labelled(word: str, ids: Sequence[str]) -> list[int]:
-    """The places in `ids` that a label, or an ID, stands for."""
-    _, tilde, digest = word.rpartition("~")
-    return Labels(ids).matches(word) or [at for at, id_ in enumerate(ids) if tilde and _digest(id_) == digest.lower()]
 
 
 def office_address(settings: Settings) -> str:
@@ -58,7 +44,3 @@ def _line(stop: Stop, id_length: int, name_length: int) -> str:
     name = " ".join(re.findall(r"[\w'-]+", stop.customer.name))[:name_length]
     job = label(stop.customer.id, max(id_length, 7 * (len(quote(stop.customer.id, errors="ignore")) <= 7)))
     return f"[{stop.number}. {job} {name}".rstrip() + "] "
-
-
-def _digest(id_: str) -> str:
-    return hashlib.sha256(id_.encode(errors="ignore")).hexdigest()[:6]

@@ -14,7 +14,7 @@ from mdvrp_xl.mail.logins import Login, NoStoreError, login_stored_by_hand, stor
 from mdvrp_xl.mail.message import Message
 from mdvrp_xl.mail.transport import Transport, in_doubt
 from mdvrp_xl.model.errors import InputError, PlannerError
-from mdvrp_xl.system.network import is_this_computer, trusting_context
+from mdvrp_xl.system.trust import is_this_computer, trusting_context
 
 USER_VARIABLE, PASSWORD_VARIABLE = "MDVRP_XL_SMTP_USER", "MDVRP_XL_SMTP_PASSWORD"
 _TLS_PORT, _USUAL_PORT = 465, 587
@@ -34,7 +34,7 @@ class _RefusedError(_UnfitError):
 
 
 def _authenticate(smtp: smtplib.SMTP, login: Login) -> None:
-    """smtplib can only send ASCII."""
+    """Logs in, also with letters beyond ASCII, which smtplib cannot send."""
     if (login.user + login.password).isascii():
         smtp.login(login.user, login.password)
         return
@@ -50,11 +50,13 @@ def _authenticate(smtp: smtplib.SMTP, login: Login) -> None:
 
 
 def _base64(text: str) -> str:
-    """A variable's bytes that are not UTF-8 go as they are."""
+    """Encodes a part of a login. A variable's bytes that are not UTF-8 go as they are."""
     return base64.b64encode(text.encode(errors="surrogateescape")).decode()
 
 
 class Server(Transport):
+    """Sends through an SMTP server, over one connection for as long as that lasts."""
+
     def __init__(self, address: str, unencrypted: bool = False, timeout: float = 30) -> None:
         """`address` is HOST:PORT. Port 465, or smtps:// in front, means TLS from the start; any other, STARTTLS."""
         try:
@@ -79,7 +81,7 @@ class Server(Transport):
         self.lacks_encryption = False  # true once mail was held back for that reason alone
 
     def deliver(self, message: Message, sender: str) -> dict[str, str]:
-        """Returns why it failed, by address. After a broken connection, the next message gets a new one."""
+        """Sends one message, and returns why it failed, by address. A broken connection is replaced for the next."""
         smtp = self._connected(sender)
         if smtp is None:
             return dict.fromkeys(message.to, self._given_up)
@@ -101,7 +103,7 @@ class Server(Transport):
         return {address: self._answer(*answer) for address, answer in refused.items()}
 
     def try_login(self, login: Login) -> str:
-        """Sends no mail. Raises if the login is refused, and returns why it could not be tried, if so."""
+        """Logs in and sends no mail. Raises if the login is refused, and returns why it could not be tried, if so."""
         try:
             smtp = self._open()
             if not isinstance(smtp.sock, ssl.SSLSocket):
@@ -125,7 +127,7 @@ class Server(Transport):
             smtp.close()
 
     def _connected(self, sender: str) -> smtplib.SMTP | None:
-        """One failure to connect stands for all messages: more tries would take long, and could lock the account."""
+        """The connection, or None for good once it has failed: more tries take long, and could lock the account."""
         if self._smtp is None and not self._given_up:
             try:
                 self._connect(sender)

@@ -1,16 +1,19 @@
-"""The words and times that teams report in, on a sheet or in a reply."""
+"""The words, times and job labels that teams report in, on a sheet or in a reply."""
 
+import hashlib
 import re
 import unicodedata
+from collections.abc import Sequence
 from functools import cache
 
 from mdvrp_xl.i18n import _, in_language, languages
 from mdvrp_xl.model.team_report import VisitResult
 from mdvrp_xl.workbook.reader.times import parse_clock
-from mdvrp_xl.workbook.reader.words import key, plain, spellings
+from mdvrp_xl.workbook.reader.words import Labels, key, plain, spellings
 from mdvrp_xl.xlsx.grid import Value
 
 LONGEST_REMARK = 500
+END = "[---]"  # keeps a signature out of the last stop's remark
 # Not the words of the Status column: from a team, "closed" is a shut door, and "not done" may be either of two things.
 _OUTCOMES: dict[str, VisitResult] = spellings(
     {
@@ -66,3 +69,19 @@ def one_line(text: str, longest: int = LONGEST_REMARK) -> str:
 
     text = " ".join("".join(map(kept, text)).split())
     return text if len(text) <= longest else text[: longest - 1] + "…"
+
+
+def label(id_: str, longest: int = 30) -> str:
+    """One word for an ID. Where that is not the ID itself, a digest follows what is left of it."""
+    word = re.sub(r"[^\w./-]+", "_", id_)[:longest]
+    return id_ if word == id_ else f"{word}~{_digest(id_)}"
+
+
+def labelled(word: str, ids: Sequence[str]) -> list[int]:
+    """The places in `ids` that a label, or an ID, stands for."""
+    _, tilde, digest = word.rpartition("~")
+    return Labels(ids).matches(word) or [at for at, id_ in enumerate(ids) if tilde and _digest(id_) == digest.lower()]
+
+
+def _digest(id_: str) -> str:
+    return hashlib.sha256(id_.encode(errors="ignore")).hexdigest()[:6]

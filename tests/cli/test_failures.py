@@ -11,7 +11,7 @@ from openpyxl import Workbook, load_workbook
 
 from mdvrp_xl.app import failures
 from mdvrp_xl.cli import main
-from mdvrp_xl.mail import drafts
+from mdvrp_xl.mail import transport
 from mdvrp_xl.model.errors import InputError
 from mdvrp_xl.xlsx.book import Book
 from mdvrp_xl.xlsx.writer import atomic_save, tabs
@@ -122,7 +122,7 @@ def test_a_full_disk_or_memory_is_one_line(book, failing, monkeypatch, error, st
 
 def test_drafts_on_a_full_disk_end_in_one_line(book, failing, monkeypatch):
     save_plan(book, {"T1": ["C1", "C2"], "T2": ["C3", "C4"]})
-    monkeypatch.setattr(drafts, "write_whole", raising(OSError(errno.ENOSPC, "No space left on device")))
+    monkeypatch.setattr(transport, "write_whole", raising(OSError(errno.ENOSPC, "No space left on device")))
     code, message = failing("send", book)
     _what_was_to_go, line = message.splitlines()
     assert code == 1 and line.startswith("A disk is full")

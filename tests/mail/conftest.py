@@ -3,7 +3,7 @@ import pytest
 import trustme
 
 from mdvrp_xl.mail.smtp import PASSWORD_VARIABLE, USER_VARIABLE
-from mdvrp_xl.system import protected_store
+from mdvrp_xl.system import trust
 from tests.books import small_day, write_book
 from tests.microsoft365 import Store
 from tests.planned import save_plan
@@ -15,7 +15,7 @@ def secrets(monkeypatch):
     stored = Store()
     monkeypatch.setattr(keyring, "get_keyring", lambda: stored)
     monkeypatch.setattr(keyring, "get_password", stored.get_password)
-    monkeypatch.setattr(protected_store, "_PROTECTED", (Store.__module__,))
+    monkeypatch.setattr(trust, "_PROTECTED", (Store.__module__,))
     monkeypatch.delenv(USER_VARIABLE, raising=False)
     monkeypatch.delenv(PASSWORD_VARIABLE, raising=False)
     return stored

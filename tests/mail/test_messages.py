@@ -16,9 +16,9 @@ from mdvrp_xl.app import send as sending
 from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.send import deliver, prepare
 from mdvrp_xl.mail.body import phone_numbers
-from mdvrp_xl.mail.drafts import Drafts
 from mdvrp_xl.mail.message import parse_addresses
 from mdvrp_xl.mail.smtp import Server
+from mdvrp_xl.mail.transport import Drafts
 from mdvrp_xl.model.errors import InputError
 from mdvrp_xl.model.plan import TeamProgress
 from mdvrp_xl.model.units import HOUR

@@ -16,9 +16,9 @@ from mdvrp_xl.app.send import deliver, prepare
 from mdvrp_xl.cli import following
 from mdvrp_xl.cli.setting_up import setup_excel
 from mdvrp_xl.mail.button_server import choose_microsoft365, choose_server, chosen_server
-from mdvrp_xl.mail.microsoft365 import graph, sign_in, token_store
+from mdvrp_xl.mail.microsoft365 import graph, sign_in
 from mdvrp_xl.model.errors import InputError, PlannerError
-from mdvrp_xl.system import protected_store
+from mdvrp_xl.system import trust
 from tests.mail_server import free_port, mail_server
 from tests.microsoft365 import APP, TENANT, USER, error, microsoft365, throttled
 from tests.planned import save_plan
@@ -54,7 +54,7 @@ def test_set_up_once_then_send_revise_and_sign_out(path, microsoft, tmp_path, ca
     assert next(microsoft.received[0].iter_attachments()).get_content().startswith(b"PK")
     files = b"".join(file.read_bytes() for file in tmp_path.rglob("*") if file.is_file())
     assert not any(token.encode() in files for token in microsoft.access | microsoft.refresh)
-    assert len(token_store.load_tokens()) > 2560
+    assert len(sign_in.load_tokens()) > 2560
 
     with mail_server() as server:
         following.send(path, smtp=server.address)
@@ -63,7 +63,7 @@ def test_set_up_once_then_send_revise_and_sign_out(path, microsoft, tmp_path, ca
     deliver(due(path))
     assert microsoft.recipients[4:] == [T1, BOSS] and microsoft.received[4]["Subject"].startswith("Revision 1")
     choose_server(None)
-    assert token_store.load_tokens() is None and chosen_server() is None
+    assert sign_in.load_tokens() is None and chosen_server() is None
 
 
 @pytest.mark.parametrize(
@@ -83,7 +83,7 @@ def test_a_set_up_that_fails_says_why_and_changes_nothing(microsoft, monkeypatch
         monkeypatch.setattr(sign_in, "_SECONDS_TO_SIGN_IN", 1)
     with pytest.raises(PlannerError, match=said):
         choose_microsoft365(tenant, app)
-    assert chosen_server() is None and token_store.load_tokens() is None
+    assert chosen_server() is None and sign_in.load_tokens() is None
 
 
 def test_an_expired_token_is_renewed_and_a_revoked_sign_in_is_asked_for_again(path, microsoft):
@@ -104,7 +104,7 @@ def test_an_expired_token_is_renewed_and_a_revoked_sign_in_is_asked_for_again(pa
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows always has a protected store")
 def test_a_store_that_is_not_protected_gets_no_token(path, microsoft, monkeypatch):
-    monkeypatch.setattr(protected_store, "_PROTECTED", ())
+    monkeypatch.setattr(trust, "_PROTECTED", ())
     assert "could not be kept" in choose_microsoft365(TENANT, APP)
     assert "could not be kept" in deliver(due(path)).summary
     assert not microsoft.store and microsoft.recipients == EVERYONE

@@ -17,7 +17,7 @@ from mdvrp_xl.app.send import deliver, prepare
 from mdvrp_xl.cli import main, smtp_password
 from mdvrp_xl.mail.button_server import chosen_server
 from mdvrp_xl.mail.smtp import PASSWORD_VARIABLE, USER_VARIABLE, Server
-from mdvrp_xl.system import protected_store
+from mdvrp_xl.system import trust
 from tests.mail_server import Office, certified, free_port, mail_server
 from tests.outside import ROOT
 
@@ -177,7 +177,7 @@ def test_the_variables_come_first(setup, office, path, monkeypatch):
 @pytest.mark.parametrize("store", ["missing", "locked"])
 def test_a_store_that_is_missing_or_locked_is_named(setup, office, path, secrets, monkeypatch, store):
     if store == "missing":
-        monkeypatch.setattr(protected_store, "_PROTECTED", ())
+        monkeypatch.setattr(trust, "_PROTECTED", ())
     else:
         monkeypatch.setattr(type(secrets), "get_password", Mock(side_effect=RuntimeError("locked")))
     setup(line := f"--smtp {office.address}", [""])
@@ -195,7 +195,7 @@ def test_a_store_that_fails_on_writing_does_not_give_the_password_away(setup, of
 def command(tmp_path, office):
     """The real command, with a store that lasts as long as it does."""
     script = (
-        "import keyring; from mdvrp_xl.cli import main; from mdvrp_xl.system import protected_store as p;"
+        "import keyring; from mdvrp_xl.cli import main; from mdvrp_xl.system import trust as p;"
         "from mdvrp_xl.mail import button_server;"
         "from pathlib import Path; from tests.microsoft365 import Store; store = Store();"
         "keyring.get_keyring = lambda: store; p._PROTECTED = (Store.__module__,);"

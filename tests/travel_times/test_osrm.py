@@ -14,7 +14,7 @@ from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.day_loader import load_day
 from mdvrp_xl.cli import app
 from mdvrp_xl.model.errors import InputError, PlannerError
-from mdvrp_xl.travel_times.sources import osrm, trusted_servers
+from mdvrp_xl.travel_times.sources import osrm
 from mdvrp_xl.travel_times.sources.osrm import Osrm
 from tests.books import small_day, write_book
 
@@ -43,7 +43,7 @@ class Scripted(BaseHTTPRequestHandler):
 
 @pytest.fixture
 def server(monkeypatch):
-    monkeypatch.setattr(osrm, "PAUSES", (0, 0))
+    monkeypatch.setattr(osrm, "BACKOFF", 0)
     with ThreadingHTTPServer(("127.0.0.1", 0), Scripted) as server:
         server.requests, server.over, server.address = [], threading.Event(), f"127.0.0.1:{server.server_port}"
         threading.Thread(target=server.serve_forever, args=[0.01]).start()
@@ -66,6 +66,13 @@ def test_longitude_goes_first_and_seconds_and_metres_come_back_as_minutes_and_km
 @pytest.mark.parametrize("trouble", [(503, b""), (429, b""), "hang up", "cut"])
 def test_passing_trouble_is_tried_again(server, trouble):
     assert ask(server, trouble, trouble, (200, GOOD)) == [1.5, 1.5]
+
+
+@pytest.mark.parametrize("trouble", [(503, b""), "hang up", "cut"])
+def test_lasting_trouble_is_given_up_after_three_tries_and_does_not_show_the_key(server, trouble):
+    with pytest.raises(PlannerError, match="no answer in 3 tries") as failure:
+        ask(server, *[trouble] * 4, url="http://{}?key=sesame")
+    assert "sesame" not in str(failure.value) and len(server.requests) == 3
 
 
 def test_a_silent_server_is_given_up_after_three_tries(server, monkeypatch):
@@ -111,7 +118,7 @@ def test_https_goes_by_the_systems_certificates(server, monkeypatch):
     monkeypatch.setattr(server, "get_request", lambda: (serving.wrap_socket(accept()[0], server_side=True), ("", 0)))
     with pytest.raises(PlannerError, match=r"(?i)certificate"):
         ask(server, url="https://{}")
-    monkeypatch.setattr(osrm, "trusting_context", lambda: system)
+    monkeypatch.setattr("mdvrp_xl.system.https.trusting_context", lambda: system)
     assert ask(server, (200, GOOD), url="https://{}") == [1.5, 1.5]
 
 
@@ -130,7 +137,7 @@ def test_this_computer_is_not_asked_through_a_proxy(server, monkeypatch):
 
 @pytest.fixture
 def naming(tmp_path, monkeypatch):
-    monkeypatch.setattr(trusted_servers, "list_file", lambda: tmp_path / "settings" / "servers.txt")
+    monkeypatch.setattr(osrm, "list_file", lambda: tmp_path / "settings" / "servers.txt")
 
     def naming(url, **tabs):
         settings = [["Setting", "Value"], ["Road source", url]]
@@ -148,7 +155,7 @@ def test_a_server_that_only_a_workbook_names_hears_nothing_until_the_flag_has_na
 
     complete = naming(url, Distances=small_day()["Travel times"])
     assert CliRunner().invoke(app, ["matrix", str(complete), "--osrm", url]).exit_code == 0
-    assert "sesame" not in trusted_servers.list_file().read_text()
+    assert "sesame" not in osrm.list_file().read_text()
     with pytest.raises(InputError, match="not been told to trust"):
         load_day(BookFile(naming(f"http://{server.address}/maps/../other", **gaps)))
     with pytest.raises(PlannerError, match="HTTP 400"):
@@ -158,7 +165,7 @@ def test_a_server_that_only_a_workbook_names_hears_nothing_until_the_flag_has_na
 
 def test_only_a_bare_address_on_this_computer_needs_no_leave(naming):
     """Addresses are only compared here."""
-    trusted_servers.refuse_unless_trusted("http://localhost:5000/")
+    osrm.refuse_unless_trusted("http://localhost:5000/")
     for url in ("http://osrm.invalid", "http://localhost@osrm.invalid", "http://localhost.invalid"):
         with pytest.raises(InputError, match="not been told to trust"):
-            trusted_servers.refuse_unless_trusted(url)
+            osrm.refuse_unless_trusted(url)

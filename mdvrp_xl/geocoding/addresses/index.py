@@ -3,17 +3,15 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mdvrp_xl.geocoding.addresses import house_numbers
 from mdvrp_xl.geocoding.addresses.gazetteer import KINDS, NONE, Gazetteer
-from mdvrp_xl.geocoding.addresses.match import AddressMatch, Precision
 from mdvrp_xl.geocoding.addresses.parser import Parser, Reading, Whereabouts
 from mdvrp_xl.geocoding.addresses.shapes import most_central
-from mdvrp_xl.geocoding.addresses.spelling import is_type, words_of
+from mdvrp_xl.geocoding.addresses.spelling import is_type, number_value, numbers_covered, numbers_to_try, words_of
 from mdvrp_xl.geocoding.addresses.towns import Towns
 from mdvrp_xl.geocoding.addresses.vocabulary import COMPOUND_TYPES, LEADING_TYPES, TRAILING_TYPES
 from mdvrp_xl.model.arrays import straight_km
@@ -25,6 +23,17 @@ _MOST_LABELS_TRIED = 12
 _MARK = re.compile(r"\s*\((house|street|town) at (-?\d+\.\d{5}) (-?\d+\.\d{5})\)\s*$")
 
 
+Precision = Literal["house", "street", "town"]
+
+
+class AddressMatch(NamedTuple):
+    """What a search for an address gives."""
+
+    position: LatLon
+    precision: Precision
+    label: str  # typed as the address, it finds this match alone
+
+
 class _Candidate(NamedTuple):
     position: LatLon
     precision: Precision
@@ -34,16 +43,18 @@ class _Candidate(NamedTuple):
 
 
 class AddressIndex:
+    """Searches the addresses of one map."""
+
     def __init__(self, gazetteer: Gazetteer) -> None:
         self._map, self._parser, self._towns = gazetteer, Parser(gazetteer), Towns(gazetteer)
-        self._values = np.array([house_numbers.value(number) for number in gazetteer.numbers])
+        self._values = np.array([number_value(number) for number in gazetteer.numbers])
         self._numbers = defaultdict(list)
         for index, number in enumerate(gazetteer.numbers):
-            for each in house_numbers.covered(number):
+            for each in numbers_covered(number):
                 self._numbers[each].append(index)
 
     def find(self, address: str, town: str = "", postcode: str = "") -> tuple[AddressMatch, ...]:
-        """No match is an unknown address, one is the answer, and several are equally good choices."""
+        """The best matches. None is an unknown address, one is the answer, and several are equally good choices."""
         if marked := self._marked(address):
             return (marked,)
         found = self._search(address, town, postcode)
@@ -60,7 +71,7 @@ class AddressIndex:
         return tuple(matches)
 
     def _marked(self, address: str) -> AddressMatch | None:
-        """Where words cannot tell two choices apart, each label ends in its position."""
+        """The match for a label that ends in its position, as each does where words cannot tell choices apart."""
         if not (mark := _MARK.search(address)):
             return None
         position = float(mark[2]), float(mark[3])
@@ -116,9 +127,7 @@ class AddressIndex:
 
     def _on(self, streets: Sequence[int], reading: Reading, towns: Sequence[int]) -> list[_Candidate]:
         number, houses, others = reading.number, [], []
-        wanted = [
-            self._numbers[each] for each in house_numbers.alternatives(number) if number and each in self._numbers
-        ]
+        wanted = [self._numbers[each] for each in numbers_to_try(number) if number and each in self._numbers]
         for street in streets:
             rows = self._numbered(street, wanted, reading.where.postcode, towns)
             houses += [self._at(row, "house", street, number) for row in self._apart(rows)]
@@ -160,8 +169,8 @@ class AddressIndex:
         return len(values) <= max(values, default=0) / 2
 
     def _nearest(self, street: int, number: str) -> int:
-        """For a house that the map lacks: one with nearly its number, or else the middle of the street."""
-        span, value = self._towns.rows(street), house_numbers.value(number)
+        """The row that stands in for a missing house: one with nearly its number, or else the street's middle."""
+        span, value = self._towns.rows(street), number_value(number)
         values = self._values[self._map.point_number[span]]
         apart = np.where(values > 0, abs(values - value) + 4 * ((values - value) % 2), np.inf)
         if value and apart.min() <= _NEAR_NUMBERS:
@@ -198,5 +207,5 @@ class AddressIndex:
 
 
 def _rounded(point: NDArray) -> LatLon:
-    """To a metre, as in a label."""
+    """The position to a metre, as in a label."""
     return round(float(point[0]), 5), round(float(point[1]), 5)

@@ -13,8 +13,7 @@ import osmium
 from osmium.filter import IdFilter, KeyFilter
 
 from mdvrp_xl.geocoding.addresses.gazetteer import KINDS
-from mdvrp_xl.geocoding.addresses.house_numbers import INTERPOLATED
-from mdvrp_xl.geocoding.addresses.spelling import is_type, words_of
+from mdvrp_xl.geocoding.addresses.spelling import INTERPOLATED, is_type, words_of
 from mdvrp_xl.geocoding.addresses.vocabulary import ESTATE_TYPES
 from mdvrp_xl.model.arrays import Points, straight_km
 from mdvrp_xl.model.problem import LatLon

@@ -6,9 +6,17 @@ from typing import NamedTuple
 
 from mdvrp_xl.geocoding.addresses import vocabulary as words
 from mdvrp_xl.geocoding.addresses.gazetteer import Gazetteer
-from mdvrp_xl.geocoding.addresses.house_numbers import tidy
 from mdvrp_xl.geocoding.addresses.names import EXACT, MISTYPED, SHORTENED, Named, Names
-from mdvrp_xl.geocoding.addresses.spelling import Token, is_compound, is_type, keys, plain, tokenize, without_year
+from mdvrp_xl.geocoding.addresses.spelling import (
+    Token,
+    is_compound,
+    is_type,
+    keys,
+    plain,
+    tidy_number,
+    tokenize,
+    without_year,
+)
 from mdvrp_xl.geocoding.addresses.towns import postcode_key
 
 _LONGEST_NAME = 10  # words
@@ -179,7 +187,7 @@ class Parser:
         text = "".join(
             tokens[index].gap * (index > chosen[0] and tokens[index].is_number) + tokens[index].text for index in chosen
         )
-        return tidy(text), set(chosen)
+        return tidy_number(text), set(chosen)
 
     def _is_postcode(self, tokens: Sequence[Token], index: int) -> bool:
         text = tokens[index].text

@@ -1,4 +1,4 @@
-"""Reduces the ways to write a name to keys, which are equal where the names are the same."""
+"""Reduces the ways to write a name or a house number to keys, which are equal where the same is meant."""
 
 import re
 import unicodedata
@@ -30,6 +30,8 @@ _LETTERS = str.maketrans(
 _TOKEN = re.compile(rf"(\d+)(?:(?:{'|'.join(words.ORDINAL_ENDINGS)})\b)?|عبد(?=ال)|[^\W\d_]+")
 _BREAK = re.compile(r"[,;|()\n]|\s-|-\s")
 _MOST_KEYS = 12
+INTERPOLATED = "~"  # in front of a number that the map gives only as part of a row of houses
+_LONGEST_RANGE = 20
 
 
 class Token(NamedTuple):
@@ -47,7 +49,7 @@ class Token(NamedTuple):
 
 
 def plain(text: str) -> str:
-    """Without capitals, accents, marks of direction and the variants of Arabic letters and digits."""
+    """The text without capitals, accents, marks of direction and the variants of Arabic letters and digits."""
     if text.isascii():
         return text.lower()
     letters = unicodedata.normalize("NFKD", text).casefold()
@@ -91,7 +93,7 @@ def is_compound(word: str) -> bool:
 
 
 def joined(name: Sequence[str], keep_vowels: bool = False) -> str:
-    """Spaces, doubled letters and the e that stands for an umlaut are what people disagree on."""
+    """The key of a name. It lacks what people disagree on: spaces, doubled letters and the e of an umlaut."""
     name = name if keep_vowels else [_without_umlauts(word) for word in name]
     text = "".join(f"{word.lstrip('0')}." if word.isdecimal() else word for word in name)
     return re.sub(r"([^\daeiou])\1+" if keep_vowels else r"(\D)\1+", r"\1", text)
@@ -126,7 +128,7 @@ def key_of(text: str) -> str:
 
 
 def without_year(name: Sequence[str]) -> Sequence[str]:
-    """'Rue du 8 Mai 1945' is also 'Rue du 8 Mai'."""
+    """The name less a year at its end: 'Rue du 8 Mai 1945' is also 'Rue du 8 Mai'."""
     is_dated = len(name) > 2 and name[-2] in words.MONTHS and re.fullmatch(r"1[789]\d\d", name[-1])
     return name[:-1] if is_dated else name
 
@@ -135,3 +137,32 @@ def proper_part(name: Sequence[str]) -> list[str]:
     """What tells a street from others: its name without 'rue', 'road' or '-strasse'."""
     kept = [word for word in name if word not in words.TYPES and word not in words.PREPOSITIONS]
     return [re.sub(f"({'|'.join(words.COMPOUND_TYPES)})$", "", word) for word in kept]
+
+
+def tidy_number(number: str) -> str:
+    """The key of a house number, such as 12, 12a, 12 bis or 12-14."""
+    return re.sub(r"[^\w/~-]|\b0+(?=\d)", "", plain(number)).replace("مكرر", "bis")
+
+
+def number_value(number: str) -> int:
+    """The number as an integer: 12 for '12a', and 0 where there are no digits."""
+    digits = re.search(r"\d{1,6}", number)
+    return int(digits[0]) if digits else 0
+
+
+def numbers_covered(number: str) -> set[str]:
+    """All the numbers that a house on the map answers to."""
+    found = set(map(tidy_number, re.split(r"[,;+&]", number)))
+    for each in list(found):
+        if ends := re.fullmatch(r"(\d{1,6})-(\d{1,6})", each):
+            first, last = map(int, ends.groups())
+            if 0 < last - first <= _LONGEST_RANGE:
+                found.update(map(str, range(first, last + 1, 1 if (last - first) % 2 else 2)))
+    return found
+
+
+def numbers_to_try(number: str) -> list[str]:
+    """What to look for, the best first. '12/3' is a door of number 12, and '12 b' may be '12 bis'."""
+    first = re.split(r"[-/]", number)[0]
+    other = re.sub(r"(?<=\d)[bt]$", lambda letter: {"b": "bis", "t": "ter"}[letter[0]], first)
+    return list(dict.fromkeys([number, first, other, INTERPOLATED + first]))

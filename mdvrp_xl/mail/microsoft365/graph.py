@@ -3,20 +3,21 @@
 import base64
 import math
 from contextlib import suppress
-from email.utils import parsedate_to_datetime
 from http import HTTPStatus
-from time import sleep, time
+from time import sleep
 
 from requests import PreparedRequest, Response
+from urllib3 import Retry
+from urllib3.exceptions import InvalidHeader
 
 from mdvrp_xl.i18n import _
 from mdvrp_xl.mail.message import Message
-from mdvrp_xl.mail.microsoft365.https import NAME, Session, never_connected
 from mdvrp_xl.mail.microsoft365.registration import Registration
-from mdvrp_xl.mail.microsoft365.sign_in import SignIn, SignInError
+from mdvrp_xl.mail.microsoft365.sign_in import NAME, SignIn, SignInError, never_connected, trouble
 from mdvrp_xl.mail.transport import InDoubt, Transport, in_doubt
 from mdvrp_xl.model.errors import PlannerError
 from mdvrp_xl.model.progress import Progress, ProgressCallback, no_progress
+from mdvrp_xl.system.https import Session
 
 _SEND_MAIL = "https://graph.microsoft.com/v1.0/me/sendMail"
 _LARGEST_REQUEST = 4_000_000  # An attachment is in base64 twice by then, so about 2.2 MB of it fit.
@@ -37,7 +38,7 @@ class Microsoft365(Transport):
         self._token = self._given_up = ""
 
     def sign_in(self, on_progress: ProgressCallback) -> str:
-        """Always in the browser, where another account can be chosen. Returns who signed in."""
+        """Signs in in the browser, where another account can be chosen. Returns who signed in."""
         try:
             self._sign_in.token(on_progress, afresh=True)
         except SignInError as error:
@@ -68,7 +69,7 @@ class Microsoft365(Transport):
         self._session.close()
 
     def _send(self, message: Message, sender: str) -> str:
-        """Returns why it failed, if it did."""
+        """Sends the largest form of a message that is taken. Returns why it failed, if it did."""
         for form in message.ever_smaller():
             content = base64.b64encode(form.compose(sender).as_bytes())
             if len(content) > _LARGEST_REQUEST:
@@ -77,8 +78,8 @@ class Microsoft365(Transport):
                 answer = self._post(content)
             except OSError as error:
                 if never_connected(error):
-                    raise _GivenUpError(self._session.trouble(error)) from error
-                return in_doubt(self._session.trouble(error))
+                    raise _GivenUpError(trouble(error, self._session)) from error
+                return in_doubt(trouble(error, self._session))
             if answer.status_code == HTTPStatus.ACCEPTED:
                 self._note_if_cut(message, form)
                 return ""
@@ -87,7 +88,7 @@ class Microsoft365(Transport):
         return _("the message is too large for Microsoft 365, even with no attachment")
 
     def _post(self, content: bytes) -> Response:
-        """Tries again only after an answer which says that the message was not taken."""
+        """Posts a message, and again only if told that it was not taken. Unlike Retry, it tells of each wait."""
         waits: list[int] = []
         is_renewed = False
         while True:
@@ -129,16 +130,15 @@ def _is_too_large(answer: Response) -> bool:
 
 
 def _is_throttled(answer: Response) -> bool:
-    """A bare 503 may come from a gateway, after the mailbox has taken the message."""
+    """Whether to wait and post again. A bare 503 may come from a gateway, after the message was taken."""
     is_unavailable = answer.status_code == HTTPStatus.SERVICE_UNAVAILABLE and "Retry-After" in answer.headers
     return is_unavailable or answer.status_code == HTTPStatus.TOO_MANY_REQUESTS
 
 
 def _retry_after(answer: Response) -> int | None:
-    """In seconds. The header holds either those or a date."""
-    text = answer.headers.get("Retry-After", "").strip()
-    with suppress(ValueError):
-        return max(1, int(text) if text.isdecimal() else math.ceil(parsedate_to_datetime(text).timestamp() - time()))
+    """The seconds for which the server asks us to wait, if it says."""
+    with suppress(InvalidHeader):
+        return max(1, math.ceil(Retry().parse_retry_after(answer.headers.get("Retry-After", ""))))
     return None
 
 

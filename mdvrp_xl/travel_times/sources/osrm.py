@@ -1,48 +1,45 @@
-"""The office's own OSRM server, through its table service."""
+"""The office's own OSRM server, through its table service, and the list of those that a workbook may name."""
 
-import base64
 import json
 import re
-import time
-from http.client import HTTPException
+from pathlib import Path
 from typing import Any, NamedTuple
-from urllib.error import HTTPError
-from urllib.parse import unquote, urlsplit
-from urllib.request import HTTPRedirectHandler, HTTPSHandler, ProxyHandler, Request, build_opener
+from urllib.parse import unquote_to_bytes, urlsplit
 
 import numpy as np
 from numpy.typing import NDArray
+from platformdirs import user_config_path
+from urllib3 import Retry
+from urllib3.exceptions import HTTPError, ProtocolError, ReadTimeoutError
 
 from mdvrp_xl.i18n import N_, _
 from mdvrp_xl.model.arrays import Floats, Points, straight_km
-from mdvrp_xl.model.errors import InputError, PlannerError
+from mdvrp_xl.model.errors import Diagnostic, InputError, PlannerError
 from mdvrp_xl.model.units import MINUTE
-from mdvrp_xl.system.network import is_this_computer, trusting_context
+from mdvrp_xl.system.https import Session, causes
+from mdvrp_xl.system.trust import is_this_computer
 from mdvrp_xl.travel_times.sources.engine import pieces
 
 TIMEOUT = 30  # seconds of silence
-PAUSES = (1, 3)  # seconds before the second try and the third
+TRIES = 3
+BACKOFF = 2  # The second try follows at once, and the third after twice this many seconds.
 
 _LARGEST_ANSWER = 20 << 20
+_PASSING = (408, 429, *range(500, 600))  # worth another try
 _TOO_LONG = (413, 414, 431)  # from a proxy in front of the server
 
 
 class _TooBigError(Exception):
-    pass
-
-
-class _NoRedirects(HTTPRedirectHandler):
-    """The coordinates go to the server that was named, and to no other."""
-
-    def redirect_request(self, *_: object, **__: object) -> None:
-        return None
+    """The server wants fewer places at once."""
 
 
 class Address(NamedTuple):
+    """The parts of a server's URL."""
+
     base: str  # It goes into messages, so it leaves out the login and the query, which may hold a key.
     path: str
     query: str
-    login: str
+    login: tuple[bytes, bytes] | None
     is_this_computer: bool
 
     @classmethod
@@ -56,12 +53,14 @@ class Address(NamedTuple):
         if not is_sound or not re.fullmatch("[!-~]+", url):
             raise InputError(_("The OSRM server's address must look like http://name:5000. Correct it."))
         path = parts.path.rstrip("/")
-        login = unquote(f"{parts.username}:{parts.password or ''}") if parts.username else ""
+        login = (unquote_to_bytes(parts.username), unquote_to_bytes(parts.password or "")) if parts.username else None
         base = f"{parts.scheme}://{parts.netloc.rpartition('@')[2].lower()}{path}"
         return cls(base, path, parts.query, login, is_this_computer(host))
 
 
 class Osrm:
+    """An Engine that asks a server, in pieces as large as that will take."""
+
     tile = 100  # OSRM's default --max-table-size
 
     def __init__(self, url: str) -> None:
@@ -69,14 +68,20 @@ class Osrm:
         self._name = address.base
         self._table = address.base + ("" if "/table/v1/" in address.path else "/table/v1/driving")
         self._query = f"&{address.query}" if address.query else ""
-        self._headers = {"User-Agent": "mdvrp-xl"}
-        if address.login:
-            self._headers["Authorization"] = f"Basic {base64.b64encode(address.login.encode()).decode()}"
-        proxy = ProxyHandler({} if address.is_this_computer else None)
-        self._opener = build_opener(_NoRedirects, proxy, HTTPSHandler(context=trusting_context()))
+        retry = Retry(
+            TRIES - 1,
+            backoff_factor=BACKOFF,
+            status_forcelist=_PASSING,
+            raise_on_status=False,
+            respect_retry_after_header=False,  # It may ask for hours.
+        )
+        self._session = Session(TIMEOUT, retry)
+        self._session.trust_env = not address.is_this_computer  # for the proxy
+        self._session.headers["User-Agent"] = "mdvrp-xl"
+        self._session.auth = address.login
 
     def km_to_road(self, points: Points) -> Floats:
-        """OSRM answers Ok however far it has moved a point, so we measure that ourselves."""
+        """How far each point is from its road. OSRM answers Ok however far it has moved a point, so we measure it."""
         return np.concatenate([self._ask(piece, piece[:1])[..., 2].ravel() for piece in pieces(points, self.tile)])
 
     def table(self, origins: Points, destinations: Points) -> tuple[NDArray, NDArray]:
@@ -103,43 +108,47 @@ class Osrm:
         return f"{self._table}/{points}?{ends}&annotations=duration,distance&generate_hints=false{self._query}"
 
     def _get(self, url: str) -> bytes:
-        request = Request(url, headers=self._headers)
-        for pause in (0, *PAUSES):
-            time.sleep(pause)
-            try:
-                with self._opener.open(request, timeout=TIMEOUT) as response:
-                    body: bytes = response.read(_LARGEST_ANSWER)
-                    if not response.length or len(body) == _LARGEST_ANSWER:
-                        return body
-                    trouble = _("the answer was cut short")
-            except HTTPError as error:
-                with error:
-                    if error.code < 500 and error.code not in (408, 429):
-                        raise self._refusal(error) from None
-                trouble = f"HTTP {error.code}"
-            except (OSError, HTTPException) as error:
-                trouble = str(getattr(error, "reason", error)) or type(error).__name__
-        raise self._failure(
-            N_("The OSRM server at {server} gave no answer in {tries} tries ({fault})."),
-            tries=1 + len(PAUSES),
-            fault=trouble,
-        )
+        try:
+            status, body = self._download(url)
+        except (OSError, HTTPError) as error:
+            *_outer, cause = causes(error)  # The outer ones quote the URL, which may hold a key.
+            raise self._no_answer(str(cause) or type(cause).__name__) from None
+        if status in _PASSING:
+            raise self._no_answer(f"HTTP {status}")
+        if status >= 300:
+            raise self._refusal(status, body)
+        return body
 
-    def _refusal(self, error: HTTPError) -> Exception:
-        if error.code < 400:
+    def _download(self, url: str) -> tuple[int, bytes]:
+        """The status and the body. That is read apart, to bound its size, so its failures are counted apart too."""
+        retry = Retry(TRIES - 1, backoff_factor=BACKOFF)
+        while True:
+            with self._session.get(url, stream=True) as answer:
+                try:
+                    return answer.status_code, answer.raw.read(_LARGEST_ANSWER, decode_content=True)
+                except (ProtocolError, ReadTimeoutError) as error:
+                    retry = retry.increment("GET", error=error)
+            retry.sleep()
+
+    def _no_answer(self, fault: str) -> PlannerError:
+        message = N_("The OSRM server at {server} gave no answer in {tries} tries ({fault}).")
+        return self._failure(message, tries=TRIES, fault=fault)
+
+    def _refusal(self, status: int, body: bytes) -> Exception:
+        if status < 400:
             return self._failure(
                 N_("The OSRM server at {server} points to another address (HTTP {code}), which is not followed."),
-                code=error.code,
+                code=status,
             )
         try:
-            answer = json.loads(error.read(_LARGEST_ANSWER))
+            answer = json.loads(body)
             code, message = answer["code"], f", {answer['code']}: {answer.get('message', '')}"
-        except (OSError, HTTPException, ValueError, LookupError, TypeError):
+        except (ValueError, LookupError, TypeError):
             code = message = ""
-        if code == "TooBig" or error.code in _TOO_LONG:
+        if code == "TooBig" or status in _TOO_LONG:
             return _TooBigError()
         return self._failure(
-            N_("The OSRM server at {server} refused the request ({fault})."), fault=f"HTTP {error.code}{message[:200]}"
+            N_("The OSRM server at {server} refused the request ({fault})."), fault=f"HTTP {status}{message[:200]}"
         )
 
     def _parse(self, body: bytes, origins: Points, destinations: int) -> NDArray:
@@ -162,3 +171,34 @@ class Osrm:
     def _failure(self, message: str, **values: object) -> PlannerError:
         fault = _(message, server=self._name, **values)
         return PlannerError(fault + " " + _("Check the address and the server. Nothing was changed."))
+
+
+def list_file() -> Path:
+    """The list of trusted servers. Workbooks come by mail, so it is kept on this computer."""
+    return user_config_path("mdvrp-xl", appauthor=False) / "road-servers.txt"
+
+
+def trust(url: str) -> None:
+    """Lets workbooks name this server from now on."""
+    address = Address.parse(url)
+    if address.base not in _listed():
+        list_file().parent.mkdir(parents=True, exist_ok=True)
+        list_file().write_text("".join(f"{line}\n" for line in (*_listed(), address.base)), "utf-8")
+
+
+def refuse_unless_trusted(url: str) -> None:
+    address = Address.parse(url)
+    # With a path or a query, a workbook could put words of its own to some other program on this computer.
+    is_harmless = address.is_this_computer and not address.path and not address.query
+    if not is_harmless and address.base not in _listed():
+        message = _(
+            "Road source in Settings would send the customers' coordinates to {server}, which this computer "
+            "has not been told to trust. Nothing was sent. If that is your office's server, run `mdvrp-xl "
+            "matrix` on the workbook once, naming that address.",
+            server=address.base,
+        )
+        raise InputError([Diagnostic(message, options=("osrm",))])
+
+
+def _listed() -> list[str]:
+    return list_file().read_text("utf-8-sig", "replace").split() if list_file().exists() else []

@@ -14,6 +14,8 @@ from mdvrp_xl.travel_times.sources.engine import Engine
 
 @dataclass(frozen=True)
 class Source:
+    """A map file, an OSRM server, or estimates from straight lines."""
+
     kind: Literal["map", "osrm", "estimate"]
     where: str = ""  # the path of the map, or the address of the server
     from_workbook: bool = field(default=False, compare=False)
@@ -46,19 +48,18 @@ class Source:
 
     @property
     def exists(self) -> bool:
-        """False for a map that is not there."""
+        """Whether it can be asked at all: false for a map that is not there."""
         return self.kind != "map" or os.path.isfile(self.where)  # noqa: PTH113 (Path.is_file may raise)
 
     @property
     def identity(self) -> str:
-        """The same for every spelling of one source."""
+        """A name that is the same for every spelling of one source."""
         return os.path.realpath(self.where) if self.kind == "map" and self.exists else self.where.strip().rstrip("/")
 
     def start(self, on_progress: ProgressCallback) -> Engine | None:
-        """None for estimates. The first use of a map builds its graph, which takes a while."""
+        """The engine to ask, or None for estimates. The first use of a map builds its graph, which takes a while."""
         if self.kind == "osrm":
-            from mdvrp_xl.travel_times.sources.osrm import Osrm
-            from mdvrp_xl.travel_times.sources.trusted_servers import refuse_unless_trusted
+            from mdvrp_xl.travel_times.sources.osrm import Osrm, refuse_unless_trusted
 
             if self.from_workbook:
                 refuse_unless_trusted(self.where)

@@ -9,6 +9,7 @@ from urllib.parse import unquote_to_bytes, urlsplit
 import numpy as np
 from numpy.typing import NDArray
 from platformdirs import user_config_path
+from requests.auth import HTTPBasicAuth
 from urllib3 import Retry
 from urllib3.exceptions import HTTPError, ProtocolError, ReadTimeoutError
 
@@ -78,7 +79,7 @@ class Osrm:
         self._session = Session(TIMEOUT, retry)
         self._session.trust_env = not address.is_this_computer  # for the proxy
         self._session.headers["User-Agent"] = "mdvrp-xl"
-        self._session.auth = address.login
+        self._session.auth = HTTPBasicAuth(*address.login) if address.login else None
 
     def km_to_road(self, points: Points) -> Floats:
         """How far each point is from its road. OSRM answers Ok however far it has moved a point, so we measure it."""

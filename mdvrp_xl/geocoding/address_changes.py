@@ -38,7 +38,7 @@ class AddressRow:
 
     @property
     def is_readable(self) -> bool:
-        """Coordinates that are faulty or half typed are the user's to mend."""
+        """Says whether the row may be located. Coordinates that are faulty or half typed are the user's to mend."""
         row = self.row
         is_half = row.is_blank("latitude") != row.is_blank("longitude")
         return row.position is not None or not (is_half or row.unreadable & {"latitude", "longitude", "position"})
@@ -74,12 +74,12 @@ def compare_rows(rows: Iterable[Row], memory: AddressMemory) -> list[AddressRow]
 
 
 def known_rows(entries: Iterable[AddressRow]) -> tuple[KnownRow, ...]:
-    """In an order that sorting the tabs does not change."""
+    """Returns what to remember of the rows, in an order that sorting the tabs does not change."""
     return tuple(sorted({known for entry in entries if (known := entry.known)}, key=repr))
 
 
 def spot(position: LatLon | None) -> tuple[float, ...]:
-    """Without the last digits, which differ between the programs that save a workbook."""
+    """Rounds a position for comparing. Its last digits differ between the programs that save a workbook."""
     return tuple(round(degrees, 8) for degrees in position or ())
 
 

@@ -53,5 +53,5 @@ def addresses_after_import(path: Path, book: InputBook, edits: Sequence[TabEdit]
 
 
 def _may_add_tabs(path: Path) -> bool:
-    """The memory is not worth refusing a protected workbook for."""
+    """Says whether a tab can be added. The memory is not worth refusing a protected workbook for."""
     return not WorkbookPart(snapshot(path).content, path.name).structure_locked

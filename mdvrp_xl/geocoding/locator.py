@@ -33,9 +33,10 @@ _MOST_CHOICES = 4
 
 
 class Locator:
-    """Without a `map_file` it looks nothing up, but still notices corrections and changed addresses.
+    """Looks up a workbook's addresses, and collects the edits and the questions that follow.
 
-    `path` is None for a book that is in no file.
+    Without a `map_file` it looks nothing up, but still notices corrections and changed addresses. `path` is None for a
+    book that is in no file.
     """
 
     def __init__(
@@ -94,7 +95,7 @@ class Locator:
 
     @property
     def for_the_record(self) -> tuple[KnownRow, ...]:
-        """A workbook in which nothing is ever looked up gets no extra tab from a plan."""
+        """The rows for the plan's record to remember, so that a workbook with no look-ups needs no extra tab."""
         return () if self._uses_tab else known_rows(self.rows)
 
     @property
@@ -122,7 +123,7 @@ class Locator:
         ]
 
     def _stopped(self, lists: Lists) -> Iterator[Site]:
-        """Those that were not found, and have no other way to their travel times."""
+        """Yields the sites that were not found, and have no other way to their travel times."""
         if not self.questions:
             return
         coverage = Coverage(self._book, lists)
@@ -140,7 +141,7 @@ class Locator:
         return open_index(self._map, self._on_progress)
 
     def _locate(self, entries: Sequence[AddressRow], wanted: Collection[AddressRow]) -> None:
-        """`wanted` has those that are to get a position if they have none."""
+        """Looks up the outdated entries and the `wanted` ones with no position, and applies the corrections."""
         entries = [entry for entry in entries if self._map and entry.is_readable and any(entry.address)]
         ours = [entry for entry in entries if entry.origin == "filled" and entry.row.get("status") not in CLOSED]
         missing = [entry for entry in entries if entry.position is None and entry in wanted]
@@ -156,7 +157,10 @@ class Locator:
         self._store()
 
     def _learn_answers(self, entries: Sequence[AddressRow]) -> None:
-        """A plan that stops at a question stores nothing, so its answer is known by the map's having none."""
+        """Takes coordinates that were typed for an unclear address as a correction.
+
+        A plan that stops at a question stores nothing, so its answer is known by the map's having none.
+        """
         for entry in entries:
             if entry.is_new and entry.position and entry.address.address and len(self._index.find(*entry.address)) != 1:
                 self._memory.corrections.add(entry.address, entry.position)
@@ -203,7 +207,7 @@ def _is_ours(place: Place) -> bool:
 
 
 def _set_position(editor: TableEditor, entry: AddressRow, has_formula: bool) -> None:
-    """A formula in Latitude or Longitude stays, and Coordinates takes the position."""
+    """Writes a position into its row. A formula in Latitude or Longitude stays, and Coordinates takes the position."""
     row, columns = entry.row, entry.row.table.columns
     in_one_cell = "position" in columns and ("position" in row.values or "longitude" not in columns)
     if has_formula or (in_one_cell and "latitude" not in row.values):

@@ -28,7 +28,10 @@ def _digits(text: str) -> str:
 
 
 class Body:
-    """Styles are inline and the layout is tables, because mail programs understand little else."""
+    """Collects the parts of a message.
+
+    Styles are inline and the layout is tables, because mail programs understand little else.
+    """
 
     def __init__(self, title: str) -> None:
         self.language, self._direction = language(), "rtl" if is_right_to_left() else "ltr"
@@ -95,7 +98,10 @@ def _ink(style: Style) -> str:
 
 
 def _line(text: str, css: str) -> str:
-    """A text in another script than the message's keeps its own order, but stays on the side where the rest is."""
+    """Writes a text as HTML.
+
+    One in another script than the message's keeps its own order, but stays on the side where the rest is.
+    """
     side, direction = "left", "auto"
     if is_right_to_left():
         side, direction = "right", "rtl" if has_right_to_left_letters(text) or "\u200f" in text else "ltr"

@@ -177,6 +177,7 @@ def summary_subject(report: Report) -> str:
 
 
 def mailing_text(names: Sequence[str], up_to_date: int, as_drafts: bool, place: str) -> str:
+    """Says what is about to go out. `place` is the folder of the drafts, or the server."""
     if not names:
         return _("Everyone has the latest plan already.") if up_to_date else _("There is nobody to write to.")
     values = {"messages": _messages(len(names)), "place": place, "names": listed(names, 20)}
@@ -198,7 +199,10 @@ def _messages(count: int) -> str:
 
 
 def change_lines(before: Sequence[MailedStop], after: Sequence[MailedStop]) -> list[str]:
-    """A stop has moved if its place among the others has. One that only starts at another time has not."""
+    """Says what a revision changes in a team's route.
+
+    A stop has moved if its place among the others has. One that only starts at another time has not.
+    """
     old, new = ({stop.id: stop for stop in route} for route in (before, after))
     kept_before, kept = [job for job in old if job in new], [job for job in new if job in old]
     runs = SequenceMatcher(None, kept_before, kept, autojunk=False).get_matching_blocks()
@@ -224,7 +228,10 @@ def _stop_name(stop: MailedStop) -> str:
 
 
 def without_homes(report: Report, places_tab: str) -> Report:
-    """Of each row of Places, only the ID is left. Warnings and the addresses that were found can quote the rest."""
+    """Keeps the teams' homes out of the managers' mail, which is read and forwarded beyond the dispatch desk.
+
+    Of each row of Places, only the ID is left. Warnings and the addresses that were found can quote the rest.
+    """
     day = report.day
     depots = tuple(replace(d, name="", position=None) if d.kind == "place" else d for d in day.problem.depots)
     day = replace(day, problem=replace(day.problem, depots=depots), addresses=())
@@ -232,7 +239,7 @@ def without_homes(report: Report, places_tab: str) -> Report:
 
 
 def results_without_maps(report: Report) -> bytes:
-    """A drawn route leads to the door that it starts from."""
+    """Makes a file of the result tabs that have no map. A drawn route leads to the door that it starts from."""
     book = render_report(report)
     for tab in (MAP, ROUTE_SHEETS):
         book.remove(book[tab])

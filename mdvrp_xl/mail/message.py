@@ -51,7 +51,7 @@ class Message:
         return _NOT_IN_HEADERS.sub(" ", text).replace("=?", "= ?").strip()
 
     def file_stem(self, revision: int) -> str:
-        """Safe on any system, different for any two teams, and the same in any language."""
+        """Names the message's files: safely on any system, apart for any two teams, and alike in any language."""
         name = "summary"
         if self.team is not None:
             safe = _NOT_IN_FILE_NAMES.sub("_", self.team)[:_NAME_LENGTH]
@@ -60,7 +60,10 @@ class Message:
         return f"{self.day} {name}" + (f" (revision {revision})" if revision else "")
 
     def ever_smaller(self) -> Iterator["Message"]:
-        """Itself, then with no maps, then with no attachment. The text always holds the whole route."""
+        """Yields the forms to try in turn: itself, with no maps, with no attachment.
+
+        The text always holds the whole route.
+        """
         yield self
         if self.without_maps:
             yield replace(self, attachment=self.without_maps)

@@ -18,7 +18,7 @@ _LENGTHS = ((30, 24), (30, 12), (30, 0), (16, 0), (8, 0), (0, 0))
 
 
 def office_address(settings: Settings) -> str:
-    """Sender, else the first of Managers, else none."""
+    """Returns where the teams' reports go: to Sender, else to the first of Managers, else nowhere."""
     for text in (settings.sender, settings.managers):
         with suppress(ValueError, IndexError):
             return parse_addresses(text)[0]

@@ -50,7 +50,10 @@ class FirmNote:
 
 @dataclass(frozen=True)
 class Proof:
-    """No plan that is as good on the objective's first four terms serves more than `most_servable`."""
+    """A bound on the day.
+
+    No plan that is as good on the objective's first four terms serves more than `most_servable`.
+    """
 
     most_servable: int | None  # None if the day is too big, or the time ran out
     too_big: bool = False
@@ -58,7 +61,7 @@ class Proof:
 
 @dataclass(frozen=True)
 class EditNote:
-    """The figures are the differences to the plan before."""
+    """What the dispatcher's edits in Routes changed. The figures are the differences to the plan before."""
 
     changes: PlanChanges
     served: int
@@ -86,7 +89,7 @@ class ReplanNote:
 
 @dataclass(frozen=True)
 class TextNote:
-    """From a workbook of the first release, which kept sentences."""
+    """A note from a workbook of the first release, which kept sentences."""
 
     title: str
     lines: tuple[str, ...]

@@ -9,7 +9,7 @@ Stage = Literal["depot_routing", "cross_depot", "search", "preferences", "protec
 
 
 class Score(NamedTuple):
-    """Smaller is better, left to right."""
+    """How good a plan is. Smaller is better, left to right."""
 
     priority_missed: int
     booked_missed: int  # 0 unless appointments come first
@@ -96,7 +96,7 @@ Mark = Literal["if_time_allows", "may_be_missed", "may_be_late"]
 
 
 class Expected(NamedTuple):
-    """Means over many days."""
+    """What a plan comes to in the field, as means over many days."""
 
     priority_lost: float  # not planned, skipped or failed
     appointments_broken: float  # jobs with a window: not planned, skipped, or begun after Latest

@@ -15,7 +15,7 @@ _USUAL_BREAK_START, _USUAL_BREAK_WINDOW, _USUAL_WORK_BEFORE_BREAK = 12 * HOUR, 9
 
 
 def shift_between(start: int, end: int) -> Interval:
-    """An end at or before the start is on the next day."""
+    """Makes a shift of two times of day. An end at or before the start is on the next day."""
     return start, end if end > start else end + DAY
 
 
@@ -28,7 +28,7 @@ def last_end(teams: Iterable[Team]) -> int:
 
 
 def is_past(day: date, teams: Iterable[Team]) -> bool:
-    """By the computer's clock. A day lasts until midnight, or until its last shift ends."""
+    """Says whether a day is over, by the computer's clock. A day lasts until midnight, or until its last shift ends."""
     return time_into(day) >= max(DAY, last_end(teams))
 
 
@@ -38,13 +38,16 @@ def time_into(day: date) -> float:
 
 
 def with_windows(customer: Customer, windows: Iterable[OpenInterval], teams: Sequence[Team]) -> Customer:
-    """The windows are times of day, in any order. One that ends before it starts runs past midnight."""
+    """Gives a job its windows.
+
+    The windows are times of day, in any order. One that ends before it starts runs past midnight.
+    """
     spans = merged(reading for window in windows for reading in _readings(window, teams)) or ((0, NEVER),)
     return replace(customer, earliest=spans[0][0], latest=spans[-1][1], windows=spans if len(spans) > 1 else ())
 
 
 def merged(windows: Iterable[Interval]) -> tuple[Interval, ...]:
-    """In order and apart."""
+    """Joins the intervals that overlap, and puts them in order."""
     spans: list[Interval] = []
     for earliest, latest in sorted(windows):
         if spans and earliest <= spans[-1][1]:
@@ -83,7 +86,7 @@ def _readings(window: OpenInterval, teams: Sequence[Team]) -> Iterator[Interval]
 
 
 def break_of(settings: Settings) -> BreakRule | None:
-    """The day's, as Settings has it."""
+    """Returns the day's break, as Settings has it."""
     return _days_break(settings) if settings.break_length else None
 
 
@@ -94,10 +97,7 @@ def team_break(
     earliest: int | None = None,
     latest: int | None = None,
 ) -> BreakRule | None:
-    """From the team's own values, where it has any. `fits_shift` says whether those make sense.
-
-    A team with no times of its own that starts after the day's break may begin takes it as far into its shift.
-    """
+    """Returns a team's break, from its own values where it has any. `fits_shift` says whether those make sense."""
     rule = replace(_days_break(settings), length=settings.break_length if length is None else length)
     if not rule.length:
         return None
@@ -130,7 +130,7 @@ def _days_break(settings: Settings) -> BreakRule:
 
 
 def _in_shift(rule: BreakRule, shift: Interval) -> BreakRule:
-    """In a night shift, the small hours are those of the next day."""
+    """Places a break's times of day in a shift. In a night shift, the small hours are those of the next day."""
     if rule.latest < rule.earliest and rule.latest + DAY <= shift[1]:
         return replace(rule, latest=rule.latest + DAY)
     return _later(rule, DAY) if rule.latest < shift[0] and rule.earliest + DAY < shift[1] else rule

@@ -58,7 +58,7 @@ class Activity(NamedTuple):
 
 
 def activities(schedule: Schedule) -> list[Activity]:
-    """List what the team does from its departure to its return, in order.
+    """Lists what the team does from its departure to its return, in order.
 
     A drive or a job that the break interrupts comes in two parts. Only a job can take no time.
     """

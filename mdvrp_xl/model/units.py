@@ -21,7 +21,7 @@ def to_minutes(seconds: float) -> float:
 
 
 def clock(seconds: int) -> str:
-    """One in the night after the day is 01:00+1."""
+    """Writes a time as HH:MM. One in the night after the day is 01:00+1."""
     return bare_clock(seconds) + "+1" * is_next_day(seconds)
 
 
@@ -30,7 +30,7 @@ def bare_clock(seconds: int) -> str:
 
 
 def is_next_day(seconds: int) -> bool:
-    """Midnight itself is the day's 24:00."""
+    """Says whether a time is after midnight. Midnight itself is the day's 24:00."""
     return seconds >= DAY + MINUTE
 
 

@@ -45,14 +45,14 @@ class Unserved:
     remedies: tuple[Remedy, ...] = ()
 
     def job(self, day: Day) -> Customer:
-        """For a skipped row, as much as could be read."""
+        """Returns the job; for a skipped row, as much of it as could be read."""
         if self.customer is not None:
             return day.problem.customers[self.customer]
         row = next(row for row in day.bad_rows if (row.id, row.diagnostics) == (self.id, self.diagnostics))
         return row.job or Customer(row.id, 0, name=row.name)
 
     def rank(self, day: Day) -> tuple[bool, ...]:
-        """The smallest is listed first. A booked customer expects a visit, and must be phoned."""
+        """Sorts the most urgent first. A booked customer expects a visit, and must be phoned."""
         job = self.job(day)
         return not self.priority, not job.booked, not job.due_today, not job.important
 

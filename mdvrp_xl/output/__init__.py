@@ -21,7 +21,7 @@ from mdvrp_xl.presentation.style import COUNT, QUIET, TEXT, TITLE
 
 
 def render_report(report: Report, on_part: Callable[[float], None] = lambda done: None) -> Workbook:
-    """`on_part` hears how far the drawing has come, from 0 to 1."""
+    """Draws all the result tabs. `on_part` hears how far the drawing has come, from 0 to 1."""
     book = new_book()
     add_summary(book, report)
     on_part(0.05)
@@ -55,6 +55,7 @@ def render_empty(titles: Iterable[str]) -> Workbook:
 
 
 def render_sheets(sheets: Iterable[FigureSheet]) -> Workbook:
+    """Draws tabs of tables and bar charts."""
     book = new_book()
     for sheet in sheets:
         columns = max([7, *(len(table.headings) for table in sheet.tables)])

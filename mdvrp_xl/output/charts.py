@@ -27,7 +27,7 @@ _LABEL_PARTS = ("showVal", "showSerName", "showCatName", "showLegendKey", "showP
 
 
 def numbers(page: Page, column: int, area: range) -> NumRef:
-    """With a copy of the values, which previews and Protected View draw from."""
+    """Refers to a column's cells, with a copy of the values, which previews and Protected View draw from."""
     points = [NumVal(idx=index, v=v) for index, v in enumerate(_values(page, column, area)) if v is not None]
     return NumRef(_address(page, column, area), numCache=NumData(ptCount=len(area), pt=points))
 
@@ -98,7 +98,7 @@ def bars(series: Sequence[Series], colours: Sequence[str], stacked: bool = False
 
 
 def lay_flat(chart: Any) -> None:
-    """Horizontal bars, the first at the top. They carry their values, so there is no scale."""
+    """Turns the bars horizontal, the first at the top. They carry their values, so there is no scale."""
     chart.barDir, chart.x_axis.axPos, chart.y_axis.axPos = "bar", "l", "t"
     chart.x_axis.scaling.orientation, chart.x_axis.tickLblSkip = "maxMin", 1
     chart.y_axis.delete, chart.y_axis.majorGridlines = True, None
@@ -111,7 +111,7 @@ def data_labels(shown: Literal["showVal", "showSerName"], position: Any, letters
 
 
 def add_line(chart: Any, series: Series, colour: str) -> None:
-    """Over the bars, on their axes."""
+    """Draws a series as a line over the bars, on their axes."""
     series.spPr, series.smooth = GraphicalProperties(ln=stroke(colour, 1.75)), False
     series.marker = Marker("circle", 5, GraphicalProperties(solidFill=colour, ln=stroke(colour)))
     line: Any = LineChart(varyColors=False, marker=True)
@@ -121,7 +121,7 @@ def add_line(chart: Any, series: Series, colour: str) -> None:
 
 
 def place_over(page: Page, rows: range, columns: range, chart: Any) -> None:
-    """Tied to the cells at both corners, so that it fits them whatever the workbook's font."""
+    """Lays a chart over these cells. It is tied to both corners, so it fits whatever the workbook's font."""
     place(page, rows.start, chart, chart.width, chart.height)
     corners = (
         AnchorMarker(col=columns.start - 1, row=rows.start - 1),

@@ -73,7 +73,7 @@ def _add(book: Workbook, headline: str, style: Style, groups: Iterable[tuple[Sty
 
 
 def _where(diagnostic: Diagnostic) -> Content:
-    """One with no cell may be about a tab that is missing, so it gets no link."""
+    """Links to a finding's cell. One with no cell may be about a tab that is missing, so it gets no link."""
     tab, cell = diagnostic.tab, diagnostic.cell
     place = "!".join(filter(None, (tab, cell)))
     return Link(place, tab=tab, cell=cell) if tab and _CELLS.fullmatch(cell) else place

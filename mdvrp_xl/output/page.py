@@ -72,7 +72,7 @@ def new_book() -> Workbook:
 
 
 def time_of_day(seconds: int) -> float:
-    """As Excel counts it, cut to the minute so that every program shows the same time."""
+    """Gives a time as Excel counts it, cut to the minute so that every program shows the same time."""
     return seconds // MINUTE * MINUTE / DAY
 
 
@@ -84,7 +84,7 @@ def text_height(text: str, width: float, style: Style = TEXT) -> float:
 
 
 def _in_reading_order(style: Style, content: Content) -> Style:
-    """Text starts on the right in Arabic. A cell with no Arabic in it, such as a phone number, keeps its order."""
+    """Mirrors a style for Arabic. A cell with no Arabic in it, such as a phone number, keeps its order."""
     if not is_right_to_left():
         return style
     is_arabic = isinstance(content, str) and has_right_to_left_letters(content)
@@ -94,7 +94,10 @@ def _in_reading_order(style: Style, content: Content) -> Style:
 
 
 def _with_direction(text: str, style: Style) -> str:
-    """A centred cell has no direction of its own, so a figure that opens its Arabic would land at the far end."""
+    """Marks centred Arabic as running right to left.
+
+    A centred cell has no direction of its own, so a figure that opens its Arabic would land at the far end.
+    """
     needs_it = is_right_to_left() and style.align == "center" and text[:1].isdigit() and has_right_to_left_letters(text)
     return f"\u202b{text}\u202c" if needs_it else text
 
@@ -187,7 +190,7 @@ class Page:
         self.advance(height)
 
     def table(self, columns: Sequence[PageColumn], rows: Iterable[Sequence[Content | Styled]]) -> range:
-        """Returns where the rows went, without the header."""
+        """Adds a table, and returns where the rows went, without the header."""
         self.header(columns)
         first = self.row
         for row in rows:
@@ -228,12 +231,12 @@ class Page:
         return top
 
     def offer(self, choices: Sequence[str], cells: str) -> None:
-        """A drop-down list."""
+        """Gives these cells a drop-down list."""
         rule = DataValidation(type="list", formula1=f'"{",".join(choices)}"', allow_blank=True, sqref=cells)
         self.sheet.add_data_validation(rule)
 
     def keep_in_view(self, row: int) -> None:
-        """On screen and on each printed page."""
+        """Keeps a row in view, on screen and on each printed page."""
         self.sheet.freeze_panes = f"A{row + 1}"
         self.sheet.print_title_rows = f"{row}:{row}"
 
@@ -251,7 +254,7 @@ class Page:
         return sum(self.sheet.row_dimensions[row].height or 0 for row in range(top, self.row))
 
     def new_page(self, row: int | None = None) -> None:
-        """Before `row`, or before the next free one."""
+        """Starts a printed page before `row`, or before the next free one."""
         if (top := row or self.row) > self._top:
             self._top = top
             self.sheet.row_breaks.append(Break(id=top - 1))

@@ -66,7 +66,10 @@ def room_for_map(page: Page, report: Report) -> float:
 
 
 def add_team_map(page: Page, report: Report, team: int, among: int) -> None:
-    """In what is left of the page, or else on the next. `among` is the number of teams on the tab."""
+    """Adds the map of a team's route, in what is left of the page or else on the next.
+
+    `among` is the number of teams on the tab.
+    """
     width, name = page.points_across(), named(report.day.problem.teams[team])
     fits = page.room >= room_for_map(page, report) - 1
     shape = min(_TALLEST, (page.room - 2 * ROW_HEIGHT) / width) if fits else _TALLEST

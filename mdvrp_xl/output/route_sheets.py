@@ -50,7 +50,10 @@ _BOX, _BLANK_TIME = "☐", "___:___"
 
 
 class _TwoWayColumns:
-    """A tab has one direction and one set of widths. To serve both directions, it is cut at the edges of both."""
+    """Columns for a tab on which some pages run from left to right and others from right to left.
+
+    A tab has one direction and one set of widths. To serve both directions, it is cut at the edges of both.
+    """
 
     def __init__(self, widths: Sequence[float], both_ways: bool) -> None:
         self._tab_is_right_to_left = is_right_to_left()
@@ -182,7 +185,7 @@ def _heights(page: _Sheets, stop: Stop, text: Style) -> tuple[float, float]:
 
 
 def _add_stop(page: _Sheets, stop: Stop, text: Style, padding: float) -> None:
-    """Two rows: the start of the work above, its end below."""
+    """Adds a stop as two rows: the start of the work above, its end below."""
     customer, to_do, is_reported = stop.customer, stop.is_ahead, stop.state in ("done", "failed")
     urgent, url = customer.priority and to_do, map_link(customer)
     upper = text.but(fill=style.PALE_RED if urgent else None, colour=style.INK if to_do else GREY, vertical="top")

@@ -110,7 +110,7 @@ def _add_figures(page: Page, report: Report) -> None:
 
 
 def _add_decisions(page: Page, to_decide: Sequence[Decision]) -> int:
-    """Returns the row of the first. The links are filled in once the lists have their rows."""
+    """Lists the decisions, and returns the row of the first. The links are filled in once the lists have rows."""
     if to_decide:
         page.heading(_("To decide"))
     first = page.row
@@ -237,7 +237,7 @@ def _settings(settings: Settings) -> Iterator[str]:
 
 
 def _add_lists(page: Page, report: Report) -> dict[Topic, int]:
-    """Returns the first row of each list that a decision may link to."""
+    """Adds the lists of customers and teams, and returns the first row of each that a decision may link to."""
     rows: dict[Topic, int] = {}
     _add_rules(page, report)
     if due := due_stops(report):
@@ -302,7 +302,7 @@ def _hold_text(hold: Hold) -> str:
 
 
 def _add_list(page: Page, title: str, spans: Sequence[_WideColumn], rows: Sequence[_ListEntry]) -> int:
-    """Returns its first row below the header."""
+    """Adds a list under its title, and returns its first row below the header."""
     headers = [(header, count, HEADER.but(align=style.align)) for header, count, style in spans]
     with page.together():
         page.heading(title)

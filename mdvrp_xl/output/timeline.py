@@ -71,7 +71,7 @@ class _Hours:
         return 2 + slot + (self.now is not None and slot >= self.now)
 
     def parts(self, left: int, right: int) -> list[tuple[int, int]]:
-        """On either side of "now", the wider first."""
+        """Cuts a run of slots at "now", and gives the wider part first."""
         if self.now is None or not left < self.now < right:
             return [(left, right)]
         return sorted([(left, self.now), (self.now, right)], key=lambda part: part[0] - part[1])
@@ -146,7 +146,10 @@ def _add_team(page: Page, axis: _Hours, report: Report, schedule: Schedule, room
 
 
 def _blocks(axis: _Hours, schedule: Schedule) -> list[_Bar]:
-    """A job or the break gets a slot however short it is. Jobs share one where more would push them off their time."""
+    """Lays a team's day into slots.
+
+    A job or the break gets a slot however short it is. Jobs share one where more would push them off their time.
+    """
     blocks: list[_Bar] = []
     for activity in activities(schedule):
         due = axis.slot(activity.start)
@@ -164,7 +167,7 @@ def _blocks(axis: _Hours, schedule: Schedule) -> list[_Bar]:
 
 
 def _filled(kind: str, blocks: Sequence[_Bar], start: int, end: int) -> list[_Bar]:
-    """With the slots from `start` to `end` that lie before and after the blocks."""
+    """Adds blocks of this kind for the slots from `start` to `end` that lie before and after the others."""
     first, last = (min(end, blocks[0].left), max(start, blocks[-1].right)) if blocks else (end, end)
     return [block for block in (_Bar(kind, start, first), *blocks, _Bar(kind, last, end)) if block.left < block.right]
 

@@ -73,14 +73,14 @@ class _WeekPage(Page):
         self.advance(ROW_HEIGHT)
 
     def band(self, headings: dict[range, str]) -> range:
-        """Returns the rows that are left free for charts."""
+        """Adds headings, and returns the rows that are left free under them for charts."""
         self.headings(headings)
         top = self.row - 1
         self.skip(_CHART_ROWS * ROW_HEIGHT)
         return range(top, self.row)
 
     def notes(self, texts: dict[range, str]) -> None:
-        """Their lines are broken short, so that neighbours do not run into each other."""
+        """Adds notes side by side. Their lines are broken short, so that neighbours do not run into each other."""
         lines = {columns: wrap(text, len(columns) * _NOTE_LETTERS) for columns, text in texts.items()}
         for columns, own in lines.items():
             self.across(columns, "\n".join(own), _NOTE)
@@ -91,7 +91,7 @@ class _WeekPage(Page):
         self.merge(rows.start, columns.start, rows.stop - 1, columns.stop - 1)
 
     def data(self, headers: Sequence[str], rows: Sequence[Sequence[Content]]) -> range:
-        """Returns where the rows went, without the header."""
+        """Adds a table of figures beside the page, and returns where the rows went, without the header."""
         top = self.data_row
         for at, row in enumerate([headers, *rows]):
             for column, content in enumerate(row):
@@ -222,7 +222,7 @@ def _timing_line(page: _WeekPage, row: Sequence[Content], base: Style) -> None:
 
 
 def _unless_zero(count: int) -> int | None:
-    """A blank cell gets no label on a chart."""
+    """Makes a zero a blank cell, which gets no label on a chart."""
     return count or None
 
 

@@ -66,7 +66,7 @@ def carry_over_summary(tomorrow: date, jobs: Mapping[Fate, Sequence[str]], tab: 
 
 
 def held_lines(day: Day, most: int = 200) -> list[str]:
-    """One for each reason and date."""
+    """Names the jobs that are not for today, in a line for each reason and date."""
     groups: dict[Hold, list[str]] = defaultdict(list)
     for job in sorted(day.held, key=lambda job: (str(job.hold.day), not job.priority)):
         groups[job.hold].append(_("{job} (priority)", job=job.id) if job.priority else job.id)

@@ -22,12 +22,12 @@ class Decision(NamedTuple):
 
 
 def decisions(report: Report) -> list[Decision]:
-    """A customer counts in each line that is true of it."""
+    """Lists what the plan leaves to decide. A customer counts in each line that is true of it."""
     return [*_left_out(report), *_planned(report), *_teams(report), *_warnings(report)]
 
 
 def due_stops(report: Report) -> list[TeamStop]:
-    """Those overdue or due today that are not done yet, the longest overdue first."""
+    """Lists the stops overdue or due today that are not done yet, the longest overdue first."""
     due = [
         (team, stop) for team, stop in _stops(report) if stop.deadline and stop.state not in ("done", "assumed_done")
     ]
@@ -35,7 +35,10 @@ def due_stops(report: Report) -> list[TeamStop]:
 
 
 def stops_at_risk(report: Report) -> list[TeamStop]:
-    """Appointments first. A stop that is only for when time allows was promised to nobody."""
+    """Lists the promised stops that are at risk, appointments first.
+
+    A stop that is only for when time allows was promised to nobody.
+    """
     marked = [(team, stop) for team, stop in _stops(report) if stop.mark not in (None, "if_time_allows")]
     return sorted(marked, key=lambda pair: not pair[1].customer.booked)
 
@@ -45,7 +48,7 @@ def idle_teams(report: Report) -> list[Team]:
 
 
 def late_teams(report: Report) -> list[tuple[Team, Schedule]]:
-    """Those that use their allowance of overtime. For any other, overtime is a broken rule."""
+    """Lists the teams that use their allowance of overtime. For any other, overtime is a broken rule."""
     return [(team, schedule) for team, schedule in report.routes if team.overtime and team.overtime_in(schedule)]
 
 

@@ -259,7 +259,7 @@ def _firm(report: Report, firm: Expected) -> str:
 
 
 def _losses(report: Report, expected: Expected) -> list[str]:
-    """Only of the kinds of promise that the day has."""
+    """Says what would be lost, of the kinds of promise that the day has."""
     losses, lost, broken = [], expected.priority_lost, expected.appointments_broken
     if report.kpis.priority:
         few = _("almost no priority job lost") if lost else _("no priority job lost")

@@ -102,7 +102,10 @@ def appointment(customer: Customer) -> str:
 
 
 def whole_address(customer: Customer) -> str:
-    """A town or a postcode that already follows the street in Address is not repeated."""
+    """Writes a job's address in full.
+
+    A town or a postcode that already follows the street in Address is not repeated.
+    """
     tail = " ".join(re.split("[,،\n]", customer.address.casefold())[1:])
     rest = [
         part
@@ -120,7 +123,7 @@ def position_caution(customer: Customer) -> str:
 
 
 def map_link(customer: Customer) -> str:
-    """One link for each stop, because phones drop all but a few waypoints of a longer route."""
+    """Links to the directions to a stop. Each has its own, because phones drop all but a few waypoints."""
     if customer.position and not (position_caution(customer) and customer.address):
         return "{}{:.6f},{:.6f}".format(_DIRECTIONS, *customer.position)
     link = _DIRECTIONS + quote(" ".join(whole_address(customer).split()), safe="", errors="ignore")
@@ -146,12 +149,15 @@ def printed_lines(job: Customer) -> list[str]:
 
 
 def coordinates(job: Customer) -> str:
-    """As map programs take them, in any language. None for the middle of a street or a town, which would mislead."""
+    """Writes a job's position as map programs take it, in any language.
+
+    The middle of a street or a town would mislead, so that gives no text.
+    """
     return "{:.5f}, {:.5f}".format(*job.position) if job.position and not position_caution(job) else ""
 
 
 def overtime_text(team: Team, schedule: Schedule) -> str:
-    """Empty if there is none. Minutes are rounded up, as they must be in Overtime (min)."""
+    """Says how much overtime a team works, if any. Minutes are rounded up, as they must be in Overtime (min)."""
     minutes = ceil(team.overtime_in(schedule) / MINUTE)
     return _("{minutes} min overtime after {end}", minutes=minutes, end=clock(team.end)) if minutes else ""
 

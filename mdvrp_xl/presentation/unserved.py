@@ -132,7 +132,7 @@ def _job_changes(problem: Problem, customer: Customer, remedy: Remedy, bent: Map
 
 
 def _widened(windows: Sequence[tuple[int, int]], early: int | None, late: int | None) -> list[tuple[int, int]]:
-    """The window that follows `early` opens then, and the last one closes at `late`."""
+    """Widens a job's windows. The window that follows `early` opens then, and the last one closes at `late`."""
     wider = list(windows)
     if early is not None:
         at = next(at for at, (first, _last) in enumerate(windows) if first > early)
@@ -147,7 +147,7 @@ def _next_minute(time: float) -> int:
 
 
 def _typed(time: int) -> str:
-    """A cell holds the time of day, also after midnight."""
+    """Writes a time as it is typed. A cell holds the time of day, also after midnight."""
     return clock(time if time <= DAY else time % DAY)
 
 

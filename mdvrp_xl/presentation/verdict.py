@@ -26,7 +26,7 @@ def served_share(kpis: Kpis) -> str:
 
 
 def verdict(report: Report, by_name: bool = False) -> str:
-    """The worst news first. `by_name` gives a few names in place of IDs."""
+    """Sums up a plan, the worst news first. `by_name` gives a few names in place of IDs."""
     if not report.kpis.customers:
         return _("There are no customers to plan.")
     sentences = []
@@ -72,7 +72,7 @@ def _coverage(kpis: Kpis, is_sound: bool) -> str:
 
 
 def verdict_style(report: Report) -> Style:
-    """Green only when nothing needs a decision."""
+    """Colours the verdict. It is green only when nothing needs a decision."""
     to_decide = decisions(report)
     return ALARM if any(decision.grave for decision in to_decide) else CAUTION.but(bold=True) if to_decide else GOOD
 
@@ -87,6 +87,6 @@ def estimates(report: Report) -> list[str]:
 
 
 def urgent_shares(kpis: Kpis) -> list[tuple[str, int, int]]:
-    """A label, how many are planned, and of how many."""
+    """Gives for each kind of urgent customer a label, how many are planned, and of how many."""
     priority = _("Priority customers"), kpis.priority_served, kpis.priority
     return [priority, (_("Due today or overdue"), kpis.due_served, kpis.due)]

@@ -56,7 +56,7 @@ def caution(week: Week) -> str:
 
 
 def percent(part: int, whole: int) -> float | None:
-    """To a whole percent, but never 100% or 0% unless it is exactly so."""
+    """Rounds a share to a whole percent, but never to 100% or 0% unless it is exactly so."""
     if not whole:
         return None
     return part / whole if part in (0, whole) else min(max(round(part / whole, 2), 0.01), 0.99)
@@ -84,7 +84,7 @@ def headlines(week: Week) -> list[Headline]:
 
 
 def summary(week: Week) -> Iterator[str]:
-    """For the terminal."""
+    """Sums up the week for the terminal."""
     yield title(week)
     if text := caution(week):
         yield text
@@ -159,7 +159,7 @@ def type_name(name: str) -> str:
 
 
 def shortened(name: str, most: int) -> str:
-    """Names that begin alike often differ at the end, so the middle is what goes."""
+    """Cuts a name to `most` letters. Names that begin alike often differ at the end, so the middle is what goes."""
     tail = most // 3
     return name if len(name) <= most else f"{name[: most - tail - 1].rstrip()}…{name[-tail:].lstrip()}"
 

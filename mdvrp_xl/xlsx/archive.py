@@ -54,7 +54,10 @@ class SheetPart:
 
 
 class Archive:
-    """Raises InputError for a file that is damaged, encrypted, of another format or too big."""
+    """Reads the parts of a workbook, and the links between them.
+
+    Raises InputError for a file that is damaged, encrypted, of another format or too big.
+    """
 
     def __init__(self, file: IO[bytes], name: str) -> None:
         self.name, self.file = name, file

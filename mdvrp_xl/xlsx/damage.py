@@ -52,7 +52,7 @@ def is_damaged(file: IO[bytes]) -> bool:
 
 
 class _Examination:
-    """Raises at the first flaw."""
+    """Reads through a whole file, and raises at the first flaw."""
 
     def __init__(self, archive: ZipFile) -> None:
         self._archive = archive
@@ -115,7 +115,7 @@ class _Examination:
 
 
 def _elements(stream: IO[bytes]) -> Iterator[etree._Element]:
-    """Rows and texts are emptied after use, to keep memory flat."""
+    """Yields a part's elements. Rows and texts are emptied after use, to keep memory flat."""
     for _event, element in etree.iterparse(stream, resolve_entities=False):
         yield element
         if element.tag.endswith(("}row", "}si")):

@@ -86,7 +86,10 @@ def _types(attributes: NDArray[np.bytes_], type_of: Callable[[bytes], int]) -> N
 
 
 def _numbers(texts: NDArray[np.bytes_]) -> Floats:
-    """Up to 15 digits make an exact whole number, so one division rounds as `float` does. Others go the slow way."""
+    """Reads numbers in bulk.
+
+    Up to 15 digits make an exact whole number, so one division rounds as `float` does. Others go the slow way.
+    """
     whole, divisor = np.zeros(len(texts)), np.ones(len(texts))
     points, odd = np.zeros(len(texts), np.uint8), np.zeros(len(texts), bool)
     for place, letters in enumerate(np.ascontiguousarray(texts.view(np.uint8).reshape(len(texts), -1).T[:16])):

@@ -70,7 +70,7 @@ def _unescape(text: str) -> str:
 
 
 def shared_texts(xml: bytes) -> tuple[str, ...]:
-    """Nearly all are plain, and XPath hands those over in one call."""
+    """Reads a workbook's shared texts. Nearly all are plain, and XPath hands those over in one call."""
     root = etree.fromstring(xml, etree.XMLParser(resolve_entities=False))
     if len(root) == root.xpath("count(*[local-name() = 'si'][count(node()) = 1]/*[count(node()) = 1]/text())"):
         return tuple(map(_unescape, root.xpath("*/*/text()", smart_strings=False)))
@@ -129,7 +129,7 @@ class SheetParser:
         return self._grid()
 
     def _as_shared(self, chunk: bytes) -> bytes:
-        """The writer stores a text in its cell. As a number in the list of texts, it can be extracted in bulk."""
+        """Turns the texts that the writer stores in their cells into numbered ones, which can be extracted in bulk."""
         parts = _INLINE_TEXT.split(chunk)
         try:
             texts = {raw: _unescape(raw.decode()) for raw in dict.fromkeys(parts[1::2])}

@@ -25,7 +25,7 @@ class NoMapError(Exception):
 
 
 def plan_map(report: Report, sizes: Sequence[tuple[float, float]]) -> PlanMap | None:
-    """In that width and height of `sizes` which shows the plan largest. None if the day has no map file."""
+    """Draws the whole plan, in that one of `sizes` which shows it largest. None if the day has no map file."""
     if (map_file := report.day.map_file) is None:
         return None
     try:

@@ -70,7 +70,7 @@ def draw_ground(canvas: Canvas, streets: Streets) -> None:
 
 
 def _fill_sea(canvas: Canvas, coasts: list[list[float]]) -> None:
-    """A map has no area for the sea, only coastlines with the water on their right."""
+    """Paints the sea. A map has no area for the sea, only coastlines with the water on their right."""
     if not coasts:
         return
     from scipy.ndimage import label
@@ -96,7 +96,7 @@ def _fill_sea(canvas: Canvas, coasts: list[list[float]]) -> None:
 
 
 def name_places(canvas: Canvas, streets: Streets, names: MapNames, large: bool) -> None:
-    """Either towns and villages, or the smaller places."""
+    """Writes the names of either towns and villages, or the smaller places."""
     left = canvas.size[0] * canvas.size[1] / canvas.density**2 / _POINTS_PER_NAME
     for place in np.flatnonzero(canvas.extent.holds(streets.places)):
         size, farthest = _PLACE_LOOKS[streets.place_kinds[place]]
@@ -107,7 +107,7 @@ def name_places(canvas: Canvas, streets: Streets, names: MapNames, large: bool) 
 
 
 def name_streets(canvas: Canvas, streets: Streets, names: MapNames, stops: NDArray) -> None:
-    """Along straight stretches, those nearest to the `stops` first."""
+    """Writes street names along straight stretches, those nearest to the `stops` first."""
     lines = np.flatnonzero(canvas.extent.meets(streets.boxes) & (streets.names > 0))
     if canvas.km_per_point > _CLOSE or not len(stops):
         return

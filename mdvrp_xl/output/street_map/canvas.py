@@ -17,7 +17,10 @@ Spot = tuple[float, float]  # pixels from the top left
 
 
 class Canvas:
-    """Lines go on `fine`. Markers and labels lie over all of them, in the order in which they were pasted."""
+    """A map while it is being drawn.
+
+    Lines go on `fine`. Markers and labels lie over all of them, in the order in which they were pasted.
+    """
 
     def __init__(self, shown: Extent, width: float, height: float, density: float, ground: str) -> None:
         """`width` and `height` are points, and `density` is the pixels in a point."""
@@ -94,7 +97,7 @@ class Canvas:
 
 
 def as_png(image: Image.Image) -> bytes:
-    """With a palette, which takes far fewer bytes."""
+    """Saves an image with a palette, which takes far fewer bytes."""
     few = image.quantize(256, Image.Quantize.FASTOCTREE)
     # The palette holds averages, and an off-white ground would show against the page.
     colours = np.reshape(few.getpalette() or [], (-1, 3))

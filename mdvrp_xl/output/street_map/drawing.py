@@ -45,7 +45,10 @@ class Drawing(NamedTuple):
 
 
 def draw(streets: Streets, scene: Scene, width: float, height: float, density: float, close_ups: int = 0) -> Drawing:
-    """`width` and `height` are points, and `density` is the pixels in a point. Frames up to `close_ups` parts."""
+    """Draws a scene over the streets.
+
+    `width` and `height` are points, and `density` is the pixels in a point. Frames up to `close_ups` parts.
+    """
     strip = legend(scene.legend, width, density)
     canvas = Canvas(scene.extent, width, height - strip.height / density, density, LAND)
     add_scale_and_credit(canvas)
@@ -89,7 +92,7 @@ def draw(streets: Streets, scene: Scene, width: float, height: float, density: f
 
 
 def _draw_routes(canvas: Canvas, routes: Sequence[tuple[Sequence[Trace], str]]) -> list[NDArray]:
-    """Returns the spots of each leg in view."""
+    """Draws the routes, and returns the spots of each leg in view."""
     alone = len(routes) == 1
     points = 2.4 if alone else 1.4 if len(routes) <= 32 else 0.9
     drawn = []
@@ -119,7 +122,7 @@ def _dashes(canvas: Canvas, start: NDArray, end: NDArray) -> list[list[float]]:
 
 
 def _draw_arrows(canvas: Canvas, road: NDArray, colour: str) -> None:
-    """On the right of the road, so that the two directions of a road that is driven twice stay apart."""
+    """Draws arrows on the right of a road, so that the two directions of one that is driven twice stay apart."""
     along, unit = np.r_[0, np.hypot(*np.diff(road, axis=0).T).cumsum()], canvas.density
     count = round(along[-1] / (_ARROW_EVERY * unit))
     for middle in (np.arange(count) + 0.35) * along[-1] / max(1, count):
@@ -130,7 +133,7 @@ def _draw_arrows(canvas: Canvas, road: NDArray, colour: str) -> None:
 
 
 def _draw_frame(canvas: Canvas, part: Extent) -> Spot:
-    """Returns its upper left corner."""
+    """Frames a close-up, and returns its upper left corner."""
     left, bottom, right, top = canvas.spots(np.reshape(part.widened(9 * canvas.km_per_point), (2, 2))).ravel()
     canvas.pen.rectangle([side * FINE for side in (left, top, right, bottom)], None, f"#{NAVY}", canvas.pixels(1.6))
     return left - canvas.pixels(7), top + canvas.pixels(6)
@@ -153,7 +156,10 @@ def _move_aside(
 
 
 def _crowded_parts(view: Extent, stops: NDArray, crowded: NDArray, most: int) -> list[Extent]:
-    """From north to south. `crowded` tells the `stops` that the `view` could not show on their spots."""
+    """Finds the crowded parts of a plan, which get a page of their own, from north to south.
+
+    `crowded` tells the `stops` that the `view` could not show on their spots.
+    """
     half = np.subtract(view[2:], view[:2]) / _ZOOM / 2
     parts: list[Extent] = []
     left = stops[crowded]

@@ -102,7 +102,7 @@ class _Extract:
                 self._add(shape, (kind, False, False, 0, 0))
 
     def _pieces(self, way: Any) -> list[NDArray]:
-        """Several where the edge of the map cuts nodes out of it."""
+        """Returns a way's shape, in several pieces where the edge of the map cuts nodes out of it."""
         with suppress(osmium.InvalidLocationError, RuntimeError):
             return [np.frombuffer(bytes.fromhex(self._wkb.create_linestring(way)), "<f8", offset=9).reshape(-1, 2)]
         pieces: list[list[tuple[float, float]]] = [[]]
@@ -158,7 +158,7 @@ def _kind(tags: Any, kinds: dict[tuple[str, str], LineKind]) -> LineKind | None:
 
 
 def _direction(tags: Any) -> int:
-    """1 along the way only, -1 against it only, 0 both."""
+    """Says how a road may be driven: 1 along the way only, -1 against it only, 0 both."""
     implied = tags.get("junction") in ("roundabout", "circular") or tags["highway"] == "motorway"
     return {"yes": 1, "true": 1, "1": 1, "-1": -1, "reverse": -1, None: int(implied)}.get(tags.get("oneway"), 0)
 
@@ -171,7 +171,10 @@ def _speed(tags: Any, usual: int) -> int:
 
 
 def _numbered(points: NDArray, is_road: NDArray) -> NDArray:
-    """Roads meet where they share a position, which OpenStreetMap gives to seven decimals."""
+    """Numbers the points of the roads.
+
+    Roads meet where they share a position, which OpenStreetMap gives to seven decimals.
+    """
     whole = np.round(points[is_road] * 1e7).astype(np.int64)
     nodes = np.full(len(points), -1)
     nodes[is_road] = np.unique((whole[:, 0] << 32) + whole[:, 1], return_inverse=True)[1]

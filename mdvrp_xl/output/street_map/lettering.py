@@ -48,7 +48,7 @@ class MapNames:
 
 
 def _in_one_script(name: str) -> str:
-    """In the Maghreb a name is often given in two or three scripts in a row."""
+    """Keeps the reader's part of a name. In the Maghreb a name is often given in two or three scripts in a row."""
     words = [word for word in name.split() if not _TIFINAGH.search(word)]
     arabic = [word for word in words if has_right_to_left_letters(word)]
     latin = [word for word in words if word not in arabic and any(map(str.isalpha, word))]
@@ -74,7 +74,7 @@ def can_write(text: str) -> bool:
 
 @lru_cache(maxsize=1024)
 def lettered(text: str, size: int, colour: str, bold: bool = False, halo: int = 0) -> Image.Image:
-    """Cut to its ink, on a clear ground. `size` and the white `halo` are pixels."""
+    """Draws a text, cut to its ink, on a clear ground. `size` and the white `halo` are pixels."""
     text = as_drawn(text)
     font = _font(_font_file(text, bold) or _font_file("", bold), size)
     left, top, right, bottom = map(int, font.getbbox(text))
@@ -114,7 +114,7 @@ def _font(file: str | None, size: int) -> ImageFont.FreeTypeFont | ImageFont.Ima
 
 @lru_cache(maxsize=256)
 def symbol(kind: SymbolKind, size: int, colour: str = INK) -> Image.Image:
-    """`size` pixels wide and high."""
+    """Draws a marker on a clear ground, `size` pixels wide and high."""
     side = size * _FINE
     image = Image.new("RGBA", (side, side), "#FFFFFF00")
     pen, ink = ImageDraw.Draw(image), f"#{colour}"
@@ -142,7 +142,7 @@ def symbol(kind: SymbolKind, size: int, colour: str = INK) -> Image.Image:
 
 
 def stop_number(number: int, size: int, colour: str) -> Image.Image:
-    """To go on a marker of that size and colour."""
+    """Draws a number to go on a marker of that size and colour."""
     red, green, blue = bytes.fromhex(colour)
     is_light = 0.3 * red + 0.59 * green + 0.11 * blue > 145
     share = (0.68, 0.56, 0.42)[min(3, len(str(number))) - 1]

@@ -25,13 +25,16 @@ class Trace(NamedTuple):
 
 
 def trace_routes(streets: Streets, extent: Extent, routes: Sequence[Sequence[LatLon]]) -> list[list[Trace]]:
-    """By the quickest roads within `extent`."""
+    """Traces each route along the quickest roads within `extent`."""
     network = _RoadNetwork(streets, extent, sorted({stop for route in routes for stop in route}))
     return [[trace for leg in pairwise(route) for trace in network.leg(*leg)] for route in routes]
 
 
 class _RoadNetwork:
-    """Its vertices are only the junctions and the points nearest to the stops, which keeps a search quick."""
+    """The roads as a graph.
+
+    Its vertices are only the junctions and the points nearest to the stops, which keeps a search quick.
+    """
 
     def __init__(self, streets: Streets, extent: Extent, stops: Sequence[LatLon]) -> None:
         lines = np.flatnonzero((streets.speeds > 0) & extent.meets(streets.boxes))

@@ -97,7 +97,7 @@ def _short(text: str) -> str:
 def _traced(
     map_file: Path, version: tuple[int, int], extent: Extent, routes: tuple[tuple[LatLon, ...], ...]
 ) -> tuple[Streets, list[list[Trace]]]:
-    """Once for the Map tab and all the teams' sheets. `version` tells a changed file."""
+    """Traces the routes, once for the Map tab and all the teams' sheets. `version` tells a changed file."""
     around = extent.widened(max(_DETOUR_KM, extent.km.max() / 2))
     streets = open_streets(map_file, around)
     if not (extent.widened(_NEAR_KM).meets(streets.boxes) & (streets.speeds > 0)).any():

@@ -12,14 +12,14 @@ PLACE_KINDS = ("city", "town", "village", "suburb", "hamlet", "quarter", "neighb
 
 
 class LineKind(IntEnum):
-    """In the order of drawing. An area is its outline, followed by those of its holes."""
+    """What a line of the map is, in the order of drawing. An area is its outline, followed by those of its holes."""
 
     BUILT_UP, WOOD, LAKE, COAST, STREAM, RIVER, RAILWAY = range(7)
     TRACK, SERVICE, STREET, TERTIARY, SECONDARY, PRIMARY, MOTORWAY = range(7, 14)
 
 
 class Extent(NamedTuple):
-    """Degrees."""
+    """A rectangle on the globe, in degrees."""
 
     south: float
     west: float

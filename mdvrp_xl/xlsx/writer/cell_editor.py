@@ -29,7 +29,7 @@ _ORDER = (
 
 
 def apply_edit(book: WorkbookPart, edit: TabEdit) -> None:
-    """At most once for each tab of a book."""
+    """Sets the cells of one tab. It may be called at most once for each tab of a book."""
     tab = book.find(edit.tab)
     if tab is None:
         tab = book.add(edit.tab, edit.hidden)
@@ -109,7 +109,7 @@ def _refuse_fixed_cells(tab: SheetPart, new: Mapping[int, Runs], fixed: Iterator
 
 
 def _grow_ranges(book: WorkbookPart, tab: SheetPart, frame: Element, new: Mapping[int, Runs], last_used: int) -> None:
-    """Tables, filters, drop-downs and colour rules that reach the last row go on over the rows added below it."""
+    """Extends the tables, filters, drop-downs and colour rules that reach the last row over the rows added below."""
     bottom = last_used
     while any(value is not None for _, values in new.get(bottom + 1, ()) for value in values):
         bottom += 1
@@ -156,7 +156,7 @@ def _new_sheet(widths: Mapping[int, int]) -> Element:
 
 
 def _add_drop_downs(sheet: Element, choices: Mapping[int, Sequence[str]], rows: Collection[int]) -> None:
-    """For the rows below the first. A cell may have only one rule, so one that is there stays."""
+    """Adds drop-downs to the rows below the first. A cell may have only one rule, so one that is there stays."""
     if not choices:
         return
     ruled = MultiCellRange(" ".join(rule.get("sqref", "") for rule in sheet.iter(tag("dataValidation"))))

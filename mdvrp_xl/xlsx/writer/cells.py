@@ -60,7 +60,10 @@ class RowWriter:
         self._time_style = cache(self._find_time_style)
 
     def rewrite(self, old: Mapping[int, memoryview], new: Mapping[int, Runs], last_used: int) -> Iterator[bytes]:
-        """Rows below `last_used` take its formats, unless it is the only row so far, and so the header."""
+        """Yields the tab's rows with the new values in them.
+
+        Rows below `last_used` take its formats, unless it is the only row so far, and so the header.
+        """
         has_model = any(has_values(row) for number, row in old.items() if number < last_used)
         model_tag, model_cells = self._split(last_used, old[last_used] if has_model else None)
         model_styles = {column: _style(cell) for column, cell in model_cells.items()}
@@ -119,7 +122,10 @@ class RowWriter:
             cells.update({column: self._unshare(cell, column, number) for column, cell in cells.items()})
 
     def _note_shared_formula(self, cell: str, column: int, row: int) -> None:
-        """Excel stores a filled-down formula in its first cell only. If that cell goes, the others need their own."""
+        """Remembers the filled-down formula of a cell that is about to be set.
+
+        Excel stores a filled-down formula in its first cell only. If that cell goes, the others need their own.
+        """
         if "shared" in cell and (formula := _FORMULA.search(cell)) and formula[2]:
             self._unshared[attribute(formula[1], "si")] = Translator(f"={unescape(formula[2])}", address(row, column))
 

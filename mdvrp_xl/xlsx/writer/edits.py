@@ -7,7 +7,7 @@ from datetime import date, time, timedelta
 
 @dataclass(frozen=True)
 class Formula:
-    """One of the user's own, filled down into another row."""
+    """A formula of the user's own, filled down into another row."""
 
     text: str  # as a file holds it, without the =
     is_array: bool = False
@@ -40,7 +40,7 @@ class TabEdit:
 
     @classmethod
     def of_cells(cls, tab: str, cells: Mapping[tuple[int, int], NewValue]) -> "TabEdit":
-        """`cells` is keyed by (row, column)."""
+        """Makes an edit of single cells, keyed by (row, column)."""
         return cls(tab, [Block(row, column, [[value]]) for (row, column), value in cells.items()])
 
 

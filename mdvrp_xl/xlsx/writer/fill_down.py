@@ -48,7 +48,7 @@ class _ExcelTable:
                     yield column, _Model(self.top + 1, Translator(f"={formula.text}", "A1"), is_array, False)
 
     def with_addresses(self, text: str, row: int) -> str:
-        """Outside the table, "this row" means nothing."""
+        """Puts cell addresses in place of a formula's "this row", which means nothing outside the table."""
         letters = {entry.get("name").casefold(): get_column_letter(at) for at, entry in self.columns.items()}
 
         def address(found: re.Match[str]) -> str:
@@ -63,7 +63,10 @@ class _ExcelTable:
 def filled_down(
     book: WorkbookPart, title: str, header_row: int, records: Collection[int], new_rows: Sequence[int]
 ) -> dict[tuple[int, int], Formula]:
-    """By (row, column), for the empty cells of `new_rows`. A formula typed in one row of many is not filled down."""
+    """Returns the formulas for the empty cells of `new_rows`, by (row, column).
+
+    A formula typed in one row of many is not filled down.
+    """
     package, tab = book.package, book.find(title)
     if tab is None or not new_rows:
         return {}
@@ -93,7 +96,7 @@ def filled_down(
 
 
 def _filled_cells(sheet: Element) -> Iterator[tuple[tuple[int, int], Element | None]]:
-    """Each with its formula, if it has one."""
+    """Yields the place of each filled cell, with its formula if it has one."""
     row = 0
     for line in sheet.iter(tag("row")):
         row, column = int(line.get("r") or row + 1), 0

@@ -59,7 +59,10 @@ def fit_titles(book: WorkbookPart, scratch: Workbook, spare_names: SpareNames) -
 
 
 def graft(book: WorkbookPart, scratch: Workbook, spare_names: SpareNames) -> list[Diagnostic]:
-    """The caller has made sure that no tab of the user's bears one of the `titles_in` it."""
+    """Puts each tab of `scratch` in the book, in place of ours of that title.
+
+    The caller has made sure that no tab of the user's bears one of the `titles_in` it.
+    """
     scratch.epoch = book.epoch
     warnings = fit_titles(book, scratch, spare_names)
     source = opened(scratch)
@@ -109,7 +112,7 @@ def _set_aside(book: WorkbookPart, tab: SheetPart) -> Diagnostic:
 
 
 def _rename(book: WorkbookPart, tab: SheetPart, names: list[Element]) -> None:
-    """Print areas and filters are those of the new tab. Names that the user defined stay."""
+    """Gives a tab the print areas and filters of the new one. Names that the user defined stay."""
     for old in book.names(tab):
         if old.get("name").startswith("_xlnm."):
             old.getparent().remove(old)

@@ -136,7 +136,10 @@ class Package(Archive):
         return 1 if key in self._streams else 2
 
     def _copy_packed(self, stored: ZipInfo, out: ZipFile) -> None:
-        """zipfile has no call for this, and packing a large matrix again takes longer than planning the day."""
+        """Copies a part without unpacking it.
+
+        zipfile has no call for this, and packing a large matrix again takes longer than planning the day.
+        """
         assert out.fp is not None
         name_length, extra_length = struct.unpack_from("<HH", self._content, stored.header_offset + 26)
         start = stored.header_offset + 30 + name_length + extra_length

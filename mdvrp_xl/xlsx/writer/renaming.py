@@ -51,7 +51,7 @@ _TOKEN = re.compile(
 
 
 def with_tab_renamed(original: Snapshot, old: str, new: str) -> Snapshot:
-    """No tab may have the new name yet."""
+    """Returns the workbook with one tab renamed. No tab may have the new name yet."""
     package = Package(original.content, original.path.name)
     renaming = _Renaming(old, new, (tab.title for tab in TabList(package).tabs))
     word = max(re.findall(r"[a-z0-9]*", old.lower()), key=len)  # XML and URLs spell it as it is
@@ -94,7 +94,7 @@ class _Renaming:
         return self._new if title.casefold() == self._old else title
 
     def _link(self, target: str) -> str:
-        """That of a shape or a picture, to a place in this workbook."""
+        """Renames the tab in the link of a shape or a picture to a place in this workbook."""
         if not target.startswith("#") or (renamed := self._formula(unquote(target))) == unquote(target):
             return target
         return renamed if target == unquote(target) else quote(renamed, safe="#'!$:()")

@@ -76,7 +76,7 @@ class Styles:
         return self._add_formatted(self._copy("cellXfs", number), code)
 
     def order_fonts(self) -> None:
-        """openpyxl writes a font's properties in an order that Microsoft's validator refuses."""
+        """Sorts each font's properties, which openpyxl writes in an order that Microsoft's validator refuses."""
         for font in self._root.iter(tag("font")):
             font[:] = sorted(font, key=lambda entry: _FONT_ORDER.index(local_name(entry)))
 

@@ -72,7 +72,7 @@ class WorkbookPart(TabList):
         return next((found.get("codeName") for found in self.package.read(tab.part).iterfind(tag("sheetPr"))), None)
 
     def add(self, title: str, hidden: bool = False) -> SheetPart:
-        """Tabs are only ever added at the end, because defined names find their tab by its position."""
+        """Adds an empty tab. It goes at the end, because defined names find their tab by its position."""
         part = self.package.free_name("xl/worksheets/sheet.xml")
         self.package.put(part, [], WORKSHEET_TYPE)
         number = max(int(tab.entry.get("sheetId")) for tab in self.tabs) + 1
@@ -85,7 +85,7 @@ class WorkbookPart(TabList):
         return self.tabs[-1]
 
     def replace(self, tab: SheetPart, sheet: Element, source: "WorkbookPart", source_tab: SheetPart) -> None:
-        """`sheet` is that of a tab in another workbook. Its styles and all that it links to come along."""
+        """Gives a tab the `sheet` of one in another workbook. Its styles and all that it links to come along."""
         self.styles.adopt(source.styles, sheet)
         self.package.unlink(tab.part)
         self.package.put(tab.part, sheet)
@@ -114,13 +114,13 @@ class WorkbookPart(TabList):
             entry.set("hidden", "1")
 
     def recalculate_on_opening(self) -> None:
-        """Users' formulas may point at cells that we changed. Excel builds the chain of formulas anew."""
+        """Has Excel calculate all anew, because users' formulas may point at cells that we changed."""
         child(self._root, "calcPr", _ORDER).set("fullCalcOnLoad", "1")
         self.package.unlink(self.part, "calcChain")
 
 
 def select(sheet: Element, selected: bool) -> None:
-    """With two tabs selected, Excel would type each entry into both."""
+    """Selects a tab, or deselects it. With two tabs selected, Excel would type each entry into both."""
     for view in sheet.iter(tag("sheetView")):
         view.attrib.pop("tabSelected", None)
         if selected:

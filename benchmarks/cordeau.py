@@ -62,7 +62,9 @@ def ours(instance: Instance, seconds: float, seed: int) -> list[Tour]:
         tuple(Customer("", int(instance.service[c]) * SCALE, load=int(instance.demand[c])) for c in instance.customers),
         instance.scaled,
     )
-    plan = solve(problem, Settings(time_limit=seconds, threads=1, seed=seed, what_ifs=False)).plan
+    plan = solve(
+        problem, Settings(time_limit=seconds, threads=1, seed=seed, what_ifs=False, delay_protection="none")
+    ).plan
     return [(depot, [problem.node(c) for c in route]) for depot, route in zip(depots, plan, strict=True)]
 
 

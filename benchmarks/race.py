@@ -68,7 +68,12 @@ def race(seconds: float, peer_seconds: float, entry: tuple[str, int]) -> tuple[s
     kind, seed = entry
     day, full_plan = draw_day(kind, seed)
     compile_solver()  # A process that was spawned, not forked, has yet to load it.
-    ours = measure(day, lambda: solve(day, Settings(time_limit=seconds, threads=1, seed=seed, what_ifs=False)).plan)
+    ours = measure(
+        day,
+        lambda: (
+            solve(day, Settings(time_limit=seconds, threads=1, seed=seed, what_ifs=False, delay_protection="none")).plan
+        ),
+    )
     if ours.broken_rule:
         raise RuntimeError(f"Our plan for {kind}, seed {seed}, {ours}.")
     peers = (

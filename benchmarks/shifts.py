@@ -57,7 +57,9 @@ def race(regions: list[Path], seed: int) -> tuple[str, int, float, int, float, i
     day, start = draw_day(roads, seed), time.process_time()
     theirs = vroom_plan(day)
     seconds = time.process_time() - start
-    ours = solve(day, Settings(time_limit=max(LEAST_SECONDS, seconds / 10), threads=1, what_ifs=False)).plan
+    ours = solve(
+        day, Settings(time_limit=max(LEAST_SECONDS, seconds / 10), threads=1, what_ifs=False, delay_protection="none")
+    ).plan
     our_seconds = time.process_time() - start - seconds
     for plan in (theirs, ours):
         if violations := audit(day, plan).violations:

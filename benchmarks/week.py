@@ -19,7 +19,7 @@ from mdvrp_xl.solver.pipeline import solve
 from mdvrp_xl.workbook.reader import read_day
 
 DAYS, DAYS_ALLOWED = 5, 2
-QUICK = Settings(effort="quick", what_ifs=False)
+QUICK = Settings(effort="quick", what_ifs=False, delay_protection="none")
 
 
 class Job(NamedTuple):

@@ -6,7 +6,6 @@ from mdvrp_xl.i18n import _, in_language, languages
 from mdvrp_xl.workbook.history import HISTORY
 from mdvrp_xl.workbook.reader import Log, locate
 from mdvrp_xl.workbook.reader.headers import match_header
-from mdvrp_xl.workbook.reader.input_book import open_book
 from mdvrp_xl.workbook.reader.table import Dialect
 from mdvrp_xl.workbook.reader.values import parse_choice
 from mdvrp_xl.workbook.reader.vocabulary import word_in
@@ -14,7 +13,6 @@ from mdvrp_xl.workbook.reader.words import TIME_UNITS, header_unit, without_unit
 from mdvrp_xl.workbook.schema import CUSTOMERS, INPUT_TABS, SETTING_ROWS
 from mdvrp_xl.workbook.table_editor import TableEditor
 from mdvrp_xl.xlsx.grid import Grid
-from tests.books import write_book
 
 COLUMNS = [(tab, column) for tab in INPUT_TABS for column in tab.columns]
 
@@ -32,20 +30,12 @@ def test_each_header_and_choice_is_read_as_itself(code):
 
 
 @pytest.mark.parametrize(
-    ("first", "version", "fields"), [("ID", 1, {"id"}), ("ID", 2, {"id", "status"}), ("المعرّف", 1, {"id", "status"})]
+    ("name", "in_english", "written"),
+    [("Name", False, ["Status", "Done"]), ("Nom", False, ["Statut", "Terminé"]), ("Nom", True, ["Status", "Done"])],
 )
-def test_format_1_keeps_its_own_columns(first, version, fields):
-    grid = Grid.of_text("Customers", [[first, "الحالة"], ["A", "ملغاة"]])
-    assert locate(grid, CUSTOMERS, Log(), Dialect(version=version)).columns.keys() == fields
-
-
-@pytest.mark.parametrize(
-    ("name", "version", "written"),
-    [("Name", 2, ["Status", "Done"]), ("Nom", 2, ["Statut", "Terminé"]), ("Nom", 1, ["Status", "Done"])],
-)
-def test_words_are_written_in_the_language_of_the_headers(name, version, written):
+def test_words_are_written_in_the_language_of_the_headers(name, in_english, written):
     editor = TableEditor(
-        locate(Grid.of_text("Customers", [["ID", name], ["A", "B"]]), CUSTOMERS, Log(), Dialect(version=version))
+        locate(Grid.of_text("Customers", [["ID", name], ["A", "B"]]), CUSTOMERS, Log(), Dialect(in_english=in_english))
     )
     with in_language("ar"):
         editor.set(2, "status", "done")
@@ -56,11 +46,3 @@ def test_words_are_written_in_the_language_of_the_headers(name, version, written
 def test_no_two_settings_or_columns_of_history_share_a_name(code):
     for names in ([row.label for row in SETTING_ROWS], [column.header for column in HISTORY.columns]):
         assert len({without_unit(word_in(code, name)) for name in names}) == len(names)
-
-
-@pytest.mark.parametrize(("version", "what_ifs"), [(1, True), (2, False)])
-def test_format_1_keeps_its_own_rows_of_settings(tmp_path, version, what_ifs):
-    rows = [["Setting", "Value"], ["Simulations", "Non"], ["Langue", "fr"], ["Seed", 2], ["Format version", version]]
-    with open_book(write_book(tmp_path / "day.xlsx", {"Settings": rows})) as book:
-        settings = book.settings_tab().settings
-    assert (settings.what_ifs, settings.language) == (what_ifs, "fr")

@@ -46,7 +46,7 @@ def _schema_texts() -> Iterator[str]:
         for column in tab.columns:
             yield from (column.header, column.help, *column.choices)
     for setting in schema.SETTING_ROWS:
-        yield from (setting.label, setting.help, setting.group, *setting.choices)
+        yield from (setting.label, setting.help, setting.group, *setting.choices, *filter(None, [setting.none]))
 
 
 def phrases() -> set[Phrase]:

@@ -9,7 +9,7 @@ from pydantic import ValidationError
 from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.errors import Diagnostic, InputError
 from mdvrp_xl.model.problem import Customer, Depot, Problem, Team
-from mdvrp_xl.model.settings import Settings
+from mdvrp_xl.model.settings import FOR_PLAIN_DATA, Settings
 from mdvrp_xl.model.units import MINUTE, NO_ROAD, NO_ROAD_MINUTES, to_seconds
 
 
@@ -63,6 +63,6 @@ def _numbers(name: str, values: ArrayLike, dimensions: int) -> NDArray[np.float6
 
 def _settings(choices: Mapping[str, object]) -> Settings:
     try:
-        return Settings.model_validate(choices)
+        return Settings.model_validate({**FOR_PLAIN_DATA, **choices})
     except ValidationError as error:
         raise InputError(Diagnostic(f"{fault['loc'][0]}: {fault['msg']}.") for fault in error.errors()) from error

@@ -14,6 +14,7 @@ from openpyxl.utils.cell import coordinate_to_tuple
 
 from mdvrp_xl.model.errors import Diagnostic, InputError
 from mdvrp_xl.model.inputs import CustomerInput, PlaceInput, SettingsInput, TeamInput
+from mdvrp_xl.model.settings import FOR_PLAIN_DATA
 from mdvrp_xl.model.units import DAY
 from mdvrp_xl.workbook import limits
 from mdvrp_xl.workbook.reader.input_book import InputBook
@@ -32,6 +33,7 @@ from mdvrp_xl.workbook.schema import (
     Kind,
     Tab,
 )
+from mdvrp_xl.workbook.schema.settings import as_typed
 from mdvrp_xl.xlsx.grid import Cells, Grid, Type
 
 LISTS: dict[str, tuple[Tab, Any]] = {
@@ -112,6 +114,9 @@ class MemoryBook(InputBook):
     def _add_settings(self, given: object) -> None:
         settings = {key: row for row in SETTING_ROWS if (key := key_of(row.label)) in SettingsInput.__annotations__}
         cells = self._cells("settings", given, {key: setting.kind for key, setting in settings.items()})
+        for key, setting in settings.items():
+            if setting.field in FOR_PLAIN_DATA and cells.get(key) in (None, ""):
+                cells[key] = as_typed(setting, FOR_PLAIN_DATA[setting.field])
         rows = [(setting.label, cells.get(key)) for key, setting in settings.items()]
         headers = [column.header for column in SETTINGS.columns]
         self._keys[SETTINGS.name] = list(settings)

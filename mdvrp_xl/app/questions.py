@@ -47,14 +47,14 @@ def questions_about(rows: Iterable[Row]) -> list[Question]:
 def settle(book: InputBook, log: Log, questions: Sequence[Question]) -> list[TabEdit]:
     """The edits that list the questions. If `log` has errors, raises OpenQuestions or a plain InputError.
 
-    An older workbook is written to only for a word that stops the work.
+    A workbook that is not read strictly is written to only for a word that stops the work.
     """
     settings, errors = book.settings_tab(), list(dict.fromkeys(log.errors))
     stopping = [error for error in errors if isinstance(error, WordQuestion)]
     headers = [question for question in questions if isinstance(question, HeaderQuestion)]
     header_rows = set(map(_row_of, headers))
     may_ask = not errors or any(_row_of(error) in header_rows for error in errors)
-    if not stopping and not (may_ask and settings.version > 1):
+    if not stopping and not (may_ask and book.dialect(CUSTOMERS).is_strict):
         log.raise_errors()
         return []
     has_default = settings.settings.default_service is not None

@@ -72,7 +72,7 @@ def _unreadable(lists: Lists) -> list[Diagnostic]:
         error
         for row in lists.customer_rows
         for error in row.log.errors
-        if error.cell in {row.table.cell(row.number, name) for name in row.unreadable.intersection(_COUNTED)}
+        if error.cell in {row.table.cell(row.number, name) for name in row.unreadable.keys() & _COUNTED}
     ]
 
 

@@ -41,7 +41,9 @@ class AddressRow:
         """Says whether the row may be located. Coordinates that are faulty or half typed are the user's to mend."""
         row = self.row
         is_half = row.is_blank("latitude") != row.is_blank("longitude")
-        return row.position is not None or not (is_half or row.unreadable & {"latitude", "longitude", "position"})
+        return row.position is not None or not (
+            is_half or row.unreadable.keys() & {"latitude", "longitude", "position"}
+        )
 
     @property
     def known(self) -> KnownRow | None:

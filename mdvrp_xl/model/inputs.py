@@ -15,6 +15,8 @@ _Duration = float | timedelta  # a number has the unit that ends the key
 # The labels and a square table, or a mapping of mappings. Both are [from][to].
 TravelInput = tuple[Sequence[_Id], "ArrayLike"] | Mapping[str, Mapping[str, float]] | Mapping[int, Mapping[int, float]]
 
+# docs/make_tables.py writes the rest from the schema.
+
 
 class PlaceInput(TypedDict, total=False):
     """A row of Depots or of Places."""
@@ -81,6 +83,7 @@ class TeamInput(TypedDict, total=False):
 class SettingsInput(TypedDict, total=False):
     """The Settings tab."""
 
+    language: str | None
     plan_date: _Date | None
     day_start: _Clock | None
     day_end: _Clock | None
@@ -92,9 +95,6 @@ class SettingsInput(TypedDict, total=False):
     working_days: Collection[str] | None
     commitment_hours: _Duration | None
     time_zone: str | None
-    language: str | None
-    date_order: Literal["day first", "month first"] | None
-
     assignment: Literal["free", "depot", "team"] | None
     effort: Literal["quick", "normal", "thorough"] | None
     appointments_first: bool | None
@@ -105,17 +105,14 @@ class SettingsInput(TypedDict, total=False):
     priority_early: bool | None
     what_ifs: bool | None
     skip_bad_rows: bool | None
-
     road_source: str | None
     travel_factor: float | None
     same_place_travel_min: _Duration | None
     stop_time_min: _Duration | None
-
     method: Literal["best", "paper"] | None
     seed: int | None
     time_limit_s: _Duration | None
     threads: int | None
-
     cluster_radius: float | None
     cluster_radius_factor: float | None
     cluster_minimum_size: int | None
@@ -139,3 +136,4 @@ class SettingsInput(TypedDict, total=False):
     relocate_patience: int | None
     relocate_refresh: int | None
     relocate_shortlist: int | None
+    date_order: Literal["day first", "month first"] | None

@@ -79,7 +79,9 @@ def measure(whole: Problem, defaults: PaperParameters, trial: Trial) -> Measures
     }
     parameters = defaults.model_copy(update=changes | dict([trial.threshold] if trial.threshold else []))
     if trial.stages == 4:
-        settings = Settings(effort="quick", seed=trial.seed, threads=1, what_ifs=False, paper=parameters)
+        settings = Settings(
+            effort="quick", seed=trial.seed, threads=1, what_ifs=False, paper=parameters, delay_protection="none"
+        )
         return _audited(problem, solve(problem, settings).plan)
     packed, budget = pack(problem), Budget()
     zoning = zoning_named(trial.clustering, trial.seed)

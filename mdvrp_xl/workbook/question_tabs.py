@@ -23,7 +23,7 @@ from mdvrp_xl.workbook.reader.table import Dialect, Table
 from mdvrp_xl.workbook.reader.values import parse_text
 from mdvrp_xl.workbook.reader.vocabulary import choices_in, width_for, word_in
 from mdvrp_xl.workbook.reader.words import key
-from mdvrp_xl.workbook.schema import CUSTOMERS, HEADERS_WITH_QUESTIONS, VALUES, Tab
+from mdvrp_xl.workbook.schema import CUSTOMERS, HEADERS, VALUES, Tab
 from mdvrp_xl.xlsx.book import Book
 from mdvrp_xl.xlsx.grid import CellError, Grid, address
 from mdvrp_xl.xlsx.writer import NewValue, TabEdit
@@ -87,12 +87,12 @@ def list_words(book: Book, questions: Sequence[WordQuestion]) -> tuple[list[TabE
 
 
 def list_headers(book: Book, questions: Sequence[HeaderQuestion]) -> list[TabEdit]:
-    name = find_tab(book.names, HEADERS_WITH_QUESTIONS, Log())
+    name = find_tab(book.names, HEADERS, Log())
     grid = book.grid(name) if name else None
-    table = locate(grid, HEADERS_WITH_QUESTIONS, Log()) if grid else None
+    table = locate(grid, HEADERS, Log()) if grid else None
     if grid and grid.row_numbers and table is None:
         return []  # The tab is the office's own.
-    tab = _QuestionTab(HEADERS_WITH_QUESTIONS, name or HEADERS_WITH_QUESTIONS.name, table)
+    tab = _QuestionTab(HEADERS, name or HEADERS.name, table)
     there = {key(str(text)) for text in table.grid.column(table.columns["theirs"]).values()} if table else set()
     for question in questions:
         if key(question.header) not in there:
@@ -137,5 +137,5 @@ def header_questions(grid: Grid, own: Dialect) -> list[Question]:
 
 
 def _words_if(guesses: Mapping[str, str], grid: Grid, own: Dialect) -> list[Question]:
-    table = locate(grid, CUSTOMERS, Log(), replace(own.with_headers(guesses), version=2)) if guesses else None
+    table = locate(grid, CUSTOMERS, Log(), Dialect({**own.headers, **guesses}, words=own.words)) if guesses else None
     return [question for row in (parse_rows(table) if table else ()) for question in row.questions]

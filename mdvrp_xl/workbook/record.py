@@ -21,7 +21,7 @@ from mdvrp_xl.model.notes import Note
 from mdvrp_xl.model.plan import Break, Schedule, StageResult
 from mdvrp_xl.model.problem import LatLon, Team
 from mdvrp_xl.model.report import Report
-from mdvrp_xl.model.settings import Settings
+from mdvrp_xl.model.settings import FOR_PLAIN_DATA, Settings
 from mdvrp_xl.model.shifts import break_of
 from mdvrp_xl.model.stops import stops
 from mdvrp_xl.model.units import NEVER
@@ -103,7 +103,9 @@ class PlanRecord(BaseModel):
     def was_found_with(self, settings: Settings) -> bool:
         """A choice that the run made over the head of the Settings tab is no change of that tab."""
         now = settings.model_dump(mode="json", include=_SEARCH_SETTINGS.difference(self.flags))
-        then = Settings().model_dump(mode="json") | self.settings  # An older record lacks the newer settings.
+        then = (
+            Settings(**FOR_PLAIN_DATA).model_dump(mode="json") | self.settings
+        )  # An older record lacks the newer settings.
         return all(then[name] == value for name, value in now.items())
 
     def _among(self, names: set[str]) -> dict[str, Any]:

@@ -60,9 +60,9 @@ class TableEditor:
         return parse_rows(self.table)
 
     def _is_offices_own(self, row: int, field: str) -> bool:
-        """An older workbook may use a header in another sense. What the reader passes over there is not replaced."""
+        """Whether the reader passes over this cell, as one in a sense of the office's. It is then not replaced."""
         column = self.table.tab.column(field)
-        if not (column.advisory and column.since > self.table.own.version and field in self.table.columns):
+        if not (column.advisory and self.table.may_be_own(field) and field in self.table.columns):
             return False
         read = {parsed.number for parsed in self._rows if field in parsed.values}
         unread = {record.row for record in self.table.records if record.values.get(field) is not None} - read

@@ -14,7 +14,7 @@ from mdvrp_xl.review.report import review
 from mdvrp_xl.review.team_progress import team_progress
 from tests.problems import along_a_road, at, job, problem, random_problem
 
-QUICK = Settings(effort="quick", what_ifs=False, threads=1)
+QUICK = Settings(effort="quick", what_ifs=False, threads=1, delay_protection="none")
 SEEDS = range(30)
 
 

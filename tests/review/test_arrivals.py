@@ -17,7 +17,7 @@ from tests.review.test_risk import valid_plan
 def test_a_window_holds_nine_days_in_ten_or_says_that_it_does_not(spread):
     jobs = [job(40), job(30), job(50, earliest=at(10, 10), latest=at(12)), job(45), job(60), job(70), job(55)]
     day = problem(jobs, 10, break_rule=BreakRule(at(0, 30), at(12), at(13, 30)))
-    report = review(Day(day, Settings(job_spread=spread)), (tuple(range(7)),))
+    report = review(Day(day, Settings(job_spread=spread, delay_protection="none")), (tuple(range(7)),))
     windows, shares = report.risk.arrivals, shares_kept(report, 4000)
     assert len(shares) == 7 and sum(window.chance >= 0.9 for window in windows.values()) >= 5
     for customer, (of_all, of_visits) in shares.items():
@@ -31,7 +31,7 @@ def test_a_window_holds_nine_days_in_ten_or_says_that_it_does_not(spread):
 @pytest.mark.parametrize("seed", range(30))
 def test_a_window_is_round_holds_the_planned_start_and_never_opens_before_the_appointment(seed):
     day = random_problem(seed, 12)
-    report = review(Day(day, Settings()), valid_plan(day))
+    report = review(Day(day, Settings(delay_protection="none")), valid_plan(day))
     for schedule in report.schedules:
         for visit in schedule.visits[len(day.teams[schedule.team].so_far.visits) :]:
             customer, (first, last, _) = day.customers[visit.customer], report.risk.arrivals[visit.customer]
@@ -44,11 +44,13 @@ def test_a_window_is_round_holds_the_planned_start_and_never_opens_before_the_ap
 def test_routes_gives_phone_and_window_as_text_and_a_night_needs_no_sign():
     jobs = [job(120, phone="0555 01 02 03"), job(30, phone="+213555")]
     day = problem(jobs, 10, [{"start": at(22), "end": at(30)}])
-    header, *found = rows(render_report(review(Day(day, Settings(job_spread=0)), ((0, 1),)))["Routes"])
+    header, *found = rows(
+        render_report(review(Day(day, Settings(job_spread=0, delay_protection="none")), ((0, 1),)))["Routes"]
+    )
     assert header[16:] == ("Phone", "Arrival from", "Arrival to", "Chance")
     assert [row[16:] for row in found] == [("0555 01 02 03", "22:00", "22:30", 1), ("+213555", "00:00", "00:30", 1)]
 
 
 def test_no_customer_is_told_to_wait_from_before_the_shift():
-    report = review(Day(problem([job(40)], 4), Settings()), ((0,),))
+    report = review(Day(problem([job(40)], 4), Settings(delay_protection="none")), ((0,),))
     assert report.risk.arrivals[0][:2] == (at(8), at(8, 30))

@@ -27,11 +27,11 @@ from tests.planned import type_in
 from tests.problems import at, job, problem, random_problem
 from tests.reports import text_of
 
-EXACT = Settings(job_spread=0, travel_spread=0)
+EXACT = Settings(job_spread=0, travel_spread=0, delay_protection="none")
 
 
 def reviewed(day, *routes, **settings):
-    return review(Day(day, Settings(**settings)), routes)
+    return review(Day(day, Settings(**{"delay_protection": "none", **settings})), routes)
 
 
 def longer_than(minutes, planned, spread=0.3):

@@ -24,7 +24,7 @@ ON_SITE = replace(LUNCH, interrupts_over=at(2))
 
 
 def reviewed(day, *routes, **settings):
-    return review(Day(day, Settings(**settings)), routes)
+    return review(Day(day, Settings(**{"delay_protection": "none", **settings})), routes)
 
 
 @pytest.mark.parametrize(("before", "start"), [(120, at(10)), (121, at(14)), (400, at(14, 40)), (421, at(15, 1))])
@@ -72,7 +72,7 @@ def test_protection_keeps_a_job_from_the_close_of_its_first_window():
 @pytest.mark.parametrize("long_job", [job(330), job(240, earliest=at(10), latest=at(10))])
 def test_a_long_job_is_served_with_the_value_that_its_reason_names(long_job):
     day = problem([long_job], 15, break_rule=LUNCH)
-    (missed,) = reviewed(day, *solve(day, Settings()).plan).unserved
+    (missed,) = reviewed(day, *solve(day, Settings(delay_protection="none")).plan).unserved
     minutes = long_job["service"] // 60 - 1
     assert f"Break may interrupt jobs over (min) in Settings to {minutes} or less" in reason_text(day, missed)
     remedy = remedy_text(day, with_remedies(reviewed(day, ())).unserved[0])
@@ -81,7 +81,7 @@ def test_a_long_job_is_served_with_the_value_that_its_reason_names(long_job):
     )
     for over, plan in ((minutes + 1, ((),)), (minutes, ((0,),))):
         day = problem([long_job], 15, break_rule=replace(LUNCH, interrupts_over=over * 60))
-        assert solve(day, Settings()).plan == plan
+        assert solve(day, Settings(delay_protection="none")).plan == plan
     report = reviewed(day, (0,))
     (schedule,) = report.schedules
     assert (report.violations, schedule.break_) == ((), Break(1, at(12), at(12, 30), on_site=True))

@@ -18,7 +18,9 @@ from mdvrp_xl.solver.pipeline import solve
 from tests.brute_force import optimum, optimum_and_overtime, optimum_for
 from tests.problems import all_rules_problem
 
-QUICK = Settings(effort="quick", paper=PaperParameters(ant_iterations=5), what_ifs=False, threads=1)
+QUICK = Settings(
+    effort="quick", paper=PaperParameters(ant_iterations=5), what_ifs=False, threads=1, delay_protection="none"
+)
 
 
 @cache

@@ -20,7 +20,7 @@ from tests.brute_force import optimum
 from tests.office import Office, starts, ticket
 from tests.problems import along_a_road, at, job, problem, random_problem
 
-NONE = Settings(effort="quick", what_ifs=False, threads=1)
+NONE = Settings(effort="quick", what_ifs=False, threads=1, delay_protection="none")
 ASAP = {"asap": True, "priority": True}
 LEVELS = ["none", "light", "firm"]
 

@@ -19,7 +19,9 @@ LUNCH = BreakRule(at(0, 30), at(12), at(13))
 def plan(request, monkeypatch):
     if request.param == "search alone":
         monkeypatch.setattr(pipeline, "is_small", lambda day: False)
-    settings = Settings(effort="quick", what_ifs=False, method="paper" if request.param == "paper" else "best")
+    settings = Settings(
+        effort="quick", what_ifs=False, method="paper" if request.param == "paper" else "best", delay_protection="none"
+    )
     return lambda day: plan_day(Day(day, settings))
 
 

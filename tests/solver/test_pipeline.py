@@ -17,7 +17,7 @@ from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.pipeline import Solution, resume, solve
 from tests.problems import along_a_road, at, job, problem, random_problem
 
-QUICK = Settings(effort="quick", what_ifs=False)
+QUICK = Settings(effort="quick", what_ifs=False, delay_protection="none")
 
 
 def light_day(seed):
@@ -34,7 +34,7 @@ def test_ctrl_c_ends_a_search_that_has_a_day_left_and_keeps_its_plan():
         if "25 of 25 customers served" in status.text:
             raise KeyboardInterrupt
 
-    report = plan_day(Day(day, Settings(time_limit=86_400)), impatient)
+    report = plan_day(Day(day, Settings(time_limit=86_400, delay_protection="none")), impatient)
     assert report.kpis.served == 25
     assert "stopped early" in report.warnings[0].message
 
@@ -42,7 +42,9 @@ def test_ctrl_c_ends_a_search_that_has_a_day_left_and_keeps_its_plan():
 @pytest.mark.parametrize("method", ["paper", "best"])
 def test_with_no_time_at_all_there_is_still_a_plan(method):
     day = random_problem(3, 400, teams=70)
-    result = audit(day, solve(day, Settings(method=method, time_limit=1e-6, even_workloads=True)).plan)
+    result = audit(
+        day, solve(day, Settings(method=method, time_limit=1e-6, even_workloads=True, delay_protection="none")).plan
+    )
     assert result.violations == ()
     assert result.score.unserved < 400
 
@@ -108,7 +110,7 @@ def test_what_ifs_admit_when_nothing_helps_and_stay_away_when_all_are_served():
 
 def test_an_extra_team_starts_and_ends_at_its_depot_although_its_model_does_not():
     day = problem([job(400)] * 2, along_a_road(0, 30, 0, 0), [{"start_at": 1, "end_at": 1}], depots=2)
-    _, more = solve(day, Settings(effort="quick")).what_ifs
+    _, more = solve(day, Settings(effort="quick", delay_protection="none")).what_ifs
     assert (more.extra_team.start_node, more.extra_team.end_node) == (0, 0)
     assert audit(more.problem, more.plan).score.unserved == 0
 

@@ -24,7 +24,14 @@ from mdvrp_xl.solver.proof.stage import Prover
 from tests.brute_force import most_served, routes_by_set
 from tests.problems import all_rules_problem, at, job, problem
 
-QUICK = Settings(effort="quick", paper=PaperParameters(ant_iterations=5), what_ifs=False, threads=1, prove=True)
+QUICK = Settings(
+    effort="quick",
+    paper=PaperParameters(ant_iterations=5),
+    what_ifs=False,
+    threads=1,
+    prove=True,
+    delay_protection="none",
+)
 
 
 def prover(day, plan=None, budget=None):

@@ -16,7 +16,7 @@ from tests.brute_force import optimum, optimum_for
 from tests.problems import job, random_problem
 from tests.problems import problem as problem_of
 
-QUICK = Settings(effort="quick", paper=PaperParameters(ant_iterations=5))
+QUICK = Settings(effort="quick", paper=PaperParameters(ant_iterations=5), delay_protection="none")
 
 
 def unserved(problem, plan):

@@ -13,7 +13,7 @@ from mdvrp_xl.review.audit import audit
 from mdvrp_xl.solver.pipeline import solve
 from tests.problems import along_a_road, at, job, problem, random_problem
 
-NONE = Settings(effort="quick", what_ifs=False, threads=1)
+NONE = Settings(effort="quick", what_ifs=False, threads=1, delay_protection="none")
 LIGHT, FIRM = (NONE.model_copy(update={"delay_protection": level}) for level in ("light", "firm"))
 
 

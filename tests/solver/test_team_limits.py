@@ -14,7 +14,9 @@ from mdvrp_xl.solver.pipeline import resume, solve
 from tests.brute_force import optimum_and_overtime
 from tests.problems import at, job, problem, random_problem
 
-QUICK = Settings(effort="quick", paper=PaperParameters(ant_iterations=5), what_ifs=False, threads=1)
+QUICK = Settings(
+    effort="quick", paper=PaperParameters(ant_iterations=5), what_ifs=False, threads=1, delay_protection="none"
+)
 POLISHED = QUICK.model_copy(update={"protection": "light", "even_workloads": True, "what_ifs": True})
 
 

@@ -35,7 +35,7 @@ def parts(monkeypatch, day: str, choices: str, resumes: bool = False) -> tuple[s
     monkeypatch.setattr(Polisher, "protect", noting("polish", lambda _polisher, tours, *_rest: tours))
     first, team = _DAYS[day]
     whole = problem([job(60) | first, job(200), job(300)], along_a_road(0, 5, 10, 15), [team])
-    settings = Settings(effort="quick", **_CHOICES[choices])
+    settings = Settings(effort="quick", **{"delay_protection": "none", **_CHOICES[choices]})
     pipeline.resume(whole, ((1,),), settings) if resumes else pipeline.solve(whole, settings)
     return asked, reached
 

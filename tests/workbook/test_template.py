@@ -57,13 +57,11 @@ def test_start_links_to_each_input_tab_and_settings_has_the_version(empty):
     assert {row[0]: row[1] for row in book["Settings"].values}[FORMAT_SETTING.label] == FORMAT_VERSION
 
 
-def test_the_settings_shown_are_the_defaults_with_delay_protection(tmp_path):
+def test_the_settings_shown_are_the_defaults(tmp_path):
     contents = sample_day(5)
     contents.settings.clear()
     (tmp_path / "day.xlsx").write_bytes(build_template(contents, buttons=False))
-    assert read_day(tmp_path / "day.xlsx").settings == Settings(
-        delay_protection="light", appointments_first=True, break_interrupts_over=7200
-    )
+    assert read_day(tmp_path / "day.xlsx").settings == Settings()
 
 
 def test_the_shipped_macro_is_built_from_its_source():

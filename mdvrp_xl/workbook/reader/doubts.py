@@ -113,7 +113,7 @@ def _question_key(table: Table, unread: Mapping[int, str], own: Dialect, log: Lo
             )
         else:
             continue
-        (log.error if table.own.version > 1 else log.warn)(message, table.name, table.cell(table.header_row, "id"))
+        (log.error if own.is_strict else log.warn)(message, table.name, table.cell(table.header_row, "id"))
         return
 
 

@@ -77,7 +77,7 @@ _NO_JOB = re.compile(
 class Match(NamedTuple):
     rank: int  # -1 by the Headers tab, 0 by our own name, then the synonyms in order
     field: str
-    since: int = 1  # the format version from which the header has this meaning
+    by_pattern: bool = False  # no listed name, but spelt like the number of a job
     is_translation: bool = False  # known from a catalogue alone
 
 
@@ -110,18 +110,17 @@ def find_tab(names: Sequence[str], tab: Tab, log: Log) -> str | None:
 def _known(tab: Tab) -> dict[str, Match]:
     ranked = []
     for column in tab.columns:
-        ranked.append((Match(0, column.field, column.since), without_unit(column.header)))
-        for rank, name in enumerate((*column.synonyms, *column.later_synonyms), 1):
-            since = max(column.since, 2) if name in column.later_synonyms else column.since
+        ranked.append((Match(0, column.field), without_unit(column.header)))
+        for rank, name in enumerate(column.synonyms, 1):
             rank = _synonym_rank(name, rank) if (tab.name, column.field) == (CUSTOMERS.name, "id") else rank
-            ranked.append((Match(rank, column.field, since), key(name)))
+            ranked.append((Match(rank, column.field), key(name)))
     return {name: match for match, name in sorted(ranked, reverse=True)}
 
 
 @cache
 def _translated(tab: Tab) -> dict[str, Match]:
     return {
-        without_unit(header): Match(1, column.field, column.since, is_translation=True)
+        without_unit(header): Match(1, column.field, is_translation=True)
         for column in tab.columns
         for header in in_any_language(column.header)[1:]
     }
@@ -135,33 +134,33 @@ def match_header(header: Value, tab: Tab, own: Dialect = STANDARD) -> Match | No
     known, bare = _known(tab), without_unit(header)
     match = known.get(whole) or known.get(bare) or _translated(tab).get(bare)
     if match is None and tab.name == CUSTOMERS.name and (rank := job_number_rank(header)):
-        return Match(rank, "id", 2)
+        return Match(rank, "id", by_pattern=True)
     return match
 
 
 def match_columns(cells: Mapping[int, Value], row: int, name: str, tab: Tab, own: Dialect, log: Log) -> dict[str, int]:
     """The column of each field in a header row. Doubles, gaps and likely slips are logged."""
-    candidates: dict[str, list[tuple[int, int, int]]] = defaultdict(list)
+    candidates: dict[str, list[tuple[int, int]]] = defaultdict(list)
     unknown: dict[int, str] = {}
     matches = {column: match for column, header in cells.items() if (match := match_header(header, tab, own))}
-    if (version := own.version) == 1:
+    if own.in_english:
         matches = _without_translations(matches, tab)
     for column, header in cells.items():
         if match := matches.get(column):
-            candidates[match.field].append((match.rank, column, max(match.since, tab.column(match.field).since)))
+            candidates[match.field].append((match.rank, column))
         elif isinstance(header, str) and not own.explains(header):
             unknown[column] = header
     columns = {}
-    for ours_field, found in candidates.items():
-        (rank, columns[ours_field], since), *others = sorted(found)
+    for field, found in candidates.items():
+        (rank, columns[field]), *others = sorted(found)
         ours, chosen, cell = (
-            _(tab.column(ours_field).header),
-            cells[columns[ours_field]],
-            address(row, columns[ours_field]),
+            _(tab.column(field).header),
+            cells[columns[field]],
+            address(row, columns[field]),
         )
-        for other_rank, other, _since in others:
+        for other_rank, other in others:
             if other_rank == rank:
-                report = log.error if since <= version else log.warn
+                report = log.warn if own.may_be_own(field, str(chosen)) else log.error
                 message = _(
                     'This column and "{chosen}" in {cell} both mean {ours}. Rename one.',
                     chosen=chosen,
@@ -178,21 +177,21 @@ def match_columns(cells: Mapping[int, Value], row: int, name: str, tab: Tab, own
                     other=cells[other],
                 )
                 log.warn(message, name, address(row, other))
-    _report_absent(columns, unknown, row, name, tab, log, version)
+    _report_absent(columns, unknown, row, name, tab, own, log)
     return columns
 
 
 def _without_translations(matches: dict[int, Match], tab: Tab) -> dict[int, Match]:
-    """Format 1 left such columns to the office. A list that cannot be read without them has no meaning to keep."""
+    """Leaves translated headers to the office, unless the list cannot be read without them."""
     rest = {column: match for column, match in matches.items() if not match.is_translation}
     fields = {match.field for match in rest.values()}
     return rest if all(column.field in fields for column in tab.columns if column.required) else matches
 
 
 def _report_absent(
-    columns: Mapping[str, int], unknown: Mapping[int, str], row: int, name: str, tab: Tab, log: Log, version: int
+    columns: Mapping[str, int], unknown: Mapping[int, str], row: int, name: str, tab: Tab, own: Dialect, log: Log
 ) -> None:
-    spelt = _known(tab) if version == 1 else _translated(tab) | _known(tab)
+    spelt = _known(tab) if own.in_english else _translated(tab) | _known(tab)
     for absent in (column for column in tab.columns if column.field not in columns):
         if absent.field == "position" and "latitude" in columns:
             continue
@@ -204,11 +203,11 @@ def _report_absent(
             alike = likeness(theirs, ours)
             if absent.field == "position" and not {"x", "y"}.isdisjoint((theirs[:1], theirs[-1:])):
                 continue  # X Coordinate is one axis of some map grid.
-            if absent.since > 1 and (alike < SAME or absent.advisory or absent.kind == "text"):
+            if absent.advisory or (absent.common and (alike < SAME or absent.kind == "text")):
                 continue  # Words such as type and date are in too many of an office's own headers.
             if alike >= SIMILAR or ours in words(header) or any(likeness(theirs, other) >= 0.9 for other in names):
                 # Planning without a column that was meant to count is worse than stopping.
-                is_slip = alike >= SAME and absent.kind != "text" and absent.since <= version
+                is_slip = alike >= SAME and absent.kind != "text" and not own.may_be_own(absent.field)
                 slips += is_slip
                 (log.error if is_slip else log.warn)(
                     _(

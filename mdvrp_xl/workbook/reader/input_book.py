@@ -8,14 +8,15 @@ from pathlib import Path
 from typing import Any, Self, TypeVar
 
 from mdvrp_xl.i18n import language
-from mdvrp_xl.workbook.reader.dialects import key_of_travel_times, read_dialects
+from mdvrp_xl.workbook.reader.dialects import read_dialects
 from mdvrp_xl.workbook.reader.headers import find_tab
 from mdvrp_xl.workbook.reader.locating import locate
 from mdvrp_xl.workbook.reader.log import Log
+from mdvrp_xl.workbook.reader.migrations import Migration
 from mdvrp_xl.workbook.reader.rows import parse_rows
-from mdvrp_xl.workbook.reader.settings import SettingsTab, read_language, read_settings
+from mdvrp_xl.workbook.reader.settings import SettingsTab, read_language
 from mdvrp_xl.workbook.reader.table import Dialect, Row, Table
-from mdvrp_xl.workbook.schema import CUSTOMERS, DISTANCES, TRAVEL_TIMES, Tab
+from mdvrp_xl.workbook.schema import CUSTOMERS, DISTANCES, INPUT_TABS, TRAVEL_TIMES, Tab
 from mdvrp_xl.xlsx.archive import Archive, open_file
 from mdvrp_xl.xlsx.book import Book
 
@@ -23,7 +24,7 @@ _T = TypeVar("_T")
 
 
 class InputBook(Book):
-    """Gives the settings, the office's own terms, and each list and its rows.
+    """Gives the settings, the office's own terms, and each list and its rows, all as in the newest format.
 
     A tab is parsed when it is first asked for. What is wrong with it goes to the `log` of every caller that gives one.
     """
@@ -42,13 +43,11 @@ class InputBook(Book):
 
     def settings_tab(self, log: Log | None = None, overrides: Mapping[str, object] | None = None) -> SettingsTab:
         """The settings, with `overrides` in place of the tab's. Those are fields of Settings, and None is no choice."""
-        typed = self._once("settings", log, lambda found: read_settings(self, found))
-        return typed.settled(log or Log(), overrides)
+        return self._migration(log).settings.settled(log or Log(), overrides)
 
     def dialect(self, tab: Tab, log: Log | None = None) -> Dialect:
         """How the office writes this tab, and so the files that it imports into it."""
-        dialects = self._once("dialects", log, lambda found: read_dialects(self, self.settings_tab(), found))
-        return dialects[tab.name]
+        return self._once("dialects", log, self._read_dialects)[tab]
 
     def table(self, tab: Tab, log: Log | None = None) -> Table | None:
         """Customers, Depots, Teams or Places, by whatever name. If it cannot be found, `log` says why."""
@@ -65,12 +64,20 @@ class InputBook(Book):
         for tab in (TRAVEL_TIMES, DISTANCES):
             self._grids.pop(find_tab(self.names, tab, Log()) or "", None)
 
+    def _migration(self, log: Log | None = None) -> Migration:
+        return self._once("settings", log, lambda found: Migration(self, found))
+
+    def _read_dialects(self, log: Log) -> dict[Tab, Dialect]:
+        settings, migration = self.settings_tab(), self._migration()
+        today = Dialect(day_first=settings.day_first, zone=settings.zone)
+        return read_dialects(self, {tab: migration.dialect(tab, today) for tab in INPUT_TABS}, log)
+
     def _locate(self, tab: Tab, log: Log) -> Table | None:
         if (name := find_tab(self.names, tab, log)) is None:
             return None
         grid, dialect = self.grid(name), self.dialect(tab)
-        if tab == CUSTOMERS and dialect.version == 1 and (header := key_of_travel_times(self, grid, dialect, log)):
-            dialect = dialect.with_headers({header: "id"})
+        if tab == CUSTOMERS:
+            dialect = self._migration().with_earlier_id(grid, dialect, log)
         return locate(grid, tab, log, dialect)
 
     @cached_property

@@ -17,7 +17,7 @@ from mdvrp_xl.workbook.reader.matrix import Matrix, Quantity, read_numbers
 from mdvrp_xl.workbook.reader.table import Dialect
 from mdvrp_xl.workbook.reader.values import parse_text, together
 from mdvrp_xl.workbook.reader.words import DISTANCE_UNITS, TIME_UNITS, header_unit, key, loose, stated_unit, visible
-from mdvrp_xl.workbook.schema import DISTANCES, FORMAT_VERSION, TRAVEL_TIMES
+from mdvrp_xl.workbook.schema import DISTANCES, TRAVEL_TIMES
 from mdvrp_xl.xlsx.grid import CellError, Cells, Grid, Value, address
 
 # No drive is measured in days, and a corner may well read O/D.
@@ -53,7 +53,7 @@ def read_matrix_tab(grid: Grid, quantity: Quantity, log: Log, own: Dialect, want
             own = own.with_headers({cells[column]: _FIELDS[quantity] for column in cells if not matches[column]})
             fields.add(_FIELDS[quantity])
         if {"from", "to"} < fields:
-            columns = match_columns(cells, row, grid.name, TRAVEL_TIMES, replace(own, version=FORMAT_VERSION), log)
+            columns = match_columns(cells, row, grid.name, TRAVEL_TIMES, own, log)
             return [
                 _mirror(_long(grid, row, columns, each, log), log)
                 for each, field in _FIELDS.items()

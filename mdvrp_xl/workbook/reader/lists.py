@@ -192,17 +192,17 @@ def _add_depots(lists: Lists, rows: list[Row]) -> None:
 
 
 def _add_places(book: InputBook, lists: Lists, teams: list[Row]) -> None:
-    """Only what a team names can be at fault, and an older workbook's Places may be the office's own."""
-    version, log = lists.settings_tab.version, Log()
-    if version == 1 and not any(name in row.values for row in teams for name in END_FIELDS):
+    """Only what a team names can be at fault, and a Places that is not read strictly may be the office's own."""
+    is_strict, log = book.dialect(PLACES).is_strict, Log()
+    if not is_strict and not any(name in row.values for row in teams for name in END_FIELDS):
         return
     table = book.table(PLACES, log)
     rows = book.rows(PLACES, lists.plan_date)
     ends = TeamEnds(lists.depot_rows, rows, teams, lists.log)
     if ends.places or ends.has_faults:
-        (lists.log.errors if version > 1 else lists.log.warnings).extend(log.errors)
+        (lists.log.errors if is_strict else lists.log.warnings).extend(log.errors)
         lists.log.warnings += log.warnings
-    if table and (ours := rows if version > 1 else ends.places):
+    if table and (ours := rows if is_strict else ends.places):
         lists.tables[PLACES.name], lists.depot_rows = table, [*lists.depot_rows, *ours]
     for row in ends.places:
         lists.depots.append(Depot(row.get("id", ""), row.get("name", ""), _position(row), "place"))
@@ -284,7 +284,7 @@ def _check_questions(row: Row, lists: Lists, has_default_service: bool) -> None:
         if question not in row.log.errors and not (question.field == "service" and has_default_service):
             row.log.errors.append(question)
         # Skip bad rows would leave out the very jobs that may matter most.
-        if question.field == "priority" and (question.values_row or row.table.own.version > 1):
+        if question.field == "priority" and (question.values_row or row.table.own.is_strict):
             lists.log.errors.append(question)
 
 

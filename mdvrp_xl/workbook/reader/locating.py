@@ -1,4 +1,4 @@
-"""Finding a list on a tab, among titles, blank rows, notes and totals."""
+"""Finds a list on a tab, among titles, blank rows, notes and totals."""
 
 import re
 from bisect import bisect_left, bisect_right
@@ -12,7 +12,6 @@ from mdvrp_xl.workbook.reader.headers import (
     columns_in,
     find_header_row,
     header_cells,
-    match_header,
 )
 from mdvrp_xl.workbook.reader.log import Log
 from mdvrp_xl.workbook.reader.table import STANDARD, Dialect, RawRow, Table
@@ -55,8 +54,6 @@ def locate(grid: Grid, tab: Tab, log: Log, own: Dialect = STANDARD) -> Table | N
         return None
     headers = {field: str(cells[column]) for field, column in columns.items()}
     rows = _rows_below(grid, header_row, columns)
-    matches = (match_header(header, tab, own) for header in headers.values())
-    maybe_own = frozenset(match.field for match in matches if match and match.since > own.version)
     taken = {row.row for row in rows if not _is_filler(row.values, tab.columns[0].field)}
     if rows and _is_units_row(rows[0].values, tab.columns[0].field):
         units = {field: unit for field, unit in rows.pop(0).values.items() if header_unit(str(unit), TIME_UNITS)}
@@ -74,7 +71,7 @@ def locate(grid: Grid, tab: Tab, log: Log, own: Dialect = STANDARD) -> Table | N
         log.warn(message, grid.name, address(hidden[0], min(columns.values())))
     for column in joined:
         records = _with_notes(records, grid.column(column))
-    table = replace(table, records=tuple(records), totals_row=totals_row, joined=joined, maybe_own=maybe_own)
+    table = replace(table, records=tuple(records), totals_row=totals_row, joined=joined)
     report_doubts(table, own, log)
     return table
 

@@ -54,6 +54,7 @@ def source_columns(table: Table) -> dict[int, str]:
 
 
 def apply_values(table: Table, rows: Sequence[Row]) -> None:
+    """Gives the office's words their meaning, and asks about those that have none. The rows' faults are still open."""
     sources = _sources(table)
     for row in rows:
         for source in sources:
@@ -67,8 +68,8 @@ def apply_values(table: Table, rows: Sequence[Row]) -> None:
 
 
 def _are_slips(table: Table, source: _WordColumn, by_word: Sequence[Sequence[Row]]) -> bool:
-    """In an older workbook that does not use Values, an odd word or two is a fault of its cell and no code."""
-    if table.own.version > 1 or table.own.words or source.field not in _CODED or any(len(rows) > 1 for rows in by_word):
+    """Where Values is neither expected nor in use, an odd word or two is a fault of its cell and no code."""
+    if table.own.is_strict or table.own.words or source.field not in _CODED or any(len(rows) > 1 for rows in by_word):
         return False
     found = [word_key(source.cells[rows[0].number]) for rows in by_word]
     return len(found) < 2 or not any(propose(source.field, word) or word.isdigit() for word in found)
@@ -109,8 +110,7 @@ def _about(table: Table, header: str, cells: Mapping[int, Value], rules: Mapping
             return field
     if given and given <= {"earliest", "latest", "windows", "asap"}:
         return "earliest"
-    # An older workbook keeps its own columns to itself, unless Values names them.
-    if not given and (table.own.headers.get(key(header)) == IGNORE or (table.own.version < 2 and not rules)):
+    if not given and (table.own.headers.get(key(header)) == IGNORE or (not table.own.is_strict and not rules)):
         return None
     likely = likely_field(header, [word for cell in cells.values() if (word := word_key(cell))])
     return likely if not given or likely in given else None
@@ -124,16 +124,10 @@ def _translate(row: Row, source: _WordColumn) -> None:
     is_given = any(field in rule.meanings or field in rule.faults for rule in rules)
     means_other = field in row.unreadable and field not in _CODED and any(rule.meanings for rule in rules)
     if is_given or means_other:
-        _forget(row, field)
+        row.values.pop(field, None)
+        row.unreadable.pop(field, None)
         row.own_words[field] = source.cells[row.number]
         _fill(row, field, rules)
-
-
-def _forget(row: Row, field: str) -> None:
-    cell = row.table.cell(row.number, field)
-    row.values.pop(field, None)
-    row.unreadable.discard(field)
-    row.log.errors[:] = [error for error in row.log.errors if (error.tab, error.cell) != (row.table.name, cell)]
 
 
 def _derive(row: Row, rules: Sequence[WordRule]) -> None:
@@ -152,8 +146,7 @@ def _fill(row: Row, field: str, rules: Sequence[WordRule]) -> None:
             conflict(giving[0], rule, field) for rule in giving if rule.meanings[field] != giving[0].meanings[field]
         ]
     if faults:
-        row.unreadable.add(field)
-        row.log.errors += faults
+        row.refuse(field, *faults)
     elif giving:
         found = [rule.meanings[field] for rule in giving]
         row.values[field] = frozenset().union(*found) if field == "skills" else found[0]
@@ -176,15 +169,18 @@ def _open_rows(source: _WordColumn, rows: Sequence[Row]) -> Iterator[tuple[str, 
     # Among 1, 2 and 3, the 1 is a rank and not a Yes.
     is_ranked = any(re.fullmatch("[2-9]|[1-9][0-9]+", word) for word in (*by_word, *source.rules))
     has_minutes = any("service" in row.values and "service" not in row.derived for row in rows)
+    # A column that may be the office's own, such as Windows with "double glazed", must show that it holds slots.
+    is_sure = not (rows and rows[0].table.may_be_own("windows"))
+    may_hold_slots = is_sure or bool(source.rules) or any(propose("earliest", word) for word in by_word)
     for word, found in by_word.items():
         rules = source.rules.get(word, [])
         if source.field == "priority" and (rules or (is_ranked and word in ("0", "1"))):
             yield "priority", found
         elif source.field in _CODED:
             yield source.field, [row for row in found if source.field in row.unreadable]
-        elif source.field == "windows" and (rules or not re.search("[0-9]", word)):
+        elif source.field == "windows" and (rules or (may_hold_slots and not re.search("[0-9]", word))):
             yield "earliest", [row for row in found if "windows" in row.unreadable]
-        elif source.field == "type" and (found[0].table.own.version > 1 or source.rules or not has_minutes):
+        elif source.field == "type" and (found[0].table.own.is_strict or source.rules or not has_minutes):
             yield "service", [row for row in found if row.is_blank("service")]
         elif source.about in (*_CODED, "service"):
             yield source.about, [row for row in found if row.is_blank(source.about)]
@@ -202,7 +198,7 @@ def _ask(source: _WordColumn, field: str, rows: Sequence[Row]) -> None:
         listed.table.cell(listed.number, field) if listed else cell,
         header=source.header,
         rows=len(rows),
-        example=", ".join(str(first.get(name)) for name in ("id", "name") if name in first.values),
+        example=", ".join(filter(None, (first.id, first.name))),
         proposal=_(proposal) if (proposal := propose(field, word)) else "",
         word=" ".join(word.split()),
         field=field,
@@ -213,7 +209,5 @@ def _ask(source: _WordColumn, field: str, rows: Sequence[Row]) -> None:
     for row in rows:
         row.questions.append(question)
         if source.field and source.field != "type":
-            _forget(row, source.field)
             row.own_words[source.field] = source.cells[row.number]
-            row.unreadable.add(source.field)
-            row.log.errors.append(question)
+            row.refuse(source.field, question)

@@ -1,7 +1,6 @@
 """A table's records with their cells parsed, and what is wrong with each."""
 
 import re
-from collections.abc import Callable
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 
@@ -29,18 +28,23 @@ _NEED_CONTEXT = ("number", "minutes", "hours", *_DATED)
 
 
 def parse_rows(table: Table, plan_date: date | None = None) -> list[Row]:
-    """Each row has its own log, so that the caller can drop a row together with its problems."""
+    """Parses each cell of a table once. A row has its own log, so that it can be dropped together with its problems.
+
+    A cell that cannot be read becomes an error only at the end, as Values may know its word.
+    """
     columns = [table.tab.column(name) for name in table.columns]
     context = {column.field: _context(table, column, plan_date) for column in columns}
     rows = [_parse_row(table, record, columns, context) for record in table.records]
     apply_values(table, rows)
     for column in columns:
-        if column.since > table.own.version or column.field in table.maybe_own or column.advisory:
+        if column.advisory or table.may_be_own(column.field):
             _pass_over_faults(rows, column)
+    for row in rows:
+        row.log.errors += [fault for faults in row.unreadable.values() for fault in faults]
     if table.tab.name == CUSTOMERS.name:
         calendar = context.get("visit_date", CellContext()).calendar
         for row, record in zip(rows, table.records, strict=True):
-            settle_appointment(row, record.values.get("visit_date"), calendar)
+            _settle_appointment(row, record.values.get("visit_date"), calendar)
     return rows
 
 
@@ -50,12 +54,11 @@ def _pass_over_faults(rows: list[Row], column: Column) -> None:
     faulty = [row for row in rows if field in row.unreadable]
     is_foreign = len(faulty) > max(1, sum(field in row.values for row in rows))
     for row in faulty:
-        row.unreadable.remove(field)
-        cell = row.table.cell(row.number, field)
-        for error in [error for error in row.log.errors if error.cell == cell]:
-            row.log.errors.remove(error)
-            if not is_foreign:
-                row.pass_over(field, error.message)
+        for fault in row.unreadable.pop(field):
+            if (fault.tab, fault.cell) != (row.table.name, row.table.cell(row.number, field)):
+                row.log.errors.append(fault)  # It stands on Values.
+            elif not is_foreign:
+                row.pass_over(field, fault.message)
     for row in rows if is_foreign else ():
         row.values.pop(field, None)
         message = _(
@@ -73,7 +76,7 @@ def refuse_repeated_ids(rows: list[Row]) -> None:
                 "id",
                 _('The ID "{id}" is also in row {row}. Give each row its own.', id=row.get("id"), row=earlier.number),
             )
-            row.unreadable.add("id")
+            row.unreadable["id"] = []
 
 
 def _context(table: Table, column: Column, plan_date: date | None) -> CellContext:
@@ -111,7 +114,7 @@ def _parse_row(table: Table, record: RawRow, columns: list[Column], context: dic
         value = record.values.get(column.field)
         if has_both and column.field in ("latitude", "longitude", "position"):
             if column.field == "latitude":
-                _take_position(row, "latitude", record.values["latitude"], row.error)
+                _take_position(row, "latitude", record.values["latitude"])
             continue
         if value is not None and not _is_placeholder(value, column):
             _parse_cell(row, column, value, context[column.field])
@@ -124,7 +127,7 @@ def _parse_row(table: Table, record: RawRow, columns: list[Column], context: dic
         if given in row.values and row.is_blank(other):
             row.error(other if other in table.columns else given, _(message))
     if find_link(row.get("address", "")) and all(map(row.is_blank, ("latitude", "longitude", "position"))):
-        _take_position(row, "address", row.get("address"), row.error if table.own.version > 1 else row.warn)
+        _take_position(row, "address", row.address)
     return row
 
 
@@ -142,12 +145,14 @@ def _holds_both(record: RawRow) -> bool:
     return False
 
 
-def _take_position(row: Row, name: str, value: Value, report: Callable[[str, str], None]) -> None:
+def _take_position(row: Row, name: str, value: Value) -> None:
     try:
         row.values["position"] = parse_position(value)
     except CellProblem as problem:
-        report(name, str(problem))
-        row.unreadable |= {name} - {"address"}
+        if name == "address":  # which can still be printed
+            (row.error if row.table.own.is_strict else row.warn)(name, str(problem))
+        else:
+            row.refuse(name, row.diagnostic(name, str(problem)))
 
 
 def _is_placeholder(value: Value, column: Column) -> bool:
@@ -186,16 +191,21 @@ def _parse_cell(row: Row, column: Column, value: Value, context: CellContext) ->
         elif (parsed := parse(value, column.kind, context, column.choices)) != "":
             row.values[column.field] = parsed
     except CellProblem as problem:
-        row.unreadable.add(column.field)
         header = row.table.headers[column.field]
         is_ours = without_unit(header) in map(without_unit, in_any_language(column.header))
         aside = "" if is_ours else " " + _('("{header}" is read as {column}.)', header=header, column=_(column.header))
-        # A name or a note that cannot be read does not change the plan.
-        (row.warn if column.kind == "text" else row.error)(column.field, f"{problem}{aside}")
+        if column.kind == "text":  # A name or a note that cannot be read does not change the plan.
+            row.refuse(column.field)
+            row.warn(column.field, f"{problem}{aside}")
+        else:
+            row.refuse(column.field, row.diagnostic(column.field, f"{problem}{aside}"))
 
 
-def settle_appointment(row: Row, visit_cell: Value | None, calendar: Calendar) -> None:
-    """Afterwards Windows holds only what Earliest and Latest cannot, so the row can be planned or copied as it is."""
+def _settle_appointment(row: Row, visit_cell: Value | None, calendar: Calendar) -> None:
+    """Settles Earliest, Latest and Visit date, wherever in the row the appointment is written.
+
+    Afterwards Windows holds only what Earliest and Latest cannot, so the row can be planned or copied as it is.
+    """
     _take_bounds(row)
     if "windows" in row.values:
         _take_window(row, row.values.pop("windows"), "windows")
@@ -210,7 +220,7 @@ def _take_bounds(row: Row) -> None:
         window = window_between(start, end)
     except CellProblem as problem:
         _report(row, "latest", str(problem))
-        if _is_offices_own(row, "latest"):
+        if row.table.may_be_own("latest"):
             del row.values["earliest"], row.values["latest"]
         return
     if end:
@@ -259,13 +269,9 @@ def _take_day(row: Row, window: Window, source: str) -> None:
             visit_date=visit_date,
         ),
     )
-    if not _is_offices_own(row, source):
+    if not row.table.may_be_own(source):
         del row.values["visit_date"]  # A job that is held for another day would keep its fault to itself.
 
 
-def _is_offices_own(row: Row, source: str) -> bool:
-    return source in row.table.maybe_own
-
-
 def _report(row: Row, source: str, message: str) -> None:
-    (row.warn if _is_offices_own(row, source) else row.error)(source, message)
+    (row.warn if row.table.may_be_own(source) else row.error)(source, message)

@@ -1,16 +1,17 @@
 """The Settings tab, and the overrides that beat it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from datetime import date
-from typing import Any
+from datetime import date, datetime
+from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
+from openpyxl.utils.datetime import WINDOWS_EPOCH
 from pydantic import ValidationError
 
 from mdvrp_xl.i18n import N_, _
-from mdvrp_xl.model.errors import Diagnostic, InputError
+from mdvrp_xl.model.errors import Diagnostic
 from mdvrp_xl.model.settings import PaperParameters, Settings
 from mdvrp_xl.model.shifts import shift_between, team_break
 from mdvrp_xl.model.units import DAY, HOUR, clock
@@ -20,7 +21,7 @@ from mdvrp_xl.workbook.reader.parsers import CellContext, parse
 from mdvrp_xl.workbook.reader.values import CellProblem, parse_language, parse_text, shown
 from mdvrp_xl.workbook.reader.vocabulary import in_any_language
 from mdvrp_xl.workbook.reader.words import SAME, TIME_UNITS, header_unit, key, likeness, without_unit
-from mdvrp_xl.workbook.schema import DATE_ORDER_SETTING, FORMAT_SETTING, FORMAT_VERSION, SETTING_ROWS, SETTINGS, Setting
+from mdvrp_xl.workbook.schema import DATE_ORDER_SETTING, FORMAT_SETTING, SETTING_ROWS, SETTINGS, Setting
 from mdvrp_xl.xlsx.book import Book
 from mdvrp_xl.xlsx.grid import Grid, Value, address
 
@@ -45,8 +46,8 @@ class SettingsTab:
 
     settings: Settings = field(default_factory=Settings)
     day_first: bool | None = None
-    version: int = 1  # of the workbook's format
     name: str | None = None  # of the tab, if there is one
+    epoch: datetime = WINDOWS_EPOCH
     label_column: int = 1
     value_column: int = 2
     rows: dict[str, int] = field(default_factory=dict)  # by field; those with a blank value too
@@ -92,20 +93,60 @@ class TypedSettings:
         return tab
 
 
-def read_settings(book: Book, log: Log) -> TypedSettings:
-    typed = TypedSettings(SettingsTab(name=find_tab(book.names, SETTINGS, log)))
-    if typed.tab.name:
-        _read_tab(book.grid(typed.tab.name), typed, log)
+class SettingLine(NamedTuple):
+    """A row of the Settings tab that has a label."""
+
+    row: int
+    label: Value
+    value: Value | None
+    setting: Setting | None  # None if the label is not one of ours
+
+    @property
+    def is_translated(self) -> bool:
+        return self.setting is not None and _named(self.label) is None
+
+
+def find_settings(book: Book, log: Log) -> tuple[SettingsTab, list[SettingLine]]:
+    """Where the settings stand, and the rows below their header, which may be absent."""
+    tab = SettingsTab(name=find_tab(book.names, SETTINGS, log))
+    if tab.name is None:
+        return tab, []
+    grid = book.grid(tab.name)
+    if (header_row := _find_columns(grid, tab)) is None:
+        if len(grid.row_numbers) > 1:
+            log.warn(_("No settings were found here. Head two columns Setting and Value."), grid.name, "A1")
+        return tab, []
+    tab.epoch, labels, values = grid.epoch, grid.column(tab.label_column), grid.column(tab.value_column)
+    below = ((row, label) for row, label in labels.items() if row > header_row)
+    return tab, [SettingLine(row, label, values.get(row), _setting(label)) for row, label in below]
+
+
+def parse_settings(tab: SettingsTab, lines: Sequence[SettingLine], log: Log) -> TypedSettings:
+    typed = TypedSettings(tab)
+    # The order of day and month, and the zone, must be known before Plan date is read.
+    entries = sorted(_entries(tab, lines, log), key=lambda entry: entry[0].kind in ("date", "clock"))
+    for setting, label, value in entries:
+        zone = ZoneInfo(typed.values["time_zone"]) if "time_zone" in typed.values else None
+        context = CellContext(header_unit(label, TIME_UNITS), day_first=tab.day_first, epoch=tab.epoch, zone=zone)
+        try:
+            parsed = _parse_value(value, setting, context)
+        except CellProblem as problem:
+            message = _("{setting}: {problem}", setting=tab.label(setting.field), problem=problem)
+            typed.faults[setting.field] = tab.diagnostic(setting.field, message)
+            continue
+        if setting == DATE_ORDER_SETTING:
+            tab.day_first = parsed == "day first"
+        elif setting != FORMAT_SETTING:
+            typed.values[setting.field] = parsed
     return typed
 
 
 def read_language(book: Book) -> str:
-    """Its code, or ''. No other setting is parsed, so that a fault in one is reported in this language too."""
-    if name := find_tab(book.names, SETTINGS, Log()):
-        for setting, _label, value in _entries(book.grid(name), SettingsTab(), Log()):
-            if setting.field == "language":
-                with suppress(CellProblem):
-                    return parse_language(value)
+    """The code of the Language, or ''. No other setting is parsed, so that a fault in one is told in this language."""
+    for line in find_settings(book, Log())[1]:
+        if line.setting and line.setting.field == "language" and line.value is not None:
+            with suppress(CellProblem):
+                return parse_language(line.value)
     return ""
 
 
@@ -122,23 +163,12 @@ def doubt_about_night(start: int, end: int) -> str:
     )
 
 
-def _setting(label: Value | None, translated: bool = True) -> Setting | None:
-    if not isinstance(label, str):
-        return None
-    setting, translation = (
-        _BY_NAME.get(key(label)) or _BY_NAME.get(without_unit(label)),
-        _TRANSLATED.get(without_unit(label)),
-    )
-    return setting or (translation if translation and (translated or translation.kind == "language") else None)
+def _named(label: Value) -> Setting | None:
+    return _BY_NAME.get(key(label)) or _BY_NAME.get(without_unit(label)) if isinstance(label, str) else None
 
 
-def _reads_translations(labels: Mapping[int, Value], values: Mapping[int, Value]) -> bool:
-    """In format 1, a row under such a label is the office's own, unless most of the tab is translated."""
-    known = {row: setting for row, label in labels.items() if (setting := _setting(label))}
-    is_newer = any(
-        setting == FORMAT_SETTING and values.get(row) not in (None, 1, "1") for row, setting in known.items()
-    )
-    return is_newer or 2 * sum(_setting(labels[row], translated=False) is None for row in known) > max(len(known), 2)
+def _setting(label: Value) -> Setting | None:
+    return _named(label) or _TRANSLATED.get(without_unit(label)) if isinstance(label, str) else None
 
 
 def _find_columns(grid: Grid, tab: SettingsTab) -> int | None:
@@ -156,35 +186,22 @@ def _find_columns(grid: Grid, tab: SettingsTab) -> int | None:
     return None
 
 
-def _entries(grid: Grid, tab: SettingsTab, log: Log) -> Iterator[tuple[Setting, str, Value]]:
-    header_row = _find_columns(grid, tab)
-    if header_row is None:
-        if len(grid.row_numbers) > 1:
-            log.warn(_("No settings were found here. Head two columns Setting and Value."), grid.name, "A1")
-        return
-    labels, values = grid.column(tab.label_column), grid.column(tab.value_column)
-    translated = _reads_translations(labels, values)
-    for row, label in labels.items():
-        setting, value, cell = _setting(label, translated), values.get(row), address(row, tab.label_column)
-        if row <= header_row:
-            continue
+def _entries(tab: SettingsTab, lines: Sequence[SettingLine], log: Log) -> Iterator[tuple[Setting, str, Value]]:
+    """The settings that have a value, each once. Their places go into `tab`."""
+    name, given = tab.name or "", dict[str, Value]()
+    for row, label, value, setting in lines:
+        cell = address(row, tab.label_column)
         if setting is None:
             if value is not None and not match_header(value, SETTINGS):
-                _report_unknown(label, grid.name, cell, log)
-        elif (earlier := values.get(tab.rows.get(setting.field, 0))) is None:
+                _report_unknown(label, name, cell, log)
+        elif setting.field not in given:
             tab.rows[setting.field], tab.labels[setting.field] = row, " ".join(str(label).split())
             if value is not None:
+                given[setting.field] = value
                 yield setting, str(label), value
-        elif value not in (None, earlier):
-            log.error(
-                _(
-                    "{setting} is also set in {cell}. Keep one.",
-                    setting=tab.label(setting.field),
-                    cell=tab.cell(setting.field),
-                ),
-                grid.name,
-                cell,
-            )
+        elif value not in (None, given[setting.field]):
+            first = {"setting": tab.label(setting.field), "cell": tab.cell(setting.field)}
+            log.error(_("{setting} is also set in {cell}. Keep one.", **first), name, cell)
 
 
 def _report_unknown(label: Value, tab: str, cell: str, log: Log) -> None:
@@ -204,35 +221,11 @@ def _report_unknown(label: Value, tab: str, cell: str, log: Log) -> None:
         log.warn(_("{label} is not a setting of the planner, so it has no effect.", label=shown(label)), tab, cell)
 
 
-def _read_tab(grid: Grid, typed: TypedSettings, log: Log) -> None:
-    tab, chosen = typed.tab, typed.values
-    # The order of day and month, and the zone, must be known before Plan date is read.
-    for setting, label, value in sorted(_entries(grid, tab, log), key=lambda entry: entry[0].kind in ("date", "clock")):
-        try:
-            zone = ZoneInfo(chosen["time_zone"]) if "time_zone" in chosen else None
-            context = CellContext(header_unit(label, TIME_UNITS), day_first=tab.day_first, epoch=grid.epoch, zone=zone)
-            parsed = _in_model_units(parse(value, setting.kind, context, setting.choices), setting, value)
-        except CellProblem as problem:
-            message = _("{setting}: {problem}", setting=tab.label(setting.field), problem=problem)
-            typed.faults[setting.field] = tab.diagnostic(setting.field, message)
-            continue
-        if setting == DATE_ORDER_SETTING:
-            tab.day_first = parsed == "day first"
-        elif setting != FORMAT_SETTING:
-            chosen[setting.field] = parsed
-        elif parsed > FORMAT_VERSION:
-            message = _(
-                "This workbook has format version {parsed}, and this release reads up to version {latest}. Install a "
-                "newer release of mdvrp-xl.",
-                parsed=parsed,
-                latest=FORMAT_VERSION,
-            )
-            raise InputError([tab.diagnostic(setting.field, message)])
-        else:
-            tab.version = parsed
-
-
-def _in_model_units(parsed: Any, setting: Setting, value: Value) -> Any:
+def _parse_value(value: Value, setting: Setting, context: CellContext) -> Any:
+    """In the units of Settings. Raises CellProblem."""
+    if setting.none and isinstance(value, str) and key(value) in map(key, in_any_language(setting.none)):
+        return None
+    parsed = parse(value, setting.kind, context, setting.choices)
     if setting.field == "day_end":
         return parsed or DAY  # 00:00 is the midnight that ends the day.
     if setting.field in ("job_spread", "travel_spread") and 0 < parsed < 1:  # Excel stores 30% as 0.3.

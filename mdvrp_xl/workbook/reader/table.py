@@ -12,8 +12,9 @@ from mdvrp_xl.model.problem import LatLon
 from mdvrp_xl.workbook.reader.log import Log
 from mdvrp_xl.workbook.reader.questions import WordQuestion
 from mdvrp_xl.workbook.reader.vocabulary import language_of
-from mdvrp_xl.workbook.reader.words import key
-from mdvrp_xl.workbook.schema import FORMAT_VERSION, Tab
+from mdvrp_xl.workbook.reader.words import key, without_unit
+from mdvrp_xl.workbook.schema import Tab
+from mdvrp_xl.workbook.schema.tabs import CustomerCells, TeamCells
 from mdvrp_xl.xlsx.grid import Grid, Value, address
 
 BOUNDS = ("earliest", "latest")
@@ -40,11 +41,20 @@ class Dialect:
     words: Sequence[WordRule] = ()
     day_first: bool | None = None  # None leaves it to the dates of the list
     zone: tzinfo | None = None  # None is the computer's
-    version: int = FORMAT_VERSION
+    # A migration sets the rest, for a workbook that began before some of the planner's names and questions.
+    unsure_fields: frozenset[str] = frozenset()  # the office may have such a column in a sense of its own
+    unsure_headers: frozenset[str] = frozenset()  # the same for single synonyms, by their keys
+    in_english: bool = False  # a header that is only a translation of ours is the office's own
+    is_strict: bool = True  # if not, a doubt is a warning, and the office's own columns and tabs raise no questions
 
     def explains(self, header: str) -> bool:
         """Whether Headers has a line for this header."""
         return key(header) in self.headers
+
+    def may_be_own(self, name: str, header: str = "") -> bool:
+        """Whether the office may mean something else by this field, under this header."""
+        is_unsure = not self.unsure_headers.isdisjoint((key(header), without_unit(header)))
+        return name in self.unsure_fields or (is_unsure and not self.explains(header))
 
     def with_headers(self, fields: Mapping[str, str]) -> "Dialect":
         """With further lines on Headers, from a header to a field."""
@@ -61,6 +71,8 @@ class RawRow(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Table:
+    """A list on a tab or in an export: where its columns are, and its cells as they are typed."""
+
     tab: Tab
     grid: Grid
     header_row: int
@@ -70,7 +82,6 @@ class Table:
     totals_row: int | None  # the first one below the last record
     taken_rows: frozenset[int]  # records, totals and notes
     joined: tuple[int, ...] = ()  # further columns of notes, which the records hold with the first
-    maybe_own: frozenset[str] = frozenset()  # fields whose header meant nothing to the workbook's format version
     own: Dialect = STANDARD
 
     @property
@@ -79,9 +90,9 @@ class Table:
 
     @property
     def language(self) -> str:
-        """Of its headers, and so of the words that we write in it. Format 1 would not read a translated header."""
+        """Of its headers, and so of the words that we write in it."""
         pairs = ((self.tab.column(name).header, text) for name, text in self.headers.items())
-        return language_of(pairs) if self.own.version > 1 else ENGLISH
+        return ENGLISH if self.own.in_english else language_of(pairs)
 
     @property
     def first_free_row(self) -> int:
@@ -91,6 +102,10 @@ class Table:
         """Where new records can go: below the last one, stepping over totals and notes."""
         last = self.records[-1].row if self.records else self.header_row
         return (row for row in count(last + 1) if row not in self.taken_rows)
+
+    def may_be_own(self, name: str) -> bool:
+        """Whether the column may be the office's own, so that a cell which makes no sense is passed over."""
+        return self.own.may_be_own(name, self.headers.get(name, ""))
 
     def cells_in(self, column: int) -> dict[int, Value]:
         """The records' filled cells in any column, by row."""
@@ -113,11 +128,13 @@ _NEGATIVE = {
 
 
 @dataclass
-class Row:
+class Row(CustomerCells, TeamCells):
+    """A record with its cells parsed, and what is wrong with it. Each column of the schema is a typed attribute."""
+
     table: Table
     number: int
     values: dict[str, Any] = field(default_factory=dict)  # by field; blank and unreadable cells are absent
-    unreadable: set[str] = field(default_factory=set)
+    unreadable: dict[str, list[Diagnostic]] = field(default_factory=dict)  # by field, with the reasons
     log: Log = field(default_factory=Log)
     days: dict[str, date] = field(default_factory=dict)  # the dates that came with Earliest and Latest
     # Cells whose word is for Values to explain. To copy the row, write these and not their meaning.
@@ -129,18 +146,11 @@ class Row:
     questions: list[WordQuestion] = field(default_factory=list)
 
     def copy(self) -> "Row":
-        parts: tuple[Any, ...] = (
-            self.values,
-            self.unreadable,
-            self.log,
-            self.days,
-            self.own_words,
-            self.derived,
-            self.questions,
-        )
-        return Row(self.table, self.number, *(part.copy() for part in parts))
+        parts = {name: part.copy() for name, part in vars(self).items() if name not in ("table", "number")}
+        return replace(self, **parts)
 
     def get(self, name: str, default: Any = None) -> Any:
+        """A value by the name of its field, for code that treats many columns alike."""
         return self.values.get(name, default)
 
     def is_blank(self, name: str) -> bool:
@@ -162,6 +172,16 @@ class Row:
     def pass_over(self, name: str, fault: str) -> None:
         self.warn(name, _("{fault} The cell is passed over.", fault=fault))
 
+    def refuse(self, name: str, *faults: Diagnostic) -> None:
+        """Marks a cell as unreadable. It is for the caller to report that."""
+        self.values.pop(name, None)
+        self.unreadable[name] = list(faults)
+
+    def reject(self, name: str, fault: str) -> None:
+        """Refuses a value that makes no sense. That is an error, unless the column may be the office's own."""
+        self.refuse(name)
+        (self.pass_over if self.table.may_be_own(name) else self.error)(name, fault)
+
     def amount(self, name: str) -> float | None:
         if self.get(name, 0) < 0:
             self.error(name, _(_NEGATIVE[name]))
@@ -169,6 +189,5 @@ class Row:
 
     @property
     def position(self) -> LatLon | None:
-        if "latitude" in self.values and "longitude" in self.values:
-            return self.values["latitude"], self.values["longitude"]
-        return self.get("position")
+        """From Latitude and Longitude, or else from Coordinates."""
+        return self.coordinates if self.latitude is None or self.longitude is None else (self.latitude, self.longitude)

@@ -51,7 +51,7 @@ def _shift(row: Row, tab: SettingsTab) -> Interval:
                 column=row.table.header("end"),
             ),
         )
-        row.unreadable.add("end")
+        row.refuse("end")
         return start, end
     shift = shift_between(start, end - DAY if end > DAY else end)
     if (own := [name for name in ("end", "start") if name in row.values]) and (doubt := doubt_about_night(*shift)):
@@ -60,13 +60,13 @@ def _shift(row: Row, tab: SettingsTab) -> Interval:
 
 
 def is_shift_in_doubt(row: Row, tab: SettingsTab) -> bool:
-    return bool(row.unreadable & {"start", "end"} or tab.faulty & {"day_start", "day_end"})
+    return bool(row.unreadable.keys() & {"start", "end"} or tab.faulty & {"day_start", "day_end"})
 
 
 def _break(row: Row, tab: SettingsTab, shift: Interval) -> BreakRule | None:
     rule = team_break(tab.settings, shift, _minutes(row, "break_length"), *map(row.get, _BREAK_FIELDS[1:]))
     own = [name for name in _BREAK_FIELDS if name in row.values]
-    if not own or row.unreadable.intersection(_BREAK_FIELDS) or shift[1] <= shift[0] or is_shift_in_doubt(row, tab):
+    if not own or row.unreadable.keys() & _BREAK_FIELDS or shift[1] <= shift[0] or is_shift_in_doubt(row, tab):
         return rule
     if rule is None:
         if "break_length" not in own:
@@ -86,10 +86,9 @@ def _break(row: Row, tab: SettingsTab, shift: Interval) -> BreakRule | None:
             earliest=clock(rule.earliest),
             **row.headers("break_latest", "break_earliest"),
         )
-        _refuse(row, "break_latest", message)
+        row.reject("break_latest", message)
     elif rule.length >= shift[1] - shift[0]:
-        _refuse(
-            row,
+        row.reject(
             own[0],
             _(
                 "The break is no shorter than the shift, {start} to {end}. Type a shorter {break_length}, such as 30.",
@@ -111,7 +110,7 @@ def _break(row: Row, tab: SettingsTab, shift: Interval) -> BreakRule | None:
             last=clock(shift[1] - rule.length),
             **row.headers("break_earliest", "break_latest", "break_length"),
         )
-        _refuse(row, "break_earliest" if "break_earliest" in own else own[-1], message)
+        row.reject("break_earliest" if "break_earliest" in own else own[-1], message)
     return team_break(tab.settings, shift)
 
 
@@ -125,29 +124,18 @@ def _minutes(row: Row, name: str) -> int | None:
             column=row.table.header(name),
             minutes=seconds / MINUTE,
         )
-        _refuse(row, name, message)
+        row.reject(name, message)
         return None
     return round(seconds)
 
 
 def _max_jobs(row: Row) -> int | None:
     if row.get("max_jobs", 0) < 0:
-        _refuse(
-            row,
+        row.reject(
             "max_jobs",
             _("{max_jobs} is negative. Type 0 or more, or leave it blank for no limit.", **row.headers("max_jobs")),
         )
     return row.get("max_jobs")
-
-
-def _refuse(row: Row, name: str, message: str) -> None:
-    """In an older workbook, the column may be the office's own."""
-    row.values.pop(name, None)
-    row.unreadable.add(name)
-    if row.table.tab.column(name).since > row.table.own.version:
-        row.pass_over(name, message)
-    else:
-        row.error(name, message)
 
 
 class TeamEnds:
@@ -187,21 +175,18 @@ class TeamEnds:
                 one=one,
                 other=other,
             )
-        elif matches[0] >= self._depots and _may_be_own(team, name) and (faults := self._rows[matches[0]].log.errors):
+        elif (
+            matches[0] >= self._depots and team.table.may_be_own(name) and (faults := self._rows[matches[0]].log.errors)
+        ):
             message = str(faults[0])
         else:
             return matches[0]
         self.has_faults = True
-        if _may_be_own(team, name):
+        if team.table.may_be_own(name):
             message = _("{fault} For now, the team's depot is used.", fault=message)
-        (self._log.warnings if _may_be_own(team, name) else self._log.errors).append(team.diagnostic(name, message))
+        (self._log.warnings if team.table.may_be_own(name) else self._log.errors).append(team.diagnostic(name, message))
         return None
 
     def _cell(self, at: int) -> str:
         row = self._rows[at]
         return f"{row.table.name}!{row.table.cell(row.number, 'id')}"
-
-
-def _may_be_own(team: Row, name: str) -> bool:
-    """In an older workbook, the column may mean something else to the office."""
-    return team.table.tab.column(name).since > team.table.own.version

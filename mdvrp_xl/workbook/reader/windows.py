@@ -70,10 +70,7 @@ def _listed_windows(row: Row, has_night: bool) -> list[OpenInterval]:
             _("{window} ends before it starts, and no shift runs past midnight.", window=windows_text(backwards[:1]))
             + f" {_(_REMEDY)}"
         )
-        if row.table.own.version == 1 or "windows" in row.table.maybe_own:
-            row.pass_over(name, message)
-        else:
-            row.error(name, message)
+        (row.pass_over if row.table.may_be_own("windows") else row.error)(name, message)
         return []
     if slips := [(start, end) for start, end in backwards if end + DAY - start > _LONGEST_NIGHT]:
         row.warn(name, _("{window} ends before it starts.", window=windows_text(slips[:1])) + f" {_(_NEXT_DAY)}")

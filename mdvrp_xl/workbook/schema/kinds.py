@@ -1,36 +1,25 @@
-"""What a tab, a column and a setting are."""
+"""What a tab and a column are."""
 
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Generic, Protocol, Self, TypeVar, cast, overload
 
-Kind = Literal[
-    "id",  # text that identifies something; a template formats it as text, to keep leading zeros
-    "text",
-    "skills",  # words separated by commas
-    "yes_no",
-    "choice",
-    "number",
-    "integer",
-    "latitude",
-    "longitude",
-    "position",  # latitude and longitude in one cell
-    "minutes",  # a duration; a bare number is minutes
-    "hours",
-    "seconds",
-    "clock",
-    "date",
-    "moment",  # a date, with or without a time of day
-    "weekdays",
-    "windows",  # from one time of day to another
-    "zone",  # an IANA time zone
-    "language",
-]
+from mdvrp_xl.model.settings import Kind
 
 YES_NO = ("Yes", "No")
 
+_T = TypeVar("_T")
+
+
+class _Parsed(Protocol):
+    values: dict[str, Any]
+
 
 @dataclass(frozen=True)
-class Column:
+class Column(Generic[_T]):
+    """One column of a tab. Declared in a class, it is also the attribute that gives a row's value, of type `_T`."""
+
     field: str
     header: str
     kind: Kind
@@ -40,13 +29,45 @@ class Column:
     choices: tuple[str, ...] = ()  # for a drop-down, as shown
     refers_to: str = ""  # the tab whose IDs this column holds
     synonyms: tuple[str, ...] = ()  # the likeliest first; case, accents, spacing and units do not matter
-    later_synonyms: tuple[str, ...] = ()  # those that format version 2 brought, which count like `since=2`
+    blank: Any = None  # what a row gives for a cell that is blank or cannot be read
     in_template: bool = True
-    since: int = 1  # the format version that brought it; an older workbook may use the name for a column of its own
+    in_api: bool = True  # as a key of `plan_day`
     advisory: bool = False  # no plan depends on it, so a cell that cannot be read is only a warning
+    common: bool = False  # its words are in many an office's own headers, so only a very close one is called a slip
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        object.__setattr__(self, "field", self.field or name)
+
+    @overload
+    def __get__(self, row: None, owner: type) -> Self: ...
+    @overload
+    def __get__(self, row: _Parsed, owner: type) -> _T: ...
+    def __get__(self, row: _Parsed | None, owner: type) -> Self | _T:
+        return self if row is None else self.of(row)
+
+    def of(self, row: _Parsed) -> _T:
+        return cast(_T, row.values.get(self.field, self.blank))
+
+    def but(self, help: str, also: str = "", **changes: Any) -> Self:
+        """The same column on another tab, with that tab's own help and synonyms."""
+        return replace(self, help=help, synonyms=names(also), **changes)
 
 
 @dataclass(frozen=True)
+class Declarer(Generic[_T]):
+    """Declares the columns of one kind, whose values are of type `_T`."""
+
+    kind: Kind
+    blank: _T
+    choices: tuple[str, ...] = ()
+
+    def __call__(self, header: str, help: str, width: int = 12, *, also: str = "", **options: Any) -> Column[_T]:
+        """`also` has the synonyms, separated by commas. `options` are fields of Column."""
+        options = {"field": "", "blank": self.blank, "choices": self.choices, **options}
+        return Column(header=header, kind=self.kind, help=help, width=width, synonyms=names(also), **options)
+
+
+@dataclass(frozen=True, eq=False)
 class Tab:
     name: str
     help: str
@@ -55,17 +76,16 @@ class Tab:
     synonyms: tuple[str, ...] = ()
 
     def column(self, field: str) -> Column:
-        return next(column for column in self.columns if column.field == field)
+        return self._by_field[field]
+
+    @cached_property
+    def _by_field(self) -> Mapping[str, Column]:
+        return {column.field: column for column in self.columns}
 
 
-@dataclass(frozen=True)
-class Setting:
-    label: str
-    field: str  # of Settings; 'paper.x' is a field of PaperParameters
-    kind: Kind
-    default: str  # as shown, and valid as a value; '' where the help says what a blank means
-    help: str
-    group: str
-    choices: tuple[str, ...] = ()
-    synonyms: tuple[str, ...] = ()
-    in_template: str = ""  # what a new workbook has, where that is not the default
+def names(text: str) -> tuple[str, ...]:
+    return tuple(filter(None, text.split(", ")))
+
+
+def columns_of(declared: type) -> tuple[Column, ...]:
+    return tuple(column for column in vars(declared).values() if isinstance(column, Column))

@@ -1,151 +1,54 @@
-"""The rows of the Settings tab, everyday ones first."""
+"""The rows of the Settings tab: those that `model/settings.py` declares, and two on how to read the workbook."""
 
-from mdvrp_xl.workbook.schema.kinds import YES_NO, Setting
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, get_args
 
-# Raised only by a change that an older release would misread.
-FORMAT_VERSION = 2
+from pydantic import BaseModel
 
-SETTING_GROUPS = ("The day", "Planning", "Travel", "Mail", "The search", "The paper's parameters", "This workbook")
-_DAY, _PLANNING, _TRAVEL, _MAIL, _SEARCH, _PAPER, _BOOK = SETTING_GROUPS
+from mdvrp_xl.model.settings import PaperParameters, Setting, Settings
+from mdvrp_xl.model.units import MINUTE, clock
+from mdvrp_xl.workbook.schema.kinds import YES_NO
+
+# Raised only by a change that an older release would misread. The step from the last one goes in reader/migrations.py.
+FORMAT_VERSION = 3
+_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 # fmt: off
-# These two say how to read the workbook. They are not fields of Settings.
-DATE_ORDER_SETTING = Setting("Date order", "date_order", "choice", "",
-                             "How to read a date that is text, such as 01/02/2026. If this is blank, the other dates "
-                             "in the list must show it.", _BOOK, ("day first", "month first"), ("Ordre des dates",))
-FORMAT_SETTING = Setting("Format version", "format_version", "integer", str(FORMAT_VERSION),
-                         "The version of the workbook format. Leave it as it is.", _BOOK)
-
-SETTING_ROWS = (
-    Setting("Language", "language", "language", "English",
-            "For results, messages and mail: English, Français or العربية. A team may have its own, on Teams.", _DAY),
-    Setting("Plan date", "plan_date", "date", "", "The day to plan. Blank means today.", _DAY,
-            synonyms=("Date", "Date du plan", "Date de planification")),
-    Setting("Day start", "day_start", "clock", "08:00", "The start of the shift, for teams with no Start.", _DAY,
-            synonyms=("Start", "Shift start", "Start time", "Début de journée", "Heure de début", "Début")),
-    Setting("Day end", "day_end", "clock", "16:00", "The end of the shift, for teams with no End.", _DAY,
-            synonyms=("End", "Shift end", "End time", "Fin de journée", "Heure de fin", "Fin")),
-    Setting("Default service (min)", "default_service", "minutes", "",
-            "Minutes of work for customers with no Service. If this is blank, each customer needs its own.", _DAY,
-            synonyms=("Default service time", "Service", "Service time", "Durée par défaut", "Service par défaut")),
-    Setting("Break (min)", "break_length", "minutes", "0", "The length of each team's break. 0 means none.", _DAY,
-            synonyms=("Break length", "Break duration", "Lunch", "Lunch break", "Pause", "Durée de la pause")),
-    Setting("Break earliest", "break_earliest", "clock", "",
-            "The break begins at this time or later. Blank means 12:00.", _DAY, synonyms=("Pause au plus tôt",)),
-    Setting("Break latest", "break_latest", "clock", "",
-            "The break begins by this time. Blank means 90 minutes after Break earliest.", _DAY,
-            synonyms=("Pause au plus tard",)),
-    Setting("Break may interrupt jobs over (min)", "break_interrupts_over", "minutes", "",
-            "The break may be taken on site, during a job that is longer than this. Blank means never.", _DAY,
-            in_template="120"),
-    Setting("Working days", "working_days", "weekdays", "Mon-Fri",
-            "Used to find the next working day. For example Sun-Thu, or Mon, Tue, Thu.", _DAY,
-            synonyms=("Workdays", "Jours ouvrés", "Jours ouvrables", "Jours travaillés")),
-    Setting("Commitment (hours)", "commitment_hours", "hours", "48",
-            "A job with no Due date is due this long after it was Reported.", _DAY, synonyms=("Engagement", "Délai")),
-    Setting("Time zone", "time_zone", "zone", "",
-            "Times that carry a zone are converted to this one, such as Europe/Paris. Blank means the computer's.",
-            _DAY, synonyms=("Fuseau horaire", "Fuseau")),
-    Setting("History (days)", "history_days", "integer", "90", "How long closed visits stay on the Visit history tab.",
-            _DAY, synonyms=("Keep history", "History days", "Historique")),
-
-    Setting("Assignment", "assignment", "choice", "free",
-            "free lets any team serve any customer. depot and team keep customers with their usual one.", _PLANNING,
-            ("free", "depot", "team"), ("Affectation",)),
-    Setting("Effort", "effort", "choice", "normal", "How long to search for a better plan.", _PLANNING,
-            ("quick", "normal", "thorough")),
-    Setting("Appointments first", "appointments_first", "yes_no", "No",
-            "Jobs with a window or a Visit date come straight after priority ones.", _PLANNING, YES_NO,
-            ("Rendez-vous en premier",), in_template="Yes"),
-    Setting("Delay protection", "delay_protection", "choice", "none",
-            "light spends spare minutes on safety, and serves as many as none. firm also leaves out regular jobs to "
-            "protect priority ones and appointments.", _PLANNING, ("none", "light", "firm"),
-            ("Protection contre les retards",), in_template="light"),
-    Setting("Job time spread (%)", "job_spread", "number", "30",
-            "How much the time of a job varies: the standard deviation over the mean.", _PLANNING),
-    Setting("Travel time spread (%)", "travel_spread", "number", "20", "The same for a drive.", _PLANNING),
-    Setting("Even workloads", "even_workloads", "yes_no", "No",
-            "Share the work more evenly among teams. It never costs a served customer.", _PLANNING, YES_NO,
-            ("Balance workloads", "Équilibrer les charges")),
-    Setting("Priority early", "priority_early", "yes_no", "No",
-            "Visit priority customers as early as possible. It never costs a served customer.", _PLANNING, YES_NO,
-            ("Priorités en premier",)),
-    Setting("What-ifs", "what_ifs", "yes_no", "Yes",
-            "When customers are left over, work out what overtime or one more team would bring.", _PLANNING, YES_NO),
-    Setting("Skip bad rows", "skip_bad_rows", "yes_no", "No",
-            "Plan the good Customers rows and list the faulty ones as unserved, rather than stop.", _PLANNING, YES_NO,
-            ("Ignorer les lignes erronées",)),
-
-    Setting("Road source", "road_source", "text", "",
-            "Where missing travel times come from: a map file (.osm.pbf), the address of your OSRM server, or the "
-            "word estimate. If this is blank, a missing time is an error.", _TRAVEL, synonyms=("Source des trajets",)),
-    Setting("Travel factor", "travel_factor", "number", "1",
-            "Travel times are multiplied by this. 1.2 allows 20% more.", _TRAVEL,
-            synonyms=("Safety factor", "Coefficient de trajet")),
-    Setting("Same place travel (min)", "same_place_travel", "minutes", "0",
-            "Minutes between two customers who share a Place.", _TRAVEL, synonyms=("Trajet même lieu",)),
-    Setting("Stop time (min)", "stop_time", "minutes", "0", "Parking and walking, once for each place visited.",
-            _TRAVEL, synonyms=("Parking time", "Temps d'arrêt")),
-
-    Setting("Managers", "managers", "text", "", "Mail addresses that get the summary, separated by commas.", _MAIL,
-            synonyms=("Manager", "Responsables")),
-    Setting("Sender", "sender", "text", "", "The mail address that routes are sent from.", _MAIL,
-            synonyms=("Expéditeur",)),
-    Setting("Print columns", "print_columns", "text", "",
-            "Your own columns of Customers that the teams should see: their headers, separated by commas.", _MAIL),
-
-    Setting("Method", "method", "choice", "best",
-            "paper runs the paper's three stages alone. best goes on to improve their plan.", _SEARCH,
-            ("best", "paper"), ("Méthode",)),
-    Setting("Seed", "seed", "integer", "1", "The same workbook and seed give the same plan.", _SEARCH,
-            synonyms=("Random seed", "Graine")),
-    Setting("Time limit (s)", "time_limit", "seconds", "",
-            "Seconds for the search. Blank lets Effort decide, which makes the plan repeatable.", _SEARCH,
-            synonyms=("Limite de temps",)),
-    Setting("Threads", "threads", "integer", "", "How many processor cores to use. Blank means all.", _SEARCH),
-
-    Setting("Cluster radius", "paper.cluster_radius", "number", "",
-            "DBSCAN's epsilon, in km, or in minutes without Distances. Blank derives it from the data.", _PAPER),
-    Setting("Cluster radius factor", "paper.cluster_radius_factor", "number", "1",
-            "Multiplies the cluster radius.", _PAPER),
-    Setting("Cluster minimum size", "paper.cluster_min_size", "integer", "2", "DBSCAN's minPts.", _PAPER),
-    Setting("Noise voters", "paper.noise_voters", "integer", "3",
-            "How many neighbours vote on a customer outside all clusters (k).", _PAPER),
-    Setting("Overload tolerance", "paper.overload_tolerance", "number", "0.2",
-            "How far a depot may be over its share before it is rebalanced (delta).", _PAPER),
-    Setting("Swap gain", "paper.swap_gain", "number", "0.2",
-            "How much closer another depot must be to take a customer over.", _PAPER),
-    Setting("Trail weight", "paper.trail_weight", "number", "1", "The weight of the pheromone trail (alpha).", _PAPER),
-    Setting("Visibility weight", "paper.visibility_weight", "number", "2", "The weight of the savings (beta).", _PAPER),
-    Setting("Evaporation", "paper.evaporation", "number", "0.02",
-            "The share of the trail that is lost in each iteration (rho).", _PAPER),
-    Setting("Deposit", "paper.deposit", "number", "100", "The pheromone that the best ant lays (Q).", _PAPER),
-    Setting("Ants", "paper.ants", "integer", "", "Ants for each depot. Blank means one for each customer.", _PAPER),
-    Setting("Ant iterations", "paper.ant_iterations", "integer", "100", "Iterations of the ant colony.", _PAPER),
-    Setting("Best probability", "paper.best_probability", "number", "0.05",
-            "Sets the lower bound of the trail (p_best).", _PAPER),
-    Setting("Smoothing", "paper.smoothing", "number", "0.3",
-            "How far trails are raised when the colony stagnates.", _PAPER),
-    Setting("Priority construction", "paper.priority_construction", "yes_no", "Yes",
-            "Ants place priority customers first.", _PAPER, YES_NO),
-    Setting("Priority selection", "paper.priority_selection", "yes_no", "Yes",
-            "Ants' plans are ranked by priority customers served first.", _PAPER, YES_NO),
-    Setting("Priority repair", "paper.priority_repair", "yes_no", "Yes",
-            "Repair inserts priority customers first.", _PAPER, YES_NO),
-    Setting("Boundary ratio", "paper.boundary_ratio", "number", "1.25",
-            "A customer is on a boundary if another depot is within this ratio of its own (theta).", _PAPER),
-    Setting("Boundary gap (min)", "paper.boundary_gap", "minutes", "5",
-            "The boundary test's threshold in minutes (Delta_min).", _PAPER),
-    Setting("Relocate iterations", "paper.relocate_iterations", "integer", "500",
-            "The most iterations of Boundary Relocate.", _PAPER),
-    Setting("Relocate patience", "paper.relocate_patience", "integer", "50",
-            "Boundary Relocate stops after this many iterations with no gain.", _PAPER),
-    Setting("Relocate refresh", "paper.relocate_refresh", "integer", "10",
-            "Iterations between updates of the boundary customers.", _PAPER),
-    Setting("Relocate shortlist", "paper.relocate_shortlist", "integer", "5",
-            "How many of the most promising moves are tried in full.", _PAPER),
-
-    DATE_ORDER_SETTING,
-    FORMAT_SETTING,
-)
+DATE_ORDER_SETTING = Setting("This workbook", "Date order", "choice",
+    "How to read a date that is text, such as 01/02/2026. If this is blank, the other dates in the list must show it.",
+    ("Ordre des dates",), field="date_order", choices=("day first", "month first"))
+FORMAT_SETTING = Setting("This workbook", "Format version", "integer",
+    "The version of the workbook format. Leave it as it is.",
+    in_api=False, field="format_version", default=str(FORMAT_VERSION))
 # fmt: on
+
+
+def as_typed(setting: Setting, value: Any) -> str:
+    """A default, as someone would type it in English."""
+    if value is None:
+        return setting.none
+    match setting.kind:
+        case "yes_no":
+            return YES_NO[not value]
+        case "clock":
+            return clock(value)
+        case "minutes":
+            return str(value // MINUTE)
+        case "number":
+            return f"{value:g}"
+        case "weekdays":
+            return f"{_WEEKDAYS[min(value)]}-{_WEEKDAYS[max(value)]}"
+        case "language":
+            return "English"
+    return str(value)
+
+
+def _rows(model: type[BaseModel], prefix: str = "") -> Iterator[Setting]:
+    for name, info in model.model_fields.items():
+        for row in (row for row in info.metadata if isinstance(row, Setting)):
+            choices = {"yes_no": YES_NO, "choice": get_args(info.annotation)}.get(row.kind, ())
+            yield replace(row, field=prefix + name, default=as_typed(row, info.default), choices=choices)
+
+
+SETTING_ROWS = (*_rows(Settings), *_rows(PaperParameters, "paper."), DATE_ORDER_SETTING, FORMAT_SETTING)

@@ -116,7 +116,7 @@ def write_settings(sheet: Worksheet, formats: Formats, values: Mapping[str, str]
         entry = formats.entry(_is_code(setting), num_format=_number_format(setting.kind), bg_color=PALE_YELLOW, **edge)
         sheet.set_row(row, 3 + 15 * len(wrap(_(setting.help), _HELP_WIDTH)))
         sheet.write_string(row, 0, _(setting.label), formats.prose(**edge))
-        sheet.write(row, 1, _typed(values.get(setting.field, setting.in_template or setting.default), setting), entry)
+        sheet.write(row, 1, _typed(values.get(setting.field, setting.default), setting), entry)
         sheet.write(row, 2, _(group) if opens_group else None, formats.prose(bold=True, font_color=NAVY, **edge))
         sheet.write_string(row, 3, _(setting.help), formats.prose(font_color=GREY, text_wrap=True, **edge))
         _validate(sheet, (row, 1, row, 1), setting)
@@ -146,8 +146,8 @@ def _typed(text: str, setting: Setting) -> str | float:
         return language_name(language())
     if kind == "weekdays" and language() != ENGLISH:
         return re.sub("[A-Za-z]+", lambda day: _day_name(day[0]), text)
-    if not text or kind not in _RULES:
-        return _(text) if text in setting.choices else text
+    if text in (setting.none, "") or kind not in _RULES:
+        return _(text) if text and text in (setting.none, *setting.choices) else text
     if kind == "clock":
         hours, minutes = map(int, text.split(":"))
         return (hours + minutes / 60) / 24
@@ -159,7 +159,7 @@ def _explain(sheet: Worksheet, column: int, title: str, text: str) -> None:
 
 
 def _validate(sheet: Worksheet, cells: tuple[int, int, int, int], field: Column | Setting) -> None:
-    rule = _RULES.get(field.kind)
+    rule = None if isinstance(field, Setting) and field.none else _RULES.get(field.kind)  # It may be a word.
     rule = rule and {**rule, "error_message": _(rule["error_message"])}
     if choices := [*map(language_name, languages())] if field.kind == "language" else choices_in(language(), field):
         rule = {"validate": "list", "source": choices, "error_message": _("Choose from the list.")}

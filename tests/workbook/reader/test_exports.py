@@ -19,10 +19,10 @@ TENTH = date(2026, 3, 10)
 PIN = (48.8584, 2.2945)
 
 
-def read(*lines, version=2):
+def read(*lines):
     """The rows of an export, its errors and its warnings, for an office in Los Angeles."""
     log, grid = Log(), Grid.of_text("Export", [line.split("|") for line in lines])
-    rows = parse_rows(locate(grid, CUSTOMERS, log, Dialect(zone=ZoneInfo("America/Los_Angeles"), version=version)))
+    rows = parse_rows(locate(grid, CUSTOMERS, log, Dialect(zone=ZoneInfo("America/Los_Angeles"))))
     logs = [log, *(row.log for row in rows)]
     return rows, *(" ".join(d.message for log in logs for d in getattr(log, kind)) for kind in ("errors", "warnings"))
 
@@ -66,15 +66,6 @@ def test_a_key_in_doubt_is_a_question():
     assert '"Ticket" differs in each row' in read("ID|Ticket", "C1|K1", "C1|K2")[1]
     assert "only counts the rows" in read("ID|Ticket", "1|K1", "2|K2")[2]
     assert not read("Customer ID|No|Meter number", "C1|1|M1", "C2|2|M2")[1]
-    assert not read("Customer ID|Reference", "C1|R7", version=1)[1]
-
-
-def test_an_old_workbook_keeps_the_id_that_labels_its_travel_times(tabs, save):
-    put(tabs, "Customers", "A1", "Customer ID")
-    add_column(tabs, "Customers", "Work Order Number", "W1", "W2", "W3", "W4")
-    day = read_day(save(tabs))
-    assert [customer.id for customer in day.problem.customers] == ["C1", "C2", "C3", "C4"]
-    assert "Work Order Number" in by_place(day.warnings)["Customers!A1"]
 
 
 @pytest.mark.parametrize(
@@ -172,12 +163,6 @@ def test_earliest_beats_a_window_and_says_so():
     (row,), _, warnings = read("ID|Earliest|Time window", "A|15:00|14:00-16:00")
     assert appointment(row) == (None, "15:00", "16:00")
     assert "Earliest counts" in warnings
-
-
-def test_an_old_workbook_may_mean_something_else_by_a_new_header():
-    rows, faults, warnings = read("ID|Windows|Appointment start", "A|12|soon", "B|3|ask", version=1)
-    assert ([appointment(row) for row in rows], faults) == ([(None, None, None)] * 2, "")
-    assert "passed over" in warnings
 
 
 def test_an_unread_column_of_times_is_named():

@@ -30,7 +30,7 @@ def test_values_are_read_in_their_units(book):
     assert day.settings == Settings(
         break_length=2700, time_limit=120, working_days={6, 0, 1, 2, 3}, method="paper", paper={"boundary_gap": 120}
     )
-    assert day.problem.teams[0].break_rule == BreakRule(2700, 12 * HOUR, 13.5 * HOUR)
+    assert day.problem.teams[0].break_rule == BreakRule(2700, 12 * HOUR, 13.5 * HOUR, 2 * HOUR)
 
 
 def test_flags_beat_the_tab_even_where_it_is_wrong(book):
@@ -57,9 +57,3 @@ def test_a_margin_typed_as_a_percentage_does_not_shorten_travel(book):
 
 def test_an_unknown_setting_is_a_warning(book):
     assert list(by_place(read_day(book(["Fuel price", 2], ["My heading"])).warnings)) == ["Settings!A2"]
-
-
-def test_a_later_format_is_refused_and_nothing_else_is_said(book):
-    found = errors(book(["Seed", "?"], ["Format version", 99]))
-    assert list(found) == ["Settings!B3"]
-    assert "newer release" in found["Settings!B3"]

@@ -113,22 +113,22 @@ class DayEnd:
         return _visit_to(job, day, self._tabs.lists.settings)._replace(
             team=team,
             assumed=fate == Fate.ASSUMED_DONE,
-            remark=row.get("team_remark", ""),
+            remark=row.team_remark,
             located=self._located.get(row.number),
         )
 
 
 def _visit_to(job: Job, day: date, settings: Settings) -> PastVisit:
-    row, service = job.row, job.row.get("service", settings.default_service)
+    row, service = job.row, settings.default_service if job.row.service is None else job.row.service
     return PastVisit(
         day,
         job.id or _("row {row}", row=row.number),
         _outcome(job),
         planned_minutes=None if service is None else round(service / MINUTE, 2),
-        actual_minutes=minutes_between(row.get("actual_start"), row.get("actual_end")),
+        actual_minutes=minutes_between(row.actual_start, row.actual_end),
         due=due_date(row, settings),
         position=row.position,
-        windows=windows_text(row.get("windows", ())),
+        windows=windows_text(row.windows),
         **{name: row.get(name) for name in (*_COPIED, *_COPIED_TOO) if name in row.values},
     )
 

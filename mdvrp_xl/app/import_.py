@@ -241,7 +241,7 @@ class _Import:
             make_ids(rows, present)
             self.summary.append(_("The file has no IDs, so they are made from the name, the address and Reported."))
         tell_apart(rows, present, find_history(self.book, self._settings.day_first), self._matrix_labels, self.log)
-        refuse_repeated_ids([row for row in rows if row.get("status") not in CLOSED])
+        refuse_repeated_ids([row for row in rows if row.status not in CLOSED])
         if has_slips:
             for row in rows:
                 row.log.errors[:] = [error for error in row.log.errors if not isinstance(error, Question)]

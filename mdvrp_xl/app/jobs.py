@@ -31,7 +31,7 @@ class Job:
 
     @property
     def id(self) -> str:
-        return str(self.row.get("id", ""))
+        return self.row.id
 
     @property
     def stop(self) -> RouteRow | None:
@@ -40,7 +40,7 @@ class Job:
     @property
     def typed_in_customers(self) -> Status | None:
         """Only if it is news. A status that was there when the plan was made says nothing about today's visit."""
-        status: Status | None = self.row.get("status")
+        status = self.row.status
         is_for_a_visit = self.visit is not None or status not in ("open", "failed")
         return status if status != self.known_status and is_for_a_visit else None
 
@@ -58,7 +58,7 @@ class Job:
     @property
     def status(self) -> Status | None:
         """What its Status in Customers says, or will once Routes is copied to it."""
-        return self.reported or self.row.get("status")
+        return self.reported or self.row.status
 
     @property
     def closed_before(self) -> Hold | None:
@@ -87,11 +87,11 @@ class Job:
 
     @property
     def signature(self) -> str:
-        return signature(self.row.get("name", ""), self.row.get("address", ""), self.row.position)
+        return signature(self.row.name, self.row.address, self.row.position)
 
     @property
     def is_closed_in_customers(self) -> bool:
-        return self.row.get("status") in CLOSED
+        return self.row.status in CLOSED
 
 
 def find_jobs(

@@ -73,9 +73,9 @@ class _Corrections:
         said = {"outcome": NOT_VISITED if stop.outcome == "open" else stop.outcome, "assumed": False}
         said |= {"actual_minutes": minutes_between(stop.start, stop.end), "remark": stop.remark}
         self._past.set(visit.row, **{name: value for name, value in said.items() if value != getattr(visit, name)})
-        rows = [row for row in self._lists.customer_rows if loose(row.get("id", "")) == loose(visit.id)]
+        rows = [row for row in self._lists.customer_rows if loose(row.id) == loose(visit.id)]
         rows = [row for row in rows if last_visit(row, namesakes) == visit]
-        waiting = [row for row in rows if row.get("status") not in CLOSED]
+        waiting = [row for row in rows if row.status not in CLOSED]
         names = {"job": visit.id, "team": visit.team, "date": visit.day}
         if stop.outcome == visit.outcome == "failed" and stop.remark not in ("", visit.remark):
             for row in waiting:

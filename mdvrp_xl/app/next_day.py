@@ -54,7 +54,7 @@ def prepare_next_day(path: Path, *, only_done: bool = False) -> NextDay:
     carried = [job for job, fate in end.fates.items() if not fate.is_closed]
     changes = {job.row.number: _carried_over(job, end.fates[job]) for job in carried}
     for job in _namesakes(carried, visits, end):
-        changes[job.row.number]["available_from"] = max(tomorrow, job.row.get("available_from", tomorrow))
+        changes[job.row.number]["available_from"] = max(tomorrow, job.row.available_from or tomorrow)
 
     expired = _expired(tabs, end)
     book, tab, edits, warnings = with_visits(original, tabs.history, list(visits.values()), end.confirmed(), expired)
@@ -108,9 +108,9 @@ def _carried_over(job: Job, fate: Fate) -> dict[str, Any]:
     if was_tried or job.stop:
         values |= dict.fromkeys(("actual_start", "actual_end", "team_remark"))
         if fate == Fate.FAILED or "team_remark" in row.values:
-            values["last_remark"] = row.get("team_remark")
+            values["last_remark"] = row.team_remark
     if fate == Fate.FAILED:
-        values["visit_number"] = row.get("visit_number", 1) + 1
+        values["visit_number"] = row.visit_number + 1
     return {name: value for name, value in values.items() if value != row.get(name)}
 
 
@@ -138,9 +138,9 @@ def _teams_back(original: Snapshot, lists: Lists, tomorrow: date) -> tuple[list[
     """Available = No holds for one day."""
     editor = TableEditor(table := lists.tables[TEAMS.name])
     rows = parse_rows(table)
-    off = [row for row in rows if row.get("available") is False]
+    off = [row for row in rows if not row.available]
     computed = rows_with_formula(original, table, "available") if off else set()
-    away = [row for row in rows if row.get("off_until", date.min) >= tomorrow]
+    away = [row for row in rows if row.off_until and row.off_until >= tomorrow]
     for row in off:
         if row.number not in computed:
             editor.set(row.number, "available", True)
@@ -151,7 +151,7 @@ def _teams_back(original: Snapshot, lists: Lists, tomorrow: date) -> tuple[list[
     if left := [row for row in off if row.number in computed]:
         message = _("Off today by a formula in Available, which stays as it is: {teams}.", teams=listed(_ids(left), 50))
         lines.append(message + " " + _("Check that it is right for tomorrow."))
-    lines += [_("{team} is off until {date}.", team=row.get("id"), date=row.get("off_until")) for row in away]
+    lines += [_("{team} is off until {date}.", team=row.id, date=row.off_until) for row in away]
     return editor.edits, lines
 
 
@@ -172,7 +172,7 @@ def _date_edit(path: Path, lists: Lists, tomorrow: date) -> TabEdit:
 
 
 def _ids(rows: Sequence[Row]) -> list[str]:
-    return [row.get("id", _("row {row}", row=row.number)) for row in rows]
+    return [row.id or _("row {row}", row=row.number) for row in rows]
 
 
 def _summary(end: DayEnd, tomorrow: date, expired: int, days: int, tab: str) -> Iterator[str]:

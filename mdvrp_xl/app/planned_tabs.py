@@ -60,7 +60,7 @@ class PlannedTabs:
         """Routes is about to be rewritten, so what was typed there moves to Customers."""
         statuses = self.statuses_from_routes
         for job in self.jobs:
-            if (status := statuses.get(job.row.number)) and status != job.row.get("status"):
+            if (status := statuses.get(job.row.number)) and status != job.row.status:
                 editor.set(job.row.number, "status", status)
 
     def back_from_history(self) -> Iterator[Diagnostic]:

@@ -40,7 +40,7 @@ class OpenQuestions(InputError):
 
 def questions_about(rows: Iterable[Row]) -> list[Question]:
     """A closed job needs no minutes and no slot."""
-    asked = (q for row in rows for q in row.questions if row.get("status") not in CLOSED or q in row.log.errors)
+    asked = (q for row in rows for q in row.questions if row.status not in CLOSED or q in row.log.errors)
     return list(dict.fromkeys(asked))
 
 

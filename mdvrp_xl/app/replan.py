@@ -140,7 +140,7 @@ def _reported_statuses(current: CurrentPlan) -> dict[int, Status]:
         raise InputError(job.row.diagnostic("status", _(message, job=job.id)) for job in lost)
     planned = {index: job for index, job in enumerate(current.jobs) if job.stop}
     # Open in every row is a fresh export, and no report. The first release did not record which were there before.
-    statuses = {job.row.get("status") for job in planned.values()}
+    statuses = {job.row.status for job in planned.values()}
     is_export = statuses == {"open"} and not current.record.known_statuses
     is_export |= current.record.version == 1 and None not in statuses
     return {

@@ -62,7 +62,7 @@ def _read_week(path: Path, days: int, until: date | None) -> tuple[Week, list[Di
 
 
 def _listed(job: Job, settings: Settings) -> ListedJob:
-    row = ListedJob(job.id, "held" if job.hold else "open", job.row.get("reported"), due_date(job.row, settings))
+    row = ListedJob(job.id, "held" if job.hold else "open", job.row.reported, due_date(job.row, settings))
     return row._replace(state="closed") if job.status in CLOSED else row
 
 

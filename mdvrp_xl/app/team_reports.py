@@ -32,9 +32,9 @@ def from_own_teams(reports: Sequence[TeamReport], tabs: PlannedTabs, log: Log) -
     """Those whose team is known and which no other team sent, each with its team's ID."""
     table, addresses = tabs.lists.tables.get(TEAMS.name), dict[str, set[str]]()
     for row in (row for row in (parse_rows(table) if table else ()) if "id" in row.values):
-        addresses[row.get("id")] = set()
+        addresses[row.id] = set()
         with suppress(ValueError):
-            addresses[row.get("id")] = {address.lower() for address in parse_addresses(row.get("email", ""))}
+            addresses[row.id] = {address.lower() for address in parse_addresses(row.email)}
     teams = list(dict.fromkeys([*addresses, *(tabs.record.routes if tabs.record else ())]))
     for report in reports:
         found = [teams[at] for at in labelled(report.team, teams)]

@@ -34,7 +34,7 @@ class AddressRow:
 
     @property
     def name(self) -> str:
-        return f"{self.row.table.tab.name}: {self.row.get('id', '')}"
+        return f"{self.row.table.tab.name}: {self.row.id}"
 
     @property
     def is_readable(self) -> bool:
@@ -59,7 +59,7 @@ class AddressRow:
 
 def compare_rows(rows: Iterable[Row], memory: AddressMemory) -> list[AddressRow]:
     """Adds the corrections that were typed since to `memory`."""
-    entries = [AddressRow(row, row.position, row.get("located")) for row in rows]
+    entries = [AddressRow(row, row.position, row.located) for row in rows]
     held = {(entry.checksum, spot(entry.position)) for entry in entries if any(entry.address)}
     by_name, by_spot = defaultdict(list), defaultdict(list)
     for known in memory.rows:
@@ -90,7 +90,7 @@ def _compare(
 ) -> None:
     same_address = [known for known in namesakes if known.address == entry.checksum]
     same_spot = [known for known in (*same_address, *namesakes) if spot(known.position) == spot(entry.position)]
-    known, typed = next(iter(same_spot), None), entry.row.get("position") or _linked(entry.row)
+    known, typed = next(iter(same_spot), None), entry.row.coordinates or _linked(entry.row)
     if entry.position is None:
         # Whatever is typed for it next is a correction.
         entry.located, entry.origin = None, "asked" if any(k.origin != "given" for k in same_address) else None
@@ -117,6 +117,6 @@ def _compare(
 
 def _linked(row: Row) -> LatLon | None:
     try:
-        return parse_position(row.get("address")) if find_link(row.get("address", "")) else None
+        return parse_position(row.address) if find_link(row.address) else None
     except CellProblem:
         return None

@@ -57,7 +57,7 @@ class Locator:
         self.editors = {name: TableEditor(table) for name, table in lists.tables.items()}
 
     def locate_all(self) -> None:
-        self._locate([entry for entry in self.rows if entry.row.get("status") not in CLOSED], set(self.rows))
+        self._locate([entry for entry in self.rows if entry.row.status not in CLOSED], set(self.rows))
 
     def locate_day(self, overrides: Mapping[str, object] | None = None) -> Lists:
         """Locates the rows that need it for their travel times, and returns the lists as the edits will leave them.
@@ -79,12 +79,12 @@ class Locator:
 
     def flags(self, entries: Sequence[AddressRow]) -> Iterator[Diagnostic]:
         for entry in entries:
-            if entry.outdated and entry.row.get("status") not in CLOSED:
+            if entry.outdated and entry.row.status not in CLOSED:
                 message = _(
                     "The address of {name} has changed, but its coordinates have not, so a team may go to the old "
                     "place. Type the new ones, or clear them to have them found on a map. If they are still right, "
                     "change their last digit.",
-                    name=entry.row.get("id", ""),
+                    name=entry.row.id,
                 )
                 yield entry.row.diagnostic("address", message)
 
@@ -143,7 +143,7 @@ class Locator:
     def _locate(self, entries: Sequence[AddressRow], wanted: Collection[AddressRow]) -> None:
         """Looks up the outdated entries and the `wanted` ones with no position, and applies the corrections."""
         entries = [entry for entry in entries if self._map and entry.is_readable and any(entry.address)]
-        ours = [entry for entry in entries if entry.origin == "filled" and entry.row.get("status") not in CLOSED]
+        ours = [entry for entry in entries if entry.origin == "filled" and entry.row.status not in CLOSED]
         missing = [entry for entry in entries if entry.position is None and entry in wanted]
         missing += [entry for entry in ours if entry.outdated]
         if (missing or TAB in self._book.names) and names_a_map(self._lists):
@@ -190,7 +190,7 @@ class Locator:
             for entry in entries:
                 _set_position(editor, entry, entry.row.number in computed)
         for entry in self.rows:
-            if entry.located != entry.row.get("located"):
+            if entry.located != entry.row.located:
                 self.editors[entry.row.table.tab.name].set(entry.row.number, "located", entry.located)
 
 
@@ -219,7 +219,7 @@ def _set_position(editor: TableEditor, entry: AddressRow, has_formula: bool) -> 
 
 def _question(entry: AddressRow, matches: Sequence["AddressMatch"]) -> Diagnostic:
     row = entry.row
-    facts = {"name": row.get("id", ""), "address": entry.address, "cell": _position_cell(row)}
+    facts = {"name": row.id, "address": entry.address, "cell": _position_cell(row)}
     if matches:
         choices = [f"{match.label} ({match.position[0]:.6f}, {match.position[1]:.6f})" for match in matches]
         more = [_("{n} more", n=len(choices) - _MOST_CHOICES)] * (len(choices) > _MOST_CHOICES)

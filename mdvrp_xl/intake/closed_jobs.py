@@ -22,24 +22,24 @@ class ClosedJobs:
 
     def takes_status(self, new: Row, old: Row) -> bool:
         """Open is never news: over a blank, a replan would take it for a visit that did not take place."""
-        theirs, ours = new.get("status"), old.get("status")
+        theirs, ours = new.status, old.status
         if theirs in CLOSED:
             return True
         if ours in CLOSED:
-            self._in_list.append(old.get("id"))
+            self._in_list.append(old.id)
             return False
         if (theirs, ours) == ("open", "on hold"):
             if "status" in old.own_words or "status" in old.derived:
                 return True  # The hold is in the ticket system's words, so it is the system's to lift.
-            self._on_hold.append(old.get("id"))
+            self._on_hold.append(old.id)
         return theirs != "open" and (theirs, ours) != ("started", "failed")
 
     def comes_back(self, new: Row, closing: PastVisit) -> bool:
         """For a job that is no longer in the list. If the export has it as closed, that settles an assumption."""
-        if new.get("status") in CLOSED:
-            self.history.confirm(closing, new.get("status"))
+        if new.status in CLOSED:
+            self.history.confirm(closing, new.status)
             return False
-        (self._assumed if closing.assumed else self._in_history).append(new.get("id"))
+        (self._assumed if closing.assumed else self._in_history).append(new.id)
         return closing.assumed
 
     def warnings(self) -> Iterator[str]:

@@ -56,12 +56,12 @@ def merge(
     counterparts = _counterparts(incoming, present, set(closings), today or date.today(), log)
     free_rows, closed, new_rows = table.free_rows(), ClosedJobs(HistoryEditor(history)), []
     for new in incoming:
-        old, is_closed = counterparts.get(new.number), new.get("status") in CLOSED
+        old, is_closed = counterparts.get(new.number), new.status in CLOSED
         closing = closings.get(new.number)
         if old is None and closing and not closed.comes_back(new, closing):
             confirms = closing.assumed
             result.updated, result.unchanged = result.updated + confirms, result.unchanged + (not confirms)
-            news.closed += [new.get("id")] * confirms
+            news.closed += [new.id] * confirms
             continue
         number = old.number if old else next(free_rows)
         changes = _changes(new, old, theirs.get(new.number, {}), cells.get(number, {})) | positions.changes(
@@ -78,15 +78,15 @@ def merge(
             _warn_of_own_cells(new, old, set(changes), log)
         if old is None:
             new_rows.append(number)
-            (news.closed if is_closed else news.new).append(new.get("id"))
+            (news.closed if is_closed else news.new).append(new.id)
         elif not changed:
             result.unchanged += 1
         else:
             result.updated += 1
-            if is_closed and old.get("status") not in CLOSED:
-                news.closed.append(old.get("id"))
+            if is_closed and old.status not in CLOSED:
+                news.closed.append(old.id)
             else:
-                news.changed.setdefault(old.get("id"), []).extend(changed)
+                news.changed.setdefault(old.id, []).extend(changed)
     result.added, result.new_rows, result.history_edits = len(new_rows), new_rows, closed.history.edits
     for message in (*closed.warnings(), *positions.warnings()):
         log.warn(message, table.name)
@@ -100,11 +100,11 @@ def _settle_status(changes: dict[str, Any], new: Row, old: Row, is_taken: bool) 
     """A status that Values derives from another column follows that column, unless the Status cell is filled."""
     if not is_taken:
         changes.pop("status", None)
-    if "status" in new.derived and new.get("status") != old.get("status"):
+    if "status" in new.derived and new.status != old.status:
         if is_taken and "status" in old.values and "status" not in old.derived:
             changes["status"] = None
-        elif not is_taken and old.get("status") in CLOSED and "status" in old.derived:
-            changes["status"] = old.get("status")
+        elif not is_taken and old.status in CLOSED and "status" in old.derived:
+            changes["status"] = old.status
 
 
 def _settle_day(changes: dict[str, Any], old: Row) -> None:
@@ -120,7 +120,7 @@ def _warn_of_own_cells(new: Row, old: Row, written: set[str], log: Log) -> None:
         if name in new.values and not _is_same(new.get(name), old.get(name)):
             message = _(
                 "{job} has changed, and Values gives it another {column}. This cell counts until you clear it.",
-                job=old.get("id"),
+                job=old.id,
                 column=old.table.header(name),
             )
             log.warnings.append(old.diagnostic(name, message))
@@ -151,19 +151,17 @@ def _counterparts(
     incoming: Sequence[Row], present: Sequence[Row], in_history: set[int], today: date, log: Log
 ) -> dict[int, Row]:
     """By the incoming row. Where rows share an ID, the most alike go together."""
-    index, exact = Labels(row.get("id") for row in present), {row.get("id") for row in incoming}
+    index, exact = Labels(row.id for row in present), {row.id for row in incoming}
     pairs = []
     for new in incoming:
         # 007 is the list's 7, unless the file has a 7 as well.
-        found = [present[at] for at in index.matches(new.get("id"))]
-        found = [old for old in found if old.get("id") == new.get("id") or old.get("id") not in exact]
+        found = [present[at] for at in index.matches(new.id)]
+        found = [old for old in found if old.id == new.id or old.id not in exact]
         if len(rivals := [old for old in found if _is_plainly_open(old)]) > 1:
-            message = _(
-                'The ID "{id}" is also in row {row}. Give each row its own.', id=new.get("id"), row=rivals[0].number
-            )
+            message = _('The ID "{id}" is also in row {row}. Give each row its own.', id=new.id, row=rivals[0].number)
             log.errors.append(rivals[1].diagnostic("id", message))
         for old in found:
-            is_closed, was_closed = new.get("status") in CLOSED, old.get("status") in CLOSED
+            is_closed, was_closed = new.status in CLOSED, old.status in CLOSED
             is_same = is_same_job(facts(new), facts(old))
             is_same &= not (was_closed and is_later_job(new, old.values, today))
             if is_same or not (new.number in in_history or (was_closed and not is_closed)):
@@ -179,7 +177,7 @@ def _counterparts(
 
 def _is_plainly_open(row: Row) -> bool:
     is_dated = not (row.is_blank("visit_date") and row.is_blank("available_from"))
-    return row.get("status") not in (*CLOSED, "on hold") and not is_dated
+    return row.status not in (*CLOSED, "on hold") and not is_dated
 
 
 def _changes(new: Row, old: Row | None, theirs: Mapping[str, Value], ours: Mapping[str, Value]) -> dict[str, Any]:
@@ -208,7 +206,7 @@ def _has_one_window(row: Row) -> bool:
 def _replaces_appointment(new: Row, old: Row, theirs: Mapping[str, Value]) -> bool:
     """Then a bound that the ticket leaves open must go: half of each window is a time that nobody agreed to."""
     given = {name: new.get(name) for name in BOUNDS if name in new.values and name not in new.derived}
-    is_moved = "visit_date" in old.values and new.get("visit_date", old.get("visit_date")) != old.get("visit_date")
+    is_moved = old.visit_date is not None and new.visit_date not in (None, old.visit_date)
     if "windows" in new.values and "windows" not in new.derived:
         return True
     if "windows" in theirs and "windows" not in new.own_words:

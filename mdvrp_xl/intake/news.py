@@ -29,5 +29,5 @@ class TicketNews:
             yield _(
                 "Gone from the export, but still open here: {jobs}. "
                 "They stay until you set their Status to Done or Cancelled.",
-                jobs=listed([row.get("id") for row in gone], _MOST),
+                jobs=listed([row.id for row in gone], _MOST),
             )

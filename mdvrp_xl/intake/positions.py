@@ -30,9 +30,9 @@ class Positions:
         address = {name: new.get(name) for name in ADDRESS_FIELDS if name in new.values and name not in new.derived}
         position = None if new.derived & set(POSITION_FIELDS) else new.position
         if old is None:
-            located = {"located": new.get("located")} if position and "located" in new.values else {}
+            located = {"located": new.located} if position and "located" in new.values else {}
             return address | (_cells(position, table) if position else {}) | located
-        id_, now, last = old.get("id"), Exported.of(new), self.earlier and self.earlier.last(old.get("id"))
+        id_, now, last = old.id, Exported.of(new), self.earlier and self.earlier.last(old.id)
         position = None if position == (0, 0) else position  # which is how some systems say that they have none
         address = {name: text for name, text in address.items() if text != old.get(name)}
         is_elsewhere = any(name in old.values and key(text) != key(old.get(name)) for name, text in address.items())
@@ -42,12 +42,12 @@ class Positions:
             self._corrected.append(id_)
         is_stale = bool(last and last.position == now.position)
         if position and not (is_stale and (old.position or self.has_map)):
-            located = {"located": new.get("located")} if old.get("located") != new.get("located") else {}
+            located = {"located": new.located} if old.located != new.located else {}
             return address | (_cells(position, table) if is_shifted else {}) | located
         if is_shifted and old.position and not is_elsewhere and "located" not in old.values:
             self._corrected.append(id_)
         is_more_exact = "located" in old.values and any(name not in old.values for name in address)
-        if (is_elsewhere or is_more_exact) and not {new.get("status"), old.get("status")} & set(CLOSED):
+        if (is_elsewhere or is_more_exact) and not {new.status, old.status} & set(CLOSED):
             if self.has_map and not (position and _is_same(position, old.position)):
                 self._cleared += [id_] * bool(old.position)
                 return address | dict.fromkeys(name for name in (*POSITION_FIELDS, "located") if not old.is_blank(name))

@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import takewhile
+from typing import Any
 
 from mdvrp_xl.i18n import _, ngettext
 from mdvrp_xl.intake import solver_layout as layout
@@ -161,7 +162,7 @@ def _as_depot(row: Row) -> Row:
 
 
 def _as_customer(row: Row) -> Row:
-    values = row.values | ({"name": row.get("id")} if "id" in row.values else {})
+    values: dict[str, Any] = row.values | ({"name": row.id} if "id" in row.values else {})
     if load := max(values.pop("pickup", 0), values.pop("delivery", 0)):
         values["load"] = load
     if visit := values.pop("visit", ""):
@@ -190,11 +191,11 @@ def _read_teams(grid: Grid, depots: Sequence[Row], log: Log) -> list[Row]:
     if not headers or not (table := locate(layout.with_headers(grid, headers), _VEHICLES, log)):
         log.warn(_("The columns here are not recognised, so no vehicle is imported. List them on Teams."), grid.name)
         return []
-    names = Labels(depot.get("id", "") for depot in depots)
+    names = Labels(depot.id for depot in depots)
     teams: dict[str, dict[str, object]] = {}
     faulty, name = [], depots[0].get("id", "") if len(depots) == 1 else ""
     for row in parse_rows(table):
-        name = row.get("depot", name)  # It may be given on a depot's first row only.
+        name = row.depot or name  # It may be given on a depot's first row only.
         if row.get("count") == 0:
             continue
         if (at := names.find(name)) is None:
@@ -202,7 +203,7 @@ def _read_teams(grid: Grid, depots: Sequence[Row], log: Log) -> list[Row]:
         elif not 0 <= row.get("count", 0) <= limits.MAX_TEAMS - len(teams):
             row.error("count", _("Type a number from 0 up, and at most {most} in all.", most=limits.MAX_TEAMS))
         elif (values := _team(row, depots[at])) and not row.log.errors:
-            stem = f"{values['depot']} {row.get('type')}"
+            stem = f"{values['depot']} {row.type}"
             free = (f"{stem} {n}" for n in range(1, limits.MAX_TEAMS + 1) if f"{stem} {n}" not in teams)
             for _vehicle in range(row.get("count")):
                 team = next(free)
@@ -236,14 +237,14 @@ def _vehicle_headers(grid: Grid) -> dict[int, str]:
 
 
 def _team(row: Row, depot: Row) -> dict[str, object]:
-    values = {"depot": depot.get("id")} | {name: row.get(name) for name in ("capacity", "start") if name in row.values}
-    if "start" in row.values and "hours" in row.values:
-        end, closes = row.get("start") + round(row.get("hours")), depot.get("latest", DAY)
+    values = {"depot": depot.id} | {name: row.get(name) for name in ("capacity", "start") if name in row.values}
+    if row.start is not None and "hours" in row.values:
+        end, closes = row.start + round(row.get("hours")), DAY if depot.latest is None else depot.latest
         closes = closes if closes < DAY - MINUTE else DAY  # 23:59 stands for no limit.
         if end > DAY == closes:
             row.warn("hours", _("This working time runs past midnight, so the teams end at 24:00. Check their End."))
         values["end"] = min(end, closes)
-        if min(end, closes) <= row.get("start"):
+        if min(end, closes) <= row.start:
             row.error("hours", _("This leaves no time to work. Check it, and the depot's time window."))
     elif "hours" in row.values:
         row.warn("hours", _("With no start time, the working time is not imported. Give the teams a Start and an End."))

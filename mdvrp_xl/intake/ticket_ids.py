@@ -38,18 +38,18 @@ def make_ids(rows: Sequence[Row], present: Sequence[Row]) -> None:
     groups: dict[str, list[Row]] = defaultdict(list)
     known: dict[str, list[Row]] = defaultdict(list)
     for row in rows:
-        where = [key(row.get(name, "")) for name in ("name", "address", "town")]
-        what = (where if any(where[:2]) else (row.position, row.get("place")), str(row.get("reported")))
+        where = [key(text) for text in (row.name, row.address, row.town)]
+        what = (where if any(where[:2]) else (row.position, row.place), str(row.reported))
         groups[f"J{digest(what, 8).upper()}"].append(row)
     for old in present:
-        known[old.get("id").partition("-")[0]].append(old)
+        known[old.id.partition("-")[0]].append(old)
     for base, group in groups.items():
         pairs = sorted(((new, old) for new in group for old in known[base]), key=lambda pair: -_agreement(*pair))
         given = set()
         for new, old in pairs:
-            if "id" not in new.values and old.get("id") not in given:
-                new.values["id"] = old.get("id")
-                given.add(old.get("id"))
+            if "id" not in new.values and old.id not in given:
+                new.values["id"] = old.id
+                given.add(old.id)
         names = (f"{base}-{n}" if n > 1 else base for n in count(1))
         for new in (row for row in group if "id" not in row.values):
             new.values["id"] = next(name for name in names if name not in given)
@@ -67,15 +67,15 @@ def tell_apart(
     `labels` gives those of Travel times: numbers that both stand there are told apart already.
     """
     rows = [row for row in rows if "id" in row.values]
-    exported, here = {row.get("id") for row in rows}, {row.get("id") for row in present}
+    exported, here = {row.id for row in rows}, {row.id for row in present}
     visits = history.visits_to(exported | set(map(_with_ending, exported)))
     others: dict[str, dict[str, dict]] = defaultdict(dict)
     for visit in (visit for found in visits.values() for visit in found):
         others[loose(visit.id)][visit.id] = visit._asdict()
     for old in present:
-        others[loose(old.get("id"))][old.get("id")] = facts(old)
+        others[loose(old.id)][old.id] = facts(old)
     for row in rows:
-        id_, renamed = row.get("id"), _with_ending(row.get("id"))
+        id_, renamed = row.id, _with_ending(row.id)
         alike = others[loose(id_)]
         if renamed in here or (renamed in visits and id_ not in here):
             row.values["id"] = renamed

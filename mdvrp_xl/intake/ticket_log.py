@@ -55,8 +55,8 @@ class TicketLog:
     def add(self, source: Path, rows: Sequence[Row], present: Iterable[Row]) -> None:
         """A file follows an earlier export if it has half of its open tickets, or its name and one of its tickets."""
         name = digest(key(_DATE_OR_COPY.sub("", source.stem)), _LENGTH)
-        self._present = {_key(row.get("id")): row for row in sorted(present, key=_is_open)}
-        tickets = {_key(row.get("id")): row for row in sorted(rows, key=_is_open) if "id" in row.values}
+        self._present = {_key(row.id): row for row in sorted(present, key=_is_open)}
+        tickets = {_key(row.id): row for row in sorted(rows, key=_is_open) if "id" in row.values}
         shared = Counter(entry.export for ticket, entry in self._entries.items() if ticket in tickets)
         missing = Counter(entry.export for ticket, entry in self._open_entries() if ticket not in tickets)
         earlier = {export for export, n in shared.items() if export == name or n >= missing[export]}
@@ -102,4 +102,4 @@ def _key(id_: str) -> str:
 
 
 def _is_open(row: Row) -> bool:
-    return row.get("status") not in CLOSED
+    return row.status not in CLOSED

@@ -8,7 +8,7 @@ from datetime import date
 from typing import Literal, NamedTuple
 
 Status = Literal["open", "started", "done", "failed", "cancelled", "on hold"]  # as people type it
-CLOSED: tuple[Status, ...] = ("done", "cancelled")
+CLOSED: tuple[Literal["done", "cancelled"], ...] = ("done", "cancelled")
 WORKED: tuple[Status, ...] = ("started", "done", "failed")  # a team has been there
 
 # What is assumed follows from the plan's times alone: nobody has reported it.

@@ -17,8 +17,8 @@ _SAME_SPOT = 0.001  # degrees, about 100 m
 
 def last_visits(history: History, rows: Sequence[Row]) -> dict[int, PastVisit]:
     """By row, for the jobs that History knows."""
-    visits = history.visits_to({row.get("id") for row in rows if "id" in row.values})
-    last = {row.number: last_visit(row, visits.get(row.get("id"), ())) for row in rows}
+    visits = history.visits_to({row.id for row in rows if row.id})
+    last = {row.number: last_visit(row, visits.get(row.id, ())) for row in rows}
     return {number: visit for number, visit in last.items() if visit}
 
 

@@ -115,7 +115,7 @@ def read_lists(
 
 
 def with_done_rows(lists: Lists) -> Selection:
-    return Selection(keep=frozenset(row.number for row in lists.customer_rows if row.get("status") == "done"))
+    return Selection(keep=frozenset(row.number for row in lists.customer_rows if row.status == "done"))
 
 
 def _rows(book: InputBook, tab: Tab, limit: int, lists: Lists) -> list[Row]:
@@ -132,16 +132,16 @@ def _rows(book: InputBook, tab: Tab, limit: int, lists: Lists) -> list[Row]:
     if not rows and tab != CUSTOMERS:
         cell = table.cell(table.first_free_row, "id")
         lists.log.error(_(_NONE[tab.name]), table.name, cell)
-    refuse_repeated_ids([row for row in rows if row.get("status") not in CLOSED])
+    refuse_repeated_ids([row for row in rows if row.status not in CLOSED])
     return rows
 
 
 def hold_of(row: Row, status: Status | None, today: date) -> Hold | None:
-    return hold_on(today, status, row.get("visit_date"), row.get("available_from"))
+    return hold_on(today, status, row.visit_date, row.available_from)
 
 
 def is_priority(row: Row) -> bool:
-    return row.get("priority", False) or row.get("asap", False)
+    return row.priority or row.asap
 
 
 def may_be_priority(row: Row) -> bool:
@@ -150,30 +150,30 @@ def may_be_priority(row: Row) -> bool:
 
 def _is_for_today(row: Row, lists: Lists) -> bool:
     """A row that is not, is listed as closed or held. Its faults do not matter today."""
-    if status := lists.selection.statuses.get(row.number, row.get("status")):
+    if status := lists.selection.statuses.get(row.number, row.status):
         row.values["status"] = status
     if lists.selection.only is not None and row.number not in lists.selection.only:
         return False
     if row.number in lists.selection.keep:
         return True
     if status in CLOSED:
-        lists.closed.append(row.get("id", ""))
+        lists.closed.append(row.id)
         return False
     if hold := lists.selection.holds.get(row.number) or hold_of(row, status, lists.plan_date):
-        lists.held.append(HeldJob(row.get("id", f"row {row.number}"), hold, is_priority(row), row.get("name", "")))
+        lists.held.append(HeldJob(row.id or f"row {row.number}", hold, is_priority(row), row.name))
         check_night_before(row, lists.teams, lists.plan_date, lists.log)
     return hold is None
 
 
 def _site(row: Row) -> Site:
     source = "id" if row.is_blank("place") else "place"
-    label = "" if source in row.unreadable else row.get(source, "")
+    label = "" if source in row.unreadable else row.place or row.id
     table, number = row.table, row.number
     position_field = next((f for f in ("latitude", "position") if f in row.values), "latitude")
     position_cell = table.cell(number, position_field if position_field in table.columns else "position")
     cells = table.cell(number, source), position_cell
-    may_share = source == "place" or row.get("status") in CLOSED  # An open row may have a closed one's ID.
-    return Site(row.get("id", ""), label, may_share, row.position, table.name, number, *cells)
+    may_share = source == "place" or row.status in CLOSED  # An open row may have a closed one's ID.
+    return Site(row.id, label, may_share, row.position, table.name, number, *cells)
 
 
 def _position(row: Row) -> LatLon | None:
@@ -186,7 +186,7 @@ def _position(row: Row) -> LatLon | None:
 def _add_depots(lists: Lists, rows: list[Row]) -> None:
     lists.depot_rows = rows
     for row in rows:
-        lists.depots.append(Depot(row.get("id", ""), row.get("name", ""), _position(row)))
+        lists.depots.append(Depot(row.id, row.name, _position(row)))
         lists.sites.append(_site(row))
         lists.log.add(row.log)
 
@@ -205,7 +205,7 @@ def _add_places(book: InputBook, lists: Lists, teams: list[Row]) -> None:
     if table and (ours := rows if is_strict else ends.places):
         lists.tables[PLACES.name], lists.depot_rows = table, [*lists.depot_rows, *ours]
     for row in ends.places:
-        lists.depots.append(Depot(row.get("id", ""), row.get("name", ""), _position(row), "place"))
+        lists.depots.append(Depot(row.id, row.name, _position(row), "place"))
         lists.sites.append(_site(row))
         lists.log.add(row.log)
     lists.teams = [replace(team, start_at=a, end_at=b) for team, (a, b) in zip(lists.teams, ends.nodes, strict=True)]
@@ -289,7 +289,7 @@ def _check_questions(row: Row, lists: Lists, has_default_service: bool) -> None:
 
 
 def _check_times(row: Row, tab: SettingsTab, has_default_service: bool) -> None:
-    service = row.get("service", 0)
+    service = row.service or 0
     if row.is_blank("service") and not has_default_service:
         row.error(
             "service",
@@ -312,22 +312,22 @@ def _check_times(row: Row, tab: SettingsTab, has_default_service: bool) -> None:
 
 
 def _check_dates(row: Row, today: date) -> None:
-    if (visit_date := row.get("visit_date", today)) < today and row.get("status") not in CLOSED:
+    if (visit_date := row.visit_date or today) < today and row.status not in CLOSED:
         row.warn(
             "visit_date",
             _(
                 "The {column} of {job}, {visit_date}, is past, so the job is open again.",
                 column=row.table.header("visit_date"),
-                job=row.get("id"),
+                job=row.id,
                 visit_date=visit_date,
             ),
         )
-    if row.get("commitment", 0) > _LONGEST_COMMITMENT:
+    if (row.commitment or 0) > _LONGEST_COMMITMENT:
         row.warn("commitment", _("The commitment is over 10,000 hours, so the job has no due date. Check its unit."))
 
 
 def _check_skills(row: Row, offered: list[str]) -> None:
-    for skill in sorted(row.get("skills", frozenset()).difference(offered)):
+    for skill in sorted(row.skills.difference(offered)):
         if near := [other for other in offered if likeness(key(skill), key(other)) >= SAME]:
             row.warn(
                 "skills",
@@ -341,7 +341,7 @@ def _check_skills(row: Row, offered: list[str]) -> None:
 
 def _usual(row: Row, lists: Lists, depots: _Known, teams: _Known) -> tuple[int | None, int | None]:
     """The customer's usual depot and team. One that is unknown is an error only where it would bind."""
-    locked, assignment = row.get("locked", False), lists.settings.assignment
+    locked, assignment = row.locked, lists.settings.assignment
     team_binds = locked or assignment == "team" or (assignment == "depot" and row.is_blank("depot"))
     depot = depots.find(row, "depot", locked or assignment == "depot" or (team_binds and row.is_blank("team")))
     team = teams.find(row, "team", team_binds)
@@ -362,7 +362,7 @@ def _usual(row: Row, lists: Lists, depots: _Known, teams: _Known) -> tuple[int |
                 "The job is locked to {owner}, which works from {home}, not from {typed}. Change {depot} or {team}.",
                 owner=lists.teams[team].id,
                 home=lists.depots[home].id,
-                typed=row.get("depot"),
+                typed=row.depot,
                 **row.headers("depot", "team"),
             ),
         )
@@ -371,37 +371,46 @@ def _usual(row: Row, lists: Lists, depots: _Known, teams: _Known) -> tuple[int |
 
 def due_date(row: Row, settings: Settings) -> date | None:
     """A commitment that runs out on a day off must be met on the working day before."""
-    reported, commitment = row.get("reported"), row.get("commitment", settings.commitment_hours * HOUR)
+    reported = row.reported
+    commitment = settings.commitment_hours * HOUR if row.commitment is None else row.commitment
     if "due" in row.values or reported is None or commitment > _LONGEST_COMMITMENT:
-        return row.get("due")
+        return row.due
     last = (reported + timedelta(seconds=commitment)).date()
     days = (last - timedelta(back) for back in range((last - reported.date()).days + 1))
     return next((day for day in days if day.weekday() in settings.working_days), last)
 
 
 def _customer(row: Row, lists: Lists, depot: int | None, team: int | None) -> Customer:
-    due, status = due_date(row, lists.settings), row.get("status")
+    due, status = due_date(row, lists.settings), row.status
+    service = (lists.settings.default_service or 0) if row.service is None else row.service
     return Customer(
-        row.get("id", ""),
-        round(min(row.get("service", lists.settings.default_service or 0), DAY)),
+        row.id,
+        round(min(service, DAY)),
         priority=is_priority(row),
-        important=row.get("important", False),
-        asap=row.get("asap", False),
-        has_visit_date=row.get("visit_date") == lists.plan_date,
+        important=row.important,
+        asap=row.asap,
+        has_visit_date=row.visit_date == lists.plan_date,
         due_today=due is not None and due <= lists.plan_date,
-        skills=row.get("skills", frozenset()),
+        skills=row.skills,
         load=row.amount("load") or 0,
         depot=depot,
         team=team,
-        locked=row.get("locked", False),
+        locked=row.locked,
         status=status if status in CLOSED else None,
         known_status=None if status in CLOSED else status,
-        visit_number=row.get("visit_number", 1),
+        visit_number=row.visit_number,
         row=row.number,
         due=due,
         position=_position(row),
-        located=row.get("located") if row.position else None,
-        **{name: row.get(name, "") for name in (*ADDRESS_FIELDS, "name", "phone", "notes", "last_remark", "type")},
+        located=row.located if row.position else None,
+        name=row.name,
+        address=row.address,
+        town=row.town,
+        postcode=row.postcode,
+        phone=row.phone,
+        notes=row.notes,
+        last_remark=row.last_remark,
+        type=row.type,
     )
 
 

@@ -71,10 +71,10 @@ def _pass_over_faults(rows: list[Row], column: Column) -> None:
 def refuse_repeated_ids(rows: list[Row]) -> None:
     first: dict[str, Row] = {}
     for row in rows:
-        if "id" in row.values and (earlier := first.setdefault(row.get("id").casefold(), row)) is not row:
+        if "id" in row.values and (earlier := first.setdefault(row.id.casefold(), row)) is not row:
             row.error(
                 "id",
-                _('The ID "{id}" is also in row {row}. Give each row its own.', id=row.get("id"), row=earlier.number),
+                _('The ID "{id}" is also in row {row}. Give each row its own.', id=row.id, row=earlier.number),
             )
             row.unreadable["id"] = []
 
@@ -126,7 +126,7 @@ def _parse_row(table: Table, record: RawRow, columns: list[Column], context: dic
     for given, other, message in _HALF_POSITIONS:
         if given in row.values and row.is_blank(other):
             row.error(other if other in table.columns else given, _(message))
-    if find_link(row.get("address", "")) and all(map(row.is_blank, ("latitude", "longitude", "position"))):
+    if find_link(row.address) and all(map(row.is_blank, ("latitude", "longitude", "position"))):
         _take_position(row, "address", row.address)
     return row
 

@@ -21,23 +21,24 @@ def read_team(row: Row, depot: int, tab: SettingsTab, plan_date: date) -> Team:
     """What is wrong goes to the row's log."""
     shift = _shift(row, tab)
     return Team(
-        row.get("id", ""),
+        row.id,
         depot,
         *shift,
-        available=row.get("available", True) and row.get("off_until", date.min) < plan_date,
-        skills=row.get("skills", frozenset()),
+        available=row.available and (row.off_until or date.min) < plan_date,
+        skills=row.skills,
         capacity=row.amount("capacity"),
-        name=row.get("name", ""),
-        email=row.get("email", ""),
+        name=row.name,
+        email=row.email,
         break_rule=_break(row, tab, shift),
         overtime=_minutes(row, "overtime") or 0,
         max_jobs=_max_jobs(row),
-        language=row.get("language", ""),
+        language=row.language,
     )
 
 
 def _shift(row: Row, tab: SettingsTab) -> Interval:
-    start, end = row.get("start", tab.settings.day_start), row.get("end", tab.settings.day_end)
+    start = tab.settings.day_start if row.start is None else row.start
+    end = tab.settings.day_end if row.end is None else row.end
     if is_shift_in_doubt(row, tab):
         return start, end
     if "end" not in row.values and end <= start:
@@ -64,7 +65,7 @@ def is_shift_in_doubt(row: Row, tab: SettingsTab) -> bool:
 
 
 def _break(row: Row, tab: SettingsTab, shift: Interval) -> BreakRule | None:
-    rule = team_break(tab.settings, shift, _minutes(row, "break_length"), *map(row.get, _BREAK_FIELDS[1:]))
+    rule = team_break(tab.settings, shift, _minutes(row, "break_length"), row.break_earliest, row.break_latest)
     own = [name for name in _BREAK_FIELDS if name in row.values]
     if not own or row.unreadable.keys() & _BREAK_FIELDS or shift[1] <= shift[0] or is_shift_in_doubt(row, tab):
         return rule
@@ -130,12 +131,12 @@ def _minutes(row: Row, name: str) -> int | None:
 
 
 def _max_jobs(row: Row) -> int | None:
-    if row.get("max_jobs", 0) < 0:
+    if (row.max_jobs or 0) < 0:
         row.reject(
             "max_jobs",
             _("{max_jobs} is negative. Type 0 or more, or leave it blank for no limit.", **row.headers("max_jobs")),
         )
-    return row.get("max_jobs")
+    return row.max_jobs
 
 
 class TeamEnds:
@@ -143,7 +144,7 @@ class TeamEnds:
 
     def __init__(self, depots: Sequence[Row], places: Sequence[Row], teams: Sequence[Row], log: Log) -> None:
         self._rows, self._depots, self._log = [*depots, *places], len(depots), log
-        self._ids, self._names = (Labels(row.get(name, "") for row in self._rows) for name in ("id", "name"))
+        self._ids, self._names = Labels(row.id for row in self._rows), Labels(row.name for row in self._rows)
         self.has_faults = False
         found = [{name: at for name in END_FIELDS if (at := self._find(row, name)) is not None} for row in teams]
         used = sorted({at for ends in found for at in ends.values() if self._depots <= at < len(self._rows)})
@@ -165,7 +166,7 @@ class TeamEnds:
             message = _(
                 '"{typed}" is not an ID on Depots or on Places. Add it to a tab named Places, or use one of {ids}.',
                 typed=typed,
-                ids=listed([LAST_JOB.id] * (name == "end_at") + [r.get("id") for r in self._rows if r.get("id")]),
+                ids=listed([LAST_JOB.id] * (name == "end_at") + [r.id for r in self._rows if r.id]),
             )
         elif len(matches) > 1:
             one, other = (self._cell(at) for at in matches[:2])

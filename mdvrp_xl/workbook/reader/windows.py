@@ -18,7 +18,7 @@ _REMEDY = N_("Use the 24-hour clock, such as 14:00.")
 
 def read_windows(row: Row, has_night: bool) -> list[OpenInterval]:
     """As times of day. What is wrong goes to the row's log."""
-    earliest, latest = row.get("earliest"), row.get("latest")
+    earliest, latest = row.earliest, row.latest
     if latest == 0:
         # A formula that looks up a blank cell gives 0.
         row.error(
@@ -28,7 +28,7 @@ def read_windows(row: Row, has_night: bool) -> list[OpenInterval]:
                 **row.headers("latest"),
             ),
         )
-    elif latest is not None and latest < (earliest or 0):
+    elif earliest is not None and latest is not None and latest < earliest:
         message = _(
             "{latest} ({end}) is before {earliest} ({start}).",
             end=clock(latest),
@@ -44,9 +44,9 @@ def read_windows(row: Row, has_night: bool) -> list[OpenInterval]:
 
 def check_night_before(row: Row, teams: Sequence[Team], plan_date: date, log: Log) -> None:
     """A job that is held for tomorrow may be meant for tonight's shift."""
-    if row.get("visit_date") != plan_date + timedelta(1) or not has_night_shift(teams):
+    if row.visit_date != plan_date + timedelta(1) or not has_night_shift(teams):
         return
-    windows = row.get("windows") or [(row.get("earliest"), row.get("latest"))]
+    windows = row.windows or [(row.earliest, row.latest)]
     job = with_windows(Customer("", 0), windows, teams)
     if job.earliest >= DAY or (DAY < job.latest < NEVER and not any(map(_is_overnight, windows))):
         message = _(
@@ -63,7 +63,7 @@ def _is_overnight(window: OpenInterval) -> bool:
 
 def _listed_windows(row: Row, has_night: bool) -> list[OpenInterval]:
     """Those in Windows, cut to the row's own Earliest and Latest."""
-    spans, name = row.get("windows", ()), "windows" if "windows" in row.table.columns else "id"
+    spans, name = row.windows, "windows" if "windows" in row.table.columns else "id"
     backwards = [span for span in spans if _is_overnight(span)]
     if backwards and not has_night:
         message = (
@@ -76,11 +76,14 @@ def _listed_windows(row: Row, has_night: bool) -> list[OpenInterval]:
         row.warn(name, _("{window} ends before it starts.", window=windows_text(slips[:1])) + f" {_(_NEXT_DAY)}")
     if not spans or not row.values.keys() & {"earliest", "latest"}:
         return list(spans)
-    first, last = row.get("earliest", 0), row.get("latest", DAY)
+    first, last = row.earliest or 0, DAY if row.latest is None else row.latest
     cut = [(max(start, first), min(end, last)) for start, end in spans if start <= last and first <= end]
     if backwards or last < first:
         # As with one window by day, the bound that is left blank still holds.
-        cut = [(row.get("earliest", spans[0][0]), row.get("latest", spans[0][1]))] if len(spans) == 1 else []
+        start, end = spans[0]
+        cut = (
+            [(start if row.earliest is None else first, end if row.latest is None else last)] if len(spans) == 1 else []
+        )
     if cut != list(spans):
         if cut:
             message = _(

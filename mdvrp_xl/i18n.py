@@ -37,7 +37,7 @@ def language() -> str:
 
 @contextmanager
 def in_language(code: str) -> Iterator[None]:
-    """'' keeps the present language."""
+    """Speaks this language within the block. '' keeps the present language."""
     token = _language.set(code or language())
     try:
         yield
@@ -53,7 +53,7 @@ def locale_of(code: str) -> "Locale":
 
 
 def language_name(code: str) -> str:
-    """As its own speakers write it."""
+    """A language's name, as its own speakers write it."""
     return (locale_of(code).get_display_name() or code).capitalize()
 
 
@@ -67,6 +67,7 @@ def has_right_to_left_letters(text: str) -> bool:
 
 @cache
 def _catalogue(code: str) -> NullTranslations:
+    """A language's messages. Babel compiles its .po file in memory, in a few hundredths of a second."""
     if code == ENGLISH:
         return NullTranslations()
     from babel.messages.mofile import write_mo
@@ -90,7 +91,7 @@ def intact(text: str) -> str:
 
 
 def number(value: float, spec: str = ",") -> str:
-    """`spec` is that of `format`. The marks are the language's, and the digits are always 0 to 9."""
+    """A number with the language's marks, and always with the digits 0 to 9. `spec` is that of `format`."""
     text = format(value, spec)
     if language() == ENGLISH:
         return text
@@ -99,6 +100,8 @@ def number(value: float, spec: str = ",") -> str:
 
 
 class _Placeholders(Formatter):
+    """Fills a translated message: numbers get the language's marks, and other values keep their direction."""
+
     def format_field(self, value: object, spec: str) -> str:
         return number(value, spec) if spec and isinstance(value, int | float) else intact(format(value, spec))
 
@@ -108,16 +111,17 @@ def _filled(message: str, values: dict[str, object]) -> str:
 
 
 def _(message: str, /, **values: object) -> str:
+    """The message in the present language, with its placeholders filled."""
     return _filled(_catalogue(language()).gettext(message), values)
 
 
 def pgettext(context: str, message: str, /, **values: object) -> str:
-    """For an English word that has two meanings, such as Start."""
+    """Like `_`, for an English word that has two meanings, such as Start."""
     return _filled(_catalogue(language()).pgettext(context, message), values)
 
 
 def ngettext(singular: str, plural: str, n: int, /, **values: object) -> str:
-    """`n` chooses the form, and fills the placeholder {n}."""
+    """Like `_`, for a message with a count. `n` chooses the form, and fills the placeholder {n}."""
     return _filled(_catalogue(language()).ngettext(singular, plural, n), {"n": n, **values})
 
 
@@ -128,24 +132,27 @@ def N_(message: str) -> str:
 
 @cache
 def translations(message: str) -> tuple[str, ...]:
-    """In every language but English, to recognise a word that was written under another Language."""
+    """A message in every language but English, to recognise a word that was written under another Language."""
     return tuple(dict.fromkeys(_catalogue(code).gettext(message) for code in languages()[1:]))
 
 
 def listed(items: Iterable[object], most: int = 8) -> str:
-    """'a, b, c and 4 more'."""
+    """A list in words, such as 'a, b, c and 4 more'."""
     texts = [intact(str(item)) for item in items]
     shown, more = pgettext("between the items of a list", ", ").join(texts[:most]), len(texts) - most
     return ngettext("{items} and {n:,} more", "{items} and {n:,} more", more, items=shown) if more > 0 else shown
 
 
 def in_a_line(facts: Iterable[str]) -> str:
-    """'a · b'. Among Arabic the dot looks like a zero, and LibreOffice may print the words beside it overlapping."""
+    """Joins facts as 'a · b'.
+
+    Arabic gets a comma: there the dot looks like a zero, and LibreOffice may print the words beside it overlapping.
+    """
     return ("، " if is_right_to_left() else " · ").join(facts)
 
 
 def date_text(day: date, pattern: str) -> str:
-    """`pattern` is one of Unicode's, such as 'd MMM y'."""
+    """A date in the present language. `pattern` is one of Unicode's, such as 'd MMM y'."""
     from babel.dates import format_date
 
     return format_date(day, pattern, locale_of(language()))

@@ -2,7 +2,9 @@
 
 import gc
 import os
+import sys
 from pathlib import Path
+from subprocess import CompletedProcess
 
 import pytest
 
@@ -38,3 +40,19 @@ def pytest_collection_modifyitems(config, items):
 def pytest_terminal_summary(terminalreporter):
     if PASSED:
         Path(PASSED).write_text("\n".join(it.nodeid for it in terminalreporter.stats.get("passed", ())), "utf-8")
+
+
+@pytest.fixture
+def mdvrp_xl(monkeypatch, capsys):
+    """Runs a command in this process, which spares a second or two of imports."""
+    from mdvrp_xl import cli
+
+    monkeypatch.setattr(cli, "collect_seldom", lambda: None)
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["mdvrp-xl", *map(str, arguments)])
+        with pytest.raises(SystemExit) as end:
+            cli.main()
+        return CompletedProcess(arguments, end.value.code, *capsys.readouterr())
+
+    return run

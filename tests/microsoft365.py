@@ -12,6 +12,7 @@ from contextlib import contextmanager
 from email import message_from_bytes, policy
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from secrets import token_hex
+from types import SimpleNamespace
 from urllib.parse import parse_qsl, urlencode, urlsplit
 from urllib.request import ProxyHandler, build_opener
 
@@ -120,6 +121,8 @@ class Microsoft(ThreadingHTTPServer):
 
 
 class _Handler(BaseHTTPRequestHandler):
+    disable_nagle_algorithm = True  # or each answer waits 40 ms for an acknowledgement
+
     def do_GET(self):
         if self.path != f"/{TENANT}/v2.0/.well-known/openid-configuration":
             return self.answer(400, {"error": "invalid_tenant"})
@@ -169,6 +172,8 @@ def microsoft365(folder, monkeypatch):
         monkeypatch.setattr(sign_in, "_LOGIN", server.url)
         monkeypatch.setattr(graph, "_SEND_MAIL", f"{server.url}/v1.0/me/sendMail")
         monkeypatch.setattr(graph, "sleep", server.waits.append)
+        # MSAL looks for the sign-in only once a second.
+        monkeypatch.setattr(authcode, "time", SimpleNamespace(time=time.time, sleep=lambda _: time.sleep(0.01)))
         monkeypatch.setattr(webbrowser, "open", server.browse)
         monkeypatch.setattr("msal.application._preferred_browser", lambda: None)
         monkeypatch.setattr(keyring, "get_keyring", lambda: server.store)

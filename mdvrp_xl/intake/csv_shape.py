@@ -13,6 +13,8 @@ _QUOTED = re.compile(r'"(?:[^"]|"")*"')
 
 
 class CsvRecord(NamedTuple):
+    """One row of a CSV file, which may take several lines."""
+
     row: int  # as a spreadsheet would show it
     line: int  # the first, as a text editor would
     lines: Sequence[str]
@@ -20,30 +22,34 @@ class CsvRecord(NamedTuple):
 
 
 class Slip(NamedTuple):
+    """A fault in a record's shape, with the advice for it."""
+
     record: CsvRecord
     column: int
     message: str
 
 
 def find_slips(header: CsvRecord, below: Sequence[CsvRecord], separator: str, id_column: int | None) -> list[Slip]:
-    """At most one for each record. `id_column` counts from 0."""
+    """The slips below a header, at most one for each record. `id_column` counts from 0."""
     shape = _Shape(header, [record for record in below if any(map(str.strip, record.cells))], separator)
     slips = (*shape.broken_lines(), *shape.split_values(), *shape.swallowed_lines(id_column))
     return sorted({slip.record.row: slip for slip in slips}.values(), key=lambda slip: slip.record.row)
 
 
 class _Shape:
+    """Compares each record's length and punctuation with the header's and the other records'."""
+
     def __init__(self, header: CsvRecord, records: Sequence[CsvRecord], separator: str) -> None:
         self._header, self._records, self._separator, self._width = header, records, separator, len(header.cells)
         self._lengths = [len(record.cells) for record in records]
         self._is_padded = self._has_space(header)
 
     def _has_space(self, record: CsvRecord) -> bool:
-        """People type a space after a comma. Programs do so on every line or on none."""
+        """Whether a separator has a space after it. People type one, and programs on every line or on none."""
         return bool(re.search(rf"\S{re.escape(self._separator)} +\w", _QUOTED.sub('""', "".join(record.lines))))
 
     def _may_be_cut(self, record: CsvRecord) -> bool:
-        """With no other line to go by, 2,5 may be one value, and so may 12,High Street under a header for text."""
+        """Whether a lone line may have one value as two: 2,5, or 12,High Street under a header for text."""
         for header, (cell, after) in zip(self._header.cells, pairwise(record.cells), strict=False):
             if self._separator == "," and after and re.fullmatch(r"-?\d+", cell):
                 match = match_header(header, CUSTOMERS)
@@ -53,6 +59,7 @@ class _Shape:
         return False
 
     def split_values(self) -> Iterator[Slip]:
+        """Finds lines in which a separator without quotes has cut a value in two."""
         width, lengths = self._width, self._lengths
         # Some programs end each line but the header with a separator, and others leave out the blanks at the end.
         is_in_doubt = len(lengths) == 1 and self._may_be_cut(self._records[0])
@@ -77,7 +84,7 @@ class _Shape:
                 yield Slip(record, 1, message)
 
     def broken_lines(self) -> Iterator[Slip]:
-        """Short lines in a row that add up to one, in a file whose lines are whole as a rule."""
+        """Finds short lines in a row that add up to one, in a file whose lines are whole as a rule."""
         starts, at = [], 0
         while at < len(self._lengths):
             end, length = at + 1, self._lengths[at]
@@ -96,7 +103,7 @@ class _Shape:
                 yield Slip(record, len(record.cells), message)
 
     def swallowed_lines(self, id_column: int | None) -> Iterator[Slip]:
-        """Two stray quotation marks make one value of all that lies between them."""
+        """Finds rows that lie between two stray quotation marks, which make one value of them."""
         least = max(2, min([self._width, *(length for length in self._lengths if length > 1)]))
         ids = {_form(r.cells[id_column]) for r in self._records if id_column is not None and id_column < len(r.cells)}
 
@@ -120,5 +127,5 @@ class _Shape:
 
 
 def _form(id_: str) -> str:
-    """The same for T-9 and WO-10, and for any two codes of mixed letters and digits."""
+    """An ID's pattern: the same for T-9 and WO-10, and for any two codes of mixed letters and digits."""
     return re.sub(r"\w+", lambda word: "9" if re.search(r"\d", word[0]) else "a", id_.strip(' "'))

@@ -19,6 +19,8 @@ _SAME = 1e-7  # degrees, as a cell of coordinates is rounded
 
 @dataclass
 class Positions:
+    """Decides the address and position of each imported job, and collects the jobs to warn about."""
+
     earlier: TicketLog | None = None
     has_map: bool = False  # in which an address can be looked up
     _cleared: list[str] = field(default_factory=list)
@@ -26,7 +28,7 @@ class Positions:
     _corrected: list[str] = field(default_factory=list)
 
     def changes(self, new: Row, old: Row | None, table: Table) -> dict[str, Any]:
-        """Of the WHERE_FIELDS. None empties a cell."""
+        """The new values among the WHERE_FIELDS. None empties a cell."""
         address = {name: new.get(name) for name in ADDRESS_FIELDS if name in new.values and name not in new.derived}
         position = None if new.derived & set(POSITION_FIELDS) else new.position
         if old is None:

@@ -53,7 +53,10 @@ def is_reply(text: str) -> bool:
 
 
 def read_reply(text: str, subject: str, source: str, written: datetime | None, log: Log) -> list[TeamReport]:
-    """Of two answers on one stop, the less quoted counts, and then the upper: mail programs put the old text below."""
+    """The reports in a reply, one for each day and team.
+
+    Of two answers on one stop, the less quoted counts, and then the upper: mail programs put the old text below.
+    """
     links = " ".join(map(unquote, _LINK.findall(text)))
     lines = [_split(line) for line in _LINK.sub("", text).splitlines()]
     body = "\n".join(line.text for line in lines)
@@ -93,7 +96,7 @@ def _split(line: str) -> _ReplyLine:
 
 
 def _with_marks(lines: Sequence[_ReplyLine]) -> Iterator[_ReplyLine]:
-    """A plain reply to the route: "C1 done", or an answer below a quoted stop. It keeps the lines' numbers."""
+    """Puts brackets into a plain reply: "C1 done", or an answer below a quoted stop. Lines keep their numbers."""
     for line in lines:
         stop, typed = _ROUTE_STOP.match(line.text), _TYPED_STOP.fullmatch(line.text)
         if stop and not line.depth:  # Our own message follows, and nothing tells its words from the team's.
@@ -109,6 +112,7 @@ def _with_marks(lines: Sequence[_ReplyLine]) -> Iterator[_ReplyLine]:
 
 
 def _answers(lines: Sequence[_ReplyLine], heading: re.Match | None) -> dict[tuple[date | None, str], list[_Answer]]:
+    """The text that follows each stop's mark, by the day and team of the heading above it."""
     body, starts = "\n".join(line.text for line in lines), [0, *accumulate(len(line.text) + 1 for line in lines)]
     marks, answers = list(_MARKS.finditer(body)), defaultdict(list)
     for mark, end in zip(marks, [*(mark.start() for mark in marks[1:]), len(body)], strict=False):
@@ -140,6 +144,7 @@ def _place(source: str, answer: _Answer) -> str:
 
 
 def _stop(answer: _Answer, source: str, written: datetime | None, log: Log) -> ReportedStop | None:
+    """Reads the outcome, times and remark in an answer. None, with a warning, if it has no outcome."""
     place, text = _place(source, answer), answer.text.lstrip(_PUNCTUATION + "-")
     times = _TIMES.match(text)
     outcome, rest = leading_outcome(text[times.end() :] if times else text)

@@ -17,6 +17,8 @@ _FROM = re.compile(r"\s*(?:From|De|من)\s*:(.*)")
 
 @dataclass(frozen=True)
 class SavedMail:
+    """What matters of a message, whichever form it was saved in."""
+
     text: str  # Quoted lines start with >.
     subject: str = ""
     senders: tuple[str, ...] = ()

@@ -25,7 +25,10 @@ _CHOICE: TypeAdapter[_Choice] = TypeAdapter(_Choice)
 
 
 def choose_server(address: str | None, unencrypted: bool = False) -> str:
-    """None goes back to drafts. Either signs out of Microsoft 365. Returns what the button now does."""
+    """Makes the button send through this server, or write drafts if None. Returns what it now does.
+
+    Either signs out of Microsoft 365.
+    """
     server = None if address is None else Server(address, unencrypted)
     if chosen_registration():
         from mdvrp_xl.mail.microsoft365.sign_in import forget_tokens
@@ -39,7 +42,10 @@ def choose_server(address: str | None, unencrypted: bool = False) -> str:
 
 
 def choose_microsoft365(tenant: str, app: str, on_progress: ProgressCallback = no_progress) -> str:
-    """Signs in first, so that a wrong ID shows now and not on a busy morning. Returns what the button now does."""
+    """Makes the button send through Microsoft 365. Returns what it now does.
+
+    It signs in first, so that a wrong ID shows now and not on a busy morning.
+    """
     from mdvrp_xl.mail.microsoft365.graph import Microsoft365
 
     registration = parse_registration(tenant, app)
@@ -51,6 +57,7 @@ def choose_microsoft365(tenant: str, app: str, on_progress: ProgressCallback = n
 
 
 def chosen_server() -> Transport | None:
+    """What the button sends through, or None for drafts."""
     choice = _choice()
     if isinstance(choice, _Smtp):
         return Server(choice.address, choice.unencrypted)

@@ -11,11 +11,16 @@ from mdvrp_xl.system.trust import trusting_context
 
 
 class _Adapter(HTTPAdapter):
+    """Connects with the system's certificates, and not with the list that requests brings."""
+
     def init_poolmanager(self, *args: Any, **options: Any) -> None:
         super().init_poolmanager(*args, ssl_context=trusting_context(), **options)
 
     def proxy_manager_for(self, proxy: str, **options: Any) -> Any:
         return super().proxy_manager_for(proxy, ssl_context=trusting_context(), **options)
+
+    def cert_verify(self, *args: Any, **options: Any) -> None:
+        """The context checks each certificate. This step would only add that list to it, for every connection."""
 
 
 class Session(requests.Session):

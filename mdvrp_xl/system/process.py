@@ -11,13 +11,13 @@ from mdvrp_xl.i18n import ENGLISH, languages
 
 
 def collect_seldom() -> None:
-    """Imports and long lists make many small objects. The collector would go over them too often, and again at exit."""
+    """Holds back the garbage collector, which would go over the many small objects too often, and again at exit."""
     gc.set_threshold(1_000_000)
     atexit.register(gc.freeze)
 
 
 def system_language() -> str:
-    """That of the system's menus, if there is a catalogue for it. As in gettext, the environment comes first."""
+    """The language of the system's menus, if there is a catalogue for it. As in gettext, the environment wins."""
     name = next(filter(None, map(os.environ.get, ("LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG"))), "")
     if not name and sys.platform == "win32":
         name = locale.windows_locale.get(ctypes.windll.kernel32.GetUserDefaultUILanguage(), "")

@@ -25,7 +25,10 @@ MOST_PLACES = 500
 
 
 def is_big(coverage: Coverage, source: Source) -> bool:
-    """A workbook that has most of the times as its own is large anyway, and keeps the rest with them."""
+    """Whether the found times stay outside the workbook.
+
+    A workbook that has most of the times as its own is large anyway, and keeps the rest with them.
+    """
     if coverage.today.sum() <= MOST_PLACES or not source.exists:
         return False
     own = ~np.isnan(coverage.times.values) & ~_found_again(coverage.times, source) & coverage.needed
@@ -94,7 +97,7 @@ def with_found(matrix: Matrix | None, quantity: Quantity, labels: Sequence[str],
 
 
 def _found_again(view: MatrixView, source: Source) -> Mask:
-    """An estimate is no match for a time that a map or a server once gave."""
+    """The values that the source can give again. An estimate is no match for what a map or a server once gave."""
     return view.kinds == ESTIMATED if source.kind == "estimate" else view.ours
 
 

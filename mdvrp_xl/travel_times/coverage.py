@@ -23,6 +23,8 @@ _MOVED_KM = 0.02  # Less is a coordinate that was rounded.
 
 @dataclass
 class Place:
+    """One label of the matrices, with the rows of the workbook that are there."""
+
     label: str
     sites: list[Site] = field(default_factory=list)  # none if it is only remembered from another day
     has_customer: bool = False
@@ -41,28 +43,31 @@ class Place:
 
     @cached_property
     def position(self) -> LatLon | None:
-        """The one for which its times were found, unless it has moved since."""
+        """Where the place is taken to be: where its times were found, unless it has moved since."""
         if self.entry and not self.moved and (self._given or not self.sites):
             return self.entry.position
         return self.given_position
 
     @cached_property
     def given_position(self) -> LatLon | None:
-        """Of customers who share the place, the one in the middle."""
+        """The position in the workbook. Of customers who share the place, the one in the middle."""
         if len(self._given) < 2:
             return self._given[0] if self._given else None
         points = np.array(self._given)
         return self._given[int(straight_km(points, np.median(points, axis=0)).argmin())]
 
     def diagnostic(self, sentence: Callable[..., str]) -> Diagnostic:
-        """`sentence` is given the place's `name`."""
+        """A finding at the cell of the place's position. `sentence` is given the place's `name`."""
         site = next((site for site in self.sites if site.position == self.position), self.sites[0])
         name = _("{id} (at {place})", id=site.id, place=site.label) if site.has_place else site.id
         return Diagnostic(sentence(name=name), site.tab, site.position_cell or site.cell)
 
 
 class Coverage:
-    """Arrays are in the order of `places`: today's, then those that only the provenance knows."""
+    """Today's places, with the times and distances that the workbook has for them.
+
+    Arrays are in the order of `places`: today's, then those that only the provenance knows.
+    """
 
     def __init__(self, book: InputBook, lists: Lists) -> None:
         self.book = book

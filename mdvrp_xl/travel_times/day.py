@@ -28,12 +28,14 @@ from mdvrp_xl.xlsx.writer import TabEdit
 
 
 class Loaded(NamedTuple):
+    """A day that is ready to plan, and what finding its times leaves to be saved."""
+
     day: Day
     edits: Sequence[TabEdit] = ()  # they store the travel times that were found; the caller writes them
 
 
 def road_source(lists: Lists, folder: Path) -> Source | None:
-    """The one in Settings, where a relative path counts from `folder`."""
+    """The source that Settings names, if any. A relative path counts from `folder`."""
     return Source.named(lists.settings.road_source, folder) if lists.settings.road_source else None
 
 
@@ -68,6 +70,7 @@ def complete_day(
 
 
 def day_of(coverage: Coverage) -> Day:
+    """The day with the times that the workbook holds, and warnings on places that have moved."""
     day = assemble(coverage.lists, *coverage.matrices)
     if not coverage.times.ours.any():
         return day
@@ -84,7 +87,7 @@ def day_of(coverage: Coverage) -> Day:
 
 
 def big_day_of(coverage: Coverage, found: Found) -> Day:
-    """With the found values that stay outside the workbook."""
+    """The day with the workbook's times and the found ones that stay outside it."""
     minutes, km = found.values
     times = with_found(coverage.matrices[0], "minutes", coverage.labels, minutes)
     distances = with_found(coverage.matrices[1], "km", coverage.labels, km)
@@ -112,6 +115,7 @@ def _nodes_and_places(coverage: Coverage, day: Day) -> tuple[NDArray[np.intp], N
 
 
 def _stand_ins(coverage: Coverage, found: Found) -> list[Diagnostic]:
+    """Warns of cells with an error or a negative number, for which found values are used."""
     diagnostics = []
     for view, new in zip((coverage.times, coverage.distances), found.values, strict=True):
         if view.matrix and len(pairs := np.argwhere(view.unusable & ~np.isnan(new))):
@@ -128,7 +132,10 @@ def _stand_ins(coverage: Coverage, found: Found) -> list[Diagnostic]:
 
 
 def _estimated(coverage: Coverage, day: Day, pairs: Mask) -> frozenset[int]:
-    """Few customers, such that each estimated drive begins or ends at one: one new ticket does not mark them all."""
+    """The nodes to mark as estimated.
+
+    They are few, such that each estimated drive begins or ends at one: one new ticket does not mark them all.
+    """
     if not pairs.any():
         return frozenset()
     depots, places = len(coverage.lists.depots), _nodes_and_places(coverage, day)[1]

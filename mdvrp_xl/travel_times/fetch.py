@@ -36,6 +36,8 @@ class _MisplacedError(InputError):
 
 @dataclass(frozen=True, eq=False)
 class Found:
+    """The values that a source gave for a day."""
+
     values: tuple[NDArray, NDArray]  # minutes and km between the coverage's places; nan where none was wanted
     kind: int  # FETCHED or ESTIMATED
     warnings: tuple[Diagnostic, ...]
@@ -54,8 +56,9 @@ def find(
     may_shrink: bool = False,
     was_big: bool = False,
 ) -> tuple[Lists, Coverage, Found | None]:
-    """With Skip bad rows, the lists come back without the customers whose coordinates cannot be used.
+    """Asks the source for what the workbook lacks.
 
+    With Skip bad rows, the lists come back without the customers whose coordinates cannot be used.
     Only the source in Settings can be asked again, so only its values may stay outside the workbook.
     """
     while True:
@@ -75,7 +78,7 @@ def find(
 
 
 def skipping(lists: Lists, faults: Mapping[Site, Diagnostic]) -> Lists:
-    """With these customers as bad rows."""
+    """The lists with these customers as bad rows."""
     rows = list(zip(lists.customers, lists.sites[len(lists.depots) :], strict=True))
     return replace(
         lists,
@@ -89,7 +92,7 @@ def skipping(lists: Lists, faults: Mapping[Site, Diagnostic]) -> Lists:
 def _find(
     coverage: Coverage, source: Source, on_progress: ProgressCallback, for_a_plan: bool, outside: bool
 ) -> Found | None:
-    """None if there is nothing to find. A plan does not wait for values that it can do without."""
+    """The missing values, or None if there are none. A plan does not wait for values that it can do without."""
     wanted_minutes = _fillable(coverage, coverage.times, source)
     if for_a_plan:
         wanted_minutes |= coverage.times.unusable & coverage.needed
@@ -145,7 +148,7 @@ def _not_kept() -> Diagnostic:
 
 
 def _lookalikes(coverage: Coverage, wanted: Mask) -> list[Diagnostic]:
-    """A misspelt label passes for a new place, and the times that were typed for it would go unused."""
+    """Warns of misspelt labels. One passes for a new place, and the times typed for it would go unused."""
     if (matrix := coverage.times.matrix) is None or not matrix.values.size:
         return []
     sites = [place.sites[0] for place in coverage.among(coverage.today)]
@@ -166,6 +169,7 @@ def _fillable(coverage: Coverage, view: MatrixView, source: Source) -> Mask:
 
 
 def _wanted_km(coverage: Coverage, source: Source, wanted_minutes: Mask, for_a_plan: bool, outside: bool) -> Mask:
+    """The pairs whose distance is to be found."""
     times, distances, is_estimate = coverage.times, coverage.distances, source.kind == "estimate"
     # A big day leaves a few corrections on the tab, and no distances. They are not a table.
     has_table = not outside and times.figures > (coverage.today.sum() if PROVENANCE in coverage.book.names else 0)
@@ -183,6 +187,7 @@ def _wanted_km(coverage: Coverage, source: Source, wanted_minutes: Mask, for_a_p
 def _check(
     coverage: Coverage, engine: Engine | None, points: Points, to_check: NDArray[np.intp]
 ) -> tuple[dict[int, Fault], tuple[Diagnostic, ...]]:
+    """The places whose coordinates cannot be right, and warnings on new ones that are far from a road."""
     remote: dict[int, Fault] = {}
     if engine:
         faults, remote = map_faults(engine, points[to_check])
@@ -203,6 +208,7 @@ def _refuse(coverage: Coverage, faults: dict[int, Fault], required: Mask) -> Non
 
 
 def _known(coverage: Coverage, view: MatrixView) -> NDArray:
+    """The values that estimates may be calibrated on, with nan for the rest."""
     if not view.figures:
         return view.values
     doubtful = (view.kinds == ESTIMATED) | coverage.moved[:, None] | coverage.moved
@@ -210,6 +216,7 @@ def _known(coverage: Coverage, view: MatrixView) -> NDArray:
 
 
 def ends(pairs: Mask) -> Mask:
+    """The places at either end of these pairs."""
     return np.logical_or(pairs.any(axis=0), pairs.any(axis=1))
 
 

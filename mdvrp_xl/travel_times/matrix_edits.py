@@ -46,7 +46,10 @@ def new_matrix(book: Book, quantity: Quantity) -> Matrix:
 
 
 def matrix_edits(changes: Sequence[Change], retired: Sequence[str]) -> list[TabEdit]:
-    """The `retired` places give up their rows and columns in a square matrix. The changes must empty those."""
+    """The edits that make these changes.
+
+    The `retired` places give up their rows and columns in a square matrix. The changes must empty those.
+    """
     tabs: dict[str, _Square | _List] = {}
     for change in changes:
         if change.chosen.any():
@@ -87,7 +90,10 @@ def list_clearings(changes: Sequence[Change], stays: Mask) -> list[TabEdit]:
 
 
 def merge_matrix(source: Matrix, target: Matrix, log: Log) -> list[TabEdit]:
-    """New places get a row and a column at the end. A gap in the source leaves the cell as it is."""
+    """The edits that copy an imported matrix into ours.
+
+    New places get a row and a column at the end. A gap in the source leaves the cell as it is.
+    """
     if target.layout == "long" or target.mirrored:
         message = _("Figures can be merged only into a whole square table. Import into a new workbook instead.")
         log.error(message, target.tab)
@@ -99,7 +105,7 @@ def merge_matrix(source: Matrix, target: Matrix, log: Log) -> list[TabEdit]:
 
 
 def _other_triangle(matrix: Matrix) -> Change:
-    """Once some pairs are given both ways the rest is no longer mirrored, so it has to be written out."""
+    """Writes out the mirrored half of a matrix, which is no longer implied once some pairs are given both ways."""
     cells = matrix.grid.cells
     zeros = holding(matrix, np.isin(cells.types, (Type.NUMBER, Type.TIME)) & (cells.numbers == 0))
     implied = ~np.isnan(matrix.values) & (~matrix.filled | (zeros & (matrix.values != 0)))
@@ -134,7 +140,7 @@ class _Axis:
         self.relabelled: dict[int, str | None] = dict.fromkeys(self._spare)
 
     def number(self, label: str) -> int | None:
-        """Asked once for a label that is new. None if there is no room."""
+        """The row or column of a label, or None if there is no room. It is asked once for a label that is new."""
         if matches := self._index.matches(label):
             return self._numbers[matches[0]]
         if number := self._spare.pop() if self._spare else next(self._free, None):
@@ -143,6 +149,8 @@ class _Axis:
 
 
 class _Square:
+    """Collects the edits to a matrix in square form."""
+
     def __init__(self, matrix: Matrix, retired: Sequence[str]) -> None:
         self._matrix, self._values = matrix, list[Block]()
         top, left = matrix.header_row, matrix.label_columns[0]
@@ -188,7 +196,7 @@ class _Square:
 
 
 class _List:
-    """A matrix in long form. One list may hold both the times and the distances."""
+    """Collects the edits to a matrix in long form. One list may hold both the times and the distances."""
 
     def __init__(self, matrix: Matrix) -> None:
         self._free = _free_rows(matrix, max(matrix.header_row, int(matrix.rows.max(initial=0))))

@@ -20,7 +20,7 @@ _NO_ROAD = "x"
 
 
 class MatrixView:
-    """All arrays are square, in the order of the labels."""
+    """A tab's values between some places. All arrays are square, in the order of the labels."""
 
     def __init__(self, matrix: Matrix | None, labels: Sequence[str], stamps: NDArray[np.uint16]) -> None:
         self.matrix, self._labels = matrix, labels
@@ -36,10 +36,12 @@ class MatrixView:
 
     @property
     def figures(self) -> int:
+        """How many values above 0 the whole tab holds."""
         return int((self.matrix.values > 0).sum()) if self.matrix else 0
 
     @cached_property
     def ours(self) -> Mask:
+        """The pairs that the planner filled, and nobody has typed over."""
         return self.kinds != TYPED
 
     @cached_property
@@ -65,7 +67,7 @@ class MatrixView:
         return faulty & matrix.by_label(holding(matrix, errors | (cells.numbers < 0)), self._labels)
 
     def forget(self, chosen: Mask) -> None:
-        """As if these cells were empty, also in the matrix."""
+        """Goes on as if these cells were empty, also in the matrix."""
         if (matrix := self.matrix) is None:
             return
         rows, columns = matrix.find(self._labels)
@@ -110,7 +112,7 @@ class Notation:
         return np.round(values / self._scale, self._decimals) * self._scale
 
     def cells(self, values: NDArray) -> list[NewValue]:
-        """inf is no road, and nan empties the cell."""
+        """The values as cells of the tab. inf is no road, and nan empties the cell."""
         if np.isnan(values).all():
             return [None] * len(values)
         finite = np.nan_to_num(values, posinf=0)

@@ -17,6 +17,8 @@ _EMPTY = 255  # in place of a Type
 
 
 class Preview(InputBook):
+    """A book with edits laid over its tabs, in memory."""
+
     def __init__(self, book: InputBook, edits: Sequence[TabEdit]) -> None:
         self.name, self._book, self._edits = book.name, book, edits
         self.names = list(dict.fromkeys([*book.names, *(edit.tab for edit in edits)]))
@@ -47,7 +49,7 @@ def _edited(grid: Grid, edit: TabEdit) -> Grid:
 
 
 def _as_held(value: NewValue) -> timedelta | str | None:
-    """Besides numbers, a preview holds durations and text."""
+    """A value that is no number, as a preview holds it: a duration or a text."""
     if isinstance(value, time):
         return datetime.combine(date.min, value) - datetime.min
     return value if value is None or isinstance(value, timedelta) else str(value)

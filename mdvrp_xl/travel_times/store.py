@@ -21,7 +21,10 @@ _ROOM = 500  # places that a matrix may grow to, or twice the day's if that is m
 
 
 def edits_for(coverage: Coverage, found: Found, *, over_unusable: bool = False) -> list[TabEdit]:
-    """An unusable cell may hold a formula, so edits `over_unusable` are for a preview and are never saved."""
+    """The edits that store the found values.
+
+    An unusable cell may hold a formula, so edits `over_unusable` are for a preview and are never saved.
+    """
     retired = _retired(coverage)
     changes, stamps = [], []
     for at, (view, new) in enumerate(zip((coverage.times, coverage.distances), found.values, strict=True)):
@@ -55,7 +58,7 @@ def warnings_on(coverage: Coverage, found: Found) -> list[Diagnostic]:
 
 
 def _retired(coverage: Coverage) -> Mask:
-    """With new tickets every day the matrices would grow without end. The places longest out of use make way."""
+    """The places longest out of use, which make way so that the matrices do not grow with each day's tickets."""
     retired, matrix = np.zeros(len(coverage.places), bool), coverage.times.matrix
     if matrix is None or any(each.layout == "long" for each in coverage.matrices if each):
         return retired

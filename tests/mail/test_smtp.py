@@ -1,5 +1,4 @@
-import subprocess
-import sys
+from functools import partial
 from unittest.mock import Mock
 
 import pytest
@@ -13,7 +12,6 @@ from mdvrp_xl.mail import smtp
 from mdvrp_xl.mail.smtp import PASSWORD_VARIABLE, USER_VARIABLE, Server
 from mdvrp_xl.model.errors import InputError, PlannerError
 from tests.mail_server import certified, free_port, mail_server
-from tests.outside import ROOT
 from tests.planned import type_in
 
 EVERYONE = ["t1@example.com", "t2@example.com", "t3@example.com", "boss@example.com"]
@@ -124,11 +122,8 @@ def test_a_server_must_be_host_and_port(address):
     assert "secret" not in str(refusal.value)
 
 
-def test_the_exit_codes_of_the_command(path):
-    def run(*flags):
-        line = [sys.executable, "-m", "mdvrp_xl", "send", path, *flags]
-        return subprocess.run(line, cwd=ROOT, capture_output=True, text=True)
-
+def test_the_exit_codes_of_the_command(mdvrp_xl, path):
+    run = partial(mdvrp_xl, "send", path)
     with mail_server() as office:
         assert run("--smtp", office.address, "--drafts", path.parent).returncode == 2
         office.faults["t3@example.com"] = "refuse"

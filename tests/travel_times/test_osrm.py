@@ -120,6 +120,9 @@ def test_https_goes_by_the_systems_certificates(server, monkeypatch):
         ask(server, url="https://{}")
     monkeypatch.setattr("mdvrp_xl.system.https.trusting_context", lambda: system)
     assert ask(server, (200, GOOD), url="https://{}") == [1.5, 1.5]
+    authority.issue_cert("another.invalid").configure_cert(serving)
+    with pytest.raises(PlannerError, match=r"(?i)mismatch"):
+        ask(server, url="https://{}")
 
 
 def test_a_redirect_is_not_followed(server):
@@ -128,11 +131,14 @@ def test_a_redirect_is_not_followed(server):
     assert len(server.requests) == 1
 
 
-def test_this_computer_is_not_asked_through_a_proxy(server, monkeypatch):
+def test_only_another_computer_is_asked_through_the_proxy(server, monkeypatch):
     monkeypatch.setenv("http_proxy", f"http://{server.address}")
     monkeypatch.setenv("no_proxy", "")
     ask(server, (200, GOOD))
     assert server.requests[0].path.startswith("/table")  # A proxy is given the whole address.
+    monkeypatch.setattr(osrm, "is_this_computer", lambda host: False)
+    ask(server, (200, GOOD))
+    assert server.requests[1].path.startswith(f"http://{server.address}/table")
 
 
 @pytest.fixture

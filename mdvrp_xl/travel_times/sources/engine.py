@@ -36,7 +36,10 @@ def ask_engine(engine: Engine, points: Points, wanted: Mask, on_progress: Progre
 
 
 def _tiles(wanted: Mask, side: int) -> Iterator[tuple[NDArray[np.intp], NDArray[np.intp]]]:
-    """New places want whole rows, and old ones a few columns. Rows that want about as much go together."""
+    """The origins and destinations of each request.
+
+    New places want whole rows, and old ones a few columns. Rows that want about as much go together.
+    """
     counts = wanted.sum(axis=1)
     magnitudes = np.frexp(counts)[1]
     for magnitude in np.unique(magnitudes[counts > 0]):
@@ -46,5 +49,5 @@ def _tiles(wanted: Mask, side: int) -> Iterator[tuple[NDArray[np.intp], NDArray[
 
 
 def pieces(items: NDArray, most: int) -> list[NDArray]:
-    """As few pieces as will do, of even length."""
+    """Splits the items into as few pieces as will do, of even length."""
     return np.array_split(items, -(-len(items) // most))

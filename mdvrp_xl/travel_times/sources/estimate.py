@@ -26,7 +26,7 @@ def estimate(points: Points, known_minutes: NDArray, known_km: NDArray) -> tuple
 
 
 def _scaled(straight: NDArray, known: NDArray, usual_rates: NDArray) -> NDArray:
-    """Multiplies by the median rate of known drives of a like length, so that a few wrong cells do no harm."""
+    """Scales straight lines by the median rate of known drives of a like length, which a few slips do not move."""
     usable = _in_a_table(np.isfinite(known) & (known > 0) & (straight > _NEAR))
     usual = _along(straight, _STRAIGHT_KM, usual_rates)
     if not usable.any():
@@ -47,12 +47,12 @@ def _along(straight: NDArray, lengths: NDArray, rates: NDArray) -> NDArray:
 
 
 def _few_rows(square: NDArray) -> list[slice]:
-    """Whole, each step of the arithmetic would take as much memory as the result."""
+    """Slices of a square. Whole, each step of the arithmetic would take as much memory as the result."""
     return [slice(first, first + 32) for first in range(0, len(square), 32)]
 
 
 def _in_a_table(known: Mask) -> Mask:
-    """Single cells and single rows are typed because they are exceptions, so they say nothing of other drives."""
+    """The known pairs that form a table. Single cells and rows are exceptions, and say nothing of other drives."""
     if not known.any():
         return known
     linked = known | known.T
@@ -64,7 +64,7 @@ def _in_a_table(known: Mask) -> Mask:
 
 
 def _without_odd_places(usable: Mask, known: NDArray, usual: NDArray) -> Mask:
-    """One place beyond a ferry may have all the longest drives, and would set the speed for that length."""
+    """Leaves out places of unusual speed. One beyond a ferry would set the speed for all the longest drives."""
     places = np.flatnonzero(usable.any(axis=0) | usable.any(axis=1))
     factors = np.zeros(len(places))
     for at, place in enumerate(places):

@@ -90,7 +90,7 @@ class Osrm:
         return answer[..., 0], answer[..., 1]
 
     def _ask(self, origins: Points, destinations: Points) -> NDArray:
-        """[origin, destination] gives minutes, km, and the km from the origin to its road."""
+        """Asks for a table, in pieces. Each pair gets minutes, km, and the km from the origin to its road."""
         while max(len(origins), len(destinations)) <= self.tile:
             try:
                 return self._parse(self._get(self._url(origins, destinations)), origins, len(destinations))

@@ -15,6 +15,8 @@ from mdvrp_xl.model.plan import Score, StageResult, TeamProgress, Visit
 from mdvrp_xl.model.problem import BreakRule, Team
 from mdvrp_xl.model.units import HOUR
 from mdvrp_xl.output import render_diagnostics, render_report
+from mdvrp_xl.output.page import new_book
+from mdvrp_xl.output.route_map import add_map
 from mdvrp_xl.review.report import review
 from mdvrp_xl.workbook.results import RESULT_TABS
 from mdvrp_xl.xlsx.writer import as_file
@@ -204,12 +206,13 @@ def test_a_kilometre_is_as_long_eastwards_as_northwards():
 
 
 def test_500_teams_fit_on_the_map():
-    book = render_report(review(day_of(500, 500, 100), tuple((n,) for n in range(500))))
+    add_map(book := new_book(), review(day_of(500, 500, 100), tuple((n,) for n in range(500))))
     series = book["Map"]._charts[0].series
     assert len(series) <= 255
     assert sum(len(line.xVal.numRef.numCache.pt) for line in series) == 500 * 3 + 100
 
 
+@pytest.mark.slow
 def test_each_team_prints_on_its_own_page_and_a_very_long_day_goes_on(tmp_path):
     jobs = [customer(n, service=60, address="Some street", notes="Ring twice") for n in range(43)]
     report = review(day_of(jobs, 3), (tuple(range(3)), tuple(range(3, 18)), tuple(range(18, 43))))

@@ -175,6 +175,7 @@ def test_emptying_the_tabs_leaves_no_chart_or_print_area_behind(path):
     assert_consistent(path)
 
 
+@pytest.mark.slow
 def test_our_tabs_are_still_ours_after_libreoffice_and_formulas_see_them(path, tmp_path):
     alter(path, lambda book: book["Mine"].cell(2, 1, "=Summary!B6"))
     plan_into(path)

@@ -36,6 +36,7 @@ def test_each_run_replaces_our_pictures_and_leaves_the_users(path):
     assert_consistent(path)
 
 
+@pytest.mark.slow
 def test_ours_are_still_ours_after_libreoffice_has_saved_them(path, tmp_path):
     write_tabs(snapshot(path), pictured("red", "black"))
     again = resaved(path, tmp_path / "calc")

@@ -39,7 +39,7 @@ class OpenQuestions(InputError):
 
 
 def questions_about(rows: Iterable[Row]) -> list[Question]:
-    """A closed job needs no minutes and no slot."""
+    """Gives each question that these rows raise, once. A closed job needs no minutes and no slot."""
     asked = (q for row in rows for q in row.questions if row.status not in CLOSED or q in row.log.errors)
     return list(dict.fromkeys(asked))
 

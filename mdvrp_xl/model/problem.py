@@ -36,7 +36,9 @@ LAST_JOB = Depot("last job", kind="last_job")
 
 @dataclass(frozen=True)
 class BreakRule:
-    """Begins between `earliest` and `latest`, on the road or while waiting, never during a job.
+    """Says when a team may take its break.
+
+    It begins between `earliest` and `latest`, on the road or while waiting, never during a job.
 
     A team that is home by `latest`, or whose shift starts after it, takes none.
     """
@@ -120,7 +122,7 @@ class Customer:
 
     @property
     def gaps(self) -> list[tuple[int, int]]:
-        """From the close of each window to the opening of the next. The work cannot start strictly between them."""
+        """Gives the spans between the windows. The work cannot start strictly inside one."""
         return [(one[1], following[0]) for one, following in pairwise(self.windows)]
 
     @property
@@ -134,7 +136,10 @@ class Customer:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """The matrices are indexed [from, to] by node: the depots first, then the customers."""
+    """Holds all that the solver plans from.
+
+    The matrices are indexed [from, to] by node: the depots first, then the customers.
+    """
 
     depots: tuple[Depot, ...]  # the real ones first
     teams: tuple[Team, ...]  # those that are off today too
@@ -159,7 +164,7 @@ class Problem:
         return self.route_nodes(team, self.teams[team].so_far.customers)[-2]
 
     def nodes(self, customers: Sequence[int]) -> list[int]:
-        """The depots' and these customers'."""
+        """Gives the nodes of the depots and of these customers."""
         return [*range(len(self.depots)), *map(self.node, customers)]
 
     def only(self, customers: Sequence[int]) -> "Problem":

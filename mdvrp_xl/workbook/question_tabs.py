@@ -30,7 +30,7 @@ from mdvrp_xl.xlsx.writer import NewValue, TabEdit
 
 
 class _QuestionTab:
-    """`table` is None where the tab is absent or empty."""
+    """Gathers the cells to add to Headers or Values. `table` is None where the tab is absent or empty."""
 
     def __init__(self, tab: Tab, name: str, table: Table | None) -> None:
         self.name, self._tab = name, tab
@@ -42,7 +42,7 @@ class _QuestionTab:
         self._shown = () if table else [column.field for column in tab.columns if column.in_template]
 
     def column(self, field: str) -> int:
-        """It is added if it is lacking."""
+        """Gives the column of a field, and adds it if it is lacking."""
         for name in (*self._shown, field):
             if name not in self._columns:
                 self._columns[name] = next(self._free_columns)
@@ -102,7 +102,10 @@ def list_headers(book: Book, questions: Sequence[HeaderQuestion]) -> list[TabEdi
 
 
 def header_questions(grid: Grid, own: Dialect) -> list[Question]:
-    """With them come the words that would be unknown if the guesses are right, so that one round settles both."""
+    """Asks what each unknown header of a list of jobs means, with a guess.
+
+    With them come the words that would be unknown if the guesses are right, so that one round settles both.
+    """
     fullest = max(grid.row_numbers[:HEADER_ROWS], key=lambda row: len(grid.texts_in(row)), default=0)
     top = find_header_row(grid, CUSTOMERS, own) or fullest
     headers = grid.texts_in(top)

@@ -23,7 +23,7 @@ class Verbatim:
 
 
 class TableEditor:
-    """Use one for all edits of a list, or two new columns would take the same place."""
+    """Gathers the edits of one list. Use one for all of them, or two new columns would take the same place."""
 
     def __init__(self, table: Table) -> None:
         self.table, self._columns = table, dict(table.columns)
@@ -37,7 +37,7 @@ class TableEditor:
         return [TabEdit.of_cells(self.table.name, self.cells)] if self.cells else []
 
     def set(self, row: int, field: str, value: Any) -> None:
-        """`value` is as the reader gives it, and None empties the cell. A column that is lacking is added."""
+        """Sets a field to a value as the reader gives it. None empties the cell. A column that is lacking is added."""
         if self._is_offices_own(row, field):
             return
         if field not in self._columns:

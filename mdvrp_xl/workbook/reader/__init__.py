@@ -1,12 +1,12 @@
-"""Reading a workbook, in layers that can be used one by one.
+"""Reads a workbook, in layers that can be used one by one.
 
-1. `open_book` gives an `InputBook`, which has any tab as a `Grid` of typed values and parses each list once.
-2. `locate` and `read_table` find a list on a grid, and `parse_rows` parses its cells.
-3. `read_lists` gives the settings, depots, teams and customers, with the `Site` of each.
-4. `read_matrices` gives Travel times and Distances as they stand.
-5. `assemble` makes a Day of the last two.
+1. `open_book` gives an `InputBook`: the settings and each list with its typed rows, parsed once and migrated.
+2. `read_lists` makes depots, teams and customers of them, with the `Site` of each.
+3. `read_matrices` gives Travel times and Distances as they stand.
+4. `assemble` makes a Day of the last two.
 
-Problems gather in a `Log`, so that the user hears of all of them at once.
+`locate` and `parse_rows` read a list on any grid, such as an export's. Problems gather in a `Log`, so that the user
+hears of all of them at once.
 """
 
 from collections.abc import Mapping

@@ -41,7 +41,7 @@ def parse_dated_time(value: Value, calendar: Calendar) -> DatedTime:
 
 
 def window_between(start: DatedTime | None, end: DatedTime | None) -> Window:
-    """An end at 00:00 is the midnight that closes the day of the start."""
+    """Makes a window of two bounds. An end at 00:00 is the midnight that closes the day of the start."""
     if start and end and end.seconds == 0:
         if start.day and end.day == start.day + timedelta(1):
             end = DatedTime(start.day, DAY)
@@ -63,7 +63,10 @@ def window_between(start: DatedTime | None, end: DatedTime | None) -> Window:
 
 
 def parse_window(value: Value, calendar: Calendar) -> Window:
-    """'14:00-16:00', '2-4pm', 'before 12:00', one exact time, a date with any of the three, or several windows."""
+    """Reads a cell as an appointment.
+
+    It may be '14:00-16:00', '2-4pm', 'before 12:00', one exact time, a date with any of those, or several windows.
+    """
     text = plain(value.replace("\n", ";")).strip("'[]();") if isinstance(value, str) else ""
     if re.match("[0-9]{2}:[0-9]{2}", text):  # After a date, +1 is a time zone.
         text = re.sub(r"(?<=:[0-9]{2})\+1\b(?!:)", "", text)
@@ -84,7 +87,7 @@ def parse_window(value: Value, calendar: Calendar) -> Window:
 
 
 def windows_text(spans: Iterable[Interval]) -> str:
-    """As `parse_window` reads it."""
+    """Writes windows as `parse_window` reads them."""
     return ", ".join(f"{clock(earliest)}-{clock(latest)}" for earliest, latest in spans)
 
 

@@ -22,7 +22,7 @@ _NO_ROAD_KM = 9999
 
 
 def assemble(lists: Lists, times: Matrix | None, distances: Matrix | None) -> Day:
-    """Raises InputError with every problem at once, those of the lists included."""
+    """Makes a Day of the lists and the matrices. Raises InputError with every problem at once, the lists' too."""
     log = lists.log.copy()
     sites, depots = lists.sites, len(lists.depots)
     places = place_numbers(sites, times)
@@ -65,7 +65,7 @@ def assemble(lists: Lists, times: Matrix | None, distances: Matrix | None) -> Da
 
 
 def _with_last_job(problem: Problem) -> Problem:
-    """The end of the routes that stop at their last job is in no matrix, and gets its node here."""
+    """Adds the node at which routes end that stop at their last job. It is in no matrix."""
     node = len(problem.depots)
     if all(team.end_at != node for team in problem.teams):
         return problem
@@ -85,7 +85,7 @@ def _by_node(sites: Sequence[Site], matrix: Matrix | None, places: NDArray[np.in
 
 
 def _shared_ids(sites: Sequence[Site], places: NDArray[np.intp]) -> dict[int, Diagnostic]:
-    """Two IDs that lead to one row of the matrix, such as depot 1 and customer 1, are not thereby at one place."""
+    """Finds the IDs that lead to one row of the matrix, such as depot 1 and customer 1. They are not one place."""
     first: dict[int, Site] = {}
     faults = {}
     for node, site in enumerate(sites):
@@ -123,7 +123,7 @@ def _check_times(
 
 
 def _check_distances(distances: Matrix, sites: Sequence[Site], gaps: Mask, log: Log) -> None:
-    """A plan can do without a distance, so a blank is a warning. What is typed must still make sense."""
+    """Logs the gaps in Distances. A plan can do without a distance, so only a cell that is unreadable is an error."""
     if not gaps.any():
         return
     faulty = gaps & distances.by_label(distances.filled, [site.label for site in sites])

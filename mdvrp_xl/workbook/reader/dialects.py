@@ -73,7 +73,7 @@ def _fields(row: Row, means: str) -> dict[Tab, str]:
 
 
 def _other_unit(means: str, field: str) -> str | None:
-    """Such as the hours of "Service (hours)"."""
+    """Gives the unit that Means names, such as the hours of "Service (hours)", unless it is the column's own."""
     usual = None if field == IGNORE else header_unit(CUSTOMERS.column(field).header, TIME_UNITS)
     named = header_unit(means, TIME_UNITS)
     if usual is None or named in (None, usual):
@@ -82,7 +82,7 @@ def _other_unit(means: str, field: str) -> str | None:
 
 
 def values_names(book: Book) -> list[str]:
-    """An office may have a Values tab of its own, and ours is then "Values (planner)"."""
+    """Lists the tabs that could be Values. If an office has one of its own, ours is "Values (planner)"."""
     names = {key(name) for name in (VALUES.name, *VALUES.synonyms)}
     return [name for name in book.names if without_unit(name) in names]
 
@@ -98,7 +98,7 @@ def find_values(book: Book, log: Log) -> Table | None:
 
 
 def _read_values(book: Book, dialect: Dialect, log: Log) -> list[WordRule]:
-    """Unless the tab is read strictly, it may be the office's own, and its faults are only warnings."""
+    """Reads the rules on Values. Unless it is read strictly, it may be the office's own, and faults are warnings."""
     names = [name for name in values_names(book) if book.grid(name).row_numbers]
     found, rules = Log(), []
     if table := find_values(book, found) if names else None:

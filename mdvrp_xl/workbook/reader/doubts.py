@@ -147,7 +147,10 @@ def _question_unit(table: Table, log: Log) -> None:
 
 
 def _report_swapped_dates(table: Table, field: str, log: Log) -> None:
-    """Excel makes a date of any text that fits its own order of day and month, and leaves the others as text."""
+    """Warns of a column in which Excel may have swapped day and month.
+
+    Excel makes a date of any text that fits its own order of day and month, and leaves the others as text.
+    """
     cells = table.cells_in(table.columns[field])
     dates = {row: cell for row, cell in cells.items() if isinstance(cell, datetime)}
     texts = [cell for cell in cells.values() if isinstance(cell, str) and shows_day_first([cell]) is not None]

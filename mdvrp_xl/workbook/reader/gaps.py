@@ -91,7 +91,7 @@ def _label_fault(matrix: Matrix, site: Site) -> Diagnostic | None:
 
 
 def misspelt(matrix: Matrix, sites: Sequence[Site], nodes: Sequence[int]) -> dict[int, Diagnostic]:
-    """For the places whose label is absent where a like one stands, which no other place of the day uses."""
+    """Reports each place whose label is absent where a like one stands, which no other place of the day uses."""
     used = Labels(site.label for site in sites)
     rows, columns = (
         {label: key(label) for label in labels if key(label) and not used.matches(label)}
@@ -139,7 +139,7 @@ def _likely(wanted: str, keys: dict[str, str], with_slips: bool) -> list[str]:
 
 
 def _one_letter_apart(one: str, other: str) -> bool:
-    """In a short name, one wrong letter takes the likeness too low."""
+    """Tells whether one letter differs. In a short name, that takes the likeness too low."""
     return len(one) == len(other) > 3 and sum(a != b for a, b in zip(one, other, strict=True)) == 1
 
 
@@ -175,7 +175,7 @@ def cell_faults(matrix: Matrix, sites: Sequence[Site], gaps: Mask) -> list[Diagn
 
 
 def speed_warnings(times: Matrix, sites: Sequence[Site], minutes: NDArray, km: NDArray | None) -> list[Diagnostic]:
-    """Both arrays are by node, with nan or inf where there is no number."""
+    """Warns of speeds that point to a wrong unit or position. Both arrays are by node, with nan or inf for gaps."""
     positions = np.array([site.position if site.position not in (None, (0, 0)) else (np.nan,) * 2 for site in sites])
     positions = positions.astype(np.float32)  # half the memory, for all pairs
     by_road = km is not None and np.isfinite(km).sum() > len(km)
@@ -235,7 +235,7 @@ def place_numbers(sites: Sequence[Site], times: Matrix | None) -> NDArray[np.int
 
 
 def needed_drives(lists: Lists, rows: NDArray[np.intp], size: int) -> Mask:
-    """In a square of this size, where `rows` has each node's row.
+    """Marks the drives that a plan could use, in a square of this size where `rows` has each node's row.
 
     Each drive begins or ends at a customer. Zones need a team's own depot, wherever its route starts and ends.
     """

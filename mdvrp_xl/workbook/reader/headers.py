@@ -153,11 +153,7 @@ def match_columns(cells: Mapping[int, Value], row: int, name: str, tab: Tab, own
     columns = {}
     for field, found in candidates.items():
         (rank, columns[field]), *others = sorted(found)
-        ours, chosen, cell = (
-            _(tab.column(field).header),
-            cells[columns[field]],
-            address(row, columns[field]),
-        )
+        ours, chosen, cell = _(tab.column(field).header), cells[columns[field]], address(row, columns[field])
         for other_rank, other in others:
             if other_rank == rank:
                 report = log.warn if own.may_be_own(field, str(chosen)) else log.error
@@ -262,7 +258,7 @@ def _match_numbered(header: str, tab: Tab, own: Dialect) -> Match | None:
 
 
 def _is_no_window(grid: Grid, header_row: int, column: int, header: Value, own: Dialect) -> bool:
-    """A column headed Appointment may well hold Yes and No. It is read only if it holds a time."""
+    """Tells whether a column with a vague header, such as Appointment, holds no time. It may hold Yes and No."""
     if not isinstance(header, str) or key(header) not in _MAY_BE_NO_WINDOW or own.explains(header):
         return False
     cells = [cell for row, cell in grid.column(column).items() if row > header_row]
@@ -288,19 +284,19 @@ def looks_like_time(value: Value) -> bool:
 
 
 def job_number_rank(header: str) -> int | None:
-    """For 'Work Order Number', 'WO #', 'N° d'intervention' and their like."""
+    """Ranks a header that numbers jobs, such as 'Work Order Number', 'WO #' or 'N° d'intervention'."""
     return _NUMBERED.get(without_unit(header.replace("#", " no "))) or _NUMBERED.get(without_unit(header))
 
 
 def _synonym_rank(name: str, rank: int) -> int:
-    """Of one of ID's listed synonyms."""
+    """Ranks one of ID's listed synonyms: a job's number, then a customer's, then a vague one."""
     if job_number_rank(name):
         return rank
     return rank + (CUSTOMER if re.search("customer|client", key(name)) else VAGUE)
 
 
 def may_number_jobs(header: str, cells: Mapping[int, Value]) -> bool:
-    """A header such as Reference or Dispatch code, over codes that are not a mere count of the rows."""
+    """Tells whether a header such as Reference stands over codes that are not a mere count of the rows."""
     parts = words(re.sub("(?<=[a-z])(?=[A-Z])", " ", header.replace("#", " no ")))
     is_named = key(header) in _JOBS or not {*_NUMBERS, "code"}.isdisjoint(parts)
     texts = [f"{cell:.0f}" if isinstance(cell, float) else cell for cell in cells.values()]

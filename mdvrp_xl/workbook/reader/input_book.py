@@ -32,7 +32,7 @@ class InputBook(Book):
     @classmethod
     @contextmanager
     def open(cls, path: Path) -> Iterator[Self]:
-        """Raises InputError for a file that is missing, damaged, encrypted, of another format or too big."""
+        """Opens a file. Raises InputError if it is missing, damaged, encrypted, of another format or too big."""
         with open_file(path) as file:
             yield cls(Archive(file, path.name))
 

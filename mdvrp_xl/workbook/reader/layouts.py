@@ -42,7 +42,7 @@ def read_matrices(book: InputBook, lists: Lists) -> tuple[Matrix | None, Matrix 
 
 
 def read_matrix_tab(grid: Grid, quantity: Quantity, log: Log, own: Dialect, wanted: Collection[str]) -> list[Matrix]:
-    """`wanted` are the labels to expect, in their loose form. They help to find the row of labels."""
+    """Reads the matrices on one tab. `wanted` are the labels to expect, in loose form, which help to find the rest."""
     top = grid.row_numbers[:HEADER_ROWS]
     for row in top:
         cells = grid.texts_in(row)
@@ -179,7 +179,7 @@ def _label_indices(grid: Grid, cells: Cells, labels: dict[str, int]) -> NDArray[
 
 
 def _mirror(matrix: Matrix, log: Log) -> Matrix:
-    """Where no pair is given in both directions, each number holds for both."""
+    """Fills in the other triangle, where no pair is given in both directions."""
     block = np.ix_(*matrix.paired())
     given = matrix.filled[block]
     np.fill_diagonal(given, False)

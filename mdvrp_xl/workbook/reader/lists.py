@@ -69,7 +69,7 @@ class Selection:
 
 @dataclass
 class Lists:
-    """If `log` has errors, the rest is only good for finding more of them."""
+    """Holds a day's settings, depots, teams and customers. If `log` has errors, the rest only serves to find more."""
 
     log: Log
     settings_tab: SettingsTab
@@ -100,7 +100,10 @@ class Lists:
 def read_lists(
     book: InputBook, overrides: Mapping[str, object] | None = None, selection: Selection | None = None
 ) -> Lists:
-    """Problems go to the log. Only a damaged file, a limit or a later format raises InputError."""
+    """Reads all of a day but the matrices. Problems go to the log.
+
+    Only a damaged file, a limit or a later format raises InputError.
+    """
     log = Log()
     settings_tab = book.settings_tab(log, overrides)
     book.dialect(CUSTOMERS, log)  # for the faults of Headers and Values
@@ -149,7 +152,7 @@ def may_be_priority(row: Row) -> bool:
 
 
 def _is_for_today(row: Row, lists: Lists) -> bool:
-    """A row that is not, is listed as closed or held. Its faults do not matter today."""
+    """Tells whether to plan a row. If not, it is listed as closed or held, and its faults do not matter today."""
     if status := lists.selection.statuses.get(row.number, row.status):
         row.values["status"] = status
     if lists.selection.only is not None and row.number not in lists.selection.only:
@@ -192,7 +195,10 @@ def _add_depots(lists: Lists, rows: list[Row]) -> None:
 
 
 def _add_places(book: InputBook, lists: Lists, teams: list[Row]) -> None:
-    """Only what a team names can be at fault, and a Places that is not read strictly may be the office's own."""
+    """Adds the places at which teams start or end. Only those can be at fault.
+
+    Unless Places is read strictly, its other rows may be the office's own.
+    """
     is_strict, log = book.dialect(PLACES).is_strict, Log()
     if not is_strict and not any(name in row.values for row in teams for name in END_FIELDS):
         return
@@ -370,7 +376,7 @@ def _usual(row: Row, lists: Lists, depots: _Known, teams: _Known) -> tuple[int |
 
 
 def due_date(row: Row, settings: Settings) -> date | None:
-    """A commitment that runs out on a day off must be met on the working day before."""
+    """Gives a job's Due, or the day on which its commitment runs out. A day off gives the working day before."""
     reported = row.reported
     commitment = settings.commitment_hours * HOUR if row.commitment is None else row.commitment
     if "due" in row.values or reported is None or commitment > _LONGEST_COMMITMENT:

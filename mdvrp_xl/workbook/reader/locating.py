@@ -131,7 +131,7 @@ def _records_and_totals(rows: list[RawRow], table: Table, log: Log) -> tuple[lis
 
 
 def _is_total(values: Mapping[str, Value], identifier: str, whole_row: Mapping[int, Value]) -> bool:
-    """A label such as Total beside nothing but numbers. A customer may well be named Total."""
+    """Tells whether a row is a label such as Total beside nothing but numbers. A customer may well be named Total."""
     label = values.get(identifier, next(iter(whole_row.values()), None))
     if not isinstance(label, str) or not _TOTAL.fullmatch(plain(label)):
         return False
@@ -145,12 +145,12 @@ def _is_units_row(values: Mapping[str, Value], identifier: str) -> bool:
 
 
 def _is_filler(values: Mapping[str, Value], identifier: str) -> bool:
-    """Formulas and tick boxes that were copied down past the last row."""
+    """Tells whether a row has only formulas and tick boxes that were copied down past the last one."""
     return identifier not in values and all(isinstance(value, CellError) or not value for value in values.values())
 
 
 def _is_note(values: Mapping[str, Value], records: list[RawRow], stands_apart: bool) -> bool:
-    """A lone cell that stands apart, or that is a sentence or a ruled line below fuller rows."""
+    """Tells whether a row is a lone cell that stands apart, or a sentence or a ruled line below fuller rows."""
     value, *others = values.values()
     is_no_id = isinstance(value, str) and (len(value.split()) > 2 or not key(value))
     return not others and (stands_apart or (is_no_id and bool(records) and len(records[-1].values) > 2))

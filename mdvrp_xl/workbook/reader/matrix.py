@@ -66,7 +66,10 @@ def _or_nan(measure: Measure, value: Value) -> float:
 
 @dataclass(frozen=True, eq=False)
 class Matrix:
-    """Arrays are indexed [origin, destination]. Nothing here is an error until a day needs it."""
+    """Holds the times or the distances of one tab, by [origin, destination].
+
+    No gap is an error until a day needs it.
+    """
 
     grid: Grid
     layout: Literal["square", "long"]

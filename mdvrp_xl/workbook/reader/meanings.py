@@ -26,7 +26,7 @@ def own_statuses(own: Dialect) -> dict[str, Any]:
 
 
 def word_key(value: Value | None) -> str:
-    """Punctuation counts, since 1.5 is not 15 and !! is not !."""
+    """Gives the form in which words are compared. Punctuation counts, since 1.5 is not 15 and !! is not !."""
     return "" if value is None or isinstance(value, CellError) else loose(plain(parse_text(value)))
 
 
@@ -68,7 +68,7 @@ def apply_values(table: Table, rows: Sequence[Row]) -> None:
 
 
 def _are_slips(table: Table, source: _WordColumn, by_word: Sequence[Sequence[Row]]) -> bool:
-    """Where Values is neither expected nor in use, an odd word or two is a fault of its cell and no code."""
+    """Tells whether an odd word or two are faults of their cells and no codes, where Values is not expected or used."""
     if table.own.is_strict or table.own.words or source.field not in _CODED or any(len(rows) > 1 for rows in by_word):
         return False
     found = [word_key(source.cells[rows[0].number]) for rows in by_word]
@@ -138,7 +138,7 @@ def _derive(row: Row, rules: Sequence[WordRule]) -> None:
 
 
 def _fill(row: Row, field: str, rules: Sequence[WordRule]) -> None:
-    """A fault on Values is the same Diagnostic for each row that it touches, so it is shown once."""
+    """Sets a field from the rules. A fault on Values is one Diagnostic for all its rows, so it is shown once."""
     faults = [rule.faults[field] for rule in rules if field in rule.faults]
     giving = [rule for rule in rules if field in rule.meanings]
     if field != "skills":

@@ -46,7 +46,7 @@ class CellContext:
 
 
 def parse(value: Value, kind: Kind, context: CellContext, choices: Sequence[str] = ()) -> Any:
-    """Durations of all kinds come back as seconds. Raises CellProblem."""
+    """Parses a cell of this kind. Durations of all kinds come back as seconds. Raises CellProblem."""
     match kind:
         case "choice":
             return values.parse_choice(value, choices)

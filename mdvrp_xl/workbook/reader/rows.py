@@ -49,7 +49,7 @@ def parse_rows(table: Table, plan_date: date | None = None) -> list[Row]:
 
 
 def _pass_over_faults(rows: list[Row], column: Column) -> None:
-    """They become warnings. Where most cells are at fault, the column is the office's own and is not read at all."""
+    """Turns a column's faults into warnings. If most cells have one, it is the office's own and is not read at all."""
     field = column.field
     faulty = [row for row in rows if field in row.unreadable]
     is_foreign = len(faulty) > max(1, sum(field in row.values for row in rows))
@@ -156,7 +156,7 @@ def _take_position(row: Row, name: str, value: Value) -> None:
 
 
 def _is_placeholder(value: Value, column: Column) -> bool:
-    """A dash, which people type for 'nothing here'."""
+    """Tells whether a cell is a dash, which people type for 'nothing here'."""
     return column.kind not in ("text", "yes_no") and isinstance(value, str) and value.strip() in _DASHES
 
 
@@ -229,7 +229,7 @@ def _take_bounds(row: Row) -> None:
 
 
 def _take_window(row: Row, window: Window, source: str) -> None:
-    """A row's own Earliest and Latest beat its window, which beats what Values derives."""
+    """Puts a window into the row. Its own Earliest and Latest beat the window, which beats what Values derives."""
     is_derived = source in row.derived
     if window.spans:
         own = [name for name in BOUNDS if name in row.values and name not in row.derived]

@@ -60,11 +60,11 @@ class SettingsTab:
 
     @property
     def zone(self) -> ZoneInfo | None:
-        """None is the computer's."""
+        """The workbook's Time zone, or None for the computer's."""
         return ZoneInfo(self.settings.time_zone) if self.settings.time_zone else None
 
     def label(self, name: str) -> str:
-        """For a message: as the user sees it, or as a new workbook would have it."""
+        """Names a setting in a message: as the user sees it, or as a new workbook would have it."""
         return self.labels.get(name) or _(_LABELS.get(name, name))
 
     def cell(self, name: str) -> str:
@@ -83,7 +83,7 @@ class TypedSettings:
     faults: dict[str, Diagnostic] = field(default_factory=dict)
 
     def settled(self, log: Log, overrides: Mapping[str, object] | None = None) -> SettingsTab:
-        """`overrides` are fields of Settings, which beat the tab. None stands for one that was not given."""
+        """Checks the settings, with `overrides` in place of the tab's. An override of None is no choice."""
         given = {name: value for name, value in (overrides or {}).items() if value is not None}
         faults = {name: fault for name, fault in self.faults.items() if name not in given}
         log.errors += faults.values()
@@ -151,7 +151,7 @@ def read_language(book: Book) -> str:
 
 
 def doubt_about_night(start: int, end: int) -> str:
-    """A very long one may be 4:00 typed for 16:00."""
+    """Words a warning about a very long night shift, which may be 4:00 typed for 16:00. Otherwise ''."""
     if end <= DAY or end - start <= _LONGEST_NIGHT_SHIFT:
         return ""
     return _(
@@ -222,7 +222,7 @@ def _report_unknown(label: Value, tab: str, cell: str, log: Log) -> None:
 
 
 def _parse_value(value: Value, setting: Setting, context: CellContext) -> Any:
-    """In the units of Settings. Raises CellProblem."""
+    """Parses a setting's cell into the units of Settings. Raises CellProblem."""
     if setting.none and isinstance(value, str) and key(value) in map(key, in_any_language(setting.none)):
         return None
     parsed = parse(value, setting.kind, context, setting.choices)

@@ -57,7 +57,7 @@ class Dialect:
         return name in self.unsure_fields or (is_unsure and not self.explains(header))
 
     def with_headers(self, fields: Mapping[str, str]) -> "Dialect":
-        """With further lines on Headers, from a header to a field."""
+        """Gives the dialect with further lines on Headers, each from a header to a field."""
         return replace(self, headers={**self.headers, **{key(header): name for header, name in fields.items()}})
 
 
@@ -90,7 +90,7 @@ class Table:
 
     @property
     def language(self) -> str:
-        """Of its headers, and so of the words that we write in it."""
+        """The language of its headers, and so of the words that we write in it."""
         pairs = ((self.tab.column(name).header, text) for name, text in self.headers.items())
         return ENGLISH if self.own.in_english else language_of(pairs)
 
@@ -113,7 +113,7 @@ class Table:
         return {record.row: cells[record.row] for record in self.records if record.row in cells}
 
     def header(self, field: str) -> str:
-        """For a message: as the user sees it, or as a new workbook would have it."""
+        """Names a column in a message: as the user sees it, or as a new workbook would have it."""
         return " ".join(self.headers.get(field, "").split()) or _(self.tab.column(field).header)
 
     def cell(self, row: int, field: str) -> str:
@@ -157,7 +157,7 @@ class Row(CustomerCells, TeamCells):
         return name not in self.values and name not in self.unreadable
 
     def headers(self, *names: str) -> dict[str, str]:
-        """For the placeholders of a message that names these columns."""
+        """Gives the placeholders of a message that names these columns."""
         return {name: self.table.header(name) for name in names}
 
     def diagnostic(self, name: str, message: str) -> Diagnostic:
@@ -189,5 +189,5 @@ class Row(CustomerCells, TeamCells):
 
     @property
     def position(self) -> LatLon | None:
-        """From Latitude and Longitude, or else from Coordinates."""
+        """The position that Latitude and Longitude give, or else Coordinates."""
         return self.coordinates if self.latitude is None or self.longitude is None else (self.latitude, self.longitude)

@@ -18,7 +18,7 @@ _BREAK_FIELDS = ("break_length", "break_earliest", "break_latest")
 
 
 def read_team(row: Row, depot: int, tab: SettingsTab, plan_date: date) -> Team:
-    """What is wrong goes to the row's log."""
+    """Makes a team of a row of Teams. What is wrong goes to the row's log."""
     shift = _shift(row, tab)
     return Team(
         row.id,
@@ -140,7 +140,7 @@ def _max_jobs(row: Row) -> int | None:
 
 
 class TeamEnds:
-    """Turns those cells into nodes: the depots, then the `places` in use, then the last job."""
+    """Turns Start at and End at into nodes: the depots, then the `places` in use, then the last job."""
 
     def __init__(self, depots: Sequence[Row], places: Sequence[Row], teams: Sequence[Row], log: Log) -> None:
         self._rows, self._depots, self._log = [*depots, *places], len(depots), log

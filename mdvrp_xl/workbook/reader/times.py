@@ -69,7 +69,7 @@ _PLAIN_CALENDAR = Calendar()
 
 
 def parse_duration(value: Value, unit: float = MINUTE, mark: str = "") -> float:
-    """Seconds. A bare number is in `unit`."""
+    """Reads a duration as seconds. A bare number is in `unit`."""
     seconds = None
     if isinstance(value, timedelta):
         seconds = value.total_seconds()
@@ -101,7 +101,7 @@ def _spelled_duration(text: str, mark: str) -> float | None:
 
 
 def parse_clock(value: Value, day: date | None = None, calendar: Calendar = _PLAIN_CALENDAR) -> int:
-    """Seconds from midnight, up to 24:00. A time that comes with a date must be on `day`."""
+    """Reads a time of day as seconds from midnight, up to 24:00. One that comes with a date must be on `day`."""
     seconds: float | None = None
     match value := dated_time(value, calendar) or value:
         case timedelta():  # Excel shows 2.375 as 09:00.
@@ -173,7 +173,7 @@ def has_zone(text: str) -> bool:
 
 
 def _is_range(found: re.Match[str]) -> bool:
-    """'2026-03-10 09:00-11:00' is two hours of a morning, and not a time eleven hours behind Greenwich."""
+    """Tells a range from a zone: '2026-03-10 09:00-11:00' is two hours, and not eleven hours behind Greenwich."""
     is_by_machine = found[0].startswith("t") or found["time"].count(":") == 2
     if is_by_machine or not (found["zone"] or "").startswith("-"):
         return False
@@ -286,7 +286,7 @@ def _year_month_day(text: str, day_first: bool | None) -> tuple[int, int, int] |
 
 
 def _in_english(word: str) -> str:
-    """For a word in a list of days."""
+    """Translates a word in a list of days."""
     if word in ("to", "a", "au", "الى"):
         return "to"
     if word not in _WEEKDAYS:
@@ -298,7 +298,7 @@ def _in_english(word: str) -> str:
 
 
 def parse_weekdays(value: Value) -> frozenset[int]:
-    """'Mon-Fri', 'Sun to Thu' or 'Mon, Wed'. Monday is 0."""
+    """Reads days such as 'Mon-Fri', 'Sun to Thu' or 'Mon, Wed'. Monday is 0."""
     days: list[int] = []
     parts = words(re.sub("[-–—]", " to ", value)) if isinstance(value, str) else []
     parts = [_in_english(part) for part in parts if part not in ("and", "et", "du", "de", "from", "من", "و")]

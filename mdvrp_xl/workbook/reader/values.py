@@ -62,17 +62,17 @@ def shown(value: Value) -> str:
 
 
 def alternatives(names: Sequence[str]) -> str:
-    """'a, b or c'."""
+    """Joins names as 'a, b or c'."""
     return _("{items} or {last}", items=listed(names[:-1], len(names)), last=names[-1]) if names[1:] else names[0]
 
 
 def together(names: Sequence[str]) -> str:
-    """'a, b and c'."""
+    """Joins names as 'a, b and c'."""
     return _("{items} and {last}", items=listed(names[:-1], len(names)), last=names[-1]) if names[1:] else names[0]
 
 
 def refuse(value: Value, message: str = "") -> CellProblem:
-    """`message` gives way if the cell holds no value at all."""
+    """Makes the CellProblem for a value. `message` gives way if the cell holds an error or no saved result."""
     if isinstance(value, CellError) and value.code:
         return CellProblem(_("The cell shows the error {code}. Mend the formula, or type the value.", code=value.code))
     if isinstance(value, CellError):
@@ -154,7 +154,7 @@ def _translated_choices(choices: tuple[str, ...]) -> dict[str, str]:
 
 
 def parse_language(value: Value) -> str:
-    """Its code, from that or from its name in any of the languages."""
+    """Reads a language's code, or its name in any of the languages, and gives the code."""
     word = key(value) if isinstance(value, str) else ""
     if word == "english":  # most workbooks, which need not wait for Babel
         return ENGLISH
@@ -176,7 +176,10 @@ def decimal_mark(texts: Iterable[str]) -> str:
 
 
 def parse_number(value: Value, mark: str = "") -> float:
-    """`mark` is the decimal mark of the neighbouring cells. It settles whether 1,234 is about one or a thousand."""
+    """Reads a number.
+
+    `mark` is the neighbours' decimal mark, which settles whether 1,234 is about one or a thousand.
+    """
     number = _from_text(plain(value).lstrip("'"), mark) if isinstance(value, str) else value
     if not isinstance(number, float) or not math.isfinite(number):
         raise refuse(value, _("{value} is not a number. Type a number, such as 12 or 12.5.", value=shown(value)))
@@ -257,7 +260,7 @@ def _likely_cause(degrees: Value, limit: int) -> str:
 
 
 def parse_position(value: Value) -> LatLon:
-    """Latitude, then longitude; or a map link."""
+    """Reads a latitude and then a longitude, or a map link."""
     if isinstance(value, str) and (link := map_links.find_link(value)):
         return _linked_position(link)
     text = plain(value.replace("º", "°")).lstrip("'") if isinstance(value, str) else ""

@@ -25,12 +25,12 @@ def word_in(code: str, word: str) -> str:
 
 
 def in_any_language(word: str) -> tuple[str, ...]:
-    """English comes first."""
+    """Gives a word in each language, English first."""
     return tuple(dict.fromkeys(word_in(code, word) for code in languages()))
 
 
 def choices_in(code: str, field: Column | Setting) -> list[str]:
-    """For a drop-down: as many as Excel takes. The names of tabs stay English."""
+    """Gives the choices for a drop-down: as many as Excel takes. The names of tabs stay English."""
     words = [word if field == HEADERS.column("tab") else word_in(code, word) for word in field.choices]
     ends = accumulate(len(word) + 1 for word in words)
     return [word for word, end in zip(words, ends, strict=True) if end - 1 <= _LONGEST_DROP_DOWN]

@@ -17,7 +17,7 @@ _REMEDY = N_("Use the 24-hour clock, such as 14:00.")
 
 
 def read_windows(row: Row, has_night: bool) -> list[OpenInterval]:
-    """As times of day. What is wrong goes to the row's log."""
+    """Gives a job's windows as times of day. What is wrong goes to the row's log."""
     earliest, latest = row.earliest, row.latest
     if latest == 0:
         # A formula that looks up a blank cell gives 0.
@@ -43,7 +43,7 @@ def read_windows(row: Row, has_night: bool) -> list[OpenInterval]:
 
 
 def check_night_before(row: Row, teams: Sequence[Team], plan_date: date, log: Log) -> None:
-    """A job that is held for tomorrow may be meant for tonight's shift."""
+    """Warns of a job that is held for tomorrow but may be meant for tonight's shift."""
     if row.visit_date != plan_date + timedelta(1) or not has_night_shift(teams):
         return
     windows = row.windows or [(row.earliest, row.latest)]
@@ -62,7 +62,7 @@ def _is_overnight(window: OpenInterval) -> bool:
 
 
 def _listed_windows(row: Row, has_night: bool) -> list[OpenInterval]:
-    """Those in Windows, cut to the row's own Earliest and Latest."""
+    """Gives the spans in Windows, cut to the row's own Earliest and Latest."""
     spans, name = row.windows, "windows" if "windows" in row.table.columns else "id"
     backwards = [span for span in spans if _is_overnight(span)]
     if backwards and not has_night:

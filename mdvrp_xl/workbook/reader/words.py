@@ -96,7 +96,7 @@ def stated_unit(text: str, units: Mapping[str, float]) -> float | None:
 
 
 def likeness(one: str, other: str) -> float:
-    """From 0 to 1, for two keys. Swapped letters count as a slip."""
+    """Rates from 0 to 1 how alike two keys are. Swapped letters count as a slip."""
     if len(one) > 3 and sorted(one) == sorted(other):
         return 0.9
     return SequenceMatcher(None, one, other).ratio()

@@ -23,7 +23,7 @@ def shipped(name: str) -> Path:
 
 
 def build_template(contents: Contents, buttons: bool, inputs: bool = True, links: Collection[str] = ()) -> bytes:
-    """Without `inputs`, only the Start tab and the buttons, for a workbook that has its own input tabs.
+    """Makes a new workbook. Without `inputs` it has only Start and the buttons, for one that has its own input tabs.
 
     `links` are those of them that go by our names, so that Start can lead to them.
     """

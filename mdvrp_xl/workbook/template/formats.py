@@ -27,7 +27,7 @@ def add_sheet(book: Workbook, name: str) -> Worksheet:
 
 
 class Formats:
-    """`formats(bold=True)` is a cell format of the workbook."""
+    """Makes each cell format of a workbook once, as in `formats(bold=True)`."""
 
     def __init__(self, book: Workbook) -> None:
         self._format = cache(lambda **properties: book.add_format(properties))
@@ -36,13 +36,13 @@ class Formats:
         return self._format(**properties)
 
     def prose(self, **properties: Any) -> Format:
-        """For our own text, which runs the language's way even where it opens with the name of a tab."""
+        """Formats our own text, which runs the language's way even where it opens with the name of a tab."""
         if is_right_to_left():
             properties = {"align": "right", "reading_order": RIGHT_TO_LEFT, **properties}
         return self(**{"align": "left", **properties})
 
     def entry(self, is_code: bool, **properties: Any) -> Format:
-        """For what people type. The parts of a code, such as a phone number or a date, keep their order."""
+        """Formats what people type. The parts of a code, such as a phone number or a date, keep their order."""
         return self.prose(reading_order=LEFT_TO_RIGHT if is_code and is_right_to_left() else 0, **properties)
 
     def header(self, required: bool = True, **properties: Any) -> Format:

@@ -16,7 +16,10 @@ def macro_source() -> str:
 
 
 def has_only_our_macros(path: Path) -> bool:
-    """By the code, not the bytes: Excel compiles the project when it saves, and adds an empty module for each tab."""
+    """Tells whether a workbook has no macro but the planner's.
+
+    It goes by the code, not the bytes: Excel compiles the project when it saves, and adds an empty module for each tab.
+    """
     try:
         modules, has_forms = _read(path)
     except Exception:  # What cannot be read may be anyone's.

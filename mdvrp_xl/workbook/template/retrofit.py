@@ -51,7 +51,7 @@ def _make_way(book: WorkbookPart, path: Path) -> tuple[SheetPart, str]:
 
 
 def _has_objects(book: WorkbookPart, tab: SheetPart) -> bool:
-    """Other than buttons, which Excel also saves as hidden shapes in a drawing."""
+    """Tells whether a tab has objects other than buttons, which Excel also saves as hidden shapes in a drawing."""
     for link in book.package.links(tab.part):
         if link.kind == "drawing":
             if any(shape.get("hidden") != "1" for shape in book.package.read(link.part).iter("{*}cNvPr")):

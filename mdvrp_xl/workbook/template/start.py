@@ -112,7 +112,7 @@ def _lines(notice: str, buttons: bool, links: Collection[str]) -> Iterator[_Line
 
 
 def _placed(line: _Line) -> Iterator[tuple[int, _Label]]:
-    """With their columns, counted from 0. The first is a margin."""
+    """Gives a line's cells with their columns, counted from 0. The first is a margin."""
     column = 1
     for cell in line.cells:
         yield column, cell
@@ -135,7 +135,7 @@ def notice_of(start: Grid) -> str:
 
 
 def write_start(book: Workbook, formats: Formats, notice: str, buttons: bool, links: Collection[str]) -> None:
-    """`links` are the input tabs that the workbook has under our names."""
+    """Writes the Start tab. `links` are the input tabs that the workbook has under our names."""
     sheet = add_sheet(book, START)
     sheet.set_vba_name(START_CODE_NAME)
     sheet.hide_gridlines(2)

@@ -7,6 +7,8 @@ from pathlib import Path
 from subprocess import CompletedProcess
 
 import pytest
+from openpyxl.worksheet._reader import WorksheetReader
+from openpyxl.worksheet.cell_range import MultiCellRange
 
 pytest.register_assert_rewrite("tests.excel.days", "tests.excel.desk")
 
@@ -15,6 +17,17 @@ PASSED = os.environ.get("MDVRP_XL_PASSED_TESTS")
 
 # As in the commands: at its own pace, the collector takes an eighth of the time.
 gc.set_threshold(100_000)
+# Or each Python that a test starts would compile all our modules again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+
+
+def _note_merged_cells(reader):
+    """Reads merged cells as the file has them. openpyxl would restyle each, in over half of its time for a plan."""
+    if merged := reader.parser.merged_cells:
+        reader.ws.merged_cells = MultiCellRange(" ".join(cells.ref for cells in merged.mergeCell))
+
+
+WorksheetReader.bind_merged_cells = _note_merged_cells
 
 
 def pytest_collection_finish():

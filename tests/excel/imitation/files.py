@@ -30,7 +30,7 @@ _EXCELS_PREFIXES = {"r": RELATION, "x14ac": "http://schemas.microsoft.com/office
 
 # For speed: pyOpenVBA packs files in plain Python, and measures every row's letters.
 _opc.raw_compress = lambda data: zlib.compress(data, 1, -15)
-SheetDimensions.settle_growth = lambda self: None
+SheetDimensions.settle_growth = SheetDimensions._settle = lambda self: None
 
 
 @dataclass(eq=False)

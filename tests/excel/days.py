@@ -2,6 +2,7 @@
 
 import re
 from datetime import date
+from functools import cache
 
 from openpyxl import load_workbook
 from openpyxl.utils import range_to_tuple
@@ -18,12 +19,23 @@ from tests.planned import save_plan
 NAME, SERVICE, STATUS = "B", "H", "S"  # in the sample's Customers
 
 
-def sample(path, customers=12, language="en", **settings):
+def sample(path, **choices):
+    """Writes the first customers of the sample day, by default with only one team at each depot."""
+    path.write_bytes(_sample(path.suffix, **choices))
+    return path
+
+
+@cache
+def _sample(suffix, customers=12, all_teams=False, language="en", **settings):
     contents = sample_day(customers)
     contents.settings.update({"method": "paper", "paper.ant_iterations": "3"} | settings)
+    if not all_teams:
+        teams = {team["depot"]: team for team in contents.rows["Teams"]}
+        contents.rows["Teams"] = list(teams.values())
+        for customer in contents.rows["Customers"]:
+            customer["team"] = teams[customer["depot"]]["id"]
     with in_language(language):
-        path.write_bytes(build_template(contents, buttons=path.suffix == ".xlsm"))
-    return path
+        return build_template(contents, buttons=suffix == ".xlsm")
 
 
 def day_with_buttons(folder, tabs, plan=None):

@@ -35,7 +35,7 @@ COMMONEST = {
     ids=lambda tabs: f"{len(tabs)} tabs pointed at",
 )
 def test_the_calls_of_a_click_for_13_teams_and_150_jobs(open_in_excel, tmp_path, pointed_at):
-    run_workbook(path := sample(tmp_path / "day.xlsm", customers=150))
+    run_workbook(path := sample(tmp_path / "day.xlsm", customers=150, all_teams=True))
     desk = open_in_excel(path)
     point_at(desk, *pointed_at)
     assert desk.click("Plan day") == []

@@ -11,6 +11,7 @@ from lxml import etree
 from openpyxl.utils import quote_sheetname
 from pyopenvba.apps.excel._dimensions import SheetDimensions
 from pyopenvba.apps.excel._io import load_workbook, save_workbook
+from pyopenvba.apps.excel._styles import Style
 from pyopenvba.powerquery import _opc
 
 from mdvrp_xl.xlsx.archive import links_part
@@ -28,7 +29,8 @@ _DRAWING = "http://schemas.openxmlformats.org/drawingml/2006/spreadsheetDrawing"
 _LINKING = (f"{{{RELATION}}}id", f"{{{RELATION}}}embed")
 _EXCELS_PREFIXES = {"r": RELATION, "x14ac": "http://schemas.microsoft.com/office/spreadsheetml/2009/9/ac"}
 
-# For speed: pyOpenVBA packs files in plain Python, and measures every row's letters.
+# For speed: pyOpenVBA packs files in plain Python, measures every row's letters, and copies what cannot change.
+Style.__deepcopy__ = lambda self, _memo: self
 _opc.raw_compress = lambda data: zlib.compress(data, 1, -15)
 SheetDimensions.settle_growth = SheetDimensions._settle = lambda self: None
 

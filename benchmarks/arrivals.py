@@ -14,11 +14,11 @@ from pathlib import Path
 from random import Random
 from statistics import mean, quantiles
 
-from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.check_routes import check_edits
 from mdvrp_xl.model.plan import Schedule
 from mdvrp_xl.model.report import Report
 from mdvrp_xl.model.units import GRACE, MINUTE
+from mdvrp_xl.workbook.door import PlannerBook
 
 
 def varied(seconds: int, spread: float, random: Random) -> float:
@@ -63,7 +63,7 @@ def main() -> None:
     parser.add_argument("--days", type=int, default=2000)
     options = parser.parse_args()
     for book in options.books:
-        report = check_edits(BookFile(book)).report
+        report = check_edits(PlannerBook(book)).report
         windows, shares = report.risk.arrivals, shares_kept(report, options.days)
         safe = [shares[c][0] for c in shares if windows[c].chance >= 0.9]
         others = [shares[c] for c in shares if windows[c].chance < 0.9]

@@ -23,6 +23,7 @@ from openpyxl import Workbook
 from mdvrp_xl.app.import_ import import_file
 from mdvrp_xl.app.next_day import prepare_next_day, save_next_day
 from mdvrp_xl.app.run import run_workbook
+from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.history import find_history
 from mdvrp_xl.workbook.history_writer import with_visits
 from mdvrp_xl.workbook.reader.input_book import open_book
@@ -77,7 +78,7 @@ def fifth_morning(folder: Path, days: int) -> Path:
     for day in range(DAYS_RUN):
         import_file(export(folder / "export.csv", day), book)
         run_workbook(book, overrides={"time_limit": 1})
-        book = save_next_day(prepare_next_day(book), folder / f"{day + 1}.xlsx").path
+        book = save_next_day(prepare_next_day(PlannerBook(book)), folder / f"{day + 1}.xlsx").path
     export(folder / "export.csv", DAYS_RUN)
     return book
 

@@ -29,9 +29,9 @@ def plan_workbook(
     prove: bool | None = None,
 ) -> PlanResult:
     """Does what `mdvrp-xl run` does, and returns what its `--json` writes. None leaves a choice to the Settings tab."""
-    from mdvrp_xl.app.language import in_language_of
     from mdvrp_xl.app.run import run_workbook
     from mdvrp_xl.presentation.plan_result import as_result
+    from mdvrp_xl.workbook.door import in_language_of
 
     overrides = {
         "method": method,

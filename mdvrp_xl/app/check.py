@@ -2,14 +2,13 @@
 
 from dataclasses import dataclass
 
-from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.day_loader import Overrides, load_day
 from mdvrp_xl.i18n import _, listed
 from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.progress import ProgressCallback, no_progress
 from mdvrp_xl.presentation.day import input_summary
+from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.reader import Lists, read_lists
-from mdvrp_xl.workbook.reader.input_book import open_book
 from mdvrp_xl.workbook.reader.vocabulary import in_any_language
 from mdvrp_xl.workbook.reader.words import without_unit
 
@@ -21,15 +20,15 @@ class Checked:
     other_names: tuple[str, ...]  # the tabs and headers that were recognised under other names
 
 
-def check_workbook(file: BookFile, overrides: Overrides = None, on_progress: ProgressCallback = no_progress) -> Checked:
+def check_workbook(
+    book: PlannerBook, overrides: Overrides = None, on_progress: ProgressCallback = no_progress
+) -> Checked:
     """Raises InputError with every problem at once.
 
     The day is loaded as for a plan, so a Road source is asked for missing times, but they are not stored.
     """
-    day = load_day(file, overrides, on_progress).day
-    with open_book(file.path) as book:
-        lists = read_lists(book)
-    return Checked(day, tuple(input_summary(day)), tuple(_other_names(lists)))
+    day = load_day(book, overrides, on_progress).day
+    return Checked(day, tuple(input_summary(day)), tuple(_other_names(read_lists(book))))
 
 
 def _other_names(lists: Lists) -> list[str]:

@@ -2,19 +2,19 @@
 
 from dataclasses import replace
 
-from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.current_plan import load_current_plan
 from mdvrp_xl.app.day_loader import Overrides
-from mdvrp_xl.app.draft import Draft
+from mdvrp_xl.app.draft import Draft, drafted
 from mdvrp_xl.model.notes import NoEditsNote, is_about_edits
 from mdvrp_xl.model.progress import ProgressCallback, no_progress
 from mdvrp_xl.review.changes import edit_note
 from mdvrp_xl.review.remedies import with_remedies
 from mdvrp_xl.review.report import review
+from mdvrp_xl.workbook.door import PlannerBook
 
 
-def check_edits(book: BookFile, overrides: Overrides = None, on_progress: ProgressCallback = no_progress) -> Draft:
-    """A rule that the edits break is in the report's violations."""
+def check_edits(book: PlannerBook, overrides: Overrides = None, on_progress: ProgressCallback = no_progress) -> Draft:
+    """The plan with the edits, audited. A rule that they break is in the report's violations."""
     current = load_current_plan(book, overrides, on_progress)
     record = current.record
     was_planned = (current.day.problem.customers[index].id for route in current.recorded for index in route)
@@ -27,4 +27,4 @@ def check_edits(book: BookFile, overrides: Overrides = None, on_progress: Progre
     else:
         notes = (note for note in record.notes if not isinstance(note, NoEditsNote))
         report = replace(report, stages=record.stages, notes=(*notes, NoEditsNote(inputs_changed=False)))
-    return Draft(replace(report, warnings=(*report.warnings, *current.warnings)), current.edits)
+    return drafted(current.tabs, replace(report, warnings=(*report.warnings, *current.warnings)), current.edits)

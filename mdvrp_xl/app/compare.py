@@ -3,7 +3,6 @@
 from dataclasses import replace
 from pathlib import Path
 
-from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.day_loader import Overrides, load_day
 from mdvrp_xl.app.solve import audited
 from mdvrp_xl.model.day import Day
@@ -13,18 +12,19 @@ from mdvrp_xl.model.report import FigureSheet, Report
 from mdvrp_xl.output import render_sheets
 from mdvrp_xl.presentation.comparison import COMPARISON, Approach, approach_name, comparison_sheet
 from mdvrp_xl.solver.pipeline import solve
-from mdvrp_xl.xlsx.writer import Saved, check_writable, locked, write_tabs
+from mdvrp_xl.workbook.door import open_to_write
+from mdvrp_xl.xlsx.writer import Saved, check_writable, write_tabs
 
 
 def compare_workbook(
     path: Path, output: Path | None, overrides: Overrides, on_progress: ProgressCallback = no_progress
 ) -> tuple[FigureSheet, Saved]:
     """Adds the Comparison tab and leaves every other as it is."""
-    with locked(path, output) as before:
-        day = load_day(BookFile(path), overrides, on_progress).day
-        check_writable(before, [COMPARISON], output)
+    with open_to_write(path, output) as book:
+        day = load_day(book, overrides, on_progress).day
+        check_writable(book.original, [COMPARISON], output)
         sheet = compare(day, on_progress)
-        return sheet, write_tabs(before, render_sheets([sheet]), output)
+        return sheet, write_tabs(book.original, render_sheets([sheet]), output)
 
 
 def compare(day: Day, on_progress: ProgressCallback = no_progress) -> FigureSheet:

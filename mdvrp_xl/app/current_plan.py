@@ -4,12 +4,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.day_loader import Overrides, given, load_day
-from mdvrp_xl.app.jobs import Job
 from mdvrp_xl.app.planned_tabs import PlannedTabs, read_planned_tabs
 from mdvrp_xl.app.spare import refuse_if_superseded
 from mdvrp_xl.i18n import _
+from mdvrp_xl.jobs.job import RecordedVisit
 from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.errors import Diagnostic, InputError
 from mdvrp_xl.model.job_state import WORKED
@@ -18,10 +17,13 @@ from mdvrp_xl.model.plan import Plan, TeamProgress, Visit
 from mdvrp_xl.model.problem import Customer, Team
 from mdvrp_xl.model.progress import Progress, ProgressCallback, no_progress
 from mdvrp_xl.model.report import Report
-from mdvrp_xl.model.shifts import break_of
 from mdvrp_xl.review.remedies import with_remedies
 from mdvrp_xl.review.report import review
-from mdvrp_xl.workbook.record import PlanRecord, RecordedVisit, is_made_from, with_drives_as_planned
+from mdvrp_xl.workbook.door import PlannerBook
+from mdvrp_xl.workbook.job_rows import JobRow
+from mdvrp_xl.workbook.record.fingerprint import fingerprint
+from mdvrp_xl.workbook.record.migrations import as_fingerprinted, with_breaks_as_planned
+from mdvrp_xl.workbook.record.plan import PlanRecord, with_drives_as_planned
 from mdvrp_xl.workbook.results import ROUTES
 from mdvrp_xl.xlsx.writer import TabEdit
 
@@ -34,7 +36,7 @@ class CurrentPlan:
     edits: Sequence[TabEdit]  # to be written with the result tabs
 
     @cached_property
-    def jobs(self) -> list[Job]:
+    def jobs(self) -> list[JobRow]:
         """One for each of the day's customers."""
         by_row = {job.row.number: job for job in self.tabs.jobs}
         return [by_row[customer.row] for customer in self.inputs.problem.customers]
@@ -43,7 +45,7 @@ class CurrentPlan:
     def day(self) -> Day:
         """With what has been reported since the plan was made, and with the last replan's progress."""
 
-        def with_news(customer: Customer, job: Job) -> Customer:
+        def with_news(customer: Customer, job: JobRow) -> Customer:
             return replace(customer, status=job.reported, known_status=None) if job.reported else customer
 
         def with_progress(team: Team) -> Team:
@@ -94,7 +96,10 @@ class CurrentPlan:
 
     @property
     def inputs_changed(self) -> bool:
-        return bool(self.gone) or not is_made_from(self.record, self.day)
+        day = as_fingerprinted(self.day, self.record)
+        # A plan from before a big day's times left the workbook has all of them in its fingerprint.
+        days = [day] if day.found_outside is None else [day, replace(day, found_outside=None)]
+        return bool(self.gone) or self.record.fingerprint not in map(fingerprint, days)
 
     @property
     def warnings(self) -> tuple[Diagnostic, ...]:
@@ -140,31 +145,24 @@ class CurrentPlan:
                     break
 
 
-def with_breaks_as_planned(day: Day, record: PlanRecord) -> Day:
-    """The first release gave every team the day's break, and so a late team none. Its plans are judged by that."""
-    if record.knows_towns:
-        return day
-    teams = tuple(replace(team, break_rule=break_of(day.settings)) for team in day.problem.teams)
-    return replace(day, problem=replace(day.problem, teams=teams))
-
-
 def load_current_plan(
-    book: BookFile,
+    book: PlannerBook,
     overrides: Overrides = None,
     on_progress: ProgressCallback = no_progress,
     *,
     to_search: bool = False,
     to_send: bool = False,
 ) -> CurrentPlan:
-    """A new search goes by the Settings tab as it is now. Otherwise the settings are those that found the plan.
+    """Loads the plan that the workbook holds, to check, replan or send it.
 
+    A new search goes by the Settings tab as it is now. Otherwise the settings are those that found the plan.
     To send a plan, it does not matter what has since become of the jobs that it left out.
     """
     on_progress(Progress(_("Reading the workbook"), 0))
-    tabs = read_planned_tabs(book.path)
-    refuse_if_superseded(book.path)
+    tabs = read_planned_tabs(book)
+    refuse_if_superseded(book)
     if (record := tabs.record) is None:
-        raise InputError(_("The workbook holds no plan, or its Summary tab was cleared. Plan the day first."))
+        raise InputError([*tabs.losses, Diagnostic(_("The workbook holds no plan. Plan the day first."))])
     if tabs.is_for_another_date:
         message = _(
             "The plan in the workbook is for {date}. Put that date back, or plan the new day.", date=record.plan_date

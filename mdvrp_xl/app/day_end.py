@@ -2,30 +2,29 @@
 
 from collections.abc import Iterator
 from datetime import date
-from pathlib import Path
 
-from mdvrp_xl.app.book_file import BookFile
-from mdvrp_xl.app.current_plan import CurrentPlan, with_breaks_as_planned
+from mdvrp_xl.app.current_plan import CurrentPlan
 from mdvrp_xl.app.day_loader import load_day
-from mdvrp_xl.app.jobs import Job
 from mdvrp_xl.app.planned_tabs import PlannedTabs
 from mdvrp_xl.geocoding.address_upkeep import addresses_after_day
 from mdvrp_xl.i18n import _
+from mdvrp_xl.jobs.day_end import fate_of, outcome_of
 from mdvrp_xl.model.day import Fate
 from mdvrp_xl.model.errors import Diagnostic
 from mdvrp_xl.model.history import Outcome, PastVisit
-from mdvrp_xl.model.job_state import CLOSED, WORKED, at_end_of_day
+from mdvrp_xl.model.job_state import CLOSED, WORKED
 from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.model.units import MINUTE
 from mdvrp_xl.presentation.violations import broken_rules
 from mdvrp_xl.review.audit import audit_route
 from mdvrp_xl.travel_times import big_day
 from mdvrp_xl.workbook.history_writer import minutes_between
+from mdvrp_xl.workbook.job_rows import JobRow
 from mdvrp_xl.workbook.reader.appointments import windows_text
-from mdvrp_xl.workbook.reader.input_book import open_book
 from mdvrp_xl.workbook.reader.lists import due_date
 from mdvrp_xl.workbook.reader.words import Labels
-from mdvrp_xl.workbook.record import with_drives_as_planned
+from mdvrp_xl.workbook.record.migrations import with_breaks_as_planned
+from mdvrp_xl.workbook.record.plan import with_drives_as_planned
 from mdvrp_xl.workbook.results import ROUTES
 
 _COPIED = ("name", "type", "reported", "visit_number", "address", "phone", "place", "priority", "skills", "load")
@@ -33,26 +32,23 @@ _COPIED_TOO = ("earliest", "latest", "notes", "visit_date", "available_from", "t
 
 
 class DayEnd:
-    """With `only_done`, nothing is assumed."""
+    """The fate of each job of a workbook. With `only_done`, nothing is assumed."""
 
-    def __init__(self, path: Path, tabs: PlannedTabs, only_done: bool) -> None:
+    def __init__(self, tabs: PlannedTabs, only_done: bool) -> None:
         self._tabs, self._teams = tabs, Labels(team.id for team in tabs.lists.teams)
         self.record = None if tabs.is_for_another_date else tabs.record
         self.day = self.record.plan_date if self.record else tabs.lists.plan_date
         self.warnings: list[Diagnostic] = []
-        # On a later day an ID may have gone to a new job, which inherits nothing from the plan.
-        is_over = tabs.is_for_another_date or tabs.is_expired
-        jobs = [Job(j.row, j.today, past=j.past) if is_over and _has_changed(j) else j for j in tabs.jobs]
+        jobs = [job.off_the_plan() if tabs.is_new(job) else job for job in tabs.jobs]
         self.fates = {job: self._fate(job, only_done) for job in jobs}
         if Fate.ASSUMED_DONE in self.fates.values():
-            for job, fate in list(self._doubts(path)):
+            for job, fate in list(self._doubts()):
                 if self.fates.get(job) == Fate.ASSUMED_DONE:
                     self.fates[job] = fate
         closed = [job.row for job, fate in self.fates.items() if fate.is_closed]
-        with open_book(path) as book:
-            self.address_edits, self._located = addresses_after_day(path, book, tabs.lists, closed)
+        self.address_edits, self._located = addresses_after_day(tabs.book, tabs.lists, closed)
 
-    def visits(self) -> dict[Job, PastVisit]:
+    def visits(self) -> dict[JobRow, PastVisit]:
         """The day's new rows of History."""
         recorded = (Fate.FINISHED, Fate.ASSUMED_DONE, Fate.FAILED)
         return {job: self._visit(job, fate) for job, fate in self.fates.items() if fate in recorded}
@@ -60,29 +56,14 @@ class DayEnd:
     def confirmed(self) -> list[tuple[PastVisit, Outcome]]:
         """The rows of History that a closed row of Customers bears out."""
         copies = (job for job, fate in self.fates.items() if fate == Fate.CLOSED_BEFORE and job.status in CLOSED)
-        return [(job.past, _outcome(job)) for job in copies if job.past]
+        return [(job.past, outcome_of(job)) for job in copies if job.past]
 
-    def _fate(self, job: Job, only_done: bool) -> Fate:
-        state, was_visited = at_end_of_day(job.state, self.record is not None), job.stop and job.reported in WORKED
-        if job.past and job.past.closed_the_job and not was_visited and (job.closed_before or job.status in CLOSED):
-            return Fate.CLOSED_BEFORE
-        if job.status in CLOSED:
-            return Fate.FINISHED
-        if (job.status == "failed" and job.worked_by) or _failed_on_no_route(job):
-            return Fate.FAILED
-        if state == "held":
-            return Fate.FAILED if _held_after_failing(job) else Fate.HELD
-        if job.status in ("failed", "started") or (job.stop and job.reported):
-            return Fate.UNFINISHED
-        if state != "assumed_done" or job.stop is None:
-            return Fate.UNPLANNED
-        if (team := self._teams.find(job.stop.team)) is None:
-            return Fate.TEAM_UNKNOWN
-        if not self._tabs.lists.teams[team].available:
-            return Fate.TEAM_OFF
-        return Fate.UNREPORTED if only_done else Fate.CHANGED if _has_changed(job) else Fate.ASSUMED_DONE
+    def _fate(self, job: JobRow, only_done: bool) -> Fate:
+        team = self._teams.find(job.stop.team) if job.stop else None
+        works = None if team is None else self._tabs.lists.teams[team].available
+        return fate_of(job, has_plan=self.record is not None, team_works=works, only_done=only_done)
 
-    def _doubts(self, path: Path) -> Iterator[tuple[Job, Fate]]:
+    def _doubts(self) -> Iterator[tuple[JobRow, Fate]]:
         """Audits Routes as it stands. Only its jobs are read, so tomorrow's need no travel times yet."""
         assert self.record is not None
         planned = [job for job in self.fates if job.stop]
@@ -92,7 +73,7 @@ class DayEnd:
         if not self.record.drives and places <= big_day.MOST_PLACES:
             settings["road_source"] = ""  # The workbook has the times.
         only = frozenset(job.row.number for job in planned)
-        day = load_day(BookFile(path), settings, tabs=self._tabs, keep=keep, only=only).day
+        day = load_day(self._tabs.book, settings, tabs=self._tabs, keep=keep, only=only).day
         day = with_drives_as_planned(day, self.record)
         current = CurrentPlan(self._tabs, self.record, with_breaks_as_planned(day, self.record), ())
         customers = {stop: index for index, job in enumerate(current.jobs) for stop in job.stops}
@@ -105,7 +86,7 @@ class DayEnd:
                 self.warnings += [Diagnostic(text, ROUTES) for text in broken_rules(problem, violations)]
                 yield from ((current.jobs[customer], Fate.BROKEN_ROUTE) for customer in route)
 
-    def _visit(self, job: Job, fate: Fate) -> PastVisit:
+    def _visit(self, job: JobRow, fate: Fate) -> PastVisit:
         row, record, teams = job.row, self._tabs.record, self._tabs.lists.teams
         team = job.worked_by or (job.stop.team if job.stop else job.team)
         day = record.plan_date if record and team else self.day
@@ -118,12 +99,12 @@ class DayEnd:
         )
 
 
-def _visit_to(job: Job, day: date, settings: Settings) -> PastVisit:
+def _visit_to(job: JobRow, day: date, settings: Settings) -> PastVisit:
     row, service = job.row, settings.default_service if job.row.service is None else job.row.service
     return PastVisit(
         day,
         job.id or _("row {row}", row=row.number),
-        _outcome(job),
+        outcome_of(job),
         planned_minutes=None if service is None else round(service / MINUTE, 2),
         actual_minutes=minutes_between(row.actual_start, row.actual_end),
         due=due_date(row, settings),
@@ -131,22 +112,3 @@ def _visit_to(job: Job, day: date, settings: Settings) -> PastVisit:
         windows=windows_text(row.windows),
         **{name: row.get(name) for name in (*_COPIED, *_COPIED_TOO) if name in row.values},
     )
-
-
-def _outcome(job: Job) -> Outcome:
-    if job.status == "failed" or _held_after_failing(job):
-        return "failed"
-    return "cancelled" if job.status == "cancelled" else "done"
-
-
-def _held_after_failing(job: Job) -> bool:
-    return job.status == "on hold" and job.stop is not None and job.stop.status == "failed"
-
-
-def _has_changed(job: Job) -> bool:
-    return job.visit is not None and job.visit.signature not in ("", job.signature)
-
-
-def _failed_on_no_route(job: Job) -> bool:
-    """Unless that Failed is older than the plan, or may be the one that History has already."""
-    return job.status == "failed" and job.known_status != "failed" and job.past is None

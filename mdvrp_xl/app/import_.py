@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.import_sources import ImportSource, find_sources
 from mdvrp_xl.app.past_reports import past_report_edits
 from mdvrp_xl.app.planned_tabs import PlannedTabs, read_planned_tabs
@@ -18,6 +17,7 @@ from mdvrp_xl.intake.missing_tabs import missing_tabs
 from mdvrp_xl.intake.news import TicketNews
 from mdvrp_xl.intake.positions import Positions
 from mdvrp_xl.intake.report_files import read_reports
+from mdvrp_xl.intake.report_log import ReportLog
 from mdvrp_xl.intake.spreadsheet_solver import SolverBook, is_solver_book, read_solver_book
 from mdvrp_xl.intake.ticket_ids import make_ids, tell_apart
 from mdvrp_xl.intake.ticket_log import TicketLog
@@ -27,7 +27,7 @@ from mdvrp_xl.model.job_state import CLOSED
 from mdvrp_xl.model.team_report import TeamReport
 from mdvrp_xl.travel_times.matrix_edits import merge_matrix, new_matrix
 from mdvrp_xl.travel_times.preview import Preview
-from mdvrp_xl.workbook.history import find_history
+from mdvrp_xl.workbook.door import PlannerBook, open_to_write
 from mdvrp_xl.workbook.question_tabs import header_questions
 from mdvrp_xl.workbook.reader import Log, Row, parse_rows, read_lists, read_matrices
 from mdvrp_xl.workbook.reader.headers import find_header_row, find_tab
@@ -36,13 +36,12 @@ from mdvrp_xl.workbook.reader.lists import may_be_priority
 from mdvrp_xl.workbook.reader.meanings import source_columns
 from mdvrp_xl.workbook.reader.questions import HeaderQuestion, Question
 from mdvrp_xl.workbook.reader.rows import refuse_repeated_ids
-from mdvrp_xl.workbook.report_log import ReportLog
 from mdvrp_xl.workbook.schema import CUSTOMERS, DEPOTS, HEADERS, TEAMS, Tab
 from mdvrp_xl.xlsx.archive import is_workbook
 from mdvrp_xl.xlsx.grid import Grid, address
-from mdvrp_xl.xlsx.writer import TabEdit, locked, write_tabs
+from mdvrp_xl.xlsx.writer import TabEdit, write_tabs
+from mdvrp_xl.xlsx.writer.edits import one_for_each_tab
 from mdvrp_xl.xlsx.writer.fill_down import filled_down
-from mdvrp_xl.xlsx.writer.workbook_part import WorkbookPart
 
 
 @dataclass(frozen=True)
@@ -63,7 +62,7 @@ class Imported:
 
 
 def prepare_import(
-    book: BookFile,
+    book: PlannerBook,
     sources: Sequence[Path],
     *,
     output: Path | None = None,
@@ -72,26 +71,27 @@ def prepare_import(
     skip_bad_rows: bool = False,
 ) -> PreparedImport:
     """Writes nothing. A source is a file, a folder or a wildcard, and `output` is only kept from being one."""
-    log = Log()
+    log = Log(warnings=list(book.record_tab.losses))
     files = find_sources(sources, [book.path, book.home, output or book.home], log)
-    with open_book(book.path) as opened:
-        parts = WorkbookPart(book.path.read_bytes(), book.path.name)
-        work = _Import(opened, parts, skip_bad_rows, sheet, encoding, log)
-        reports: list[TeamReport] = []
-        for source in files:
-            if (found := _reports_in(source, encoding, log, is_alone=len(files) == 1)) is None:
-                work.add(source, is_alone=len(files) == 1)
-            reports += found or []
-        if reports and not log.errors:  # After the exports, whose statuses are the older news.
-            work.add_reports(reports, read_planned_tabs(book.path))
-        if not log.errors:
-            work.edits += addresses_after_import(book.path, opened, _by_tab(work.edits))
-        log.errors[:] = dict.fromkeys(log.errors)  # Rows that share a word share its fault.
-        listing = settle(work.book if not log.errors else opened, log, work.questions)
-        work.edits += listing
-        work.warn_of_left_out(are_asked=bool(find_tab([edit.tab for edit in listing], HEADERS, Log())))
-        uncalculated = work.fill_formulas()
-    edits, news = _by_tab([*work.edits, *work.earlier.edits]), tuple(work.news.lines(work.earlier.gone))
+    work = _Import(book, skip_bad_rows, sheet, encoding, log)
+    reports: list[TeamReport] = []
+    for source in files:
+        if (found := _reports_in(source, encoding, log, is_alone=len(files) == 1)) is None:
+            work.add(source, is_alone=len(files) == 1)
+        reports += found or []
+    if reports and not log.errors:  # After the exports, whose statuses are the older news.
+        work.add_reports(reports, read_planned_tabs(book))
+    if not log.errors:
+        work.edits += addresses_after_import(book, _by_tab(work.edits))
+    log.errors[:] = dict.fromkeys(log.errors)  # Rows that share a word share its fault.
+    listing = settle(work.book if not log.errors else book, log, work.questions)
+    work.edits += listing
+    work.warn_of_left_out(are_asked=bool(find_tab([edit.tab for edit in listing], HEADERS, Log())))
+    uncalculated = work.fill_formulas()
+    edits, news = (
+        _by_tab([*book.record_tab.repairs(), *work.edits, *work.earlier.edits]),
+        tuple(work.news.lines(work.earlier.gone)),
+    )
     return PreparedImport(edits, tuple(work.summary), tuple(dict.fromkeys(log.warnings)), news, uncalculated)
 
 
@@ -106,13 +106,13 @@ def import_file(
 ) -> Imported:
     """Merges one source or several into the workbook at `path`. On an InputError, only questions are written."""
     sources = [source] if isinstance(source, Path) else source
-    with locked(path, output) as original, asking(original, output):
+    with open_to_write(path, output) as book, asking(book.original, output):
         prepared = prepare_import(
-            BookFile(path), sources, output=output, sheet=sheet, encoding=encoding, skip_bad_rows=skip_bad_rows
+            book, sources, output=output, sheet=sheet, encoding=encoding, skip_bad_rows=skip_bad_rows
         )
         if not prepared.edits and output is None:
             return Imported(path, prepared.summary, prepared.warnings, prepared.news)
-        saved = write_tabs(original, None, output, prepared.edits)
+        saved = write_tabs(book.original, None, output, prepared.edits)
     warnings = [*prepared.warnings, *saved.warnings]
     if prepared.uncalculated:
         message = _(
@@ -136,17 +136,12 @@ def _reports_in(source: ImportSource, encoding: str | None, log: Log, is_alone: 
 
 
 def _by_tab(edits: Sequence[TabEdit]) -> tuple[TabEdit, ...]:
-    tabs: dict[str, TabEdit] = {}
-    for edit in (edit for edit in edits if edit.blocks):
-        earlier = tabs.get(edit.tab)
-        tabs[edit.tab] = replace(earlier, blocks=[*earlier.blocks, *edit.blocks]) if earlier else edit
-    return tuple(tabs.values())
+    return tuple(one_for_each_tab([edit for edit in edits if edit.blocks]))
 
 
 @dataclass
 class _Import:
-    saved: InputBook
-    parts: WorkbookPart
+    saved: PlannerBook
     skip_bad_rows: bool
     sheet: str | None
     encoding: str | None
@@ -160,7 +155,7 @@ class _Import:
         self._dialect = self.saved.dialect(CUSTOMERS, self.log)
         # A fault in some other setting need not hold up an import.
         self._settings = self.saved.settings_tab()
-        self.earlier = TicketLog(self.saved, may_add_tab=not self.parts.structure_locked)
+        self.earlier = TicketLog(self.saved.record_tab)
         self._new_rows: list[int] = []
         self._left_out: list[tuple[str, Sequence[str]]] = []  # headers, after their file's name if there are several
 
@@ -240,7 +235,7 @@ class _Import:
         if rows and all(row.is_blank("id") for row in rows):
             make_ids(rows, present)
             self.summary.append(_("The file has no IDs, so they are made from the name, the address and Reported."))
-        tell_apart(rows, present, find_history(self.book, self._settings.day_first), self._matrix_labels, self.log)
+        tell_apart(rows, present, self.saved.history, self._matrix_labels, self.log)
         refuse_repeated_ids([row for row in rows if row.status not in CLOSED])
         if has_slips:
             for row in rows:
@@ -257,7 +252,7 @@ class _Import:
         table = self._new_rows and self.saved.table(CUSTOMERS)
         if not table:
             return ()
-        formulas = filled_down(self.parts, table.name, table.header_row, dict(table.records), self._new_rows)
+        formulas = filled_down(self.saved.parts, table.name, table.header_row, dict(table.records), self._new_rows)
         for block in (block for edit in self.edits if edit.tab == table.name for block in edit.blocks):
             formulas.pop((block.row, block.column), None)
         self.edits.append(TabEdit.of_cells(table.name, dict(sorted(formulas.items()))))
@@ -269,7 +264,7 @@ class _Import:
         return tuple(headers[column] for column in filled if column in read and column in headers)
 
     def add_reports(self, reports: Sequence[TeamReport], tabs: PlannedTabs) -> None:
-        log, earlier = self.log, ReportLog(self.saved)
+        log, earlier = self.log, ReportLog(self.saved.record_tab)
         if (customers := self.book.table(CUSTOMERS, log)) is None:
             return
         day, current, past = tabs.record.plan_date if tabs.record else tabs.lists.plan_date, [], []
@@ -316,8 +311,8 @@ class _Import:
     def _add_rows(self, tab: Tab, rows: list[Row], report_columns: bool = True) -> None:
         good = self._good(rows)
         if table := self.book.table(tab, self.log):
-            day_first, today = self._settings.day_first, self._settings.settings.plan_date
-            history = find_history(self.book, day_first) if tab == CUSTOMERS else None
+            today = self._settings.settings.plan_date
+            history = self.saved.history if tab == CUSTOMERS else None
             if history:
                 self.log.warnings += (clash for clash in history.clashes if clash not in self.log.warnings)
             has_map = self._settings.settings.road_source.strip(' "').casefold().endswith(".pbf")

@@ -5,12 +5,13 @@ from datetime import date
 from typing import Any, Literal, NamedTuple
 
 from mdvrp_xl.i18n import _
+from mdvrp_xl.jobs.identity import is_same_job, last_visit
 from mdvrp_xl.model.history import PastVisit
 from mdvrp_xl.model.job_state import CLOSED
 from mdvrp_xl.model.units import MINUTE
 from mdvrp_xl.workbook.history import NOT_VISITED, find_history
-from mdvrp_xl.workbook.history_match import is_same_job, last_visit
 from mdvrp_xl.workbook.history_writer import HistoryEditor, minutes_between
+from mdvrp_xl.workbook.job_rows import facts
 from mdvrp_xl.workbook.reader import read_lists
 from mdvrp_xl.workbook.reader.input_book import InputBook
 from mdvrp_xl.workbook.reader.words import loose
@@ -74,7 +75,7 @@ class _Corrections:
         said |= {"actual_minutes": minutes_between(stop.start, stop.end), "remark": stop.remark}
         self._past.set(visit.row, **{name: value for name, value in said.items() if value != getattr(visit, name)})
         rows = [row for row in self._lists.customer_rows if loose(row.id) == loose(visit.id)]
-        rows = [row for row in rows if last_visit(row, namesakes) == visit]
+        rows = [row for row in rows if last_visit(facts(row), namesakes) == visit]
         waiting = [row for row in rows if row.status not in CLOSED]
         names = {"job": visit.id, "team": visit.team, "date": visit.day}
         if stop.outcome == visit.outcome == "failed" and stop.remark not in ("", visit.remark):
@@ -85,7 +86,7 @@ class _Corrections:
         if stop.outcome in ("done", visit.outcome):
             return None
         later = namesakes[namesakes.index(visit) + 1 :]
-        if (rows and not waiting) or any(is_same_job(other._asdict(), visit._asdict()) for other in later):
+        if (rows and not waiting) or any(is_same_job(other, visit) for other in later):
             return _("{team} did not finish {job} on {date}. It has been dealt with since.", **names)
         values: dict[str, Any] = {} if waiting else _job_of(visit)
         number = visit.visit_number + (stop.outcome == "failed")

@@ -9,10 +9,10 @@ from mdvrp_xl.i18n import _, listed, ngettext
 from mdvrp_xl.model.errors import Diagnostic, InputError
 from mdvrp_xl.model.progress import Progress, ProgressCallback, no_progress
 from mdvrp_xl.travel_times.day import road_source
+from mdvrp_xl.workbook.door import open_to_write
 from mdvrp_xl.workbook.reader import Lists, read_lists
-from mdvrp_xl.workbook.reader.input_book import open_book
 from mdvrp_xl.workbook.schema import CUSTOMERS, SETTINGS
-from mdvrp_xl.xlsx.writer import check_writable, locked, write_tabs
+from mdvrp_xl.xlsx.writer import check_writable, write_tabs
 
 
 @dataclass(frozen=True)
@@ -26,18 +26,18 @@ def locate_addresses(
     path: Path, map_file: Path | None = None, output: Path | None = None, on_progress: ProgressCallback = no_progress
 ) -> LocateResult:
     """The map is by default the one in Road source. What is found is stored, whatever is not."""
-    with locked(path, output) as before:
-        check_writable(before, (), output)
+    with open_to_write(path, output) as book:
+        check_writable(book.original, (), output)
         on_progress(Progress(_("Reading the workbook"), 0))
-        with open_book(path) as book:
-            lists = read_lists(book)
-            if CUSTOMERS.name not in lists.tables:
-                lists.log.raise_errors()
-            locator = Locator(path, book, lists, map_file or _named_map(lists, path.parent), on_progress)
-            locator.locate_all()
-            edits = locator.edits
-        saved = write_tabs(before, None, output, edits) if edits or output else None
-    warnings = (*locator.questions.values(), *locator.flags(locator.rows), *(saved.warnings if saved else ()))
+        lists = read_lists(book)
+        if CUSTOMERS.name not in lists.tables:
+            lists.log.raise_errors()
+        locator = Locator(book, lists, map_file or _named_map(lists, path.parent), on_progress)
+        locator.locate_all()
+        edits = locator.edits()
+        saved = write_tabs(book.original, None, output, edits) if edits or output else None
+    about_addresses = (*locator.questions.values(), *locator.flags(locator.rows))
+    warnings = (*book.record_tab.losses, *about_addresses, *(saved.warnings if saved else ()))
     return LocateResult(
         located_summary(locator) or _("There are no addresses to find."), warnings, saved.path if saved else None
     )

@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 
-from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.locate import located_summary
 from mdvrp_xl.geocoding.locator import Locator, map_of
 from mdvrp_xl.i18n import _, ngettext
@@ -22,10 +21,10 @@ from mdvrp_xl.travel_times.preview import Preview
 from mdvrp_xl.travel_times.provenance import ESTIMATED
 from mdvrp_xl.travel_times.sources.source import Source
 from mdvrp_xl.travel_times.store import edits_for, warnings_on
+from mdvrp_xl.workbook.door import PlannerBook, open_to_write
 from mdvrp_xl.workbook.reader import Lists, read_lists, with_done_rows
-from mdvrp_xl.workbook.reader.input_book import InputBook, open_book
 from mdvrp_xl.workbook.schema import SETTINGS
-from mdvrp_xl.xlsx.writer import TabEdit, check_writable, locked, write_tabs
+from mdvrp_xl.xlsx.writer import TabEdit, check_writable, write_tabs
 
 
 def _no_source() -> Diagnostic:
@@ -47,59 +46,58 @@ class TravelTimes:
 
 
 def find_travel_times(
-    file: BookFile, source: Source | None = None, on_progress: ProgressCallback = no_progress
+    book: PlannerBook, source: Source | None = None, on_progress: ProgressCallback = no_progress
 ) -> TravelTimes:
     """Writes nothing. The source is by default the one in Settings."""
     on_progress(Progress(_("Reading the workbook"), 0))
-    with open_book(file.path) as book:
-        lists = read_lists(book)
-        if (source := source or road_source(lists, file.home.parent)) is None:
-            raise InputError([*lists.log.errors, _no_source()])
-        if lists.closed:
-            # A replan starts from the jobs that are done. But a fault in one of those must not stop the morning.
-            with suppress(InputError):
-                return _find(file, book, read_lists(book, None, with_done_rows(lists)), source, on_progress)
-        return _find(file, book, lists, source, on_progress)
+    lists = read_lists(book)
+    if (source := source or road_source(lists, book.home.parent)) is None:
+        raise InputError([*lists.log.errors, _no_source()])
+    if lists.closed:
+        # A replan starts from the jobs that are done. But a fault in one of those must not stop the morning.
+        with suppress(InputError):
+            return _find(book, read_lists(book, None, with_done_rows(lists)), source, on_progress)
+    return _find(book, lists, source, on_progress)
 
 
 def store_travel_times(
     path: Path, source: Source | None = None, output: Path | None = None, on_progress: ProgressCallback = no_progress
 ) -> tuple[TravelTimes, Path | None]:
     """Also returns where the workbook was saved, or None if there was no need."""
-    with locked(path, output) as before:
-        check_writable(before, (), output)
-        times = find_travel_times(BookFile(path), source, on_progress)
+    with open_to_write(path, output) as book:
+        check_writable(book.original, (), output)
+        times = find_travel_times(book, source, on_progress)
         if not times.edits and output is None:
             return times, None
         on_progress(Progress(_("Saving the workbook"), 1))
-        saved = write_tabs(before, None, output, times.edits)
+        saved = write_tabs(book.original, None, output, times.edits)
     return replace(times, warnings=times.warnings + saved.warnings), saved.path
 
 
-def _find(file: BookFile, book: InputBook, lists: Lists, source: Source, on_progress: ProgressCallback) -> TravelTimes:
-    locator = Locator(file.path, book, lists, map_of(source), on_progress)
+def _find(book: PlannerBook, lists: Lists, source: Source, on_progress: ProgressCallback) -> TravelTimes:
+    locator = Locator(book, lists, map_of(source), on_progress)
     lists, coverage, found = find(
         book,
         locator.locate_day(),
         source,
         on_progress,
         for_a_plan=False,
-        is_road_source=_is_road_source(source, lists, file),
+        is_road_source=_is_road_source(source, lists, book),
         may_shrink=True,
     )
     if found and found.outside:
         return _kept_outside(locator, coverage, found)
     edits = edits_for(coverage, found) if found else []
-    warnings = warnings_on(coverage, found) if found else []
+    warnings = [*book.record_tab.losses, *(warnings_on(coverage, found) if found else ())]
     after = Coverage(Preview(book, edits), lists) if edits else coverage
     warnings += _findings(lambda: day_of(after))
     summary = f"{located_summary(locator)} {_summary(after, found if edits else None)}".strip()
-    return TravelTimes([*edits, *locator.edits], summary, tuple(warnings))
+    return TravelTimes([*edits, *locator.edits()], summary, tuple(warnings))
 
 
-def _is_road_source(source: Source, lists: Lists, file: BookFile) -> bool:
+def _is_road_source(source: Source, lists: Lists, book: PlannerBook) -> bool:
     with suppress(InputError):
-        named = road_source(lists, file.home.parent)
+        named = road_source(lists, book.home.parent)
         return named is not None and named.identity == source.identity
     return False
 
@@ -112,7 +110,7 @@ def _kept_outside(locator: Locator, coverage: Coverage, found: Found) -> TravelT
         places=MOST_PLACES,
     )
     summary = f"{located_summary(locator)} {_summary(coverage, found)} {where}".strip()
-    return TravelTimes([*found.clearing, *locator.edits], summary, _findings(lambda: big_day_of(coverage, found)))
+    return TravelTimes([*found.clearing, *locator.edits()], summary, _findings(lambda: big_day_of(coverage, found)))
 
 
 def _findings(read: Callable[[], Day]) -> tuple[Diagnostic, ...]:

@@ -9,25 +9,26 @@ from pathlib import Path
 from typing import Any
 
 from mdvrp_xl.app.day_end import DayEnd
-from mdvrp_xl.app.jobs import Job
 from mdvrp_xl.app.planned_tabs import PlannedTabs, read_planned_tabs
 from mdvrp_xl.app.spare import refuse_if_superseded
 from mdvrp_xl.i18n import _, listed, ngettext
+from mdvrp_xl.jobs.identity import KnownJobs, last_visit
 from mdvrp_xl.model.day import Fate
 from mdvrp_xl.model.errors import Diagnostic, InputError
 from mdvrp_xl.model.history import PastVisit
 from mdvrp_xl.output import render_empty
 from mdvrp_xl.presentation.day import carry_over_summary
-from mdvrp_xl.workbook.history_match import last_visit
+from mdvrp_xl.workbook.door import PlannerBook, open_to_write
 from mdvrp_xl.workbook.history_writer import with_visits
+from mdvrp_xl.workbook.job_rows import JobRow
 from mdvrp_xl.workbook.reader import Lists, Log, Row, Table, parse_rows
-from mdvrp_xl.workbook.reader.input_book import open_book
 from mdvrp_xl.workbook.reader.words import loose
+from mdvrp_xl.workbook.record.tab import RecordTab
 from mdvrp_xl.workbook.results import RESULT_NAMES
 from mdvrp_xl.workbook.row_removal import rows_with_formula, without_rows
 from mdvrp_xl.workbook.schema import CUSTOMERS, SETTING_ROWS, SETTINGS, TEAMS
 from mdvrp_xl.workbook.table_editor import TableEditor
-from mdvrp_xl.xlsx.writer import Block, Saved, Snapshot, TabEdit, locked, our_tabs, snapshot, write_tabs
+from mdvrp_xl.xlsx.writer import Block, Saved, Snapshot, TabEdit, our_tabs, write_tabs
 
 _PLAN_DATE = next(setting.label for setting in SETTING_ROWS if setting.field == "plan_date")
 
@@ -42,14 +43,16 @@ class NextDay:
     removed: frozenset[int]  # rows of Customers
     changes: Mapping[int, Mapping[str, Any]]  # to the rows that stay, by field
     edits: Sequence[TabEdit]  # of the other tabs
+    record_tab: RecordTab
+    jobs: KnownJobs  # those that stay
 
 
-def prepare_next_day(path: Path, *, only_done: bool = False) -> NextDay:
+def prepare_next_day(today: PlannerBook, *, only_done: bool = False) -> NextDay:
     """Writes nothing. With `only_done`, a planned job that nobody reported on is carried over, not assumed done."""
-    original, tabs = snapshot(path), read_planned_tabs(path)
-    refuse_if_superseded(path)
+    original, tabs = today.original, read_planned_tabs(today)
+    refuse_if_superseded(today)
     _refuse_unclear_input(tabs)
-    end, lists = DayEnd(path, tabs, only_done), tabs.lists
+    end, lists = DayEnd(tabs, only_done), tabs.lists
     tomorrow, visits = _next_working_day(end.day, lists), end.visits()
     carried = [job for job, fate in end.fates.items() if not fate.is_closed]
     changes = {job.row.number: _carried_over(job, end.fates[job]) for job in carried}
@@ -57,18 +60,20 @@ def prepare_next_day(path: Path, *, only_done: bool = False) -> NextDay:
         changes[job.row.number]["available_from"] = max(tomorrow, job.row.available_from or tomorrow)
 
     expired = _expired(tabs, end)
-    book, tab, edits, warnings = with_visits(original, tabs.history, list(visits.values()), end.confirmed(), expired)
+    book, tab, edits, warnings = with_visits(original, today.history, list(visits.values()), end.confirmed(), expired)
     team_edits, about_teams = _teams_back(original, lists, tomorrow)
     cautions = map(Diagnostic, (*_cautions(end, [job.row for job in carried], tomorrow), *about_teams))
     return NextDay(
         tomorrow,
         tuple(_summary(end, tomorrow, len(expired), lists.settings.history_days, tab)),
-        (*tabs.disagreements(), *end.warnings, *warnings, *tabs.history.faults(), *cautions),
+        (*tabs.losses, *tabs.disagreements(), *end.warnings, *warnings, *today.history.faults(), *cautions),
         book,
         lists.tables[CUSTOMERS.name],
         frozenset(job.row.number for job, fate in end.fates.items() if fate.is_closed),
         changes,
-        (_date_edit(path, lists, tomorrow), *edits, *team_edits, *end.address_edits),
+        (*today.record_tab.repairs(), _date_edit(today, lists, tomorrow), *edits, *team_edits, *end.address_edits),
+        today.record_tab,
+        tabs.known_jobs(job.as_known(changes[job.row.number].get("status", job.in_customers)) for job in carried),
     )
 
 
@@ -83,12 +88,14 @@ def save_next_day(prepared: NextDay, output: Path) -> Saved:
         for name, value in changes.items():
             editor.set(moved[row], name, value)
     stale = [title for title in RESULT_NAMES if title in our_tabs(book)]
-    return write_tabs(book, render_empty(stale) if stale else None, output, [*prepared.edits, *editor.edits])
+    jobs = prepared.jobs._replace(jobs=tuple(job._replace(row=moved[job.row]) for job in prepared.jobs.jobs))
+    record = prepared.record_tab.edits(plan=None, jobs=jobs, spare="", mail=None)
+    return write_tabs(book, render_empty(stale) if stale else None, output, [*prepared.edits, *editor.edits, *record])
 
 
 def write_next_day(path: Path, output: Path, only_done: bool = False) -> tuple[NextDay, Saved]:
-    with locked(path, output):
-        prepared = prepare_next_day(path, only_done=only_done)
+    with open_to_write(path, output) as today:
+        prepared = prepare_next_day(today, only_done=only_done)
         return prepared, save_next_day(prepared, output)
 
 
@@ -101,7 +108,7 @@ def _refuse_unclear_input(tabs: PlannedTabs) -> None:
     Log([*statuses, *tabs.routes.unclear_statuses, *faults]).raise_errors()
 
 
-def _carried_over(job: Job, fate: Fate) -> dict[str, Any]:
+def _carried_over(job: JobRow, fate: Fate) -> dict[str, Any]:
     """The fields that change. What was said about today's visit must not pass for news tomorrow."""
     row, was_tried = job.row, job.status in ("failed", "started")
     values: dict[str, Any] = {"status": None if was_tried else job.status}
@@ -114,7 +121,7 @@ def _carried_over(job: Job, fate: Fate) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value != row.get(name)}
 
 
-def _namesakes(carried: Sequence[Job], visits: dict[Job, PastVisit], end: DayEnd) -> Iterator[Job]:
+def _namesakes(carried: Sequence[JobRow], visits: dict[JobRow, PastVisit], end: DayEnd) -> Iterator[JobRow]:
     """Those that tomorrow would pass for a copy of a job that is closed today. A later date tells them apart."""
     closed = defaultdict(list)
     for other, visit in visits.items():
@@ -122,14 +129,14 @@ def _namesakes(carried: Sequence[Job], visits: dict[Job, PastVisit], end: DayEnd
             closed[loose(visit.id)].append(other)
     for job in carried:
         for other in closed[loose(job.id)]:
-            if last_visit(job.row, [visits[other]]):
+            if last_visit(job.facts, [visits[other]]):
                 visits[other] = visits[other]._replace(visit_date=None, available_from=None)
                 yield job
 
 
 def _expired(tabs: PlannedTabs, end: DayEnd) -> set[int]:
     """With no plan to vouch for it, a Plan date far ahead may be a slip, and must not empty History."""
-    days = tabs.history.column("day")
+    days = tabs.book.history.column("day")
     today = end.day if end.record else min(end.day, max([date.today(), *days.values()]))
     return {row for row, day in days.items() if (today - day).days >= tabs.lists.settings.history_days}
 
@@ -160,14 +167,13 @@ def _next_working_day(today: date, lists: Lists) -> date:
     return next((day for day in week if day.weekday() in lists.settings.working_days), week[0])
 
 
-def _date_edit(path: Path, lists: Lists, tomorrow: date) -> TabEdit:
+def _date_edit(book: PlannerBook, lists: Lists, tomorrow: date) -> TabEdit:
     tab = lists.settings_tab
     if tab.name is None:
         return TabEdit(SETTINGS.name, [Block(1, 1, [[c.header for c in SETTINGS.columns], [_PLAN_DATE, tomorrow]])])
     if "plan_date" in tab.rows:
         return TabEdit.of_cells(tab.name, {(tab.rows["plan_date"], tab.value_column): tomorrow})
-    with open_book(path) as book:
-        row = max(book.grid(tab.name).row_numbers, default=0) + 1
+    row = max(book.grid(tab.name).row_numbers, default=0) + 1
     return TabEdit.of_cells(tab.name, {(row, tab.label_column): _(_PLAN_DATE), (row, tab.value_column): tomorrow})
 
 

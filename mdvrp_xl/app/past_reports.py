@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from mdvrp_xl.app.late_reports import LateStop, late_report_edits
 from mdvrp_xl.app.team_reports import oldest_first, stop_text, with_sound_times
 from mdvrp_xl.i18n import _, ngettext
+from mdvrp_xl.intake.report_log import JobOnDay, ReportLog
 from mdvrp_xl.model.team_report import ReportedStop, TeamReport
 from mdvrp_xl.workbook.history import find_history
 from mdvrp_xl.workbook.reader import Log
 from mdvrp_xl.workbook.reader.input_book import InputBook
-from mdvrp_xl.workbook.report_log import JobOnDay, ReportLog
 from mdvrp_xl.workbook.report_words import labelled, one_line
 from mdvrp_xl.xlsx.writer import TabEdit
 

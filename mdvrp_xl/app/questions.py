@@ -19,7 +19,7 @@ from mdvrp_xl.model.job_state import CLOSED
 from mdvrp_xl.workbook.question_tabs import header_questions, list_headers, list_words
 from mdvrp_xl.workbook.reader import Log, Row
 from mdvrp_xl.workbook.reader.headers import find_tab
-from mdvrp_xl.workbook.reader.input_book import InputBook, open_book
+from mdvrp_xl.workbook.reader.input_book import InputBook
 from mdvrp_xl.workbook.reader.questions import HeaderQuestion, Question, WordQuestion
 from mdvrp_xl.workbook.schema import CUSTOMERS
 from mdvrp_xl.xlsx.writer import Snapshot, TabEdit, write_tabs
@@ -80,23 +80,22 @@ def _row_of(diagnostic: Diagnostic) -> tuple[str, str]:
 
 
 @contextmanager
-def finding_questions(path: Path) -> Iterator[None]:
-    """Turns an InputError about the workbook at `path` into OpenQuestions, if Customers has any."""
+def finding_questions(book: InputBook) -> Iterator[None]:
+    """Turns an InputError about the workbook into OpenQuestions, if Customers has any."""
     try:
         yield
     except OpenQuestions:
         raise
     except InputError as error:
         if any(finding.cell for finding in error.findings):
-            _raise_questions(path, error)
+            _raise_questions(book, error)
         raise
 
 
-def _raise_questions(path: Path, error: InputError) -> None:
+def _raise_questions(book: InputBook, error: InputError) -> None:
     try:
-        with open_book(path) as book:
-            name, own = find_tab(book.names, CUSTOMERS, Log()), book.dialect(CUSTOMERS)
-            settle(book, Log(list(error.findings)), header_questions(book.grid(name), own) if name else [])
+        name, own = find_tab(book.names, CUSTOMERS, Log()), book.dialect(CUSTOMERS)
+        settle(book, Log(list(error.findings)), header_questions(book.grid(name), own) if name else [])
     except OpenQuestions as questions:
         raise questions from None
     except InputError:

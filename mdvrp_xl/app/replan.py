@@ -3,11 +3,9 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.current_plan import CurrentPlan, load_current_plan
 from mdvrp_xl.app.day_loader import Overrides
-from mdvrp_xl.app.draft import Draft
-from mdvrp_xl.app.jobs import Job
+from mdvrp_xl.app.draft import Draft, drafted
 from mdvrp_xl.i18n import N_, _, listed
 from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.errors import Diagnostic, InputError
@@ -24,6 +22,8 @@ from mdvrp_xl.review.remedies import with_remedies
 from mdvrp_xl.review.report import review
 from mdvrp_xl.review.schedule import schedule_route
 from mdvrp_xl.review.team_progress import team_progress
+from mdvrp_xl.workbook.door import PlannerBook
+from mdvrp_xl.workbook.job_rows import JobRow
 from mdvrp_xl.workbook.reader.times import NEXT_DAY_MARK, parse_clock
 from mdvrp_xl.workbook.reader.values import CellProblem
 
@@ -45,7 +45,7 @@ class EarlierTimeError(InputError):
 
 
 def replan(
-    book: BookFile,
+    book: PlannerBook,
     now: int,
     overrides: Overrides = None,
     on_progress: ProgressCallback = no_progress,
@@ -68,8 +68,8 @@ def replan(
     ids = [customer.id for customer in problem.customers]
     assumed = [visit for team in located for visit in team.progress.visits if visit.customer not in reported]
 
-    def was_open(job: Job) -> bool:
-        return job.visit is not None or job.id in current.record.unserved
+    def was_open(job: JobRow) -> bool:
+        return job.visit is not None or job.known_id in current.record.unserved
 
     done = {job.id for job in current.tabs.jobs if job.state == "done" and not job.stop and was_open(job)}
     note = ReplanNote(
@@ -93,7 +93,7 @@ def replan(
         *doubts,
         *_cautions(problem, reported, [t.progress.visits for t in located]),
     )
-    return Draft(replace(report, notes=(note,), warnings=warnings), current.edits)
+    return drafted(current.tabs, replace(report, notes=(note,), warnings=warnings), current.edits)
 
 
 def _on_its_day(current: CurrentPlan, now: int) -> int:
@@ -139,10 +139,10 @@ def _reported_statuses(current: CurrentPlan) -> dict[int, Status]:
     if lost := [job for job in current.jobs if job.state == "started" and not job.stop]:
         raise InputError(job.row.diagnostic("status", _(message, job=job.id)) for job in lost)
     planned = {index: job for index, job in enumerate(current.jobs) if job.stop}
-    # Open in every row is a fresh export, and no report. The first release did not record which were there before.
+    # Open in every row is a fresh export, and no report.
     statuses = {job.row.status for job in planned.values()}
     is_export = statuses == {"open"} and not current.record.known_statuses
-    is_export |= current.record.version == 1 and None not in statuses
+    is_export |= not current.record.knows_statuses and None not in statuses
     return {
         index: job.reported
         for index, job in planned.items()

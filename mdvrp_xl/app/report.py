@@ -2,14 +2,11 @@
 
 from dataclasses import replace
 from datetime import date
-from io import BytesIO
 from itertools import chain, count
 from pathlib import Path
 
 from openpyxl import Workbook
 
-from mdvrp_xl.app.book_file import BookFile
-from mdvrp_xl.app.jobs import Job
 from mdvrp_xl.app.planned_tabs import read_planned_tabs
 from mdvrp_xl.model.errors import Diagnostic
 from mdvrp_xl.model.job_state import CLOSED
@@ -17,11 +14,12 @@ from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.model.week import ListedJob, Week
 from mdvrp_xl.output.week import render_week
 from mdvrp_xl.review.week import review_week
+from mdvrp_xl.workbook.door import PlannerBook, open_to_write
+from mdvrp_xl.workbook.job_rows import JobRow
 from mdvrp_xl.workbook.reader import Lists, Log
 from mdvrp_xl.workbook.reader.lists import due_date
 from mdvrp_xl.workbook.schema import CUSTOMERS
-from mdvrp_xl.xlsx.archive import plain_errors
-from mdvrp_xl.xlsx.writer import Saved, Snapshot, locked, snapshot, write_tabs
+from mdvrp_xl.xlsx.writer import Saved, write_tabs
 from mdvrp_xl.xlsx.writer.workbook_part import WorkbookPart
 
 REPORT = "Report"
@@ -32,36 +30,36 @@ _FOR_FIGURES = (
 )
 
 
-def prepare_report(book: BookFile, days: int = 7, until: date | None = None) -> tuple[Workbook, list[Diagnostic]]:
+def prepare_report(book: PlannerBook, days: int = 7, until: date | None = None) -> tuple[Workbook, list[Diagnostic]]:
     """The rendered tab, and the warnings. Writes nothing."""
-    week, warnings = _read_week(book.path, days, until)
-    return render_week(week, _tab_name(snapshot(book.path))), warnings
+    week, warnings = _read_week(book, days, until)
+    return render_week(week, _tab_name(book.parts)), warnings
 
 
 def write_report(
     path: Path, output: Path | None = None, days: int = 7, until: date | None = None
 ) -> tuple[Week, str, Saved]:
     """Adds or replaces one tab, and leaves every other as it is. Also returns the tab's name."""
-    with locked(path, output) as before:
-        (week, warnings), name = _read_week(path, days, until), _tab_name(before)
-        saved = write_tabs(before, render_week(week, name), output)
+    with open_to_write(path, output) as book:
+        (week, warnings), name = _read_week(book, days, until), _tab_name(book.parts)
+        saved = write_tabs(book.original, render_week(week, name), output)
     return week, name, Saved(saved.path, (*warnings, *saved.warnings))
 
 
-def _read_week(path: Path, days: int, until: date | None) -> tuple[Week, list[Diagnostic]]:
-    tabs = read_planned_tabs(path)
+def _read_week(book: PlannerBook, days: int, until: date | None) -> tuple[Week, list[Diagnostic]]:
+    tabs = read_planned_tabs(book)
     lists = tabs.lists
     if CUSTOMERS.name not in lists.tables:
         lists.log.raise_errors()
     Log([error for error in lists.log.errors if error.tab and error.tab == lists.settings_tab.name]).raise_errors()
-    history = tabs.history
+    history = book.history
     visits = history.visits(fields=_FOR_FIGURES)
     rows = [_listed(job, lists.settings) for job in tabs.jobs]
     week = review_week(visits, rows, lists.plan_date, days, until, lists.settings.job_spread)
-    return replace(week, history_tab=history.name), [*history.faults(), *_unreadable(lists)]
+    return replace(week, history_tab=history.name), [*tabs.losses, *history.faults(), *_unreadable(lists)]
 
 
-def _listed(job: Job, settings: Settings) -> ListedJob:
+def _listed(job: JobRow, settings: Settings) -> ListedJob:
     row = ListedJob(job.id, "held" if job.hold else "open", job.row.reported, due_date(job.row, settings))
     return row._replace(state="closed") if job.status in CLOSED else row
 
@@ -76,10 +74,8 @@ def _unreadable(lists: Lists) -> list[Diagnostic]:
     ]
 
 
-def _tab_name(original: Snapshot) -> str:
+def _tab_name(parts: WorkbookPart) -> str:
     """That of an earlier report, or else the first that none of the user's tabs has."""
-    with plain_errors(original.path.name, BytesIO(original.content)):
-        book = WorkbookPart(original.content, original.path.name)
-        earlier = (tab.title for tab in book.tabs if tab.title.startswith(REPORT) and book.is_ours(tab))
-        names = chain([REPORT], (f"{REPORT} {number}" for number in count(2)))
-        return next(chain(earlier, (name for name in names if not book.find(name))))
+    earlier = (tab.title for tab in parts.tabs if tab.title.startswith(REPORT) and parts.is_ours(tab))
+    names = chain([REPORT], (f"{REPORT} {number}" for number in count(2)))
+    return next(chain(earlier, (name for name in names if not parts.find(name))))

@@ -1,33 +1,75 @@
 """Plan day: read the workbook, plan it, write the result tabs."""
 
 from dataclasses import replace
+from itertools import count
+from os.path import lexists
 from pathlib import Path
 
-from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.day_loader import Overrides, given, load_day
-from mdvrp_xl.app.draft import Draft, SavedReport, save_draft
-from mdvrp_xl.app.overwrite_guard import keep_earlier_plan
+from mdvrp_xl.app.draft import Draft, SavedReport, drafted, save_draft
+from mdvrp_xl.app.init import write_new
+from mdvrp_xl.app.planned_tabs import read_planned_tabs
 from mdvrp_xl.app.questions import finding_questions
 from mdvrp_xl.i18n import _
+from mdvrp_xl.model.errors import Diagnostic
+from mdvrp_xl.model.notes import WorkAtRisk, is_about_edits
 from mdvrp_xl.model.progress import Progress, ProgressCallback, no_progress
+from mdvrp_xl.model.shifts import time_into
+from mdvrp_xl.model.units import DAY
+from mdvrp_xl.presentation.notes import work_text
+from mdvrp_xl.workbook.door import PlannerBook
+from mdvrp_xl.workbook.routes_tab import has_routes
 
 
-def draft_plan(book: BookFile, overrides: Overrides = None, on_progress: ProgressCallback = no_progress) -> Draft:
+def draft_plan(book: PlannerBook, overrides: Overrides = None, on_progress: ProgressCallback = no_progress) -> Draft:
     on_progress(Progress(_("Reading the workbook"), 0))
-    with finding_questions(book.path):
-        day, edits = load_day(book, overrides, on_progress, may_shrink=True)
+    with finding_questions(book):
+        tabs = read_planned_tabs(book)
+        day, edits = load_day(book, overrides, on_progress, tabs, afresh=True)
 
     from mdvrp_xl.app.solve import plan_day  # slow to import, and news of bad input should not wait for it
 
-    return Draft(plan_day(replace(day, flags=frozenset(given(overrides))), on_progress), edits)
+    return drafted(tabs, plan_day(replace(day, flags=frozenset(given(overrides))), on_progress), edits)
 
 
 def run_workbook(
     path: Path, output: Path | None = None, overrides: Overrides = None, on_progress: ProgressCallback = no_progress
 ) -> SavedReport:
-    def make(book: BookFile) -> Draft:
+    def make(book: PlannerBook) -> Draft:
         report, edits = draft_plan(book, overrides, on_progress)
         in_place = output is None or output.resolve() == path.resolve()
-        return Draft(replace(report, warnings=report.warnings + (keep_earlier_plan(path) if in_place else ())), edits)
+        return Draft(replace(report, warnings=report.warnings + (keep_earlier_plan(book) if in_place else ())), edits)
 
     return save_draft(path, output, make, on_progress)
+
+
+def work_at_risk(book: PlannerBook) -> WorkAtRisk | None:
+    """What a new plan would discard: edits in Routes, checked or not, a replan, or a night that is under way."""
+    if not book.record.plan:  # Without its record, nothing shows whether Routes was edited.
+        return WorkAtRisk(edits=True, replan=False) if has_routes(book) else None
+    tabs = read_planned_tabs(book)
+    if tabs.record is None or (tabs.is_past and tabs.record.plan_date < tabs.lists.plan_date):
+        return None
+    edits = tabs.routes.edited or any(map(is_about_edits, tabs.record.notes))
+    night = tabs.record.plan_date < tabs.lists.plan_date and time_into(tabs.record.plan_date) >= DAY
+    work = WorkAtRisk(edits, tabs.record.is_replan, night)
+    return work if any(work) else None
+
+
+def keep_earlier_plan(book: PlannerBook) -> tuple[Diagnostic, ...]:
+    """Copies the workbook beside itself if it holds such work, and says so."""
+    if not (work := work_at_risk(book)):
+        return ()
+    path = book.path
+    endings = (_("earlier plan") + (f" {n}" if n > 1 else "") for n in count(1))
+    copy = next(free for end in endings if not lexists(free := path.with_stem(f"{path.stem} ({end})")))
+    write_new(copy, book.original.content)
+    return (
+        Diagnostic(
+            _(
+                "This plan replaces {work}. The workbook as it was is kept as {file}.",
+                work=work_text(work),
+                file=copy.name,
+            )
+        ),
+    )

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
-from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.current_plan import CurrentPlan, load_current_plan
-from mdvrp_xl.app.spare import original_stem
+from mdvrp_xl.app.spare import own_log
 from mdvrp_xl.i18n import _, listed
 from mdvrp_xl.mail.content import delivery_text, mailing_text, results_without_maps, without_homes
 from mdvrp_xl.mail.message import Addresses, Message, parse_addresses
+from mdvrp_xl.mail.migrations import migrate
 from mdvrp_xl.mail.recipients import Recipients
 from mdvrp_xl.mail.sent_log import SentLog, lock_logs, logs_about, state_of_logs
 from mdvrp_xl.mail.smtp import Server
@@ -24,9 +24,11 @@ from mdvrp_xl.model.shifts import is_past
 from mdvrp_xl.output import render_report
 from mdvrp_xl.presentation.verdict import verdict
 from mdvrp_xl.presentation.violations import violation_text
+from mdvrp_xl.workbook.door import PlannerBook, open_to_write
+from mdvrp_xl.workbook.record.parts import SentDay
 from mdvrp_xl.workbook.results import ROUTES
 from mdvrp_xl.workbook.schema import PLACES, TEAMS
-from mdvrp_xl.xlsx.writer import Snapshot, as_file, locked, snapshot, without_macros
+from mdvrp_xl.xlsx.writer import Snapshot, as_file, without_macros
 
 _LARGEST_ATTACHMENT = 7 << 20  # A third more once it is encoded, and many servers stop at 10 MB.
 
@@ -44,6 +46,7 @@ class Mailing:
     transport: Transport
     log: SentLog
     logs_before: object  # the state of the folder's lists that the messages were chosen by
+    is_migrated: bool  # whether the list has changed for that reason
 
     @property
     def description(self) -> str:
@@ -63,10 +66,9 @@ def open_mailing(
     path: Path, transport: Transport | None = None, *, again: bool = False, skip_unaddressed: bool = False
 ) -> Iterator[Mailing]:
     """Until the block ends, nobody else changes the workbook or mails from its folder."""
-    book = BookFile(path)
-    with locked(path), lock_logs(path.resolve().parent):
+    with open_to_write(path) as book, lock_logs(path.resolve().parent):
         mailing = prepare(book, transport, again=again, skip_unaddressed=skip_unaddressed)
-        if mailing.log.is_upgraded and not mailing.messages:
+        if mailing.is_migrated and not mailing.messages:
             mailing.log.save()  # The next revision can then say what has changed.
         yield mailing
 
@@ -79,11 +81,11 @@ def deliver_agreed(mailing: Mailing, on_progress: ProgressCallback = no_progress
 
 
 def prepare(
-    book: BookFile, transport: Transport | None = None, *, again: bool = False, skip_unaddressed: bool = False
+    book: PlannerBook, transport: Transport | None = None, *, again: bool = False, skip_unaddressed: bool = False
 ) -> Mailing:
     """Sends and writes nothing. Raises InputError if the plan must not go out."""
     home = book.home.resolve()
-    original, saved = snapshot(book.path), load_current_plan(book, to_send=True)
+    saved = load_current_plan(book, to_send=True)
     report = _fit_to_send(saved)
     teams, unaddressed = _team_addresses(saved, report)
     managers, sender, faults = _office_addresses(saved, needs_sender=isinstance(transport, Server))
@@ -93,7 +95,8 @@ def prepare(
     if faults:
         raise InputError(faults)
     logs_before = state_of_logs(home.parent)
-    log, notes = _log(home, report.day.plan_date, teams, saved.record.is_replan)
+    log, notes = _log(home, report.day.plan_date, teams, saved.record.is_replan, book.record.mail)
+    is_migrated = migrate(log.day, report)
     transport = transport or Drafts(home.with_name(f"{log.name} drafts"))
     recipients = Recipients(report, log, as_drafts=isinstance(transport, Drafts), again=again)
     messages = list(recipients.for_teams(teams))
@@ -101,10 +104,10 @@ def prepare(
         shown = without_homes(report, places.name)
         messages.append(recipients.for_managers(managers, shown, lambda: results_without_maps(shown)))
     elif managers:
-        messages.append(recipients.for_managers(managers, report, lambda: _finished_workbook(original, report)))
+        messages.append(recipients.for_managers(managers, report, lambda: _finished_workbook(book.original, report)))
     due = tuple(message for message in messages if message.to)
     warnings = (*unaddressed, *notes, *_doubts(log, due), *_cautions(report))
-    return Mailing(due, len(messages) - len(due), warnings, sender, transport, log, logs_before)
+    return Mailing(due, len(messages) - len(due), warnings, sender, transport, log, logs_before, is_migrated)
 
 
 def deliver(mailing: Mailing, on_progress: ProgressCallback = no_progress) -> Delivery:
@@ -146,19 +149,22 @@ def _fit_to_send(saved: CurrentPlan) -> Report:
     return report
 
 
-def _log(home: Path, day: date, teams: dict[str, Addresses], is_replan: bool) -> tuple[SentLog, list[Diagnostic]]:
-    """A spare, or a replan that was saved under another name, shares the list of the plan that it revises."""
-    own = SentLog(home.parent, home.stem, day)
-    if not own.teams:
-        own = SentLog(home.parent, original_stem(home), day)
-    others = [*logs_about(home.parent, day, teams)] if is_replan and not own.teams else []
-    if not others:
+def _log(
+    home: Path, day: date, teams: dict[str, Addresses], is_replan: bool, recorded: SentDay | None
+) -> tuple[SentLog, list[Diagnostic]]:
+    """The list to go by. A replan that was saved elsewhere goes on from the mail of the plan that it revises."""
+    own = own_log(home, day)
+    if own.teams or not is_replan:
         return own, []
+    others = list(logs_about(home.parent, day, teams))
     names = listed(other.path.name for other in others)
     if len(others) == 1:
         return others[0], [Diagnostic(_("This replan goes on from the mail that is listed in {file}.", file=names))]
+    if recorded:
+        own.go_on_from(recorded)
+        return own, [Diagnostic(_("This replan goes on from the mail that had gone out when it was made."))]
     message = _("This replan could follow any of {files}, so every team with work gets mail.", files=names)
-    return own, [Diagnostic(message)]
+    return own, [Diagnostic(message)] * bool(others)
 
 
 def _team_addresses(saved: CurrentPlan, report: Report) -> tuple[dict[str, Addresses], list[Diagnostic]]:

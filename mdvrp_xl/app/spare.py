@@ -1,12 +1,13 @@
 """A spare is the workbook that a button saves when Excel cannot fill the open one. The day goes on in the spare."""
 
 import re
+from datetime import date
 from pathlib import Path
 
 from mdvrp_xl.i18n import _
+from mdvrp_xl.mail.sent_log import SentLog
 from mdvrp_xl.model.errors import InputError
-from mdvrp_xl.workbook.reader.input_book import open_book
-from mdvrp_xl.workbook.results import SUMMARY
+from mdvrp_xl.workbook.door import PlannerBook
 
 _ENDING = r" \(plan( \d+)?\)"
 
@@ -23,15 +24,17 @@ def spare_stem(path: Path, number: int) -> str:
     return original_stem(path) + (" (plan)" if number == 1 else f" (plan {number})")
 
 
-def notice_of_spare(path: Path) -> str:
-    """The sentence that a button put in place of Summary's verdict, in any language, if it names a spare."""
-    with open_book(path) as book:
-        title = next((name for name in book.names if name.casefold() == SUMMARY.casefold()), None)
-        verdict = title and book.grid(title).row(1).get(1)
-    return verdict if isinstance(verdict, str) and re.search(rf"{_ENDING}\.xls", verdict) else ""
+def own_log(home: Path, day: date) -> SentLog:
+    """The workbook's list of sent mail. A spare shares that of the workbook whose plan it revises."""
+    own = SentLog(home.parent, home.stem, day)
+    return own if own.teams else SentLog(home.parent, original_stem(home), day)
 
 
-def refuse_if_superseded(path: Path) -> None:
-    """The old plan would go out as a revision, and jobs that the new one dropped would be assumed done."""
-    if notice := notice_of_spare(path):
-        raise SupersededError(notice + " " + _("Carry on there, or plan the day again in this workbook."))
+def notice_of(spare: str) -> str:
+    return _("OUT OF DATE. The plan is in {file}.", file=spare)
+
+
+def refuse_if_superseded(book: PlannerBook) -> None:
+    """Stops work on a plan that a spare replaces: it would go out as a revision, and its jobs be assumed done."""
+    if spare := book.record.spare:
+        raise SupersededError(notice_of(spare) + " " + _("Carry on there, or plan the day again in this workbook."))

@@ -28,10 +28,10 @@ def day_from_arguments(arguments: Mapping[str, Any]) -> Day:
         if source is None and arguments["travel_minutes"] is None:
             message = "Give travel_minutes, or coordinates and a road_source in settings, such as 'estimate'."
             raise InputError([*lists.log.errors, Diagnostic(message)])
-        lists = Locator(None, book, lists, map_of(source)).locate_day()
+        lists = Locator(book, lists, map_of(source)).locate_day()
         day = complete_day(book, lists, source, no_progress).day
     except PlannerError as error:
-        raise type(error)(restated(error.findings)) from None
+        raise (InputError if isinstance(error, InputError) else PlannerError)(restated(error.findings)) from None
     bad_rows = tuple(replace(row, diagnostics=restated(row.diagnostics)) for row in day.bad_rows)
     return replace(day, warnings=restated(day.warnings), bad_rows=bad_rows)
 

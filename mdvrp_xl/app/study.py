@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.day_loader import load_day
 from mdvrp_xl.model.errors import Diagnostic, InputError
 from mdvrp_xl.model.problem import Problem
@@ -15,6 +14,7 @@ from mdvrp_xl.study.baselines import CLUSTERINGS, ON_COORDINATES
 from mdvrp_xl.study.design import SIZES, Experiment, experiments
 from mdvrp_xl.study.tables import StudyResults
 from mdvrp_xl.study.trials import Trial, run_trials, variant_of
+from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.xlsx.writer import as_file, write_whole
 
 
@@ -26,7 +26,7 @@ def study_workbook(
     threads: int | None,
     on_progress: ProgressCallback = no_progress,
 ) -> Path:
-    day = load_day(BookFile(path), on_progress=on_progress).day
+    day = load_day(PlannerBook(path), on_progress=on_progress).day
     problem, output = day.problem, output or path.with_name(f"{path.stem} study.xlsx")
     if output.exists() or output.suffix.lower() != ".xlsx" or not output.absolute().parent.is_dir():
         message = f"The study needs a new .xlsx file in a folder that exists, not {output}."

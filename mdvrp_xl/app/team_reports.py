@@ -8,16 +8,16 @@ from typing import Any
 
 from openpyxl.utils.cell import coordinate_to_tuple
 
-from mdvrp_xl.app.jobs import Job
 from mdvrp_xl.app.planned_tabs import PlannedTabs
 from mdvrp_xl.i18n import _, listed, ngettext
+from mdvrp_xl.intake.report_log import ReportLog
 from mdvrp_xl.mail.message import parse_addresses
 from mdvrp_xl.model.team_report import ReportedStop, TeamReport
 from mdvrp_xl.model.units import DAY, HOUR, clock
+from mdvrp_xl.workbook.job_rows import JobRow
 from mdvrp_xl.workbook.reader import Log, Table, parse_rows
 from mdvrp_xl.workbook.reader.words import loose
-from mdvrp_xl.workbook.record import PlanRecord
-from mdvrp_xl.workbook.report_log import ReportLog
+from mdvrp_xl.workbook.record.plan import PlanRecord
 from mdvrp_xl.workbook.report_words import labelled, one_line, outcome_names
 from mdvrp_xl.workbook.results import ROUTES
 from mdvrp_xl.workbook.schema import TEAMS
@@ -90,9 +90,9 @@ class DayReports:
         self._tabs, self._record, self._log = tabs, record, log
         self._editor, self._earlier = TableEditor(customers), earlier
         self._before = {row.number: {name: row.get(name) for name in _FIELDS} for row in parse_rows(customers)}
-        self._after: dict[Job, dict[str, Any]] = {}
+        self._after: dict[JobRow, dict[str, Any]] = {}
         self._counts: dict[str, list[int]] = defaultdict(lambda: [0, 0, 0])  # new, known, not placed
-        self._ids = [job.id for job in tabs.jobs]
+        self._ids = [job.known_id if job.stop else job.id for job in tabs.jobs]  # as the teams have them
 
     def add(self, reports: Sequence[TeamReport]) -> None:
         for report, stop in oldest_first(reports):
@@ -128,7 +128,7 @@ class DayReports:
         if not any(missing.values()):
             yield _("Every stop is reported.")
 
-    def _outcome(self, job: Job) -> str | None:
+    def _outcome(self, job: JobRow) -> str | None:
         if job in self._after:
             return self._after[job]["status"]
         if job.reported:
@@ -177,20 +177,19 @@ class DayReports:
         self._after[job] = new
         return new != now
 
-    def _is_settled(self, team: str, stop: ReportedStop, namesakes: Sequence[Job]) -> bool:
+    def _is_settled(self, team: str, stop: ReportedStop, namesakes: Sequence[JobRow]) -> bool:
         """A job may have left the team's route just because of this report."""
         if stop.outcome == "done":
             return all(job.status == "done" and not job.stop for job in namesakes)
         return self._earlier.has((self._record.plan_date, team, namesakes[0].id), stop)
 
-    def _is_only_namesake(self, job: Job, namesakes: Sequence[Job]) -> bool:
+    def _is_only_namesake(self, job: JobRow, namesakes: Sequence[JobRow]) -> bool:
         """The log goes by IDs, so it cannot speak for the second job of an ID until that has an outcome."""
         return bool(self._outcome(job)) or sum(bool(other.stop) for other in namesakes) == 1
 
-    def _own_job(self, team: str, stop: ReportedStop, namesakes: Sequence[Job]) -> Job | None:
+    def _own_job(self, team: str, stop: ReportedStop, namesakes: Sequence[JobRow]) -> JobRow | None:
         own = [job for job in namesakes if job.stop and loose(job.stop.team) == loose(team)]
-        if self._tabs.is_for_another_date or self._tabs.is_expired:  # The ID may have gone to a new job since.
-            own = [job for job in own if not job.visit or job.visit.signature in ("", job.signature)]
+        own = [job for job in own if not self._tabs.is_new(job)]
         if len(own) > 1:
             own = [job for job in own if job.stops[0].stop == stop.number]
         return own[0] if len(own) == 1 else None
@@ -199,7 +198,7 @@ class DayReports:
         self._log.warn(f"{stop.place}: {message}")
 
 
-def _why_not(team: str, stop: ReportedStop, namesakes: Sequence[Job]) -> str:
+def _why_not(team: str, stop: ReportedStop, namesakes: Sequence[JobRow]) -> str:
     values = {"team": team, "job": namesakes[0].id if namesakes else one_line(stop.job, 80), "report": stop_text(stop)}
     others = [job.stop.team for job in namesakes if job.stop and loose(job.stop.team) != loose(team)]
     if not namesakes:

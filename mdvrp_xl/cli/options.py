@@ -8,7 +8,7 @@ import typer
 
 def speak_its_language(context: typer.Context, book: Path) -> Path:
     """Makes the rest of the command speak the Language in the workbook's Settings."""
-    from mdvrp_xl.app.language import in_language_of
+    from mdvrp_xl.workbook.door import in_language_of
 
     context.with_resource(in_language_of(book))
     return book

@@ -23,7 +23,7 @@ def init(
 ) -> None:
     """Create a workbook from the template. An existing file is never replaced."""
     from mdvrp_xl.app.init import create_workbook, language_code
-    from mdvrp_xl.app.language import in_language_of
+    from mdvrp_xl.workbook.door import in_language_of
 
     code = "" if language is None else language_code(language)
     with in_language_of(source) if source and not code else in_language(code):

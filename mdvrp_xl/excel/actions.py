@@ -9,20 +9,18 @@ from contextlib import contextmanager
 from datetime import datetime
 
 from mdvrp_xl.app import send
-from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.check import check_workbook
 from mdvrp_xl.app.check_routes import check_edits
 from mdvrp_xl.app.draft import Draft, render_draft
 from mdvrp_xl.app.import_ import prepare_import
 from mdvrp_xl.app.matrix import find_travel_times
 from mdvrp_xl.app.next_day import prepare_next_day, save_next_day
-from mdvrp_xl.app.overwrite_guard import work_at_risk
 from mdvrp_xl.app.questions import OpenQuestions, finding_questions
 from mdvrp_xl.app.replan import EarlierTimeError, parse_replan_time
 from mdvrp_xl.app.replan import replan as replan_day
 from mdvrp_xl.app.report import prepare_report
-from mdvrp_xl.app.run import draft_plan
-from mdvrp_xl.app.spare import SupersededError, notice_of_spare, original_stem
+from mdvrp_xl.app.run import draft_plan, work_at_risk
+from mdvrp_xl.app.spare import SupersededError, original_stem
 from mdvrp_xl.excel.dialogs import Refusal, answers
 from mdvrp_xl.excel.live_workbook import LiveWorkbook, NotTakenError
 from mdvrp_xl.i18n import _
@@ -32,6 +30,7 @@ from mdvrp_xl.model.progress import Progress
 from mdvrp_xl.model.units import clock
 from mdvrp_xl.output import render_diagnostics
 from mdvrp_xl.presentation.notes import work_text
+from mdvrp_xl.system.map_file import NoMapError
 from mdvrp_xl.workbook.results import CHECKS, RESULT_TABS, SUMMARY
 
 _DATE_IN_A_NAME = re.compile(r"\d{4}-\d\d-\d\d")
@@ -44,8 +43,8 @@ def import_tickets(book: LiveWorkbook) -> str | None:
 def check_data(book: LiveWorkbook) -> str | None:
     with _faults_on_checks(book, then=_("Plan day")):
         book.watch(Progress(_("Reading the workbook")))
-        with finding_questions(book.copy):
-            checked = check_workbook(_file(book), on_progress=book.watch)
+        with finding_questions(book.opened):
+            checked = check_workbook(book.opened, on_progress=book.watch)
         summary = "\n".join(checked.summary)
         try:
             book.edit((), render_diagnostics((), checked.day.warnings), front=CHECKS)
@@ -57,7 +56,7 @@ def check_data(book: LiveWorkbook) -> str | None:
 
 def get_travel_times(book: LiveWorkbook) -> str | None:
     with _faults_on_checks(book):
-        times = find_travel_times(_file(book), on_progress=book.watch)
+        times = find_travel_times(book.opened, on_progress=book.watch)
         book.edit(times.edits)
         return _paragraphs(times.summary, *times.warnings)
     return None
@@ -66,28 +65,29 @@ def get_travel_times(book: LiveWorkbook) -> str | None:
 def plan_day(book: LiveWorkbook) -> None:
     with _faults_on_checks(book, then=_("Plan day")):
         book.check_room(RESULT_TABS)
-        work = work_at_risk(book.copy)
+        work = work_at_risk(book.opened)
         if not work or book.ask(_("Plan day starts the day afresh, and discards {work}. Go on?", work=work_text(work))):
-            _show(book, draft_plan(_file(book), on_progress=book.watch))
+            _show(book, draft_plan(book.opened, on_progress=book.watch))
 
 
 def check_my_edits(book: LiveWorkbook) -> None:
     with _faults_on_checks(book, then=_("Check my edits")):
         book.check_room(RESULT_TABS)
-        _show(book, check_edits(_file(book), on_progress=book.watch))
+        _show(book, check_edits(book.opened, on_progress=book.watch))
 
 
 def email_teams(book: LiveWorkbook) -> str | None:
     server = None if answers() else chosen_server()  # The self-test mails nobody.
     book.watch(Progress(_("Reading the plan")))
+    book.require_path()
     try:
-        mailing = send.prepare(BookFile(book.copy, book.path), server, skip_unaddressed=True)
+        mailing = send.prepare(book.opened, server, skip_unaddressed=True)
     except send.EditedRoutesError as error:
         return _paragraphs(error, _("To check the edits, click Check my edits."))
     if not mailing.messages and mailing.up_to_date:
         if not book.ask(_paragraphs(mailing.description, *mailing.warnings, _("Mail them all once more?"))):
             return None
-        mailing = send.prepare(BookFile(book.copy, book.path), server, skip_unaddressed=True, again=True)
+        mailing = send.prepare(book.opened, server, skip_unaddressed=True, again=True)
     if not mailing.messages:
         return _paragraphs(mailing.description, *mailing.warnings)
     if not book.ask(
@@ -113,19 +113,19 @@ def replan(book: LiveWorkbook) -> None:
     now = parse_replan_time(typed)
     with _faults_on_checks(book, then=_("Replan")):
         try:
-            _show(book, replan_day(_file(book), now, on_progress=book.watch))
+            _show(book, replan_day(book.opened, now, on_progress=book.watch))
         except EarlierTimeError as error:
             go_back = _("Go back to {time} all the same?", time=clock(now))
             if error.meant is not None and book.ask(str(error)):
-                _show(book, replan_day(_file(book), error.meant, on_progress=book.watch))
+                _show(book, replan_day(book.opened, error.meant, on_progress=book.watch))
             elif book.ask(_paragraphs(error, go_back) if error.meant is None else go_back):
-                _show(book, replan_day(_file(book), now, on_progress=book.watch, force=True))
+                _show(book, replan_day(book.opened, now, on_progress=book.watch, force=True))
 
 
 def next_day(book: LiveWorkbook) -> str | None:
-    home = book.path
+    home = book.require_path()
     book.watch(Progress(_("Reading the workbook")))
-    prepared = prepare_next_day(book.copy)
+    prepared = prepare_next_day(book.opened)
     stem, dated = _DATE_IN_A_NAME.subn(str(prepared.plan_date), original_stem(home), count=1)
     output = home.with_stem(stem if dated else f"{stem} {prepared.plan_date}")
     if not book.ask(_paragraphs(*prepared.summary, *prepared.warnings, _("Create {file}?", file=output.name))):
@@ -138,7 +138,7 @@ def next_day(book: LiveWorkbook) -> str | None:
 
 def report(book: LiveWorkbook) -> str | None:
     book.watch(Progress(_("Reading the workbook")))
-    tabs, warnings = prepare_report(_file(book))
+    tabs, warnings = prepare_report(book.opened)
     book.deliver(tabs, front=tabs.sheetnames[0])
     return _paragraphs(*warnings) or None
 
@@ -148,16 +148,12 @@ def _import(book: LiveWorkbook, title: str) -> str | None:
         return None
     book.watch(Progress(_("Reading the files")))
     try:
-        prepared = prepare_import(_file(book), sources)
+        prepared = prepare_import(book.opened, sources)
     except OpenQuestions as error:
         book.edit(error.edits)
         return _paragraphs(_("Nothing is imported yet. Settle these, then click the button again."), error)
     book.edit(prepared.edits)
     return _paragraphs("\n".join((*prepared.summary, *prepared.news)), *prepared.warnings)
-
-
-def _file(book: LiveWorkbook) -> BookFile:
-    return BookFile(book.copy, book.known_path)
 
 
 def _show(book: LiveWorkbook, draft: Draft) -> None:
@@ -181,13 +177,13 @@ def _faults_on_checks(book: LiveWorkbook, then: str | None = None) -> Iterator[N
                 raise
             raise error from None  # so that a box tells what Checks could not
         finally:
-            if then and not notice_of_spare(book.copy):
+            if then and not book.is_superseded:
                 book.mark_outdated(then)
 
 
 def _refuse_if_map_is_out_of_reach(book: LiveWorkbook, error: InputError) -> None:
     """With no folder to count from, a map's bare name leads beside the temporary copy, where there is none."""
-    if str(book.copy.parent) in str(error) and ".pbf" in str(error).casefold():
+    if isinstance(error, NoMapError) and error.map_file.is_relative_to(book.copy.parent):
         raise Refusal(
             _(
                 "The map should lie beside the workbook, but Excel does not tell its folder, as happens on OneDrive "

@@ -15,11 +15,12 @@ from openpyxl.utils import range_boundaries
 from mdvrp_xl.excel.all_or_nothing import OnFailure
 from mdvrp_xl.excel.native import NativeBook
 from mdvrp_xl.excel.saved_copy import front_tab, last_tab
+from mdvrp_xl.xlsx.archive import Element, SheetPart
 from mdvrp_xl.xlsx.grid import address
 from mdvrp_xl.xlsx.writer import Formula, NewValue, TabEdit
 from mdvrp_xl.xlsx.writer.edits import one_for_each_tab
-from mdvrp_xl.xlsx.writer.markup import Element, tag
-from mdvrp_xl.xlsx.writer.workbook_part import SheetPart, WorkbookPart
+from mdvrp_xl.xlsx.writer.markup import tag
+from mdvrp_xl.xlsx.writer.workbook_part import WorkbookPart
 
 _FILE_PREFIX = re.compile(r"\b_xl(?:fn|ws|pm)\.")  # which newer functions bear in a file, and not on screen
 _ROWS_AT_ONCE = 200  # a whole matrix in one call runs Excel out of memory or time

@@ -108,9 +108,9 @@ def _attempt(book: NativeBook, action: str, speaking: ExitStack) -> str | None:
 
 def _act(book: NativeBook, action: str, speaking: ExitStack) -> str | None:
     # These take seconds to load: by now the status bar says that something is happening.
-    from mdvrp_xl.app.language import in_language_of
     from mdvrp_xl.excel import actions
     from mdvrp_xl.excel.live_workbook import open_live_workbook
+    from mdvrp_xl.workbook.door import in_language_of
 
     with open_live_workbook(book) as workbook:
         speaking.enter_context(in_language_of(workbook.copy))  # until the last box is closed

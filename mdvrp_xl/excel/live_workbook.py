@@ -10,6 +10,7 @@ from time import monotonic
 
 from openpyxl import Workbook
 
+from mdvrp_xl.app.spare import notice_of
 from mdvrp_xl.excel import dialogs
 from mdvrp_xl.excel.all_or_nothing import UndoError, all_or_nothing, tidy_up
 from mdvrp_xl.excel.cell_editor import add_drop_downs, apply_edits
@@ -21,8 +22,9 @@ from mdvrp_xl.excel.spare_workbook import save_spare
 from mdvrp_xl.excel.stale_marker import mark_outdated
 from mdvrp_xl.excel.stopping import StopOffer
 from mdvrp_xl.i18n import _, listed
-from mdvrp_xl.model.errors import PlannerError
+from mdvrp_xl.model.errors import InputError, PlannerError
 from mdvrp_xl.model.progress import Progress
+from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.results import SPARE_NAMES, SUMMARY
 from mdvrp_xl.xlsx.writer import TabEdit
 from mdvrp_xl.xlsx.writer.graft import fit_titles, titles_in
@@ -41,6 +43,7 @@ class LiveWorkbook:
         self._live = live
         self._scratch_folder = scratch_folder
         self._copy: Path | None = None
+        self._opened: PlannerBook | None = None
         self._shown = ("", 0.0)
 
     @property
@@ -54,7 +57,20 @@ class LiveWorkbook:
         return self._copy
 
     @property
-    def path(self) -> Path:
+    def opened(self) -> PlannerBook:
+        """That file, opened."""
+        if self._opened is None or self._opened.path != self.copy:
+            self._opened = PlannerBook(self.copy, self.known_path)
+        return self._opened
+
+    @property
+    def is_superseded(self) -> bool:
+        """Whether the day goes on in a spare."""
+        with suppress(InputError):
+            return bool(self.opened.record.spare)
+        return False
+
+    def require_path(self) -> Path:
         """Where the workbook itself is, for files that belong beside it. Never read or write this one."""
         if self.known_path is None:
             raise PlannerError(
@@ -92,7 +108,7 @@ class LiveWorkbook:
 
     def check_room(self, titles: Iterable[str]) -> None:
         """Raises now what `deliver` would raise after the solver has run."""
-        _check_refreshable(_read(self.copy), list(titles))
+        _check_refreshable(self.opened.parts, list(titles))
 
     def edit(self, edits: Sequence[TabEdit], tabs: Workbook | None = None, front: str = "") -> None:
         """Sets cells on input tabs and fills result tabs: all of it, or else nothing and NotTakenError."""
@@ -124,13 +140,13 @@ class LiveWorkbook:
 
     def mark_outdated(self, button: str) -> None:
         notice = _("OUT OF DATE. Put right what Checks lists, then click {button}.", button=button)
-        mark_outdated(self._live, _read(self.copy), notice)
+        mark_outdated(self._live, self.opened.parts, notice)
         self._copy = None
 
     def _change(self, edits: Sequence[TabEdit], tabs: Workbook | None) -> list[str]:
         """Makes the change, and names the old tabs that were kept for what the user put on them."""
         self._forget_copy_if_overtaken()
-        before, refill = _read(self.copy), None
+        before, refill = self.opened.parts, None
         _check_unprotected(before, [edit.tab for edit in edits])
         if tabs:
             _check_refreshable(before, tabs.sheetnames)
@@ -148,8 +164,10 @@ class LiveWorkbook:
         saved = save_spare(self.copy, tabs, edits, self.known_path and self.known_path.parent)
         print(f"The results are in {saved.path}")  # English
         if SUMMARY in tabs.sheetnames:
-            notice = _("OUT OF DATE. The plan is in {file}.", file=saved.path.name)
-            mark_outdated(self._live, _read(self.copy), notice)
+            mark_outdated(self._live, self.opened.parts, notice_of(saved.path.name))
+            if self.opened.record.plan:
+                pointer = self.opened.record_tab.edits(spare=saved.path.name)
+                tidy_up(lambda: apply_edits(self._live, self.opened.parts, pointer, on_failure=lambda undo: None))
         text = _(
             "Excel could not fill the result tabs properly, so carry on in {file}. It opens next.", file=saved.path
         )

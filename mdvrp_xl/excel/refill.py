@@ -30,8 +30,9 @@ from mdvrp_xl.excel.saved_copy import (
 )
 from mdvrp_xl.workbook.template.macros import tabs_in_macros
 from mdvrp_xl.xlsx import PICTURE_NAME
+from mdvrp_xl.xlsx.archive import SheetPart
 from mdvrp_xl.xlsx.writer.graft import opened
-from mdvrp_xl.xlsx.writer.workbook_part import SheetPart, WorkbookPart
+from mdvrp_xl.xlsx.writer.workbook_part import WorkbookPart
 
 
 class Refill:

@@ -11,8 +11,9 @@ from pathlib import Path
 
 from mdvrp_xl.excel.saved_copy import PRINTED, layout_of, shapes
 from mdvrp_xl.workbook.reader.input_book import open_book
+from mdvrp_xl.xlsx.archive import SheetPart
 from mdvrp_xl.xlsx.grid import Grid, Type, address
-from mdvrp_xl.xlsx.writer.workbook_part import SheetPart, WorkbookPart
+from mdvrp_xl.xlsx.writer.workbook_part import WorkbookPart
 
 _PAGE_SET_UP = ("page_tops", "landscape", "fit", "right_to_left")
 _ONE_CELL = re.compile(r"!(\w+):\1$")

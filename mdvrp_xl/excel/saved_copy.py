@@ -5,9 +5,9 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 
 from mdvrp_xl.xlsx import PICTURE_NAME
-from mdvrp_xl.xlsx.archive import Element, is_set
+from mdvrp_xl.xlsx.archive import Element, SheetPart, is_set
 from mdvrp_xl.xlsx.writer.markup import tag
-from mdvrp_xl.xlsx.writer.workbook_part import SheetPart, WorkbookPart
+from mdvrp_xl.xlsx.writer.workbook_part import WorkbookPart
 
 _ONLY_TEXT = {b"t", b"v", b"hyperlink"}  # Links find a tab by its name, whichever tab bears it.
 _TAG = re.compile(rb"<(?:\w+:)?(\w+)")

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from mdvrp_xl.geocoding.memory import AddressMemory, PostalAddress, contradict
 from mdvrp_xl.model.day import KnownRow, Origin
 from mdvrp_xl.model.problem import LatLon, Located
-from mdvrp_xl.workbook.address_memory import AddressMemory, PostalAddress, contradict
 from mdvrp_xl.workbook.reader import Row
 from mdvrp_xl.workbook.reader.map_links import find_link
 from mdvrp_xl.workbook.reader.values import CellProblem, parse_position

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mdvrp_xl.geocoding.address_changes import AddressRow, compare_rows, known_rows
+from mdvrp_xl.geocoding.memory import AddressMemory
 from mdvrp_xl.i18n import _
-from mdvrp_xl.model.day import KnownRow
 from mdvrp_xl.model.errors import Diagnostic
 from mdvrp_xl.model.job_state import CLOSED
 from mdvrp_xl.model.progress import Progress, ProgressCallback, no_progress
@@ -19,12 +19,12 @@ from mdvrp_xl.travel_times.coverage import Coverage, Place
 from mdvrp_xl.travel_times.fetch import ends, skipping
 from mdvrp_xl.travel_times.preview import Preview
 from mdvrp_xl.travel_times.sources.source import Source
-from mdvrp_xl.workbook.address_memory import TAB, AddressMemory, memory_edits, read_memory
+from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.reader import Lists, Row, Site, read_lists
 from mdvrp_xl.workbook.reader.input_book import InputBook
 from mdvrp_xl.workbook.row_removal import rows_with_formula
 from mdvrp_xl.workbook.table_editor import TableEditor
-from mdvrp_xl.xlsx.writer import TabEdit, snapshot
+from mdvrp_xl.xlsx.writer import TabEdit
 
 if TYPE_CHECKING:
     from mdvrp_xl.geocoding.addresses import AddressIndex, AddressMatch
@@ -33,22 +33,13 @@ _MOST_CHOICES = 4
 
 
 class Locator:
-    """Looks up a workbook's addresses, and collects the edits and the questions that follow.
-
-    Without a `map_file` it looks nothing up, but still notices corrections and changed addresses. `path` is None for a
-    book that is in no file.
-    """
+    """Finds addresses on a map. Without a `map_file` it still notices corrections and changed addresses."""
 
     def __init__(
-        self,
-        path: Path | None,
-        book: InputBook,
-        lists: Lists,
-        map_file: Path | None,
-        on_progress: ProgressCallback = no_progress,
+        self, book: InputBook, lists: Lists, map_file: Path | None, on_progress: ProgressCallback = no_progress
     ) -> None:
-        self._path, self._book, self._lists, self._map, self._on_progress = path, book, lists, map_file, on_progress
-        self._memory = read_memory(book)
+        self._book, self._lists, self._map, self._on_progress = book, lists, map_file, on_progress
+        self._memory = AddressMemory.of(book)
         self.rows = compare_rows((*lists.depot_rows, *lists.customer_rows), self._memory)
         self._by_cell = {(entry.row.table.name, entry.row.number): entry for entry in self.rows}
         self.filled: list[AddressRow] = []
@@ -88,19 +79,11 @@ class Locator:
                 )
                 yield entry.row.diagnostic("address", message)
 
-    @property
-    def edits(self) -> list[TabEdit]:
-        memory = AddressMemory(known_rows(self.rows), self._memory.corrections)
-        return [*self._list_edits(), *(memory_edits(self._book, memory) if self._uses_tab else ())]
-
-    @property
-    def for_the_record(self) -> tuple[KnownRow, ...]:
-        """The rows for the plan's record to remember, so that a workbook with no look-ups needs no extra tab."""
-        return () if self._uses_tab else known_rows(self.rows)
-
-    @property
-    def _uses_tab(self) -> bool:
-        return bool(TAB in self._book.names or self.filled or self.questions or self._memory.corrections.entries)
+    def edits(self, for_a_plan: bool = False) -> list[TabEdit]:
+        """The edits that store what was found. Where nothing is ever looked up, only a plan stores the addresses."""
+        learns = self._memory.learns or bool(self.filled or self.questions or self._memory.corrections.entries)
+        memory = AddressMemory(known_rows(self.rows), self._memory.corrections, learns)
+        return [*self._list_edits(), *(memory.edits(self._book) if learns or for_a_plan else ())]
 
     def _entry(self, site: Site) -> AddressRow:
         return self._by_cell[site.tab, site.row]
@@ -146,7 +129,7 @@ class Locator:
         ours = [entry for entry in entries if entry.origin == "filled" and entry.row.status not in CLOSED]
         missing = [entry for entry in entries if entry.position is None and entry in wanted]
         missing += [entry for entry in ours if entry.outdated]
-        if (missing or TAB in self._book.names) and names_a_map(self._lists):
+        if (missing or self._memory.learns) and names_a_map(self._lists):
             self._learn_answers(entries)
         for at, entry in enumerate(missing):
             self._look_up(entry)
@@ -184,7 +167,10 @@ class Locator:
             if entry.position != row.position:
                 moved[row.table].append(entry)
         for table, entries in moved.items():
-            editor, original = self.editors[table.tab.name], self._path and snapshot(self._path)
+            editor, original = (
+                self.editors[table.tab.name],
+                self._book.original if isinstance(self._book, PlannerBook) else None,
+            )
             pair = [name for name in ("latitude", "longitude") if name in table.columns]
             computed = {row for name in pair for row in rows_with_formula(original, table, name)} if original else set()
             for entry in entries:

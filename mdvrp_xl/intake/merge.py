@@ -8,10 +8,11 @@ from mdvrp_xl.i18n import _
 from mdvrp_xl.intake.closed_jobs import ClosedJobs
 from mdvrp_xl.intake.news import TicketNews
 from mdvrp_xl.intake.positions import WHERE_FIELDS, Positions
+from mdvrp_xl.jobs.identity import is_later_job, is_same_job
 from mdvrp_xl.model.job_state import CLOSED
 from mdvrp_xl.workbook.history import History
-from mdvrp_xl.workbook.history_match import facts, is_later_job, is_same_job, last_visits
 from mdvrp_xl.workbook.history_writer import HistoryEditor
+from mdvrp_xl.workbook.job_rows import facts
 from mdvrp_xl.workbook.reader import Log, Row, Table, parse_rows
 from mdvrp_xl.workbook.reader.meanings import source_columns, word_key
 from mdvrp_xl.workbook.reader.table import BOUNDS, IGNORE
@@ -52,7 +53,8 @@ def merge(
     present = [row for row in parse_rows(table) if "id" in row.values]
     own_columns, cells = _own_columns(incoming[0].table, result), dict(table.records)
     theirs = dict(incoming[0].table.records)
-    closings = {row: visit for row, visit in last_visits(history, incoming).items() if visit.closed_the_job}
+    past = history.last_visits(list(map(facts, incoming)))
+    closings = {row: visit for row, visit in past.items() if visit.closed_the_job}
     counterparts = _counterparts(incoming, present, set(closings), today or date.today(), log)
     free_rows, closed, new_rows = table.free_rows(), ClosedJobs(HistoryEditor(history)), []
     for new in incoming:
@@ -163,7 +165,7 @@ def _counterparts(
         for old in found:
             is_closed, was_closed = new.status in CLOSED, old.status in CLOSED
             is_same = is_same_job(facts(new), facts(old))
-            is_same &= not (was_closed and is_later_job(new, old.values, today))
+            is_same &= not (was_closed and is_later_job(facts(new), facts(old), today))
             if is_same or not (new.number in in_history or (was_closed and not is_closed)):
                 pairs.append(((not is_same, is_closed != was_closed), new, old))
     counterparts: dict[int, Row] = {}

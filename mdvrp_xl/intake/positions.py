@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from mdvrp_xl.i18n import _, listed
-from mdvrp_xl.intake.ticket_log import Exported, TicketLog
+from mdvrp_xl.intake.ticket_log import TicketLog, exported
 from mdvrp_xl.model.job_state import CLOSED
 from mdvrp_xl.workbook.reader import Row, Table
 from mdvrp_xl.workbook.reader.lists import ADDRESS_FIELDS
@@ -34,7 +34,7 @@ class Positions:
         if old is None:
             located = {"located": new.located} if position and "located" in new.values else {}
             return address | (_cells(position, table) if position else {}) | located
-        id_, now, last = old.id, Exported.of(new), self.earlier and self.earlier.last(old.id)
+        id_, now, last = old.id, exported(new), self.earlier and self.earlier.last(old.id)
         position = None if position == (0, 0) else position  # which is how some systems say that they have none
         address = {name: text for name, text in address.items() if text != old.get(name)}
         is_elsewhere = any(name in old.values and key(text) != key(old.get(name)) for name, text in address.items())

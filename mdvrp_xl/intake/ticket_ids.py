@@ -7,8 +7,10 @@ from collections.abc import Callable, Collection, Sequence
 from itertools import count
 
 from mdvrp_xl.i18n import _, listed
+from mdvrp_xl.jobs.identity import JobFacts, is_same_job
+from mdvrp_xl.model.history import PastVisit
 from mdvrp_xl.workbook.history import History
-from mdvrp_xl.workbook.history_match import facts, is_same_job
+from mdvrp_xl.workbook.job_rows import facts
 from mdvrp_xl.workbook.reader import Log, Row
 from mdvrp_xl.workbook.reader.words import key, loose
 
@@ -69,9 +71,9 @@ def tell_apart(
     rows = [row for row in rows if "id" in row.values]
     exported, here = {row.id for row in rows}, {row.id for row in present}
     visits = history.visits_to(exported | set(map(_with_ending, exported)))
-    others: dict[str, dict[str, dict]] = defaultdict(dict)
+    others: dict[str, dict[str, JobFacts | PastVisit]] = defaultdict(dict)
     for visit in (visit for found in visits.values() for visit in found):
-        others[loose(visit.id)][visit.id] = visit._asdict()
+        others[loose(visit.id)][visit.id] = visit
     for old in present:
         others[loose(old.id)][old.id] = facts(old)
     for row in rows:

@@ -1,50 +1,35 @@
-"""A hidden tab that remembers which rows came from which export, and where the export put them."""
+"""Remembers which rows came from which export, and where the export put them."""
 
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import NamedTuple
 
 from mdvrp_xl.intake.ticket_ids import digest
 from mdvrp_xl.model.job_state import CLOSED
 from mdvrp_xl.workbook.reader import Row
 from mdvrp_xl.workbook.reader.lists import ADDRESS_FIELDS
 from mdvrp_xl.workbook.reader.words import key, loose
-from mdvrp_xl.xlsx.book import Book
-from mdvrp_xl.xlsx.writer import Block, TabEdit
+from mdvrp_xl.workbook.record.parts import Exported
+from mdvrp_xl.workbook.record.tab import RecordTab
+from mdvrp_xl.xlsx.writer import TabEdit
 
-TICKET_LOG = "Imported tickets"
-_TITLE = "mdvrp-xl notes here what the ticket exports said, to tell later what has changed in them."  # English
 _DATE_OR_COPY = re.compile(r"\d[\d_. -]{2,}\d|\(\d+\)")
 _LENGTH = 12
 
 
-class Exported(NamedTuple):
-    """Digests of what an export said about a ticket."""
-
-    export: str
-    address: str
-    position: str
-
-    @classmethod
-    def of(cls, row: Row, export: str = "") -> "Exported":
-        address = [key(row.get(name, "")) for name in ADDRESS_FIELDS]
-        return cls(export, digest(address, _LENGTH), digest(row.position, _LENGTH))
+def exported(row: Row, export: str = "") -> Exported:
+    """What to remember of a ticket."""
+    address = [key(row.get(name, "")) for name in ADDRESS_FIELDS]
+    return Exported(export, digest(address, _LENGTH), digest(row.position, _LENGTH))
 
 
 class TicketLog:
-    """An office's own tab of this name is left alone, and nothing is then remembered."""
+    """The tickets of earlier imports, and those of this one as they are added."""
 
-    def __init__(self, book: Book, may_add_tab: bool = True) -> None:
-        grid = book.grid(TICKET_LOG) if TICKET_LOG in book.names else None
-        is_free = may_add_tab and TICKET_LOG.casefold() not in map(str.casefold, book.names)
-        self._is_ours = grid.value(1, 1) == _TITLE if grid else is_free
-        cells = grid.column(1) if grid and self._is_ours else {}
-        self._rows = max(cells, default=0)
-        lines = (str(text).split() for text in cells.values())
-        self._saved = {line[0]: Exported(*line[1:]) for line in lines if len(line) == 1 + len(Exported._fields)}
-        self._entries = dict(self._saved)
+    def __init__(self, record_tab: RecordTab) -> None:
+        self._record_tab = record_tab
+        self._entries = dict(record_tab.record.tickets)
         self._seen: set[str] = set()
         self._renewed: set[str] = set()  # the exports of which this import has a later one
         self._present: dict[str, Row] = {}
@@ -68,7 +53,7 @@ class TicketLog:
         for ticket, row in tickets.items():
             last = self._entries.get(ticket)
             if not row.log.errors:
-                now = Exported.of(row, last.export if last else export)
+                now = exported(row, last.export if last else export)
                 has_address = any(field in row.values for field in ADDRESS_FIELDS)
                 now = now._replace(address=last.address) if last and not has_address else now
                 self._entries[ticket] = now._replace(position=last.position) if last and not row.position else now
@@ -90,11 +75,7 @@ class TicketLog:
     @property
     def edits(self) -> list[TabEdit]:
         kept = {t: entry for t, entry in self._entries.items() if t in self._seen or t in self._present}
-        if not (self._is_ours and self._seen) or kept == self._saved:
-            return []
-        lines = [_TITLE, *(" ".join((ticket, *entry)) for ticket, entry in kept.items())]
-        rows = [[line] for line in (*lines, *[None] * (self._rows - len(lines)))]
-        return [TabEdit(TICKET_LOG, [Block(1, 1, rows)], hidden=True)]
+        return self._record_tab.edits(tickets=kept) if self._seen else []
 
 
 def _key(id_: str) -> str:

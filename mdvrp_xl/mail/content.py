@@ -8,7 +8,7 @@ from difflib import SequenceMatcher
 from mdvrp_xl.i18n import _, intact, listed, ngettext
 from mdvrp_xl.mail.body import Body
 from mdvrp_xl.mail.report_link import office_address, report_link
-from mdvrp_xl.mail.revisions import MailedStop, Revision
+from mdvrp_xl.mail.revisions import Revision
 from mdvrp_xl.model.plan import Schedule
 from mdvrp_xl.model.report import Report
 from mdvrp_xl.model.stops import FINISHED, Stop, stops
@@ -43,6 +43,7 @@ from mdvrp_xl.presentation.verdict import (
     verdict,
     verdict_style,
 )
+from mdvrp_xl.workbook.record.parts import MailedStop
 from mdvrp_xl.workbook.results import MAP, ROUTE_SHEETS
 from mdvrp_xl.xlsx.writer import as_file
 
@@ -230,11 +231,11 @@ def _stop_name(stop: MailedStop) -> str:
 def without_homes(report: Report, places_tab: str) -> Report:
     """Keeps the teams' homes out of the managers' mail, which is read and forwarded beyond the dispatch desk.
 
-    Of each row of Places, only the ID is left. Warnings and the addresses that were found can quote the rest.
+    Of each row of Places, only the ID is left. Warnings can quote the rest.
     """
     day = report.day
     depots = tuple(replace(d, name="", position=None) if d.kind == "place" else d for d in day.problem.depots)
-    day = replace(day, problem=replace(day.problem, depots=depots), addresses=())
+    day = replace(day, problem=replace(day.problem, depots=depots))
     return replace(report, day=day, warnings=tuple(w for w in report.warnings if w.tab != places_tab))
 
 

@@ -13,13 +13,13 @@ from mdvrp_xl.mail.content import (
     summary_body,
     summary_subject,
 )
-from mdvrp_xl.mail.legacy_digest import legacy_digest
 from mdvrp_xl.mail.message import Addresses, Message
-from mdvrp_xl.mail.revisions import NO_WORK, MailedRoute, Revision, mailed_route, route_digest, summary_digest
-from mdvrp_xl.mail.sent_log import SentEntry, SentLog
+from mdvrp_xl.mail.revisions import NO_WORK, Revision, mailed_route, route_digest, summary_digest
+from mdvrp_xl.mail.sent_log import SentLog
 from mdvrp_xl.model.plan import Schedule
 from mdvrp_xl.model.report import Report
 from mdvrp_xl.output import render_route_sheet
+from mdvrp_xl.workbook.record.parts import MailedRoute, SentEntry
 from mdvrp_xl.xlsx.writer import as_file
 
 
@@ -42,7 +42,7 @@ class Recipients:
         for team, earlier in self.log.teams.items():
             # The log's addresses serve for a team that has since been deleted from the workbook.
             if team not in working and earlier.addresses:
-                to, revision = self._due(team, addresses.get(team) or earlier.addresses, NO_WORK, NO_WORK, ())
+                to, revision = self._due(team, addresses.get(team) or earlier.addresses, NO_WORK, ())
                 with in_language(languages.get(team, "")):
                     topic, body = route_subject(report, team, 0), no_work_body(team, day, revision)
                 yield Message(team, to, day, topic, revision, body)
@@ -50,15 +50,14 @@ class Recipients:
     def for_managers(self, addresses: Addresses, shown: Report, workbook: Callable[[], bytes]) -> Message:
         """`shown` is what they may see of the report."""
         report = self.report
-        to, revision = self._due(None, addresses, summary_digest(report), summary_digest(report, _legacy_digest))
+        to, revision = self._due(None, addresses, summary_digest(report))
         body = summary_body(shown, revision.number)
         smaller = partial(results_without_maps, shown)
         return Message(None, to, report.day.plan_date, summary_subject(report), revision, body, workbook, smaller)
 
     def _route(self, team: str, schedule: Schedule, addresses: Addresses) -> Message:
         report, day = self.report, self.report.day.plan_date
-        digests = route_digest(report, schedule), _legacy_digest(report, schedule)
-        to, revision = self._due(team, addresses, *digests, mailed_route(report, schedule))
+        to, revision = self._due(team, addresses, route_digest(report, schedule), mailed_route(report, schedule))
         with in_language(report.day.problem.teams[schedule.team].language):
             topic, body = route_subject(report, team, len(schedule.visits)), route_body(report, schedule, revision)
         mapless = replace(report, day=replace(report.day, map_file=None))
@@ -66,16 +65,14 @@ class Recipients:
         return Message(team, to, day, topic, revision, body, partial(_sheet, report, schedule), smaller)
 
     def _due(
-        self, team: str | None, addresses: Addresses, digest: str, legacy: str, stops: MailedRoute = None
+        self, team: str | None, addresses: Addresses, digest: str, stops: MailedRoute = None
     ) -> tuple[Addresses, Revision]:
         earlier = self.log.entry(team)
         if earlier is None:
             return addresses, Revision(0, digest, stops)
-        if earlier.digest not in (digest, legacy):
+        if earlier.digest != digest:
             before = None if earlier.in_doubt else () if earlier.digest == NO_WORK else earlier.stops
             return addresses, Revision(earlier.revision + 1, digest, stops, before)
-        self.log.is_upgraded |= earlier.digest != digest
-        earlier.digest, earlier.stops = digest, stops
         served = () if self.again else (*earlier.sent, *earlier.drafted) if self.as_drafts else earlier.sent
         missing = tuple(address for address in addresses if address.lower() not in map(str.lower, served))
         # A new draft takes the place of the old one, so it must name everyone.
@@ -86,9 +83,3 @@ class Recipients:
 
 def _sheet(report: Report, schedule: Schedule) -> bytes:
     return as_file(render_route_sheet(report, schedule.team))
-
-
-def _legacy_digest(report: Report, schedule: Schedule) -> str:
-    """The first release had no Print columns, so none of its messages holds for a route that has them."""
-    has_printed = any(report.day.problem.customers[visit.customer].printed for visit in schedule.visits)
-    return "" if has_printed else legacy_digest(report, schedule)

@@ -9,18 +9,9 @@ from mdvrp_xl.model.plan import Schedule
 from mdvrp_xl.model.report import Report
 from mdvrp_xl.model.stops import Stop, stops
 from mdvrp_xl.model.units import MINUTE
+from mdvrp_xl.workbook.record.parts import MailedRoute, MailedStop
 
 NO_WORK = "no work"  # the digest of a team that has none
-
-
-class MailedStop(NamedTuple):
-    id: str
-    name: str
-    minute: int  # of its start
-    details: str  # a digest of all else
-
-
-MailedRoute = tuple[MailedStop, ...] | None  # None where it is not known: the first release kept only digests
 
 
 class Revision(NamedTuple):

@@ -1,4 +1,7 @@
-"""What has gone out to whom, in a small file beside the workbook."""
+"""What has gone out to whom, in a small file beside the workbook.
+
+It is saved after each message, which a workbook that is open in Excel cannot be. Each plan copies it to the record.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, suppress
@@ -9,8 +12,8 @@ from pydantic import BaseModel, ValidationError
 
 from mdvrp_xl.i18n import _
 from mdvrp_xl.mail.message import Message
-from mdvrp_xl.mail.revisions import MailedRoute
 from mdvrp_xl.model.errors import InputError, PlannerError
+from mdvrp_xl.workbook.record.parts import SentDay, SentEntry
 from mdvrp_xl.xlsx.writer import write_whole
 from mdvrp_xl.xlsx.writer.lock import OnWait, lock_for
 
@@ -18,29 +21,8 @@ _DAYS_KEPT = 14
 _ENDING = ".sent.json"
 
 
-class SentEntry(BaseModel):
-    """The latest version of one message."""
-
-    digest: str
-    revision: int = 0
-    sent: tuple[str, ...] = ()  # the addresses that a server took it for
-    drafted: tuple[str, ...] = ()  # those that a draft was written to, which may never have been sent
-    in_doubt: tuple[str, ...] = ()  # those for which the server never said whether it took it
-    stops: MailedRoute = None
-    before: MailedRoute = None  # those of the version before, to say the same if this one is sent again
-
-    @property
-    def addresses(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys((*self.sent, *self.drafted, *self.in_doubt)))
-
-
-class _SentDay(BaseModel):
-    teams: dict[str, SentEntry] = {}
-    managers: SentEntry | None = None
-
-
 class _SentDays(BaseModel):
-    days: dict[date, _SentDay] = {}
+    days: dict[date, SentDay] = {}
 
 
 class SentLog:
@@ -52,13 +34,17 @@ class SentLog:
         except ValidationError as error:
             fault = _("{path}, the list of mail that has gone out, is damaged.", path=self.path)
             raise InputError(fault + " " + _("Delete it, and everything will be sent again.")) from error
-        self._day = known.get(day, _SentDay())
-        self._all = _SentDays(days=dict(sorted(known.items())[-_DAYS_KEPT:]) | {day: self._day})
-        self.teams = self._day.teams
-        self.is_upgraded = False  # whether an entry of the first release was brought up to date
+        self.day = known.get(day, SentDay())
+        self._all = _SentDays(days=dict(sorted(known.items())[-_DAYS_KEPT:]) | {day: self.day})
+        self.teams = self.day.teams
+
+    def go_on_from(self, mailed: SentDay) -> None:
+        """Takes the record's copy of a list that is not at hand."""
+        self.teams.update(mailed.teams)
+        self.day.managers = mailed.managers
 
     def entry(self, team: str | None) -> SentEntry | None:
-        return self._day.managers if team is None else self.teams.get(team)
+        return self.day.managers if team is None else self.teams.get(team)
 
     def in_doubt(self, message: Message) -> list[str]:
         """Those of its addresses that may have this very message already."""
@@ -90,7 +76,7 @@ class SentLog:
 
     def _put(self, team: str | None, entry: SentEntry | None) -> None:
         if team is None:
-            self._day.managers = entry
+            self.day.managers = entry
         elif entry is None:
             self.teams.pop(team, None)
         else:

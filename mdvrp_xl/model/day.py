@@ -72,7 +72,6 @@ class Day:
     worked_by: Mapping[str, str] = field(default_factory=dict)  # the team of each job done or failed so far today
     replanned_at: int | None = None
     flags: frozenset[str] = frozenset()  # the settings that the caller chose, over the head of the Settings tab
-    addresses: tuple[KnownRow, ...] = ()  # for the record to keep
     map_file: Path | None = None  # where Road source is one
     # On a big day, what no tab holds: [0 for the time or 1 for the distance, from, to]
     found_outside: Mask | None = field(default=None, compare=False)

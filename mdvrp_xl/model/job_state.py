@@ -41,19 +41,3 @@ def job_state(
     if held or reported == "on hold":
         return "held"
     return "open" if reported or not planned else assumed or "planned"
-
-
-def at_end_of_day(state: JobState, plan_is_trusted: bool) -> JobState:
-    """Done, cancelled and assumed done close the job. In any other state it is carried over."""
-    if state in ("planned", "assumed_started", "assumed_done"):
-        return "assumed_done" if plan_is_trusted else "open"
-    return state
-
-
-def reconciled(on_routes: Status, in_customers: Status | None) -> Status:
-    """Routes counts, unless Customers knows what came next, or says that a closed job failed."""
-    if on_routes == "failed" and in_customers in ("cancelled", "on hold"):
-        return in_customers
-    if on_routes == "started" and in_customers in ("done", "failed", "cancelled"):
-        return in_customers
-    return "failed" if on_routes in CLOSED and in_customers == "failed" else on_routes

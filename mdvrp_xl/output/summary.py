@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 
 from openpyxl import Workbook
-from openpyxl.utils import get_column_letter
 
 from mdvrp_xl.i18n import _, in_a_line, ngettext, number
 from mdvrp_xl.model.job_state import Hold
@@ -31,12 +30,10 @@ from mdvrp_xl.presentation.stops import appointment, idle_text, in_lines, overti
 from mdvrp_xl.presentation.style import CAUTION, CENTRED, CLOCK, COUNT, FAULT, HEADER, ID, PERCENT, QUIET, TEXT, Style
 from mdvrp_xl.presentation.verdict import estimates, long_date, named, urgent_shares, verdict, verdict_style
 from mdvrp_xl.presentation.violations import violation_text
-from mdvrp_xl.workbook.record import record_cells
 from mdvrp_xl.workbook.results import CHECKS, SUMMARY, UNSERVED
 from mdvrp_xl.workbook.schema.settings import SETTING_ROWS
 
 _WIDTHS = (27, 10, 10, 13, 14, 10, 12, 12, 12)
-_RECORD_COLUMN = len(_WIDTHS) + 2
 _SHARE = PERCENT.but(bold=True, format="0.0%")
 _CHANGE = COUNT.but(format="+#,##0;-#,##0;0")
 _MOST_BARS = 40
@@ -67,9 +64,6 @@ def add_summary(book: Workbook, report: Report) -> None:
         page.line(in_a_line(_settings(report.day.settings)), QUIET)
         _add_stages(page, report)
     page.end_print_area()
-    for row, text in enumerate(record_cells(report), 1):
-        page.put(row, _RECORD_COLUMN, text, TEXT.but(wrap=False, format=";;;"))
-    page.sheet.column_dimensions[get_column_letter(_RECORD_COLUMN)].hidden = True
 
 
 def _add_verdict(page: Page, report: Report, count: int) -> None:

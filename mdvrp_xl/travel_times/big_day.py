@@ -11,7 +11,7 @@ from mdvrp_xl.travel_times import cache
 from mdvrp_xl.travel_times.coverage import Coverage
 from mdvrp_xl.travel_times.matrix_edits import Change, list_clearings, matrix_edits
 from mdvrp_xl.travel_times.matrix_view import MatrixView
-from mdvrp_xl.travel_times.provenance import ESTIMATED, FETCHED, provenance_edit
+from mdvrp_xl.travel_times.provenance import ESTIMATED, FETCHED, provenance_edits
 from mdvrp_xl.travel_times.sources.source import Source
 from mdvrp_xl.workbook.reader import Log, Matrix
 from mdvrp_xl.workbook.reader.layouts import read_matrix_tab
@@ -61,7 +61,7 @@ def shrink(coverage: Coverage, source: Source) -> list[TabEdit]:
     edits = matrix_edits([change for change in changes if change.matrix.layout == "square"], retired)
     edits += list_clearings([change for change in changes if change.matrix.layout == "long"], stays)
     stamps = [np.where(views[at].ours & ~gone[at], coverage.stamps(at), 0) for at in range(2)]
-    edits.append(provenance_edit(coverage.book, coverage.provenance_with(np.stack(stamps, axis=-1))))
+    edits.extend(provenance_edits(coverage.book, coverage.provenance_with(np.stack(stamps, axis=-1))))
     for view, chosen in zip(views, gone, strict=True):
         view.forget(chosen)
     return [replace(edit, drops_formats=True) for edit in edits]

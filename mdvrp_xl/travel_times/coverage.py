@@ -12,11 +12,12 @@ from mdvrp_xl.model.arrays import Mask, straight_km
 from mdvrp_xl.model.errors import Diagnostic
 from mdvrp_xl.model.problem import LatLon
 from mdvrp_xl.travel_times.matrix_view import MatrixView
-from mdvrp_xl.travel_times.provenance import ESTIMATED, KnownPlace, Provenance, read_provenance
+from mdvrp_xl.travel_times.provenance import ESTIMATED, Provenance, read_provenance
 from mdvrp_xl.workbook.reader import Lists, Site, read_matrices
 from mdvrp_xl.workbook.reader.gaps import needed_drives, place_numbers
 from mdvrp_xl.workbook.reader.input_book import InputBook
 from mdvrp_xl.workbook.reader.words import Labels
+from mdvrp_xl.workbook.record.parts import KnownPlace
 
 _MOVED_KM = 0.02  # Less is a coordinate that was rounded.
 
@@ -73,7 +74,7 @@ class Coverage:
         self.book = book
         self.lists = replace(lists, log=lists.log.copy())
         self.matrices = times, _ = read_matrices(book, self.lists)
-        self.provenance = read_provenance(book, self.lists.log)
+        self.provenance = read_provenance(book)
         self.place_of = place_numbers(lists.sites, times)  # by node
         self.places: list[Place] = []
         for node, (site, at) in enumerate(zip(lists.sites, self.place_of.tolist(), strict=True)):

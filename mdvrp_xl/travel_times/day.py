@@ -14,7 +14,6 @@ from mdvrp_xl.model.arrays import Mask
 from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.errors import Diagnostic
 from mdvrp_xl.model.progress import ProgressCallback
-from mdvrp_xl.travel_times import provenance
 from mdvrp_xl.travel_times.big_day import with_found
 from mdvrp_xl.travel_times.coverage import Coverage
 from mdvrp_xl.travel_times.fetch import Found, find
@@ -54,7 +53,7 @@ def complete_day(
     With `may_shrink`, the edits of a big day take found values out of the workbook.
     """
     if source is None:
-        is_typed = provenance.TAB not in book.names
+        is_typed = not book.record.roads.places
         return Loaded(assemble(lists, *read_matrices(book, lists)) if is_typed else day_of(Coverage(book, lists)))
     lists, coverage, found = find(
         book, lists, source, on_progress, for_a_plan=True, may_shrink=may_shrink, was_big=was_big

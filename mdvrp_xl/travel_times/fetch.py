@@ -17,7 +17,6 @@ from mdvrp_xl.travel_times.big_day import is_big, shrink
 from mdvrp_xl.travel_times.coverage import Coverage, Place
 from mdvrp_xl.travel_times.matrix_view import MatrixView
 from mdvrp_xl.travel_times.provenance import ESTIMATED, FETCHED
-from mdvrp_xl.travel_times.provenance import TAB as PROVENANCE
 from mdvrp_xl.travel_times.sources.engine import Engine, ask_engine
 from mdvrp_xl.travel_times.sources.estimate import estimate
 from mdvrp_xl.travel_times.sources.positions import Fault, blank_faults, map_faults, stray_faults
@@ -172,7 +171,7 @@ def _wanted_km(coverage: Coverage, source: Source, wanted_minutes: Mask, for_a_p
     """The pairs whose distance is to be found."""
     times, distances, is_estimate = coverage.times, coverage.distances, source.kind == "estimate"
     # A big day leaves a few corrections on the tab, and no distances. They are not a table.
-    has_table = not outside and times.figures > (coverage.today.sum() if PROVENANCE in coverage.book.names else 0)
+    has_table = not outside and times.figures > (coverage.today.sum() if coverage.provenance.entries else 0)
     if has_table and not distances.figures and (for_a_plan or is_estimate):
         return np.zeros_like(wanted_minutes)  # This office does without distances.
     pairs = _fillable(coverage, distances, source)

@@ -11,7 +11,7 @@ from mdvrp_xl.travel_times.coverage import Coverage
 from mdvrp_xl.travel_times.fetch import Found
 from mdvrp_xl.travel_times.matrix_edits import Change, matrix_edits, new_matrix
 from mdvrp_xl.travel_times.matrix_view import Notation
-from mdvrp_xl.travel_times.provenance import provenance_edit, stamp
+from mdvrp_xl.travel_times.provenance import provenance_edits, stamp
 from mdvrp_xl.workbook import limits
 from mdvrp_xl.workbook.reader.matrix import Quantity
 from mdvrp_xl.xlsx.writer import TabEdit
@@ -38,7 +38,7 @@ def edits_for(coverage: Coverage, found: Found, *, over_unusable: bool = False) 
     if not changes:
         return []
     edits = matrix_edits(changes, [place.label for place in coverage.among(retired)])
-    return [*edits, provenance_edit(coverage.book, coverage.provenance_with(np.stack(stamps, axis=-1)))]
+    return [*edits, *provenance_edits(coverage.book, coverage.provenance_with(np.stack(stamps, axis=-1)))]
 
 
 def warnings_on(coverage: Coverage, found: Found) -> list[Diagnostic]:

@@ -10,10 +10,11 @@ from itertools import groupby
 from openpyxl.utils.cell import coordinate_to_tuple
 
 from mdvrp_xl.i18n import _, listed
+from mdvrp_xl.jobs.job import RouteRow
 from mdvrp_xl.model.errors import Diagnostic
 from mdvrp_xl.workbook.reader.words import loose
 from mdvrp_xl.workbook.results import ROUTES
-from mdvrp_xl.workbook.routes_tab import RouteRow, RoutesTab
+from mdvrp_xl.workbook.routes_tab import RoutesTab
 
 _FEW = 3  # This many rows out of place, or a third of all rows, were moved by hand. More were sorted.
 

@@ -5,9 +5,10 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
-from typing import Any, NamedTuple, cast
+from typing import Any, cast
 
 from mdvrp_xl.i18n import N_, _, listed, translations
+from mdvrp_xl.jobs.job import RouteRow
 from mdvrp_xl.model.errors import Diagnostic, InputError
 from mdvrp_xl.model.job_state import Status
 from mdvrp_xl.model.plan import Plan
@@ -16,7 +17,7 @@ from mdvrp_xl.workbook.reader.headers import HEADER_ROWS
 from mdvrp_xl.workbook.reader.meanings import word_key
 from mdvrp_xl.workbook.reader.values import CellProblem, parse_choice, parse_id, parse_number
 from mdvrp_xl.workbook.reader.words import Labels, key
-from mdvrp_xl.workbook.record import PlanRecord
+from mdvrp_xl.workbook.record.plan import PlanRecord
 from mdvrp_xl.workbook.results import ROUTES, ROUTES_KEY
 from mdvrp_xl.workbook.schema import CUSTOMERS
 from mdvrp_xl.xlsx.book import Book
@@ -24,16 +25,6 @@ from mdvrp_xl.xlsx.grid import Grid, Value, address
 
 _STATUS = N_("Status")
 _ASSUMED = N_("Assumed started"), N_("Assumed done")
-
-
-class RouteRow(NamedTuple):
-    team: str
-    stop: float
-    customer: str
-    team_cell: str
-    customer_cell: str
-    status: Status | None = None  # None also for what is only assumed
-    status_cell: str = ""
 
 
 @dataclass
@@ -111,6 +102,11 @@ def read_routes(book: Book, record: PlanRecord, own: Mapping[str, Status] | None
 
     tab.rows.sort(key=order)
     return tab
+
+
+def has_routes(book: Book) -> bool:
+    """Whether the workbook shows a plan, whatever its record says."""
+    return ROUTES in book.names and _header(book.grid(ROUTES)) is not None
 
 
 @cache

@@ -11,9 +11,10 @@ from openpyxl.utils.cell import coordinate_to_tuple
 from openpyxl.worksheet.cell_range import CellRange
 
 from mdvrp_xl.workbook.reader import Table
+from mdvrp_xl.xlsx.archive import Element
 from mdvrp_xl.xlsx.writer import Snapshot
 from mdvrp_xl.xlsx.writer.cells import split_rows
-from mdvrp_xl.xlsx.writer.markup import Element, children, tag
+from mdvrp_xl.xlsx.writer.markup import children, tag
 from mdvrp_xl.xlsx.writer.workbook_part import WorkbookPart
 
 _CELL = re.compile(r"(\$?[A-Za-z]{1,3})(\d+)")  # with a relative row

@@ -3,8 +3,8 @@ import sys
 
 import pytest
 
-from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.check import check_workbook
+from mdvrp_xl.workbook.door import PlannerBook
 from tests.books import small_day, write_book
 from tests.outside import ROOT
 
@@ -40,7 +40,7 @@ def test_a_new_customer_passes_if_the_road_source_can_place_it(tmp_path):
     tabs["Settings"].append(["Road source", "estimate"])
     path = write_book(tmp_path / "day.xlsx", tabs)
     before = path.read_bytes()
-    assert "5 customers" in check_workbook(BookFile(path)).summary[0]
+    assert "5 customers" in check_workbook(PlannerBook(path)).summary[0]
     assert path.read_bytes() == before
 
 
@@ -48,5 +48,5 @@ def test_it_says_what_was_read_under_another_name(tmp_path):
     tabs = small_day()
     tabs["Customers"][0][5] = "VIP"
     tabs["Jobs"] = tabs.pop("Customers")
-    checked = check_workbook(BookFile(write_book(tmp_path / "day.xlsx", tabs)))
+    checked = check_workbook(PlannerBook(write_book(tmp_path / "day.xlsx", tabs)))
     assert checked.other_names == ('Jobs: read "Jobs" as Customers, "VIP" as Priority.',)

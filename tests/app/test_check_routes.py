@@ -5,18 +5,17 @@ import pytest
 from openpyxl import load_workbook
 from typer.testing import CliRunner
 
-from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.check_routes import check_edits
 from mdvrp_xl.app.current_plan import load_current_plan
 from mdvrp_xl.app.draft import save_draft
-from mdvrp_xl.app.overwrite_guard import work_at_risk
 from mdvrp_xl.app.replan import replan
-from mdvrp_xl.app.run import run_workbook
+from mdvrp_xl.app.run import run_workbook, work_at_risk
 from mdvrp_xl.app.send import prepare
 from mdvrp_xl.cli import app
 from mdvrp_xl.model.errors import InputError
 from mdvrp_xl.presentation.notes import note_texts
 from mdvrp_xl.presentation.plan_result import as_result
+from mdvrp_xl.workbook.door import PlannerBook
 from tests.books import small_day, square, write_book
 from tests.planned import save_plan, type_in
 from tests.problems import at
@@ -57,7 +56,7 @@ def test_a_finished_plan_fed_back_is_valid_with_the_same_figures(tmp_path):
         assert as_result(report) | {"notes": made["notes"]} == made
         assert (report.violations, report.day.settings.seed) == ((), 4)
     assert list(load_workbook(path)["Routes"].values) == routes
-    assert work_at_risk(path) is None
+    assert work_at_risk(PlannerBook(path)) is None
 
 
 def test_a_job_that_was_taken_off_says_so_until_its_remedy_is_typed(path):
@@ -65,7 +64,7 @@ def test_a_job_that_was_taken_off_says_so_until_its_remedy_is_typed(path):
     for _ in range(2):  # The second time, the saved plan lacks it too.
         (missed,) = as_result(check_edits_and_save(path).report)["unserved"]
         assert (missed["message"], missed["proven"]) == ("It was taken off Routes by hand.", False)
-    assert as_result(load_current_plan(BookFile(path)).recorded_report())["unserved"] == [missed]
+    assert as_result(load_current_plan(PlannerBook(path)).recorded_report())["unserved"] == [missed]
     team, stop = re.search(r"add a row with Team (\w+), Stop (\d+) and Customer C2", missed["remedy"]).groups()
     type_in(path, "Routes", A5=team, B5=int(stop), C5="C2")
     report = check_edits_and_save(path).report
@@ -82,10 +81,10 @@ def test_a_swap_that_is_typed_as_its_remedy_says_keeps_the_appointment(tmp_path,
     tabs["Customers"] += [["C4", 100, "No", start]]
     path = write_book(tmp_path / "day.xlsx", tabs)
     save_plan(path, {"T1": ["C1", "C2", "C3"]})
-    (missed,) = as_result(load_current_plan(BookFile(path)).recorded_report())["unserved"]
+    (missed,) = as_result(load_current_plan(PlannerBook(path)).recorded_report())["unserved"]
     stop = re.search(rf"delete C{replaced + 1}'s row and add one with Team T1, Stop ([\d.]+) ", missed["remedy"])[1]
     type_in(path, "Routes", **{f"C{replaced + 2}": None}, A5="T1", B5=float(stop), C5="C4")
-    report = check_edits(BookFile(path)).report
+    report = check_edits(PlannerBook(path)).report
     assert (report.violations, [one.customer for one in report.unserved]) == ((), [replaced])
 
 
@@ -100,13 +99,13 @@ def test_an_edit_is_kept_timed_and_priced_and_may_be_mailed(path):
         "Teams with a changed route: T1, T2.",
     )
     assert load_workbook(path)["Unserved"]["A2"].value == "C3"
-    assert [message.team for message in prepare(BookFile(path)).messages] == ["T1"]
+    assert [message.team for message in prepare(PlannerBook(path)).messages] == ["T1"]
 
 
 def test_a_row_that_is_cut_and_pasted_changes_the_order(path):
     type_in(path, "Routes", B2=3, C2="C3", B3=1, C3="C1", B4=2, C4="C2")
-    assert "edited" in refusal(prepare, BookFile(path))
-    assert check_edits(BookFile(path)).report.plan == ((2, 0, 1), (3,))
+    assert "edited" in refusal(prepare, PlannerBook(path))
+    assert check_edits(PlannerBook(path)).report.plan == ((2, 0, 1), (3,))
 
 
 def test_each_broken_rule_is_named_and_stops_the_mail(path):
@@ -123,7 +122,7 @@ def test_each_broken_rule_is_named_and_stops_the_mail(path):
     assert all(f'"Rule broken: {sentence}"' in result.stdout for sentence in broken)
     named = [sentence.replace("C4", "C4 (Garage)") for sentence in broken]
     assert [row[2] for row in load_workbook(path)["Checks"].values if row[0] == "Rule broken"] == named
-    assert "fails the audit" in refusal(prepare, BookFile(path))
+    assert "fails the audit" in refusal(prepare, PlannerBook(path))
 
 
 def test_a_job_on_two_rows_is_refused_and_nothing_is_written(path):
@@ -136,7 +135,7 @@ def test_a_job_on_two_rows_is_refused_and_nothing_is_written(path):
 def test_done_jobs_stay_and_cancelled_ones_come_off(path):
     type_in(path, "Customers", G1="Status", G2="Done", G3="Cancelled")
     check_edits_and_save(path)
-    saved = load_current_plan(BookFile(path))
+    saved = load_current_plan(PlannerBook(path))
     assert saved.recorded_report().kpis.served == 3 and saved.record.routes["T1"].customers == ("C1", "C3")
     assert not saved.record.is_replan
 
@@ -146,14 +145,14 @@ def test_after_a_replan_only_the_work_ahead_may_be_edited(path):
     replan_and_save(path, at(9))
     type_in(path, "Routes", A4="T2", B4=2)
     assert check_edits_and_save(path).report.plan == ((0, 1), (3, 2))
-    assert not load_current_plan(BookFile(path)).inputs_changed
+    assert not load_current_plan(PlannerBook(path)).inputs_changed
     type_in(path, "Routes", A2="T2")
-    assert refusal(check_edits, BookFile(path)).startswith("Routes!C2: C1 was behind T1")
+    assert refusal(check_edits, PlannerBook(path)).startswith("Routes!C2: C1 was behind T1")
 
 
 def test_a_replan_shares_the_work_of_a_team_that_drops_out_and_says_what_it_assumed(path):
     type_in(path, "Teams", D1="Available", D2="No")
-    report = replan(BookFile(path), at(8, 45)).report
+    report = replan(PlannerBook(path), at(8, 45)).report
     assert report.plan[0] == (0,) and set(report.plan[1]) == {1, 2, 3}
     assert (report.kpis.teams_used, report.kpis.teams) == (2, 2)
     news, grounds = note_texts(report).values()
@@ -165,7 +164,7 @@ def test_a_replan_names_who_is_taken_off(path):
     type_in(path, "Teams", D1="End", D2="10:20", D3="09:20")
     type_in(path, "Customers", A6="NEW", C6=36.46, D6=7.42, E6=45, F6="Yes")
     type_in(path, "Settings", A2="Road source", B2="estimate")
-    added, dropped, changed = note_texts(replan(BookFile(path), at(8, 20)).report)["Replanned at 08:20"]
+    added, dropped, changed = note_texts(replan(PlannerBook(path), at(8, 20)).report)["Replanned at 08:20"]
     assert added.startswith("NEW (priority) goes to T1 at ")
     assert dropped == "C2 “School” is taken off T1, and is now unserved."
     assert changed == "Teams with a changed route: T1."
@@ -174,15 +173,15 @@ def test_a_replan_names_who_is_taken_off(path):
 def test_a_replan_goes_by_the_settings_as_they_are_now(path):
     type_in(path, "Customers", E5="soon")
     type_in(path, "Settings", A2="Skip bad rows", B2="Yes")
-    assert [row.id for row in replan(BookFile(path), at(7)).report.day.bad_rows] == ["C4"]
+    assert [row.id for row in replan(PlannerBook(path), at(7)).report.day.bad_rows] == ["C4"]
 
 
 def test_a_replan_refuses_another_days_plan_and_a_started_job_on_no_route(path):
     type_in(path, "Customers", G1="Status", G5="Started")
     type_in(path, "Routes", C5=None)
-    assert refusal(replan, BookFile(path), at(9)).startswith("Customers!G5: C4 is Started")
+    assert refusal(replan, PlannerBook(path), at(9)).startswith("Customers!G5: C4 is Started")
     type_in(path, "Settings", A2="Plan date", B2=date(2099, 1, 1))
-    assert refusal(replan, BookFile(path), at(9)).startswith("Settings!B2: The plan in the workbook is for")
+    assert refusal(replan, PlannerBook(path), at(9)).startswith("Settings!B2: The plan in the workbook is for")
 
 
 @pytest.mark.parametrize("work", [lambda path: None, check_edits_and_save, lambda path: replan_and_save(path, at(9))])

@@ -1,10 +1,10 @@
 from openpyxl import load_workbook
 
 from mdvrp_xl import plan_workbook
-from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.compare import compare, compare_workbook
 from mdvrp_xl.app.current_plan import load_current_plan
 from mdvrp_xl.model.day import Day
+from mdvrp_xl.workbook.door import PlannerBook
 from tests.books import small_day, write_book
 from tests.problems import along_a_road, job, problem
 
@@ -27,10 +27,10 @@ def test_without_usual_zones_the_nearest_depot_stands_in_and_the_tab_says_so():
 def test_the_plan_in_the_workbook_stays_as_it_is(tmp_path):
     book = write_book(tmp_path / "day.xlsx", small_day())
     plan_workbook(book)
-    before = load_current_plan(BookFile(book)).record
+    before = load_current_plan(PlannerBook(book)).record
     for _ in range(2):
         compare_workbook(book, None, {})
-    after, tabs = load_current_plan(BookFile(book)), load_workbook(book)
+    after, tabs = load_current_plan(PlannerBook(book)), load_workbook(book)
     assert (after.record, after.inputs_changed) == (before, False)
     assert tabs.sheetnames[-2:] == ["Checks", "Comparison"]
     assert len(tabs["Comparison"]._charts) == 1

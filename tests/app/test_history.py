@@ -5,19 +5,18 @@ from datetime import date, datetime, time, timedelta
 import pytest
 from openpyxl import load_workbook
 
-from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.check_routes import check_edits
 from mdvrp_xl.app.day_loader import load_day
 from mdvrp_xl.app.import_ import import_file
 from mdvrp_xl.app.late_reports import LateStop, late_report_edits
 from mdvrp_xl.app.next_day import prepare_next_day, save_next_day
 from mdvrp_xl.model.errors import InputError
-from mdvrp_xl.output import render_report
+from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.reader.input_book import open_book
 from mdvrp_xl.xlsx.writer import TabEdit, snapshot, write_tabs
 from tests.books import square, write_book
 from tests.ooxml import assert_valid, resaved
-from tests.planned import save_plan
+from tests.planned import save_plan, save_report
 
 MONDAY, TUESDAY = date(2099, 1, 5), date(2099, 1, 6)
 HEADERS = ["ID", "Name", "Service (min)", "Status", "Reported", "Visit date"]
@@ -58,7 +57,7 @@ def put(path, tab, name, **values):
 
 
 def next_day(path, **options):
-    prepared = prepare_next_day(path, **options)
+    prepared = prepare_next_day(PlannerBook(path), **options)
     said = "\n".join(map(str, (*prepared.summary, *prepared.warnings)))
     return save_next_day(prepared, path.with_stem(path.stem + "+")).path, said
 
@@ -107,7 +106,7 @@ def test_a_status_that_is_older_than_the_plan(tmp_path, status, left):
 def test_a_hold_on_routes_is_carried_over_and_an_unclear_status_stops_it(tmp_path):
     put(path := planned(tmp_path), "Routes", "A", Status="perhaps")
     with pytest.raises(InputError, match="Routes!O"):
-        prepare_next_day(path)
+        prepare_next_day(PlannerBook(path))
     put(path, "Routes", "A", Status="On hold")
     assert rows(next_day(path)[0], "Customers", "ID", "Status") == [("A", "On hold"), ("D", None)]
 
@@ -136,7 +135,7 @@ def test_only_a_sound_route_is_trusted(tmp_path, tab, name, values, left, words)
 def test_checked_edits_that_break_a_rule_are_not_trusted(tmp_path):
     put(path := planned(tmp_path), "Teams", "T1", End=time(9, 35))
     put(path, "Routes", "C", Team="T1", Stop=3)
-    write_tabs(snapshot(path), render_report(check_edits(BookFile(path)).report))
+    save_report(path, check_edits(PlannerBook(path)).report)
     assert jobs(next_day(path)[0]) == "ABCD"
 
 
@@ -145,7 +144,7 @@ def test_an_open_namesake_of_a_closed_row_is_its_own_job_tomorrow_too(tmp_path, 
     path = planned(tmp_path, more=[["A", "Shop A", 30, "Done"], ["D", "Shop D", 30, "Cancelled", None, booked]])
     tomorrow, _ = next_day(path)
     assert history(tomorrow) == ["A T1 Done Yes", "B T1 Done Yes", "C T2 Done Yes", "A Done No", "D Cancelled No"]
-    assert [customer.id for customer in load_day(BookFile(tomorrow)).day.problem.customers] == ["D"]
+    assert [customer.id for customer in load_day(PlannerBook(tomorrow)).day.problem.customers] == ["D"]
 
 
 def test_the_offices_own_history_tab_is_left_alone(tmp_path):
@@ -222,7 +221,7 @@ def test_a_closed_and_an_open_row_may_share_an_id_in_an_export(tuesday):
 def test_a_pasted_copy_is_held_and_then_dropped(tuesday):
     for job in "AB":
         put(tuesday, "Customers", job, **{"Name": f"Shop {job}", "Service (min)": 30})
-    day = load_day(BookFile(tuesday)).day
+    day = load_day(PlannerBook(tuesday)).day
     assert [(job.id, *job.hold) for job in day.held] == [("A", "closed_before", MONDAY, "Visit history")]
     assert any("only assumed done" in str(warning) and ": B." in str(warning) for warning in day.warnings)
     wednesday, said = next_day(tuesday)
@@ -233,7 +232,7 @@ def test_a_pasted_copy_is_held_and_then_dropped(tuesday):
 @pytest.mark.parametrize("values", [{"Name": "Other"}, {"Visit_date": TUESDAY}, {"Reported": datetime(2099, 1, 5, 9)}])
 def test_a_new_job_under_an_old_id_is_planned(tuesday, values):
     put(tuesday, "Customers", "A", **{"Name": "Shop A", "Service (min)": 30} | values)
-    assert [customer.id for customer in load_day(BookFile(tuesday)).day.problem.customers] == ["D", "A"]
+    assert [customer.id for customer in load_day(PlannerBook(tuesday)).day.problem.customers] == ["D", "A"]
 
 
 def test_a_late_report_corrects_the_teams_own_rows_once(tuesday):
@@ -256,7 +255,7 @@ def test_a_late_report_corrects_the_teams_own_rows_once(tuesday):
             ("C", 30, None, None),
         ]
     assert rows(tuesday, "Visit history", "Actual (min)")[0] == (60,)
-    assert len(load_day(BookFile(tuesday)).day.problem.customers) == 3
+    assert len(load_day(PlannerBook(tuesday)).day.problem.customers) == 3
 
 
 @pytest.mark.parametrize("by", ["late report", "export"])
@@ -272,7 +271,7 @@ def test_a_job_that_comes_back_keeps_important_and_asap(tmp_path, by):
         with open_book(tuesday) as book:
             late = late_report_edits(book, [LateStop(MONDAY, "T1", job, "open") for job in "AB"])
         write_tabs(snapshot(tuesday), None, edits=late.edits)
-    back = load_day(BookFile(tuesday)).day.problem.customers
+    back = load_day(PlannerBook(tuesday)).day.problem.customers
     assert [(c.id, c.important, c.asap) for c in back] == [("D", False, False), ("A", True, False), ("B", False, True)]
 
 

@@ -14,13 +14,13 @@ from openpyxl.worksheet.datavalidation import DataValidation
 from openpyxl.worksheet.hyperlink import Hyperlink
 from xlsxwriter.utility import xl_rowcol_to_cell
 
-from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.day_loader import load_day
 from mdvrp_xl.app.import_ import import_file
 from mdvrp_xl.app.next_day import prepare_next_day, write_next_day
 from mdvrp_xl.app.report import write_report
 from mdvrp_xl.presentation.day import held_lines
 from mdvrp_xl.presentation.week import caution
+from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.history import find_history
 from mdvrp_xl.workbook.reader.input_book import open_book
 from tests.ooxml import assert_valid, parts, resaved
@@ -134,7 +134,7 @@ def test_a_copy_with_a_mistyped_date_is_named_by_each_command(today, name, keep)
     clash = f"{name} and Visit history {CLASH}"
     tomorrow, said = next_day(today)
     assert clash in said and ours(tomorrow)[1] == 11
-    assert clash in str(load_day(BookFile(today)))
+    assert clash in str(load_day(PlannerBook(today)))
     assert clash in str(write_report(today)[2].warnings)
     assert str(import_file(RELEASED / "en" / "second.csv", today)).count(clash) == 1
 
@@ -200,8 +200,8 @@ def test_and_those_about_closed_jobs_and_the_next_day(today):
         history, customers = book["History"], book["Customers"]
         history.title = "Job history"
         history.append([datetime(2024, 3, 5), customers["A2"].value, None, None, None, "Done"])
-    assert "as Job history says" in str(held_lines(load_day(BookFile(today)).day))
-    said = str(prepare_next_day(today).summary)
+    assert "as Job history says" in str(held_lines(load_day(PlannerBook(today)).day))
+    said = str(prepare_next_day(PlannerBook(today)).summary)
     assert "Moved to Job history" in said and "Visit history" not in said
 
 

@@ -7,10 +7,11 @@ import pytest
 from openpyxl import load_workbook
 from typer.testing import CliRunner
 
-from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.import_ import import_file, prepare_import
 from mdvrp_xl.cli import app
 from mdvrp_xl.model.errors import InputError
+from mdvrp_xl.workbook.door import PlannerBook
+from mdvrp_xl.workbook.record.tab import RECORD_TAB
 from tests.books import small_day, write_book
 
 
@@ -39,9 +40,9 @@ def test_exports_share_no_row_or_column_and_the_newer_wins(book, names):
 def test_preparing_writes_nothing_and_names_each_source(book):
     before = book.read_bytes()
     shutil.copy(book, book.with_name("copy.xlsx"))
-    prepared = prepare_import(BookFile(book), [book.parent])
+    prepared = prepare_import(PlannerBook(book), [book.parent])
     assert book.read_bytes() == before
-    assert [edit.tab for edit in prepared.edits] == ["Customers", "Imported tickets"]
+    assert [edit.tab for edit in prepared.edits] == ["Customers", RECORD_TAB]
     assert prepared.summary[1] == "a.csv: Customers: 1 added, 1 updated, 0 unchanged."
     assert any("copy.xlsx is a planner's workbook" in w.message for w in prepared.warnings)
 

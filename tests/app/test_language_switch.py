@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from openpyxl import load_workbook
 
-from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.current_plan import load_current_plan
 from mdvrp_xl.i18n import in_language
+from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.history import find_history
 from mdvrp_xl.workbook.reader.input_book import open_book
 from mdvrp_xl.workbook.schema import SETTING_ROWS
@@ -52,7 +52,7 @@ class TemplateOffice(Office):
         return cells
 
     def intact_plan(self):
-        current = load_current_plan(BookFile(self.path))
+        current = load_current_plan(PlannerBook(self.path))
         assert not current.inputs_changed
         assert not current.tabs.routes.edited
         return current.plan

@@ -4,26 +4,29 @@ import pytest
 from openpyxl import load_workbook
 from openpyxl.workbook.protection import WorkbookProtection
 
-from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.check import check_workbook
 from mdvrp_xl.app.current_plan import load_current_plan
 from mdvrp_xl.app.day_loader import load_day
-from mdvrp_xl.app.draft import Draft, save_draft
+from mdvrp_xl.app.draft import drafted, save_draft
 from mdvrp_xl.app.import_ import import_file
 from mdvrp_xl.app.locate import locate_addresses
 from mdvrp_xl.app.matrix import store_travel_times
 from mdvrp_xl.app.next_day import prepare_next_day, save_next_day
+from mdvrp_xl.app.planned_tabs import read_planned_tabs
 from mdvrp_xl.geocoding import addresses
 from mdvrp_xl.geocoding.addresses import AddressMatch
+from mdvrp_xl.geocoding.memory import CorrectedAddresses, PostalAddress
 from mdvrp_xl.mail.content import route_body
 from mdvrp_xl.model.errors import InputError
 from mdvrp_xl.model.problem import Customer
 from mdvrp_xl.presentation.stops import map_link, whole_address
 from mdvrp_xl.review.report import review
 from mdvrp_xl.travel_times.sources.source import Source
-from mdvrp_xl.workbook import address_memory
-from mdvrp_xl.workbook.address_memory import CorrectedAddresses, PostalAddress
-from mdvrp_xl.workbook.record import fingerprint
+from mdvrp_xl.workbook.door import PlannerBook
+from mdvrp_xl.workbook.record.fingerprint import fingerprint
+from mdvrp_xl.workbook.record.migrations import as_fingerprinted
+from mdvrp_xl.workbook.record.plan import PlanRecord
+from mdvrp_xl.workbook.record.tab import RECORD_TAB
 from tests.books import square, write_book
 
 MAP = {
@@ -63,7 +66,7 @@ def plan(path):
 
     def make(file):
         day, edits = load_day(file)
-        return Draft(review(day, (tuple(range(len(day.problem.customers))),), ()), edits)
+        return drafted(read_planned_tabs(file), review(day, (tuple(range(len(day.problem.customers))),), ()), edits)
 
     return save_draft(path, None, make).report
 
@@ -85,7 +88,7 @@ def type_in(path, tab="Customers", **cells):
 
 
 def tomorrow(path, **options):
-    return save_next_day(prepare_next_day(path, **options), path.with_stem(path.stem + "+")).path
+    return save_next_day(prepare_next_day(PlannerBook(path), **options), path.with_stem(path.stem + "+")).path
 
 
 def import_text(path, text):
@@ -111,12 +114,12 @@ def test_locate_stores_what_it_finds_and_asks_about_the_rest(tmp_path):
 def test_a_plan_stores_positions_and_matches_the_saved_workbook(tmp_path):
     path = book_with(tmp_path)
     before = path.read_bytes()
-    assert len(check_workbook(BookFile(path)).day.problem.customers) == 2
+    assert len(check_workbook(PlannerBook(path)).day.problem.customers) == 2
     assert path.read_bytes() == before
     plan(path)
-    current = load_current_plan(BookFile(path))
+    current = load_current_plan(PlannerBook(path))
     assert not current.inputs_changed
-    assert not {edit.tab for edit in current.edits} & {"Customers", "Depots", address_memory.TAB}
+    assert not {edit.tab for edit in current.edits} & {"Customers", "Depots", RECORD_TAB}
     past = rows(tomorrow(path), "Visit history")["B"]
     assert (past["Assumed"], past["Town"], past["Located"]) == ("Yes", "Upton", "street")
 
@@ -142,14 +145,14 @@ def test_an_unknown_address_stops_a_plan_unless_it_is_skipped_or_not_for_today(t
     assert not plan(path).unserved
     path = book_with(tmp_path, ["C", "5 Nowhere"], skip="Yes")
     assert [job.id for job in plan(path).unserved] == ["C"]
-    assert not load_current_plan(BookFile(path)).inputs_changed
+    assert not load_current_plan(PlannerBook(path)).inputs_changed
 
 
 def test_rows_with_typed_times_need_no_position(tmp_path):
     path = book_with(tmp_path, ["C", "5 Nowhere"], **{"Travel times": square(list("DABC"))})
     assert not plan(path).warnings
     assert where(path, "A") == (None, None, None)
-    assert address_memory.TAB not in load_workbook(path).sheetnames
+    assert not PlannerBook(path).record.addresses.learns
 
 
 @pytest.mark.parametrize("address", ["3 Low Street", "4 Mill Lane", "5 Nowhere"])
@@ -228,7 +231,7 @@ def test_a_formula_in_the_coordinates_is_kept(tmp_path):
 
 
 def test_the_corrections_longest_out_of_use_make_way(monkeypatch):
-    monkeypatch.setattr(address_memory, "MOST_CORRECTIONS", 2)
+    monkeypatch.setattr("mdvrp_xl.geocoding.memory.MOST_CORRECTIONS", 2)
     corrections, (a, b, c) = CorrectedAddresses(), (PostalAddress(f"{n} High Street", "Upton", "9490") for n in "123")
     corrections.add(a, (1, 1))
     corrections.add(b, (2, 2))
@@ -258,10 +261,11 @@ def test_the_whole_address_names_its_town_once(address, whole):
 
 def test_a_town_counts_in_the_fingerprint_of_new_plans_only(tmp_path):
     path = book_with(tmp_path, source="", **{"Travel times": square(list("DAB"))})
-    with_town = load_day(BookFile(path)).day
+    with_town = load_day(PlannerBook(path)).day
     type_in(path, C1="Ours")
-    without = load_day(BookFile(path)).day
-    assert fingerprint(with_town) != fingerprint(without) == fingerprint(with_town, with_newer_facts=False)
+    without = load_day(PlannerBook(path)).day
+    in_format_1 = as_fingerprinted(with_town, PlanRecord.model_construct(is_format_1=True))
+    assert fingerprint(with_town) != fingerprint(without) == fingerprint(in_format_1)
 
 
 @pytest.mark.parametrize(("cell", "text"), [("D3", ""), ("G3", ""), ("B3", "3 Low Street ")])

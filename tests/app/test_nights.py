@@ -5,22 +5,20 @@ from datetime import date, datetime, time, timedelta
 import pytest
 from openpyxl import load_workbook
 
-from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.current_plan import load_current_plan
 from mdvrp_xl.app.next_day import write_next_day
-from mdvrp_xl.app.overwrite_guard import keep_earlier_plan, work_at_risk
 from mdvrp_xl.app.replan import EarlierTimeError, parse_replan_time, replan
+from mdvrp_xl.app.run import keep_earlier_plan, work_at_risk
 from mdvrp_xl.app.team_reports import with_sound_times
 from mdvrp_xl.intake.reply_text import read_reply
 from mdvrp_xl.model import shifts
 from mdvrp_xl.model.team_report import ReportedStop
 from mdvrp_xl.model.units import HOUR
-from mdvrp_xl.output import render_report
+from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.reader import Log, read_day
-from mdvrp_xl.xlsx.writer import snapshot, write_tabs
 from tests.app.test_import_tickets import bring, rows
 from tests.books import small_day, write_book
-from tests.planned import save_plan, type_in
+from tests.planned import save_plan, save_report, type_in
 
 YESTERDAY = date.today() - timedelta(1)
 
@@ -38,8 +36,8 @@ def night(folder, day=date(2099, 1, 5), day_team=False):
 
 
 def replanned(path, hour):
-    report = replan(BookFile(path), round(hour * HOUR)).report
-    write_tabs(snapshot(path), render_report(report))
+    report = replan(PlannerBook(path), round(hour * HOUR)).report
+    save_report(path, report)
     return report.notes[0]
 
 
@@ -87,7 +85,7 @@ def test_going_back_to_the_morning_is_not_taken_for_the_night(tmp_path):
 def test_an_afternoon_typed_as_the_small_hours_is_questioned(tmp_path, monkeypatch):
     path = night(tmp_path, date.today(), day_team=True)
     set_clock(monkeypatch, 15)
-    assert "Did you mean 15:30?" in str(replan(BookFile(path), parse_replan_time("3:30")).report.warnings[-1])
+    assert "Did you mean 15:30?" in str(replan(PlannerBook(path), parse_replan_time("3:30")).report.warnings[-1])
 
 
 def test_a_shift_that_ends_at_midnight_may_run_late(tmp_path, monkeypatch):
@@ -104,8 +102,8 @@ def test_a_plan_is_not_past_while_its_shifts_run(tmp_path, monkeypatch, hour, is
     type_in(path, "Settings", B2=None)
     set_clock(monkeypatch, hour)
     assert replanned(path, 1).at == 25 * HOUR
-    current = load_current_plan(BookFile(path), to_send=True)
-    assert (current.tabs.is_expired, bool(current.warnings), work_at_risk(path) is None) == (is_past,) * 3
+    current = load_current_plan(PlannerBook(path), to_send=True)
+    assert (current.tabs.is_expired, bool(current.warnings), work_at_risk(PlannerBook(path)) is None) == (is_past,) * 3
     assert not current.inputs_changed
     assert write_next_day(path, tmp_path / "next.xlsx")[0].plan_date == date.today()
 
@@ -113,9 +111,9 @@ def test_a_plan_is_not_past_while_its_shifts_run(tmp_path, monkeypatch, hour, is
 def test_a_new_plan_after_midnight_does_not_drop_the_night_in_silence(tmp_path, monkeypatch):
     path = night(tmp_path, YESTERDAY)
     set_clock(monkeypatch, 1)
-    assert work_at_risk(path) is None
+    assert work_at_risk(PlannerBook(path)) is None
     type_in(path, "Settings", B2=None)
-    assert "night shift is still at work" in keep_earlier_plan(path)[0].message
+    assert "night shift is still at work" in keep_earlier_plan(PlannerBook(path))[0].message
 
 
 def test_a_team_reports_times_across_midnight():

@@ -4,7 +4,6 @@ from datetime import date
 
 import pytest
 
-from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.check import check_workbook
 from mdvrp_xl.app.check_routes import check_edits
 from mdvrp_xl.app.draft import save_draft
@@ -15,6 +14,7 @@ from mdvrp_xl.app.send import deliver, open_mailing
 from mdvrp_xl.model.errors import InputError
 from mdvrp_xl.model.notes import NoEditsNote
 from mdvrp_xl.model.units import HOUR
+from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.reader import read_day
 from tests.books import small_day, write_book
 
@@ -52,7 +52,7 @@ def test_odd_ids_work_through_a_day(tmp_path, form):
     assert mail(path) == 0
     assert sum(map(len, save_draft(path, None, lambda book: replan(book, 8 * HOUR + 900)).report.plan)) == 4
     mail(path)
-    tomorrow = save_next_day(prepare_next_day(path, only_done=True), tmp_path / "next.xlsx").path
+    tomorrow = save_next_day(prepare_next_day(PlannerBook(path), only_done=True), tmp_path / "next.xlsx").path
     assert [c.id for c in read_day(tomorrow).problem.customers] == [c.id for c in read_day(path).problem.customers]
 
 
@@ -67,5 +67,5 @@ def test_odd_ids_work_through_a_day(tmp_path, form):
 )
 def test_an_id_that_would_look_empty_or_like_another_is_named(tmp_path, ids, place):
     with pytest.raises(InputError) as raised:
-        check_workbook(BookFile(day_with(tmp_path / "day.xlsx", ids)))
+        check_workbook(PlannerBook(day_with(tmp_path / "day.xlsx", ids)))
     assert place in [(finding.tab, finding.cell) for finding in raised.value.findings]

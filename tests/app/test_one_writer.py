@@ -10,7 +10,6 @@ import pytest
 from openpyxl import load_workbook
 
 from mdvrp_xl.app import send
-from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.check_routes import check_edits
 from mdvrp_xl.app.compare import compare_workbook
 from mdvrp_xl.app.draft import save_draft
@@ -20,6 +19,7 @@ from mdvrp_xl.app.run import run_workbook
 from mdvrp_xl.mail.sent_log import lock_logs
 from mdvrp_xl.mail.smtp import PASSWORD_VARIABLE
 from mdvrp_xl.model.errors import PlannerError
+from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.xlsx.writer import lock, locked
 from tests.books import small_day, write_book
 from tests.mail_server import mail_server
@@ -136,8 +136,8 @@ def test_another_user_waits_for_the_output_and_can_read_from_a_read_only_folder(
 @pytest.mark.parametrize("again", [False, True])
 def test_mail_that_went_out_while_the_question_was_open_is_not_repeated(path, impatient, again):
     if again:
-        send.deliver_agreed(send.prepare(BookFile(path)))
-    asked = send.prepare(BookFile(path), again=again)
+        send.deliver_agreed(send.prepare(PlannerBook(path)))
+    asked = send.prepare(PlannerBook(path), again=again)
     with send.open_mailing(path, again=again) as other:
         send.deliver(other)
     assert len(asked.messages) == 2 and send.deliver_agreed(asked) is None

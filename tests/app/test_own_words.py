@@ -4,10 +4,10 @@ from datetime import time
 import pytest
 from openpyxl import load_workbook
 
-from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.check import check_workbook
 from mdvrp_xl.app.run import run_workbook
 from mdvrp_xl.model.errors import InputError
+from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.reader import read_day
 from tests.books import small_day, write_book
 from tests.office import Office, ticket
@@ -94,7 +94,7 @@ def test_run_lists_each_word_once_and_changes_nothing_else(book, version):
 def test_check_and_output_leave_the_workbook_alone(book, tmp_path):
     path = book(MINUTES | {"Priority": ["P1"] * 4})
     before = path.read_bytes()
-    assert "4 rows" in refusal(check_workbook, BookFile(path))["Customers!C2"]
+    assert "4 rows" in refusal(check_workbook, PlannerBook(path))["Customers!C2"]
     assert list(refusal(run_workbook, path, tmp_path / "out.xlsx")) == ["Customers!C2"]
     assert path.read_bytes() == before
     assert not (tmp_path / "out.xlsx").exists()

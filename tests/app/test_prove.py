@@ -4,12 +4,12 @@ import pytest
 from openpyxl import load_workbook
 
 from mdvrp_xl import plan_workbook
-from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.check_routes import check_edits
 from mdvrp_xl.app.compare import compare
 from mdvrp_xl.app.day_loader import load_day
 from mdvrp_xl.cli import main
 from mdvrp_xl.solver.proof import relaxation
+from mdvrp_xl.workbook.door import PlannerBook
 from tests.books import square, write_book
 from tests.planned import type_in
 
@@ -47,9 +47,9 @@ def test_only_the_flag_or_thorough_effort_proves(book):
 
 def test_the_proof_lasts_until_the_plan_or_the_day_changes(book):
     plan_workbook(book, prove=True)
-    assert check_edits(BookFile(book)).report.most_servable == 12
+    assert check_edits(PlannerBook(book)).report.most_servable == 12
     type_in(book, "Customers", B2=5)
-    assert check_edits(BookFile(book)).report.most_servable is None
+    assert check_edits(PlannerBook(book)).report.most_servable is None
 
 
 def test_a_day_too_big_says_so_and_is_planned(book, monkeypatch):
@@ -69,5 +69,5 @@ def test_the_proof_owns_up_to_skipped_rows(book):
 def test_a_thorough_comparison_spends_no_time_on_proofs(book, monkeypatch):
     proofs = []
     monkeypatch.setattr("mdvrp_xl.solver.pipeline._Run._prove", lambda *arguments: proofs.append(arguments))
-    compare(load_day(BookFile(book), {"effort": "thorough", "time_limit": 0.1}).day)
+    compare(load_day(PlannerBook(book), {"effort": "thorough", "time_limit": 0.1}).day)
     assert not proofs

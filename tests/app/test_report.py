@@ -5,9 +5,9 @@ from datetime import date, datetime
 import pytest
 from openpyxl import load_workbook
 
-from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.report import prepare_report, write_report
 from mdvrp_xl.model.errors import InputError
+from mdvrp_xl.workbook.door import PlannerBook
 from tests.books import small_day, write_book
 from tests.ooxml import assert_valid, parts, resaved
 from tests.outside import program
@@ -63,7 +63,7 @@ def test_the_users_own_report_stays_and_nothing_piles_up(tmp_path):
     original = {name: xml for name, xml in parts(path).items() if name.startswith("xl/worksheets/")}
     assert write_report(path)[1] == "Report 2"
     once = parts(path)
-    assert prepare_report(BookFile(path))[0].sheetnames == ["Report 2"]
+    assert prepare_report(PlannerBook(path))[0].sheetnames == ["Report 2"]
     write_report(path)
     twice = parts(path)
     assert (len(twice), twice["xl/styles.xml"]) == (len(once), once["xl/styles.xml"])
@@ -71,7 +71,7 @@ def test_the_users_own_report_stays_and_nothing_piles_up(tmp_path):
 
 
 def test_an_empty_history_says_what_to_do(tmp_path):
-    sheet = prepare_report(BookFile(book(tmp_path, [])))[0].active
+    sheet = prepare_report(PlannerBook(book(tmp_path, [])))[0].active
     assert "use Next day" in sheet["A2"].value
     assert len(sheet._charts) == 1  # the backlog
 

@@ -3,7 +3,6 @@
 import pytest
 from openpyxl import load_workbook
 
-from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.check import check_workbook
 from mdvrp_xl.app.matrix import store_travel_times
 from mdvrp_xl.model.errors import InputError
@@ -12,6 +11,7 @@ from mdvrp_xl.presentation.plan_result import as_result
 from mdvrp_xl.presentation.stops import itinerary
 from mdvrp_xl.review.team_progress import team_progress
 from mdvrp_xl.travel_times.sources.source import Source
+from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.reader import read_day
 from tests.books import small_day, square, write_book
 from tests.planned import save_plan
@@ -62,7 +62,7 @@ def test_routes_run_between_each_teams_own_ends(tmp_path, version):
 
 def test_a_place_is_no_depot(tmp_path):
     path = write_book(tmp_path / "day.xlsx", tabs := with_homes())
-    assert "2 of 2 teams at work; 2 depots." in check_workbook(BookFile(path)).summary
+    assert "2 of 2 teams at work; 2 depots." in check_workbook(PlannerBook(path)).summary
     save_plan(path, ROUTES)
     cells = {cell for row in load_workbook(path)["Summary"].values for cell in row}
     assert "D1 (North)" in cells and not cells & {"H1 (First home)", "last job"}
@@ -118,7 +118,7 @@ def test_homes_get_estimated_times(tmp_path):
     tabs["Travel times"] = square(["D1", "D2", *JOBS])
     path = write_book(tmp_path / "day.xlsx", tabs)
     store_travel_times(path, Source.named("estimate", tmp_path))
-    day = check_workbook(BookFile(path)).day
+    day = check_workbook(PlannerBook(path)).day
     problem, jobs = day.problem, [day.problem.node(job) for job in range(4)]
     assert day.estimated == set(jobs)
     assert (problem.travel[problem.teams[0].start_node, jobs] < HOUR).all()

@@ -49,10 +49,8 @@ def day_with_buttons(folder, tabs, plan=None):
 
 
 def values(sheet):
-    """Without Summary's hidden record, which holds how long each stage took."""
     cells = (cell for row in sheet.iter_rows() for cell in row if cell.value not in (None, ""))
-    found = {cell.coordinate: cell.value for cell in cells if not str(cell.value).startswith("mdvrp-xl plan")}
-    return {at: round(value, 9) if isinstance(value, float) else value for at, value in found.items()}
+    return {cell.coordinate: round(cell.value, 9) if isinstance(cell.value, float) else cell.value for cell in cells}
 
 
 def looks(sheet):

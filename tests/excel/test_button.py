@@ -6,12 +6,12 @@ import pytest
 from filelock import FileLock
 
 from mdvrp_xl.app.init import create_workbook
-from mdvrp_xl.app.language import in_language_of
 from mdvrp_xl.app.run import run_workbook
 from mdvrp_xl.excel import actions
 from mdvrp_xl.excel.dispatch import log_path
 from mdvrp_xl.excel.ribbon import ribbon_script
 from mdvrp_xl.model.errors import PlannerError
+from mdvrp_xl.workbook.door import in_language_of
 from mdvrp_xl.workbook.results import RESULT_TABS
 from mdvrp_xl.workbook.schema import SETTING_ROWS
 from mdvrp_xl.xlsx.writer import our_tabs, snapshot

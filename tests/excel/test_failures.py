@@ -10,7 +10,6 @@ from openpyxl import load_workbook
 from openpyxl.drawing.image import Image
 from openpyxl.utils.datetime import to_excel
 
-from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.check_routes import check_edits
 from mdvrp_xl.app.init import create_workbook
 from mdvrp_xl.app.run import run_workbook
@@ -18,6 +17,7 @@ from mdvrp_xl.excel import actions
 from mdvrp_xl.excel.all_or_nothing import WORKING
 from mdvrp_xl.excel.dispatch import log_path
 from mdvrp_xl.model.errors import PlannerError
+from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.results import RESULT_TABS
 from mdvrp_xl.xlsx.writer import Block, TabEdit
 from tests.app.test_import_formulas import day_with_a_table
@@ -247,7 +247,7 @@ def test_the_day_goes_on_in_the_spare_and_not_in_the_workbook_that_was_left(refu
     told = f"Excel could not fill the result tabs properly, so carry on in {spare}. It opens next."
     assert (refusing.click("Plan day"), refusing.computer.opened) == ([told], [spare])
     assert (tmp_path / "day (plan).xlsm").read_bytes() == b"an earlier one"
-    assert sum(len(it.visits) for it in check_edits(BookFile(spare)).report.schedules) == 12
+    assert sum(len(it.visits) for it in check_edits(PlannerBook(spare)).report.schedules) == 12
     for label, *answers in (["Email teams"], ["Replan", "11:00"], ["Check my edits"], ["Next day"]):
         assert "day (plan 2).xlsm. Carry on there" in refusing.click(label, *answers)[0], label
     assert "Created" in open_in_excel(spare).click("Next day", "yes")[1]

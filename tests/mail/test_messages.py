@@ -13,7 +13,6 @@ from openpyxl import load_workbook
 
 from mdvrp_xl import i18n
 from mdvrp_xl.app import send as sending
-from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.send import deliver, prepare
 from mdvrp_xl.mail.body import phone_numbers
 from mdvrp_xl.mail.message import parse_addresses
@@ -22,21 +21,20 @@ from mdvrp_xl.mail.transport import Drafts
 from mdvrp_xl.model.errors import InputError
 from mdvrp_xl.model.plan import TeamProgress
 from mdvrp_xl.model.units import HOUR
-from mdvrp_xl.output import render_report
 from mdvrp_xl.review.report import review
+from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.reader import read_day
 from mdvrp_xl.workbook.results import RESULT_TABS
-from mdvrp_xl.xlsx.writer import snapshot, write_tabs
 from tests.books import square, write_book
 from tests.ooxml import assert_valid
 from tests.outside import ROOT
-from tests.planned import save_plan, type_in
+from tests.planned import save_plan, save_report, type_in
 from tests.reports import AWKWARD_IDS, AWKWARD_NAMES, Bracketed, rows
 
 
 def drafts(path, **options):
     """Runs send, and gives all the drafts that are in the folder then, by the name of their file without its date."""
-    assert not deliver(prepare(BookFile(path), **options)).failures
+    assert not deliver(prepare(PlannerBook(path), **options)).failures
     files = sorted(path.with_name("day drafts").iterdir())
     return {file.stem[11:]: message_from_bytes(file.read_bytes(), policy=policy.default) for file in files}
 
@@ -52,7 +50,7 @@ def attachment(message):
 
 
 def due(path, **options):
-    return {message.who: message.revision.number for message in prepare(BookFile(path), **options).messages}
+    return {message.who: message.revision.number for message in prepare(PlannerBook(path), **options).messages}
 
 
 def test_each_team_with_work_gets_its_own_customers_and_no_others(path, tmp_path):
@@ -76,7 +74,7 @@ def test_each_team_with_work_gets_its_own_customers_and_no_others(path, tmp_path
 
     with ZipFile(BytesIO(attachment(message))) as file:
         everything = "".join(file.read(name).decode("latin-1") for name in file.namelist()) + body(message, "html")
-    assert not [word for word in ("Clinic", "Garage", ">C3<", ">C4<", "36.49", "mdvrp-xl plan") if word in everything]
+    assert not [word for word in ("Clinic", "Garage", ">C3<", ">C4<", "36.49", "mdvrp-xl record") if word in everything]
     (tmp_path / "sheet.xlsx").write_bytes(attachment(message))
     assert load_workbook(tmp_path / "sheet.xlsx").sheetnames == ["Route sheets", "My report"]
     assert_valid(tmp_path / "sheet.xlsx")
@@ -84,7 +82,7 @@ def test_each_team_with_work_gets_its_own_customers_and_no_others(path, tmp_path
 
 def test_managers_get_the_summary_and_the_workbook_or_its_results_if_it_is_large(path, monkeypatch):
     save_plan(path, {"T1": ["C2"]})
-    assert "priority customer NOT planned" in prepare(BookFile(path)).warnings[0].message
+    assert "priority customer NOT planned" in prepare(PlannerBook(path)).warnings[0].message
     message = drafts(path)["summary"]
     assert "1 PRIORITY not planned" in message["Subject"] and "PRIORITY · C1 · Bakery" in body(message, "plain")
     assert load_workbook(BytesIO(attachment(message))).sheetnames == load_workbook(path).sheetnames
@@ -139,9 +137,9 @@ def test_after_a_new_plan_only_changed_teams_get_a_revision(path):
 
 def test_another_language_mails_nobody_again(path, monkeypatch):
     drafts(path)
-    english = prepare(BookFile(path), again=True).messages
+    english = prepare(PlannerBook(path), again=True).messages
     monkeypatch.setattr(i18n, "_catalogue", Bracketed())
-    for before, after in zip(english, prepare(BookFile(path), again=True).messages, strict=True):
+    for before, after in zip(english, prepare(PlannerBook(path), again=True).messages, strict=True):
         assert before.subject != after.subject and before.body.text != after.body.text
     assert due(path) == {}
 
@@ -151,7 +149,7 @@ def replanned(path, name, plan):
     day = read_day(path)
     teams = tuple(replace(team, progress=TeamProgress((), 8 * HOUR)) for team in day.problem.teams)
     report = review(replace(day, problem=replace(day.problem, teams=teams)), plan)
-    return write_tabs(snapshot(path), render_report(report), path.with_name(name)).path
+    return save_report(path, report, output=path.with_name(name))
 
 
 def test_a_replan_under_another_name_revises_the_mail_of_the_morning(path):
@@ -159,7 +157,7 @@ def test_a_replan_under_another_name_revises_the_mail_of_the_morning(path):
     noon = replanned(path, "noon.xlsx", ((0, 1), (2, 3), (), ()))
     assert (
         due(noon) == {"T2": 1, "T3": 1, "Managers": 1}
-        and "day.sent.json" in prepare(BookFile(noon)).warnings[0].message
+        and "day.sent.json" in prepare(PlannerBook(noon)).warnings[0].message
     )
     assert list(drafts(noon)) == ["route T1", "route T2 (revision 1)", "route T3 (revision 1)", "summary (revision 1)"]
     assert due(replanned(noon, "later.xlsx", ((0, 1), (2, 3), (), ()))) == {}
@@ -215,14 +213,14 @@ def test_a_new_address_or_a_new_day_is_no_revision(path):
 def test_what_must_not_go_out_is_refused(path, spoil, said):
     spoil(path)
     with pytest.raises(InputError, match=said):
-        prepare(BookFile(path))
+        prepare(PlannerBook(path))
 
 
 def test_every_team_without_a_valid_address_is_named_first(path):
     type_in(path, "Teams", C2=None, C4="t3@example")
     with pytest.raises(InputError, match=r"Teams!C2: T1 has work.*\nTeams!C4: T3 has work"):
-        prepare(BookFile(path))
-    mailing = prepare(BookFile(path), skip_unaddressed=True)
+        prepare(PlannerBook(path))
+    mailing = prepare(PlannerBook(path), skip_unaddressed=True)
     assert [message.who for message in mailing.messages] == ["T2", "Managers"] and len(mailing.warnings) == 2
 
 
@@ -232,7 +230,7 @@ def test_every_team_without_a_valid_address_is_named_first(path):
 def test_only_the_command_names_a_flag(path, tab, cells, flag):
     type_in(path, tab, **cells)
     with pytest.raises(InputError) as refusal:
-        prepare(BookFile(path))
+        prepare(PlannerBook(path))
     assert "--" not in str(refusal.value)
     result = subprocess.run([sys.executable, "-m", "mdvrp_xl", "send", path], cwd=ROOT, capture_output=True, text=True)
     assert result.returncode == 2 and flag in result.stderr
@@ -242,19 +240,19 @@ def test_only_a_server_needs_a_sender(path):
     type_in(path, "Settings", B2=None)
     assert "From" not in drafts(path)["route T1"]
     with pytest.raises(InputError, match="Settings!B2: Set Sender"):
-        prepare(BookFile(path), Server("127.0.0.1:25"))
+        prepare(PlannerBook(path), Server("127.0.0.1:25"))
 
 
 def test_preparing_from_a_copy_writes_nothing_and_delivers_beside_the_real_workbook(path, tmp_path_factory):
     copy = shutil.copyfile(path, tmp_path_factory.mktemp("temporary") / "copy.xlsx")
-    mailing = prepare(BookFile(copy, path))
+    mailing = prepare(PlannerBook(copy, path))
     assert "4 messages as drafts" in mailing.description and list(path.parent.iterdir()) == [path]
     deliver(mailing)
     assert list(copy.parent.iterdir()) == [copy] and due(path) == {}
 
 
 def test_drafts_that_cannot_be_written_are_still_due(path):
-    (failure,) = deliver(prepare(BookFile(path), Drafts(path / "not a folder"))).failures
+    (failure,) = deliver(prepare(PlannerBook(path), Drafts(path / "not a folder"))).failures
     assert "cannot be written" in failure and len(due(path)) == 4
 
 

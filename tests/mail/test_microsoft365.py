@@ -11,7 +11,6 @@ import trustme
 import typer
 from typer.testing import CliRunner
 
-from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.send import deliver, prepare
 from mdvrp_xl.cli import following
 from mdvrp_xl.cli.setting_up import setup_excel
@@ -19,6 +18,7 @@ from mdvrp_xl.mail.button_server import choose_microsoft365, choose_server, chos
 from mdvrp_xl.mail.microsoft365 import graph, sign_in
 from mdvrp_xl.model.errors import InputError, PlannerError
 from mdvrp_xl.system import trust
+from mdvrp_xl.workbook.door import PlannerBook
 from tests.mail_server import free_port, mail_server
 from tests.microsoft365 import APP, TENANT, USER, error, microsoft365, throttled
 from tests.planned import save_plan
@@ -40,7 +40,7 @@ def office(microsoft):
 
 
 def due(path, **options):
-    return prepare(BookFile(path), chosen_server(), **options)
+    return prepare(PlannerBook(path), chosen_server(), **options)
 
 
 def test_set_up_once_then_send_revise_and_sign_out(path, microsoft, tmp_path, capsys):

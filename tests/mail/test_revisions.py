@@ -3,15 +3,16 @@ from datetime import timedelta
 import pytest
 
 from mdvrp_xl.mail.content import route_body
-from mdvrp_xl.mail.legacy_digest import legacy_digest
+from mdvrp_xl.mail.migrations import _old_digest, migrate
 from mdvrp_xl.mail.recipients import Recipients
 from mdvrp_xl.mail.revisions import mailed_route, route_digest
-from mdvrp_xl.mail.sent_log import SentEntry, SentLog
+from mdvrp_xl.mail.sent_log import SentLog
 from mdvrp_xl.model.plan import TeamProgress
 from mdvrp_xl.model.problem import BreakRule, Team
 from mdvrp_xl.model.stops import stops
 from mdvrp_xl.model.units import HOUR
 from mdvrp_xl.review.report import review
+from mdvrp_xl.workbook.record.parts import SentEntry
 from tests.reports import TODAY, customer, day_of, small_report
 
 
@@ -40,7 +41,7 @@ def planned(job=None, team=None, **day):
 def test_whatever_the_team_is_told_makes_a_revision(change):
     assert route_body(*planned(**change)).text != route_body(*planned()).text
     assert route_digest(*planned(**change)) != route_digest(*planned())
-    assert legacy_digest(*planned(**change)) != legacy_digest(*planned())
+    assert _old_digest(*planned(**change)) != _old_digest(*planned())
 
 
 @pytest.mark.parametrize(
@@ -59,9 +60,10 @@ def test_a_job_that_is_behind_the_team_loses_its_details():
     assert [stop.state for stop in stops(report, schedule)] == ["planned", "planned"]
 
 
-def test_a_legacy_digest_holds_and_is_replaced(tmp_path):
+def test_an_old_digest_holds_and_is_replaced(tmp_path):
     report, log, to = small_report(), SentLog(tmp_path, "day", TODAY), ("t1@example.com",)
-    log.teams["T1"] = SentEntry(digest=legacy_digest(report, report.schedules[0]), revision=2, sent=to)
+    log.teams["T1"] = SentEntry(digest=_old_digest(report, report.schedules[0]), revision=2, sent=to)
+    assert migrate(log.day, report)
     (message,) = Recipients(report, log, as_drafts=False, again=False).for_teams({"T1": to})
     assert (message.to, message.revision.number) == ((), 2)
     log.save()

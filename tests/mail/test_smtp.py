@@ -5,12 +5,12 @@ import pytest
 import trustme
 import truststore
 
-from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.send import deliver, prepare
 from mdvrp_xl.cli import following
 from mdvrp_xl.mail import smtp
 from mdvrp_xl.mail.smtp import PASSWORD_VARIABLE, USER_VARIABLE, Server
 from mdvrp_xl.model.errors import InputError, PlannerError
+from mdvrp_xl.workbook.door import PlannerBook
 from tests.mail_server import certified, free_port, mail_server
 from tests.planned import type_in
 
@@ -19,7 +19,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:Session.login_data is deprecated
 
 
 def send(path, address, **options):
-    return deliver(prepare(BookFile(path), Server(address, **options)))
+    return deliver(prepare(PlannerBook(path), Server(address, **options)))
 
 
 @pytest.mark.parametrize("password", ["secret", "clé secrète"])
@@ -104,10 +104,10 @@ def test_of_two_addresses_only_the_refused_one_is_tried_again(path):
 
 
 def test_a_draft_does_not_count_as_sent_but_sent_mail_needs_no_draft(path):
-    deliver(prepare(BookFile(path)))
+    deliver(prepare(PlannerBook(path)))
     with mail_server() as office:
         send(path, office.address)
-    assert office.recipients == EVERYONE and not prepare(BookFile(path)).messages
+    assert office.recipients == EVERYONE and not prepare(PlannerBook(path)).messages
 
 
 def test_a_server_that_is_not_there_is_one_failure(path):

@@ -12,12 +12,12 @@ import trustme
 from aiosmtpd.smtp import AuthResult
 from keyring.backend import KeyringBackend
 
-from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.send import deliver, prepare
 from mdvrp_xl.cli import main, smtp_password
 from mdvrp_xl.mail.button_server import chosen_server
 from mdvrp_xl.mail.smtp import PASSWORD_VARIABLE, USER_VARIABLE, Server
 from mdvrp_xl.system import trust
+from mdvrp_xl.workbook.door import PlannerBook
 from tests.mail_server import Office, certified, free_port, mail_server
 from tests.outside import ROOT
 
@@ -54,7 +54,7 @@ def setup(tmp_path, monkeypatch, capsys):
 
 
 def failures(path, server=None):
-    return " ".join(deliver(prepare(BookFile(path), server or chosen_server(), again=True)).failures)
+    return " ".join(deliver(prepare(PlannerBook(path), server or chosen_server(), again=True)).failures)
 
 
 def test_it_is_tried_stored_and_used_by_the_button_and_by_send(setup, office, path, tmp_path):

@@ -7,22 +7,21 @@ import lxml.html
 import pytest
 from openpyxl import load_workbook
 
-from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.send import open_mailing, prepare
 from mdvrp_xl.i18n import in_language, languages
 from mdvrp_xl.intake.reply_text import read_reply
 from mdvrp_xl.mail.content import change_lines, route_body
-from mdvrp_xl.mail.legacy_digest import legacy_digest
-from mdvrp_xl.mail.revisions import MailedStop
-from mdvrp_xl.mail.sent_log import SentEntry, SentLog
+from mdvrp_xl.mail.migrations import _old_digest
+from mdvrp_xl.mail.sent_log import SentLog
 from mdvrp_xl.model.problem import Team
 from mdvrp_xl.output import render_report, render_route_sheet, route_sheets
 from mdvrp_xl.output.qr_code import qr_code
 from mdvrp_xl.presentation.stops import map_link
 from mdvrp_xl.review.report import review
+from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.reader import Log, read_day
 from mdvrp_xl.workbook.reader.input_book import open_book
-from mdvrp_xl.workbook.record import record_in
+from mdvrp_xl.workbook.record.parts import MailedStop, SentEntry
 from mdvrp_xl.workbook.report_form import read_form
 from mdvrp_xl.workbook.report_words import outcome_names
 from mdvrp_xl.xlsx.writer import as_file
@@ -96,13 +95,13 @@ def test_a_revision_of_the_first_releases_mail_says_as_much_as_is_known(path, is
     type_in(path, "Customers", G1="Type", G2="Modem swap")
     report = save_plan(path, {"T1": ["C1", "C2"]})
     log = SentLog(path.parent, "day", report.day.plan_date)
-    log.teams["T1"] = SentEntry(digest=legacy_digest(report, report.schedules[0]), drafted=("t1@example.com",))
+    log.teams["T1"] = SentEntry(digest=_old_digest(report, report.schedules[0]), drafted=("t1@example.com",))
     log.save()
     if is_upgraded:
         with open_mailing(path) as mailing:
             assert not mailing.messages
     save_plan(path, {"T1": ["C1"]})
-    (message,) = prepare(BookFile(path)).messages
+    (message,) = prepare(PlannerBook(path)).messages
     assert ("Removed: C2 (School)" if is_upgraded else "not on record") in message.body.text
 
 
@@ -174,7 +173,7 @@ def test_the_managers_mail_shows_no_home(tmp_path):
     (tmp_path / "sent.xlsx").write_bytes(attachment(mail["summary"]))
     assert_valid(tmp_path / "sent.xlsx")
     with ZipFile(tmp_path / "sent.xlsx") as file, open_book(tmp_path / "sent.xlsx") as book:
-        everything = "".join(file.read(name).decode("latin-1") for name in file.namelist()) + repr(record_in(book))
+        everything = "".join(file.read(name).decode("latin-1") for name in file.namelist()) + repr(book.record.plan)
     everything += body(mail["summary"], "html")
     assert "Bakery" in everything and "Rose" not in everything and "36.4321" not in everything
     assert "Rose" in body(mail["route T1"], "plain")

@@ -12,13 +12,13 @@ from urllib.parse import parse_qs, urlsplit
 import pytest
 from openpyxl import load_workbook
 
-from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.import_ import import_file
 from mdvrp_xl.app.next_day import prepare_next_day, save_next_day
 from mdvrp_xl.app.planned_tabs import read_planned_tabs
 from mdvrp_xl.app.send import deliver, prepare
 from mdvrp_xl.intake.reply_text import read_reply
 from mdvrp_xl.intake.report_files import read_reports
+from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.history import find_history
 from mdvrp_xl.workbook.reader import Log
 from mdvrp_xl.workbook.reader.input_book import open_book
@@ -28,7 +28,7 @@ from tests.planned import save_plan, type_in
 
 
 def draft(path, team="T1"):
-    deliver(prepare(BookFile(path)))
+    deliver(prepare(PlannerBook(path)))
     return next(path.parent.glob(f"day drafts/*route {team}.eml"))
 
 
@@ -70,7 +70,9 @@ def sheet(path, **cells):
 
 def said(path):
     fields = ("actual_start", "actual_end", "team_remark")
-    return {j.id: (j.reported, *map(j.row.get, fields)) for j in read_planned_tabs(path).jobs if j.reported}
+    return {
+        j.id: (j.reported, *map(j.row.get, fields)) for j in read_planned_tabs(PlannerBook(path)).jobs if j.reported
+    }
 
 
 def run(path, *files):
@@ -159,7 +161,7 @@ def test_a_returned_sheet(path, tmp_path, way):
         file = reply(path, "Here it is", sheet=file) if way == "attached" else resaved(file, tmp_path / "saved")
     assert run(path, file) == "T1: 2 stops reported.\nNo report yet from T2, T3."
     assert said(path) == BOTH
-    assert [job.stop.status for job in read_planned_tabs(path).jobs[:2]] == ["done", "failed"]
+    assert [job.stop.status for job in read_planned_tabs(PlannerBook(path)).jobs[:2]] == ["done", "failed"]
 
 
 def test_a_sheet_names_the_cells_that_it_cannot_place(path):
@@ -209,7 +211,7 @@ def test_a_report_that_comes_after_next_day_corrects_history(path):
     mail = sent(path)
     files = reply(path, filled(mail, *ANSWERS)), reply(path, filled(mail, "Done").replace("C1", "C3"), "other.eml")
     older = reply(path, filled(mail, "", "Done"), "older.eml", hour=9)
-    tomorrow = save_next_day(prepare_next_day(path), path.with_name("next.xlsx")).path
+    tomorrow = save_next_day(prepare_next_day(PlannerBook(path)), path.with_name("next.xlsx")).path
     assert "no single visit by T1 to C3" in run(tomorrow, *files)
     with open_book(tomorrow) as book:
         visits = {
@@ -220,7 +222,7 @@ def test_a_report_that_comes_after_next_day_corrects_history(path):
         ("failed", False, None),
         ("done", True, None),
     ]
-    assert [job.id for job in read_planned_tabs(tomorrow).jobs] == ["C2"]
+    assert [job.id for job in read_planned_tabs(PlannerBook(tomorrow)).jobs] == ["C2"]
     before = tomorrow.read_bytes()
     assert "is older than" in run(tomorrow, *files, older)
     assert tomorrow.read_bytes() == before
@@ -233,7 +235,7 @@ def test_earlier_imports_count_and_exports_come_along(path):
     path.with_name("note.txt").write_text("all went well\n")
     assert "note.txt is neither" in run(path, files[0], path.with_name("new.csv"), path.with_name("note.txt"))
     assert "Every stop is reported." in run(path, *files[1:])
-    rows = [(j.id, j.row.get("notes"), j.row.get("team_remark")) for j in read_planned_tabs(path).jobs]
+    rows = [(j.id, j.row.get("notes"), j.row.get("team_remark")) for j in read_planned_tabs(PlannerBook(path)).jobs]
     assert (rows[0], rows[-1]) == (("C1", None, "x"), ("C5", "ring", None))
 
 

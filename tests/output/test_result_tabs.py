@@ -146,7 +146,7 @@ def test_every_word_on_the_tabs_is_looked_up_in_the_catalogue(monkeypatch):
     monkeypatch.setattr(i18n, "_catalogue", lambda code: Bracketed())
     report = review(day_of([customer(n, name="", due_today=True) for n in (1, 2)]), ((0, 1), ()))
     texts = {line for sheet in tabs(report) for line in text_of(sheet).split("\n")}
-    unmarked = {text for text in texts if re.search("[a-z]{2}", text) and not re.search(r"[][]|^mdvrp-xl plan", text)}
+    unmarked = {text for text in texts if re.search("[a-z]{2}", text) and not re.search(r"[][]", text)}
     assert not unmarked
 
 

@@ -8,7 +8,6 @@ import pytest
 from openpyxl import load_workbook
 from PIL import Image
 
-from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.day_loader import load_day
 from mdvrp_xl.app.draft import Draft, render_draft
 from mdvrp_xl.i18n import in_language
@@ -26,6 +25,7 @@ from mdvrp_xl.output.street_map.streets import Extent
 from mdvrp_xl.presentation.style import PALETTE
 from mdvrp_xl.review.report import review
 from mdvrp_xl.system import cache
+from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.xlsx.writer import as_file
 from tests.books import small_day, write_book
 from tests.maps import MadeUpMap, at
@@ -220,7 +220,7 @@ def test_the_chart_numbers_the_stops():
 def test_a_day_takes_its_map_from_road_source_beside_the_workbook(map_file):
     tabs = small_day()
     tabs["Settings"].append(["Road source", map_file.name])
-    assert load_day(BookFile(write_book(map_file.with_name("day.xlsx"), tabs))).day.map_file == map_file
+    assert load_day(PlannerBook(write_book(map_file.with_name("day.xlsx"), tabs))).day.map_file == map_file
 
 
 def test_the_user_is_told_before_the_streets_are_read(map_file):

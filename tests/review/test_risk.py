@@ -8,7 +8,6 @@ from statistics import NormalDist
 import pytest
 
 from mdvrp_xl import plan_workbook
-from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.check_routes import check_edits
 from mdvrp_xl.mail.content import route_body, summary_body
 from mdvrp_xl.mail.revisions import route_digest, summary_digest
@@ -22,6 +21,7 @@ from mdvrp_xl.presentation.notes import risk_texts
 from mdvrp_xl.review.audit import audit
 from mdvrp_xl.review.changes import firm_notes
 from mdvrp_xl.review.report import review
+from mdvrp_xl.workbook.door import PlannerBook
 from tests.outside import shared
 from tests.planned import type_in
 from tests.problems import at, job, problem, random_problem
@@ -141,10 +141,10 @@ def test_a_real_day_agrees_with_the_yardstick_and_keeps_firm_until_it_is_edited(
     theirs = overruns.drive(day, referee.routes_from_json(day, result))
     assert result["risk"] == pytest.approx(theirs._asdict(), rel=0.1, abs=0.05)
 
-    kept = check_edits(BookFile(book)).report
+    kept = check_edits(PlannerBook(book)).report
     assert kept.risk.expected._asdict() == result["risk"]
     assert "firm" in risk_texts(kept)["What to expect"][1]
     type_in(book, "Routes", B2=99)
-    edited = check_edits(BookFile(book)).report
+    edited = check_edits(PlannerBook(book)).report
     assert edited.risk.expected != kept.risk.expected
     assert len(risk_texts(edited)["What to expect"]) == 1

@@ -7,7 +7,6 @@ import zipfile
 import numpy as np
 import pytest
 
-from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.check_routes import check_edits
 from mdvrp_xl.app.current_plan import load_current_plan
 from mdvrp_xl.app.day_loader import load_day
@@ -20,11 +19,12 @@ from mdvrp_xl.review.report import review
 from mdvrp_xl.system import cache
 from mdvrp_xl.travel_times import big_day
 from mdvrp_xl.travel_times.sources.source import Source
+from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.reader import read_day, read_lists, read_matrices
 from mdvrp_xl.workbook.reader.input_book import open_book
 from mdvrp_xl.xlsx.writer import snapshot, write_tabs
 from tests.books import small_day, write_book
-from tests.planned import type_in
+from tests.planned import save_report, type_in
 from tests.travel_times.test_matrix import SERVER, Roads
 
 LIST = [["From", "To", "Duration", "Distance"]]
@@ -53,7 +53,7 @@ def fill_as_a_small_day(path, monkeypatch):
 
 
 def day(path):
-    return load_day(BookFile(path)).day
+    return load_day(PlannerBook(path)).day
 
 
 def figures(path):
@@ -62,9 +62,9 @@ def figures(path):
         return [int((m.values > 0).sum()) if m else 0 for m in read_matrices(book, read_lists(book))]
 
 
-def plan(path, may_shrink=True):
-    today, edits = load_day(BookFile(path), may_shrink=may_shrink)
-    write_tabs(snapshot(path), render_report(review(today, ((0, 2), (1, 3)))), edits=edits)
+def plan(path, afresh=True):
+    today, edits = load_day(PlannerBook(path), afresh=afresh)
+    save_report(path, review(today, ((0, 2), (1, 3))), edits)
 
 
 @pytest.mark.parametrize("source", [SERVER.where, "estimate"])
@@ -141,12 +141,12 @@ def test_typed_times_and_closed_roads_hold(tmp_path, times):
 def test_a_full_workbook_shrinks_and_grows_again(tmp_path, monkeypatch, roads, source, times, cell):
     fill_as_a_small_day(path := make(tmp_path, source, times), monkeypatch)
     type_in(path, "Travel times", **{cell: "x"})
-    plan(path, may_shrink=False)
+    plan(path, afresh=False)
     before, roads.asked = day(path).problem, 0
     store_travel_times(path)
     assert figures(path) == [1, 1] and roads.asked == 0
     assert (day(path).problem.travel == before.travel).all()
-    assert not load_current_plan(BookFile(path)).inputs_changed
+    assert not load_current_plan(PlannerBook(path)).inputs_changed
     with open_book(path) as book, zipfile.ZipFile(path) as package:
         assert package.read(book._sheets["Travel times"]).count(b"<c ") < 20
 
@@ -171,19 +171,18 @@ def test_times_of_a_place_that_lost_its_coordinates_stay(tmp_path, monkeypatch):
 
 def test_on_another_computer_the_plan_is_current_though_the_seconds_differ(tmp_path, roads, monkeypatch):
     plan(path := make(tmp_path, times=[["From \\ To", "C4"], ["C1", 12]]))
-    book = BookFile(path)
-    before = load_current_plan(book).recorded_report().schedules
-    deliver(prepare(book))
+    before = load_current_plan(PlannerBook(path)).recorded_report().schedules
+    deliver(prepare(PlannerBook(path)))
     shutil.rmtree(tmp_path / "cache")
     table = roads.table
     monkeypatch.setattr(roads, "table", lambda *points: tuple(1.3 * each for each in table(*points)))
 
-    current = load_current_plan(book)
+    current = load_current_plan(PlannerBook(path))
     assert not current.inputs_changed and current.recorded_report().schedules == before
-    assert (mailing := prepare(book)).up_to_date == 2 and not mailing.messages
-    report, edits = check_edits(book)
+    assert (mailing := prepare(PlannerBook(path))).up_to_date == 2 and not mailing.messages
+    report, edits = check_edits(PlannerBook(path))
     write_tabs(snapshot(path), render_report(report), edits=edits)
-    assert not prepare(book).messages
+    assert not prepare(PlannerBook(path)).messages
     write_next_day(path, tmp_path / "next.xlsx")
     assert figures(tmp_path / "next.xlsx") == [1, 0]
 
@@ -198,9 +197,9 @@ def test_on_another_computer_the_plan_is_current_though_the_seconds_differ(tmp_p
 )
 def test_a_real_change_is_still_seen(tmp_path, tab, cells):
     plan(path := make(tmp_path, times=[["From \\ To", "C2"], ["C1", 12]]))
-    before = load_current_plan(BookFile(path)).recorded_report().schedules
+    before = load_current_plan(PlannerBook(path)).recorded_report().schedules
     type_in(path, tab, **cells)
-    current = load_current_plan(BookFile(path))
+    current = load_current_plan(PlannerBook(path))
     assert current.inputs_changed and current.recorded_report().schedules != before
 
 

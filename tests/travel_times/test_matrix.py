@@ -7,16 +7,16 @@ import numpy as np
 import pytest
 from openpyxl import load_workbook
 
-from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.day_loader import load_day
 from mdvrp_xl.app.matrix import find_travel_times, store_travel_times
 from mdvrp_xl.model.arrays import straight_km
 from mdvrp_xl.model.errors import InputError
 from mdvrp_xl.model.units import NO_ROAD
 from mdvrp_xl.travel_times import store
-from mdvrp_xl.travel_times.provenance import TAB as PROVENANCE
 from mdvrp_xl.travel_times.sources.source import Source
+from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.reader import read_day
+from mdvrp_xl.workbook.record.tab import RECORD_TAB
 from mdvrp_xl.xlsx.writer import TabEdit, snapshot, write_tabs
 from tests.books import small_day, square, write_book
 from tests.outside import ROOT, program
@@ -88,9 +88,9 @@ def fetched(day):
 
 def load_and_save(path):
     """Also checks that the day in memory is the one that the saved workbook gives."""
-    day, edits = load_day(BookFile(path))
+    day, edits = load_day(PlannerBook(path))
     write_tabs(snapshot(path), None, None, edits)
-    again, more_edits = load_day(BookFile(path))
+    again, more_edits = load_day(PlannerBook(path))
     assert not more_edits
     assert np.array_equal(day.problem.travel, again.problem.travel)
     assert day.problem.km is again.problem.km or np.array_equal(day.problem.km, again.problem.km, equal_nan=True)
@@ -165,13 +165,13 @@ def test_a_list_of_distances_on_the_times_tab_is_not_written_over(make):
 
 def test_estimates_are_never_used_unasked(make):
     with pytest.raises(InputError, match='"C4" is not in Travel times'):
-        load_day(BookFile(make(square(OLD))))
+        load_day(PlannerBook(make(square(OLD))))
     with pytest.raises(InputError, match=r"^Settings: Say where travel times come from[^-]*$"):
-        find_travel_times(BookFile(make(square(OLD))))
+        find_travel_times(PlannerBook(make(square(OLD))))
 
 
 def test_a_plan_with_no_gaps_does_not_start_the_source(make):
-    assert load_day(BookFile(make(square([*OLD, "C4"]), source="absent.osm.pbf"))).edits == ()
+    assert load_day(PlannerBook(make(square([*OLD, "C4"]), source="absent.osm.pbf"))).edits == ()
 
 
 def test_only_missing_pairs_are_fetched_and_a_second_run_writes_nothing(make, roads):
@@ -189,9 +189,9 @@ def test_a_place_that_moved_is_fetched_again_but_for_what_was_typed_over(make):
     store_travel_times(path, SERVER)
     type_in(path, "Travel times", E4=77, F4="x")  # from C1 to C2 and to C3
     type_in(path, "Customers", C2=36.6)
-    assert "Customers!C2: C1 has moved since" in str(load_day(BookFile(path)).day.warnings[0])
+    assert "Customers!C2: C1 has moved since" in str(load_day(PlannerBook(path)).day.warnings[0])
     times, _ = store_travel_times(path, SERVER)
-    day = load_day(BookFile(path)).day
+    day = load_day(PlannerBook(path)).day
     assert day.problem.travel[2, 3:5].tolist() == [77 * 60, NO_ROAD]
     assert fetched(day).sum() == 28 and not day.warnings
     assert "typed for it are kept" in str(times.warnings[0])
@@ -209,10 +209,10 @@ def test_a_customer_who_returns_gets_new_times_to_a_place_that_moved_meanwhile(m
 def test_estimates_are_remembered_until_an_engine_replaces_them(make):
     path = make(square(OLD))
     store_travel_times(path, ESTIMATE)
-    assert load_day(BookFile(path)).day.estimated == {5}
+    assert load_day(PlannerBook(path)).day.estimated == {5}
     type_in(path, "Travel times", B7=33)
     store_travel_times(path, SERVER)
-    day = load_day(BookFile(path)).day
+    day = load_day(PlannerBook(path)).day
     assert not day.estimated and fetched(day).sum() == 9 and day.problem.travel[5, 0] == 33 * 60
     assert store_travel_times(path, ESTIMATE)[1] is None
 
@@ -220,16 +220,16 @@ def test_estimates_are_remembered_until_an_engine_replaces_them(make):
 def test_an_estimate_that_is_typed_over_is_one_no_more(make):
     path = make(square([*OLD, "C4"], lambda a, b: None if (a, b) == ("C1", "D2") else 10))
     store_travel_times(path, ESTIMATE)
-    assert load_day(BookFile(path)).day.estimated == {2}
+    assert load_day(PlannerBook(path)).day.estimated == {2}
     type_in(path, "Travel times", C4=12)
-    assert not load_day(BookFile(path)).day.estimated
+    assert not load_day(PlannerBook(path)).day.estimated
 
 
 def test_the_memory_survives_sorting_and_a_save_by_libreoffice(make, tmp_path, roads):
     path = make(square(OLD), square(OLD, 5))
     store_travel_times(path, ESTIMATE)
     book = load_workbook(path)
-    for tab in ("Customers", "Travel times", "Distances", PROVENANCE):
+    for tab in ("Customers", "Travel times", "Distances", RECORD_TAB):
         header, *rows = rows_of(path, tab)
         book[tab].delete_rows(1, len(rows) + 1)
         for row in [header, *reversed(rows)]:
@@ -239,17 +239,17 @@ def test_the_memory_survives_sorting_and_a_save_by_libreoffice(make, tmp_path, r
     command = [program("soffice"), profile, "--headless", "--convert-to", "xlsx", "--outdir", tmp_path / "saved", path]
     subprocess.run(command, check=True, capture_output=True)
     saved = tmp_path / "saved" / path.name
-    day = load_day(BookFile(saved)).day
+    day = load_day(PlannerBook(saved)).day
     assert day.estimated == {2} and day.problem.customers[0].id == "C4"
-    assert load_workbook(saved)[PROVENANCE].sheet_state == "hidden"
+    assert load_workbook(saved)[RECORD_TAB].sheet_state == "hidden"
     store_travel_times(saved, SERVER)
-    assert roads.asked == fetched(load_day(BookFile(saved)).day).sum() == 10
+    assert roads.asked == fetched(load_day(PlannerBook(saved)).day).sum() == 10
 
 
 def test_a_damaged_provenance_is_reported_and_no_value_is_touched(make):
     path = make()
     store_travel_times(path, ESTIMATE)
-    write_tabs(snapshot(path), None, None, [TabEdit.of_cells(PROVENANCE, {(3, 3): "north"})])
+    write_tabs(snapshot(path), None, None, [TabEdit.of_cells(RECORD_TAB, {(1, 8): "north"})])
     times, saved = store_travel_times(path, SERVER)
     assert saved is None and "now count as typed" in str(times.warnings[0])
 
@@ -257,7 +257,7 @@ def test_a_damaged_provenance_is_reported_and_no_value_is_touched(make):
 def test_cells_with_errors_are_kept_while_the_source_stands_in(make):
     faults = {("C1", "C2"): "#N/A", ("C2", "C1"): -1}
     path = make(square([*OLD, "C4"], lambda a, b: faults.get((a, b), 10)), source="estimate")
-    day, edits = load_day(BookFile(path))
+    day, edits = load_day(PlannerBook(path))
     assert not edits and len(day.estimated) == 1 and 0 < day.problem.travel[2, 3] < 1200
     assert "Travel times!E4: The road source stands in for 2 cells" in str(day.warnings[0])
 
@@ -265,7 +265,7 @@ def test_cells_with_errors_are_kept_while_the_source_stands_in(make):
 def test_a_slip_in_a_cell_stays_an_error_but_does_not_stop_the_command(make):
     path = make(square(OLD, lambda a, b: "1O" if (a, b) == ("C1", "C2") else 10), source="estimate")
     with pytest.raises(InputError, match="Travel times!E4"):
-        load_day(BookFile(path))
+        load_day(PlannerBook(path))
     times, saved = store_travel_times(path)
     assert saved and "Travel times!E4" in str(times.warnings[0])
 
@@ -290,7 +290,7 @@ def test_skip_bad_rows_plans_without_a_customer_who_is_off_the_map(make):
     assert "off the map" in str(day.bad_rows[0].diagnostics[0]) and fetched(day).sum() == 20
     type_in(path, "Depots", C2=44)
     with pytest.raises(InputError, match="D1 is off the map"):
-        load_day(BookFile(path))
+        load_day(PlannerBook(path))
 
 
 def test_customers_who_share_a_place_share_its_row(make):
@@ -303,9 +303,9 @@ def test_customers_who_share_a_place_share_its_row(make):
 def test_jobs_that_are_done_get_times_for_a_replan_unless_they_are_faulty(make):
     path = make()
     type_in(path, "Customers", G1="Status", G2="Done")
-    assert find_travel_times(BookFile(path), SERVER).summary.startswith("Found 30 ")
+    assert find_travel_times(PlannerBook(path), SERVER).summary.startswith("Found 30 ")
     type_in(path, "Customers", C2=44)
-    assert find_travel_times(BookFile(path), SERVER).summary.startswith("Found 20 ")
+    assert find_travel_times(PlannerBook(path), SERVER).summary.startswith("Found 20 ")
 
 
 def test_new_tickets_every_day_take_the_rows_of_the_oldest_but_never_typed_ones(make, monkeypatch):
@@ -322,7 +322,7 @@ def test_new_tickets_every_day_take_the_rows_of_the_oldest_but_never_typed_ones(
         header, *rows = rows_of(path, tab)
         assert header[1:] == [row[0] for row in rows] and len(rows) == 14
         assert {"C1", "C2", "N32", "N35"} < set(header) and not {"C3", "N02", "N15"} & set(header)
-    assert rows_of(path, "Travel times")[3][4] == 77 and len(rows_of(path, PROVENANCE)) == 15
+    assert rows_of(path, "Travel times")[3][4] == 77 and len(PlannerBook(path).record.roads.places) == 14
 
 
 def test_a_sample_gets_back_what_was_cleared_and_no_more(tmp_path):
@@ -331,7 +331,7 @@ def test_a_sample_gets_back_what_was_cleared_and_no_more(tmp_path):
     cleared = TabEdit.of_cells("Travel times", {(100, column): None for column in range(2, 156)})
     write_tabs(original, None, path, [cleared])
     store_travel_times(path, ESTIMATE)
-    day, truth = load_day(BookFile(path)).day, read_day(original.path).problem.travel
+    day, truth = load_day(PlannerBook(path)).day, read_day(original.path).problem.travel
     assert day.estimated == {98}
     assert np.array_equal(np.delete(day.problem.travel, 98, axis=0), np.delete(truth, 98, axis=0))
     assert day.problem.travel[98].sum() == pytest.approx(truth[98].sum(), rel=0.2)

@@ -10,12 +10,12 @@ import pytest
 import trustme
 from typer.testing import CliRunner
 
-from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.day_loader import load_day
 from mdvrp_xl.cli import app
 from mdvrp_xl.model.errors import InputError, PlannerError
 from mdvrp_xl.travel_times.sources import osrm
 from mdvrp_xl.travel_times.sources.osrm import Osrm
+from mdvrp_xl.workbook.door import PlannerBook
 from tests.books import small_day, write_book
 
 ONE, OTHER = np.array([(47.1, 9.5)]), np.array([(47.2, 9.6)])
@@ -156,16 +156,16 @@ def naming(tmp_path, monkeypatch):
 def test_a_server_that_only_a_workbook_names_hears_nothing_until_the_flag_has_named_it(server, naming, url):
     url, server.script, gaps = url.format(server.address), [(400, b"")], {"Travel times": []}
     with pytest.raises(InputError, match="not been told to trust"):
-        load_day(BookFile(naming(url, **gaps)))
+        load_day(PlannerBook(naming(url, **gaps)))
     assert not server.requests
 
     complete = naming(url, Distances=small_day()["Travel times"])
     assert CliRunner().invoke(app, ["matrix", str(complete), "--osrm", url]).exit_code == 0
     assert "sesame" not in osrm.list_file().read_text()
     with pytest.raises(InputError, match="not been told to trust"):
-        load_day(BookFile(naming(f"http://{server.address}/maps/../other", **gaps)))
+        load_day(PlannerBook(naming(f"http://{server.address}/maps/../other", **gaps)))
     with pytest.raises(PlannerError, match="HTTP 400"):
-        load_day(BookFile(naming(url, **gaps)))
+        load_day(PlannerBook(naming(url, **gaps)))
     assert len(server.requests) == 1
 
 

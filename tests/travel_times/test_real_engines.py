@@ -7,7 +7,6 @@ import sys
 import numpy as np
 import pytest
 
-from mdvrp_xl.app.book_file import BookFile
 from mdvrp_xl.app.day_loader import load_day
 from mdvrp_xl.app.matrix import store_travel_times
 from mdvrp_xl.model.arrays import straight_km
@@ -18,6 +17,7 @@ from mdvrp_xl.system import cache
 from mdvrp_xl.travel_times.sources.engine import ask_engine
 from mdvrp_xl.travel_times.sources.source import Source
 from mdvrp_xl.travel_times.sources.valhalla import Valhalla
+from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.reader import read_day
 from tests.books import write_book
 from tests.engines import BALZERS, SCHAAN, TOWNS, VADUZ, osrm_server, package_folder, write_islands
@@ -73,7 +73,7 @@ def table(source, points):
 def test_a_workbook_gets_the_minutes_and_kilometres_of_real_drives(source, tmp_path):
     path = book(tmp_path, VADUZ, TOWNS[1:])
     store_travel_times(path, source)
-    day = load_day(BookFile(path)).day
+    day = load_day(PlannerBook(path)).day
     pairs, points = ~np.eye(5, dtype=bool), np.array(TOWNS)
     detours = day.problem.km[pairs] / straight_km(points[:, None], points)[pairs]
     speeds = day.problem.km[pairs] / day.problem.travel[pairs] * 3600
@@ -137,7 +137,7 @@ def test_a_pair_with_no_route_on_the_server_is_no_road(islands, tmp_path):
 def test_a_map_in_settings_is_found_from_the_real_workbooks_folder(islands, tmp_path):
     (tmp_path / "temporary").mkdir()
     copy = book(tmp_path / "temporary", (10.02, 20.025), [(10.02, 20.075)], "my maps/deux îles.osm.pbf")
-    assert load_day(BookFile(copy, tmp_path / copy.name)).day.problem.km[0, 1] == pytest.approx(5.48, abs=0.05)
+    assert load_day(PlannerBook(copy, tmp_path / copy.name)).day.problem.km[0, 1] == pytest.approx(5.48, abs=0.05)
 
 
 def builds(map_file):
@@ -191,7 +191,7 @@ def test_a_day_of_addresses_gets_its_times_from_the_map_alone(sources, tmp_path)
         "Teams": [["ID", "Depot"], ["T", "D"]],
     }
     store_travel_times(path := write_book(tmp_path / "day.xlsx", tabs), sources["map"])
-    problem = load_day(BookFile(path)).day.problem
+    problem = load_day(PlannerBook(path)).day.problem
     positions = [place.position for place in (*problem.depots, *problem.customers)]
     assert [customer.located for customer in problem.customers] == ["house", "town"]
     assert straight_km(np.array(positions), np.array([SCHAAN, VADUZ, BALZERS])).max() < 1.5

@@ -16,6 +16,8 @@ from mdvrp_xl.workbook.reader.migrations import Migration
 from mdvrp_xl.workbook.reader.rows import parse_rows
 from mdvrp_xl.workbook.reader.settings import SettingsTab, read_language
 from mdvrp_xl.workbook.reader.table import Dialect, Row, Table
+from mdvrp_xl.workbook.record.parts import Record
+from mdvrp_xl.workbook.record.tab import RecordTab
 from mdvrp_xl.workbook.schema import CUSTOMERS, DISTANCES, INPUT_TABS, TRAVEL_TIMES, Tab
 from mdvrp_xl.xlsx.archive import Archive, open_file
 from mdvrp_xl.xlsx.book import Book
@@ -40,6 +42,15 @@ class InputBook(Book):
     def language(self) -> str:
         """The code of the workbook's Language, or ''. It can be read whatever else is wrong with Settings."""
         return read_language(self)
+
+    @cached_property
+    def record_tab(self) -> RecordTab:
+        """What the planner remembers of this workbook."""
+        return RecordTab(self)
+
+    @property
+    def record(self) -> Record:
+        return self.record_tab.record
 
     def settings_tab(self, log: Log | None = None, overrides: Mapping[str, object] | None = None) -> SettingsTab:
         """The settings, with `overrides` in place of the tab's. Those are fields of Settings, and None is no choice."""

@@ -2,18 +2,20 @@
 
 import re
 import unicodedata
-from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from difflib import SequenceMatcher
 from functools import lru_cache
 
+from mdvrp_xl.model.labels import INVISIBLE
+from mdvrp_xl.model.labels import Labels as Labels
+from mdvrp_xl.model.labels import key as key
+from mdvrp_xl.model.labels import loose as loose
+from mdvrp_xl.model.labels import plain as plain
+from mdvrp_xl.model.labels import words as words
 from mdvrp_xl.model.units import DAY, HOUR, MINUTE
 from mdvrp_xl.xlsx import NOT_XML
 
-# Direction marks and zero-width characters come along, unseen, with pasted text.
-_INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
 _BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]")
-_ARABIC_MARKS = str.maketrans({"٫": ".", "٬": " ", "،": ",", "؛": ";", "−": "-", "’": "'"})
 
 SAME = 0.82  # a likeness from which one word is almost surely a slip for the other
 SIMILAR = 0.72
@@ -24,29 +26,11 @@ def spellings(meanings: Mapping[object, str]) -> dict:
     return {key(word): meaning for meaning, words in meanings.items() for word in words.split(",")}
 
 
-def plain(text: str) -> str:
-    """Lower case with ordinary spaces and digits, and no accents or invisible marks."""
-    if not text.isascii():
-        letters = unicodedata.normalize("NFKD", _INVISIBLE.sub("", text).translate(_ARABIC_MARKS))
-        text = "".join(str(unicodedata.decimal(c, c)) for c in letters if not unicodedata.combining(c))
-    return " ".join(text.casefold().split())
-
-
-def words(text: str) -> list[str]:
-    return re.findall(r"[^\W_]+", plain(text))
-
-
-@lru_cache(maxsize=4096)
-def key(text: str) -> str:
-    """What is left when case, accents, spacing and punctuation do not matter."""
-    return "".join(words(text))
-
-
 def visible(text: str) -> str:
     """The form of an ID, which is the same after it has been written to a cell and read back."""
     if text.isascii() and text.isalnum():
         return text
-    return " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", NOT_XML.sub(" ", text))).split())
+    return " ".join(unicodedata.normalize("NFC", INVISIBLE.sub("", NOT_XML.sub(" ", text))).split())
 
 
 # In seconds and in kilometres.
@@ -100,28 +84,3 @@ def likeness(one: str, other: str) -> float:
     if len(one) > 3 and sorted(one) == sorted(other):
         return 0.9
     return SequenceMatcher(None, one, other).ratio()
-
-
-def loose(label: str) -> str:
-    """The form in which IDs match when they are not equal: 7, 7.0 and 007 are one, and so are ab and AB."""
-    number = re.fullmatch(r"0*([0-9]+)(?:[.,]0)?", label)
-    return number[1] if number else unicodedata.normalize("NFKC", label).casefold()
-
-
-class Labels:
-    """Finds an ID in a list: as typed if it is there, and otherwise loosely."""
-
-    def __init__(self, labels: Iterable[str]) -> None:
-        self._exact: dict[str, list[int]] = defaultdict(list)
-        self._loose: dict[str, list[int]] = defaultdict(list)
-        for index, label in enumerate(labels):
-            self._exact[label].append(index)
-            self._loose[loose(label)].append(index)
-
-    def matches(self, label: str) -> list[int]:
-        return self._exact.get(label) or self._loose.get(loose(label), [])
-
-    def find(self, label: str) -> int | None:
-        """The index of the one match, or None if there are none or several."""
-        matches = self.matches(label)
-        return matches[0] if len(matches) == 1 else None

@@ -13,9 +13,10 @@ from mdvrp_xl.workbook.template.build import build_template
 from mdvrp_xl.workbook.template.inputs import Contents
 from mdvrp_xl.workbook.template.macros import has_only_our_macros
 from mdvrp_xl.workbook.template.start import START, START_CODE_NAME, XLWINGS_TAB, is_untouched, notice_of
+from mdvrp_xl.xlsx.archive import SheetPart
 from mdvrp_xl.xlsx.writer import Snapshot
 from mdvrp_xl.xlsx.writer.markup import child, tag
-from mdvrp_xl.xlsx.writer.workbook_part import BOOK_TYPES, SheetPart, WorkbookPart, select
+from mdvrp_xl.xlsx.writer.workbook_part import BOOK_TYPES, WorkbookPart, select
 
 _VBA_NAMESPACE = "http://schemas.microsoft.com/office/2006/relationships"  # unlike that of the standard links
 _VBA_TYPE = "application/vnd.ms-office.vbaProject"

@@ -11,11 +11,12 @@ from openpyxl.worksheet.cell_range import CellRange, MultiCellRange
 
 from mdvrp_xl.i18n import _, is_right_to_left
 from mdvrp_xl.model.errors import Diagnostic, InputError
+from mdvrp_xl.xlsx.archive import Element, SheetPart
 from mdvrp_xl.xlsx.grid import address
 from mdvrp_xl.xlsx.writer.cells import RowWriter, Runs, attribute, has_values, split_rows
 from mdvrp_xl.xlsx.writer.edits import Block, TabEdit
-from mdvrp_xl.xlsx.writer.markup import MAIN, Element, child, parse, serialize, tag
-from mdvrp_xl.xlsx.writer.workbook_part import SheetPart, WorkbookPart
+from mdvrp_xl.xlsx.writer.markup import MAIN, child, parse, serialize, tag
+from mdvrp_xl.xlsx.writer.workbook_part import WorkbookPart
 
 _ROWS_START = re.compile(rb"<((?:\w+:)?)sheetData\s*(/?)>")
 _ARRAY_FORMULA = re.compile(rb"""<(?:\w+:)?f\s[^>]*?t=["'](?:array|dataTable)["'][^>]*>""")

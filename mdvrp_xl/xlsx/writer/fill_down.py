@@ -12,8 +12,9 @@ from openpyxl.utils import get_column_letter
 from openpyxl.utils.cell import coordinate_to_tuple
 from openpyxl.worksheet.cell_range import CellRange
 
+from mdvrp_xl.xlsx.archive import Element
 from mdvrp_xl.xlsx.writer.edits import Formula
-from mdvrp_xl.xlsx.writer.markup import Element, tag
+from mdvrp_xl.xlsx.writer.markup import tag
 from mdvrp_xl.xlsx.writer.workbook_part import WorkbookPart
 
 _ANY_FORMULA = re.compile(rb"[<:]f[\s>/]")

@@ -7,9 +7,10 @@ from openpyxl import Workbook
 from mdvrp_xl.i18n import _
 from mdvrp_xl.model.errors import Diagnostic
 from mdvrp_xl.xlsx import PICTURE_NAME
+from mdvrp_xl.xlsx.archive import Element, SheetPart
 from mdvrp_xl.xlsx.writer.in_memory import saved_in_memory
-from mdvrp_xl.xlsx.writer.markup import Element, child, local_name
-from mdvrp_xl.xlsx.writer.workbook_part import SheetPart, WorkbookPart, select
+from mdvrp_xl.xlsx.writer.markup import child, local_name
+from mdvrp_xl.xlsx.writer.workbook_part import WorkbookPart, select
 
 # By a title, the name that our tab takes if the user has a tab of that title. Such a tab may also be left out.
 SpareNames = Mapping[str, str]

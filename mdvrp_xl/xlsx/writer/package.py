@@ -11,9 +11,9 @@ from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from lxml import etree
 
-from mdvrp_xl.xlsx.archive import ROOT, Archive, links_part, part_key, plain_errors
+from mdvrp_xl.xlsx.archive import ROOT, Archive, Element, links_part, part_key, plain_errors
 from mdvrp_xl.xlsx.limits import MAX_EDITED_PART
-from mdvrp_xl.xlsx.writer.markup import RELATION, STRICT_RELATION, Element, children, parse, serialize
+from mdvrp_xl.xlsx.writer.markup import RELATION, STRICT_RELATION, children, parse, serialize
 
 _TYPES = "[Content_Types].xml"
 _TYPES_NAMESPACE = "http://schemas.openxmlformats.org/package/2006/content-types"

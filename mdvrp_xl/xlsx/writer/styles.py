@@ -7,7 +7,8 @@ from functools import cache, partial
 from lxml import etree
 from openpyxl.styles.numbers import BUILTIN_FORMATS, BUILTIN_FORMATS_MAX_SIZE, BUILTIN_FORMATS_REVERSE
 
-from mdvrp_xl.xlsx.writer.markup import MAIN, Element, child, children, local_name, parse, tag
+from mdvrp_xl.xlsx.archive import Element
+from mdvrp_xl.xlsx.writer.markup import MAIN, child, children, local_name, parse, tag
 
 PLAIN_STYLES = f"""<styleSheet xmlns="{MAIN}">\
 <fonts count="1"><font><sz val="11"/><name val="Calibri"/></font></fonts>\

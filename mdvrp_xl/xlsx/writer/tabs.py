@@ -28,7 +28,8 @@ def write_tabs(
     """Makes the edits and grafts every tab of `scratch`, in one atomic write to `output` or to the original."""
     with _opened(original) as book:
         titles = titles_in(book, scratch.sheetnames if scratch else [], spare_names)
-        _check(book, original, titles, output, [edit.tab for edit in edits])
+        # Protection keeps the tabs that people see as they are. A hidden one changes none of those.
+        _check(book, original, titles, output, [edit.tab for edit in edits if not edit.hidden])
         for edit in one_for_each_tab(edits):
             apply_edit(book, edit)
         warnings = graft(book, scratch, spare_names) if scratch else []

@@ -5,8 +5,8 @@ from itertools import count
 
 from lxml import etree
 
-from mdvrp_xl.xlsx.archive import SheetPart, TabList, is_set
-from mdvrp_xl.xlsx.writer.markup import RELATION, Element, child, parse, tag
+from mdvrp_xl.xlsx.archive import Element, SheetPart, TabList, is_set
+from mdvrp_xl.xlsx.writer.markup import RELATION, child, parse, tag
 from mdvrp_xl.xlsx.writer.package import Package
 from mdvrp_xl.xlsx.writer.styles import PLAIN_STYLES, Styles
 

@@ -1,15 +1,31 @@
-"""Early lists of sent mail hold digests of this text. Never change it, or their teams are mailed again."""
+"""Brings a list of mail that was sent from a workbook of format 1 into today's form, so that nobody is mailed again."""
 
 from urllib.parse import quote
 
-from mdvrp_xl.mail.revisions import digest
+from mdvrp_xl.mail.revisions import digest, mailed_route, route_digest, summary_digest
 from mdvrp_xl.model.plan import Schedule
 from mdvrp_xl.model.report import Report
 from mdvrp_xl.model.stops import Stop, stops
 from mdvrp_xl.model.units import NEVER, clock
+from mdvrp_xl.workbook.record.parts import SentDay
 
 
-def legacy_digest(report: Report, route: Schedule) -> str:
+def migrate(mailed: SentDay, report: Report) -> bool:
+    """Gives today's digest to each old entry that still holds for the report. Returns whether there was one."""
+    found = False
+    for route in (route for route in report.schedules if route.visits):
+        entry = mailed.teams.get(report.day.problem.teams[route.team].id)
+        if entry and entry.digest == _old_digest(report, route):
+            entry.digest, entry.stops, found = route_digest(report, route), mailed_route(report, route), True
+    if mailed.managers and mailed.managers.digest == summary_digest(report, _old_digest):
+        mailed.managers.digest, found = summary_digest(report), True
+    return found
+
+
+def _old_digest(report: Report, route: Schedule) -> str:
+    """That of the message's text, which must therefore never change here. It had no Print columns."""
+    if any(report.day.problem.customers[visit.customer].printed for visit in route.visits):
+        return ""
     day, team, count = report.day.plan_date, report.day.problem.teams[route.team], len(route.visits)
     things = (team, report.day.problem.depots[team.start_node], report.day.problem.depots[team.end_node])
     title, start, end = (it.id if it.name in ("", it.id) else f"{it.id} ({it.name})" for it in things)

@@ -1,0 +1,217 @@
+"""Reads what formats 1 and 2 remembered, each thing in a place and a form of its own, as parts of the record.
+
+An old store counts for as long as it holds anything, and is emptied when its part is written.
+"""
+
+import base64
+import json
+import re
+import string
+import zlib
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from datetime import date, datetime
+from itertools import count
+from typing import Any, get_args
+
+import numpy as np
+
+from mdvrp_xl.jobs.identity import KnownJob, KnownJobs, Standing
+from mdvrp_xl.model.day import Day, KnownRow, Origin
+from mdvrp_xl.model.shifts import break_of
+from mdvrp_xl.model.units import HOUR, MINUTE
+from mdvrp_xl.workbook.record.parts import Addresses, Exported, ImportedReport, KnownPlace, Roads
+from mdvrp_xl.workbook.record.plan import PlanRecord
+from mdvrp_xl.workbook.results import SUMMARY
+from mdvrp_xl.xlsx.book import Book
+from mdvrp_xl.xlsx.grid import Grid
+from mdvrp_xl.xlsx.writer import Block, TabEdit
+
+_LARGEST_PART = 100 << 20
+_PLAN_PIECE = re.compile(r"mdvrp-xl plan (\d+):([A-Za-z0-9+/=]+)")
+_STAGES = {
+    "Zones and ant colonies": "depot_routing",
+    "Moves across depots": "cross_depot",
+    "Search over all depots": "search",
+    "Preferences": "preferences",
+}
+_TERMS_WITHOUT_BOOKED_AND_IMPORTANT = 5
+_STAMPS_FROM, _STAMPS_LENGTH = 6, 240  # their first column, and the letters in each cell
+
+
+def old_parts(book: Book) -> tuple[dict[str, Any], set[str]]:
+    """The parts that the workbook holds in an old form, and the names of those that cannot be read."""
+    parts, damaged = dict[str, Any](), set()
+    try:
+        parts |= _plan(book)
+    except (ValueError, LookupError, TypeError):
+        damaged.add("plan")
+    for part, grid in old_tabs(book).items():
+        try:
+            parts[part] = _OLD_TABS[part][1](grid)
+        except (ValueError, LookupError, TypeError):
+            damaged.add(part)
+    return parts, damaged
+
+
+def old_tabs(book: Book) -> dict[str, Grid]:
+    """The old tabs that hold anything, by part. An office's own tab of such a name has not the planner's name on it."""
+    grids = {part: book.grid(title) for part, (title, _read) in _OLD_TABS.items() if title in book.names}
+    return {
+        part: grid
+        for part, grid in grids.items()
+        if grid.row_numbers and any(str(text).startswith("mdvrp-xl ") for text in (grid.name, grid.value(1, 1)))
+    }
+
+
+def emptying(old_tab: Grid) -> TabEdit:
+    """The edit that empties an old tab. Summary needs none, being written anew with every plan."""
+    blank = [[None] * int(old_tab.cells.columns.max())] * max(old_tab.row_numbers)
+    return TabEdit(old_tab.name, [Block(1, 1, blank)], drops_formats=True)
+
+
+def unpacked(pieces: Mapping[int, str]) -> bytes:
+    """The JSON in numbered pieces of text. Raises ValueError if it is not whole."""
+    unpacker = zlib.decompressobj()
+    with suppress(zlib.error):
+        text = unpacker.decompress(base64.b64decode("".join(pieces[n] for n in sorted(pieces))), _LARGEST_PART)
+        if unpacker.eof:
+            return text
+    raise ValueError(len(pieces))
+
+
+def as_fingerprinted(day: Day, plan: PlanRecord) -> Day:
+    """The day as far as the plan's fingerprint covers it. Format 1 had fewer columns."""
+    if not plan.is_format_1:
+        return day
+    day = with_breaks_as_planned(day, plan)
+    unsaid: dict[str, Any] = {"type": "", "printed": (), "town": "", "postcode": "", "located": None}
+    unsaid |= dict.fromkeys(("important", "asap", "has_visit_date"), False)
+    customers = tuple(replace(customer, **unsaid) for customer in day.problem.customers)
+    teams = tuple(replace(team, start_at=None, end_at=None, overtime=0, max_jobs=None) for team in day.problem.teams)
+    return replace(day, problem=replace(day.problem, customers=customers, teams=teams))
+
+
+def with_breaks_as_planned(day: Day, plan: PlanRecord) -> Day:
+    """The day by which to judge the plan. Format 1 gave every team the day's break, and so a late team none."""
+    if not plan.is_format_1:
+        return day
+    teams = tuple(replace(team, break_rule=break_of(day.settings)) for team in day.problem.teams)
+    return replace(day, problem=replace(day.problem, teams=teams))
+
+
+def _plan(book: Book) -> dict[str, Any]:
+    """It was in hidden cells of Summary, where rows and columns may have been inserted since."""
+    grid = book.grid(SUMMARY) if SUMMARY in book.names else Grid.of_text(SUMMARY, [])
+    texts = [text for row in grid.row_numbers for text in grid.texts_in(row).values()]
+    if not (pieces := {int(found[1]): found[2] for found in map(_PLAN_PIECE.fullmatch, texts) if found}):
+        return {}
+    plan = json.loads(unpacked(pieces))
+    for stage in plan["stages"]:
+        if len(stage["score"]) == _TERMS_WITHOUT_BOOKED_AND_IMPORTANT:
+            priority, due, *rest = stage["score"]
+            stage["score"] = [priority, 0, due, 0, *rest]
+    plan = plan if "version" in plan else _plan_of_format_1(plan)
+    jobs = _give_keys(plan)
+    plan |= {"is_format_1": not plan.get("knows_towns"), "knows_statuses": plan["version"] > 1}
+    parts = {"plan": PlanRecord.model_validate(plan), "jobs": jobs} | _spare(str(grid.value(1, 1)))
+    return parts | {"addresses": Addresses(rows=plan.get("addresses", ()))}
+
+
+def _spare(verdict: str) -> dict[str, str]:
+    """Only a sentence in place of Summary's verdict named the spare. It was in the workbook's language."""
+    found = re.search(r"(?:The plan is in|Le plan est dans|الخطة الجديدة في)\W+(.* \(plan( \d+)?\)\.xls\w?)", verdict)
+    return {"spare": found[1]} if found else {}
+
+
+def _give_keys(plan: dict[str, Any]) -> KnownJobs:
+    """Of the jobs outside the plan, only the closed ones with a planned job's ID were counted, in format 2."""
+    keys, jobs = count(1), []
+    for visit in (visit for route in plan["routes"].values() for visit in route["visits"]):
+        visit["key"] = next(keys)
+        standing: Standing | None = "closed" if visit["state"] == "done" else "open" if plan["version"] > 1 else None
+        jobs.append(KnownJob(visit["key"], visit["customer"], standing, visit["signature"]))
+    for job, number in plan.get("closed_namesakes", {}).items():
+        jobs += [KnownJob(next(keys), job, "closed") for _each in range(number)]
+    return KnownJobs(tuple(jobs), len(jobs))
+
+
+def _plan_of_format_1(plan: dict[str, Any]) -> dict[str, Any]:
+    """It knows stages, notes and the replan's time by English titles."""
+    for route in plan["routes"].values():
+        _route_of_format_1(route, plan["statuses"])
+    reported = {v["customer"] for route in plan["routes"].values() for v in route["visits"] if v["state"] == "failed"}
+    notes = [note for note in plan["notes"] if note["title"] != "No new edits in Routes"]
+    times = (re.fullmatch(r"Replanned at (\d+):(\d+)", note["title"]) for note in notes)
+    return plan | {
+        "version": 1,
+        "settings": {"delay_protection": "none", "appointments_first": False} | plan["settings"],
+        "stages": [stage | {"name": _STAGES[stage["name"]]} for stage in plan["stages"]],
+        "notes": [note | {"about_edits": note["title"] == "Your edits"} for note in notes],
+        "known_statuses": {j: s for j, s in plan["statuses"].items() if s == "failed" and j not in reported},
+        "replanned_at": next((int(time[1]) * HOUR + int(time[2]) * MINUTE for time in times if time), None),
+    }
+
+
+def _route_of_format_1(route: dict[str, Any], statuses: dict[str, str]) -> None:
+    progress = route["progress"]
+    for part in filter(None, (route, progress)):
+        part["break_"] = part["pause"]
+    for at, visit in enumerate(route["visits"]):
+        status = statuses.get(visit["customer"])
+        if progress and at < progress["visits"]:
+            state = status or ("assumed_started" if visit["leave"] >= progress["free_at"] else "assumed_done")
+        else:
+            state = status if status in ("started", "done") else "planned"
+        visit |= {"state": state, "signature": ""}
+
+
+def _addresses(grid: Grid) -> Addresses:
+    rows, corrections = [], []
+    for cells in map(grid.row, grid.row_numbers):
+        kind: Any = cells.get(1)
+        north, east = cells.get(2), cells.get(3)
+        position = (north, east) if isinstance(north, int | float) and isinstance(east, int | float) else None
+        first, second, third = (str(cells.get(column, "")) for column in (4, 5, 6))
+        if kind == "correction" and position:
+            corrections.append(((first, second, third), position))
+        elif kind in get_args(Origin):
+            rows.append(KnownRow(first, second, position, kind))
+    return Addresses(rows=tuple(rows), corrections=tuple(corrections), learns=True)
+
+
+def _lines_of_four(grid: Grid) -> list[list[str]]:
+    return [words for text in grid.column(1).values() if len(words := str(text).split()) == 4]
+
+
+def _tickets(grid: Grid) -> dict[str, Exported]:
+    return {ticket: Exported(*digests) for ticket, *digests in _lines_of_four(grid)}
+
+
+def _reports(grid: Grid) -> tuple[ImportedReport, ...]:
+    return tuple(
+        ImportedReport(date.fromisoformat(day), job, report, None if at == "-" else datetime.fromisoformat(at))
+        for day, job, report, at in _lines_of_four(grid)
+    )
+
+
+def _roads(grid: Grid) -> Roads:
+    """A numbered row for each place, with two letters to a stamp."""
+    rows: dict[Any, Any] = {row.get(1): row for row in map(grid.row, grid.row_numbers) if row.get(1) != "Number"}
+    digits = bytes.maketrans(string.ascii_letters.encode(), bytes(range(len(string.ascii_letters))))
+    places, letters, length = [], "", 4 * len(rows)
+    for row in (rows[number] for number in range(1, len(rows) + 1)):
+        places.append(KnownPlace(str(row[2]), (float(row[3]), float(row[4])), int(row[5])))
+        pieces = (row.get(_STAMPS_FROM + at, "") for at in range(-(-length // _STAMPS_LENGTH)))
+        letters += "".join(str.ljust(piece, _STAMPS_LENGTH, "a") for piece in pieces)[:length]
+    high, low = np.frombuffer(letters.encode("ascii").translate(digits), np.uint8).reshape(-1, 2).T.astype("<u2")
+    return Roads(places=tuple(places), stamps=(high * len(string.ascii_letters) + low).tobytes())
+
+
+_OLD_TABS: dict[str, tuple[str, Callable[[Grid], Any]]] = {
+    "addresses": ("mdvrp-xl addresses", _addresses),
+    "tickets": ("Imported tickets", _tickets),
+    "reports": ("Imported reports", _reports),
+    "roads": ("mdvrp-xl roads", _roads),
+}

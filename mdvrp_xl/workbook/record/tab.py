@@ -1,0 +1,97 @@
+"""Reads and writes the record's hidden tab. Cells of plain text survive any program that saves a workbook.
+
+Each part has a column, so that damage to one costs no other. A part is JSON, compressed with its checksum and cut
+into numbered pieces, which may stand in any order.
+"""
+
+import base64
+import re
+import zlib
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from mdvrp_xl.i18n import _, listed
+from mdvrp_xl.model.errors import Diagnostic, InputError
+from mdvrp_xl.workbook.record import migrations
+from mdvrp_xl.workbook.record.parts import Record
+from mdvrp_xl.xlsx.book import Book
+from mdvrp_xl.xlsx.grid import Grid
+from mdvrp_xl.xlsx.writer import Block, TabEdit
+
+RECORD_TAB = "mdvrp-xl record"
+VERSION = 3
+
+_COLUMNS = {part: column for column, part in enumerate(Record.model_fields, 1)}
+_PIECE = re.compile(r"(?P<part>[a-z]+) v(?P<version>\d{1,6}) (?P<number>\d{1,6}):(?P<text>[A-Za-z0-9+/=]+)")
+_PIECE_LENGTH = 228  # Some of Excel's interfaces cut text at 255 characters.
+_OF_THE_PLAN = {"plan", "jobs", "spare"}  # None of these can be trusted without the others.
+
+
+class RecordTab:
+    """The record of one workbook, and the edits that change it. Raises InputError if a later release wrote it."""
+
+    def __init__(self, book: Book) -> None:
+        self._name, self._old_tabs = book.name, migrations.old_tabs(book)
+        self._grid = book.grid(RECORD_TAB) if RECORD_TAB in book.names else Grid.of_text(RECORD_TAB, [])
+        self._stored: dict[str, Any] = {}
+        old, self.damaged = migrations.old_parts(book)  # A part that is damaged counts as empty.
+        for part, column in _COLUMNS.items():
+            try:
+                self._stored |= {part: self._read(part, cells)} if (cells := self._grid.column(column)) else {}
+            except ValueError:
+                self.damaged.add(part)
+        if self.damaged & _OF_THE_PLAN or ("plan" in self._stored and "jobs" not in self._stored):
+            self.damaged |= _OF_THE_PLAN
+        self.record = Record(**{part: it for part, it in self._stored.items() if part not in self.damaged} | old)
+
+    @property
+    def losses(self) -> tuple[Diagnostic, ...]:
+        return losses_of(self.damaged)
+
+    def edits(self, **parts: Any) -> list[TabEdit]:
+        """The edits that store these parts. There is none for a part that is stored already."""
+        blank, blocks = Record(), []
+        for part, value in parts.items():
+            if part in self.damaged or value != self._stored.get(part, getattr(blank, part)):
+                pieces = [] if value == getattr(blank, part) else _pieces(part, Record(**{part: value}))
+                last = max(self._grid.column(_COLUMNS[part]), default=0)
+                cells = [*pieces, *[None] * (last - len(pieces))]
+                blocks += [Block(1, _COLUMNS[part], [[cell] for cell in cells])] if cells else []
+        own = [TabEdit(RECORD_TAB, blocks, hidden=True, drops_formats=True)] if blocks else []
+        return own + [migrations.emptying(grid) for part, grid in self._old_tabs.items() if part in parts]
+
+    def repairs(self) -> list[TabEdit]:
+        """The edits that clear what is damaged, so that it is told of once. They must come before any other."""
+        return self.edits(**{part: getattr(self.record, part) for part in sorted(self.damaged)})
+
+    def _read(self, part: str, cells: Mapping[int, object]) -> Any:
+        pieces = [piece for cell in cells.values() if (piece := _PIECE.fullmatch(str(cell)))]
+        if any(int(piece["version"]) > VERSION for piece in pieces):
+            message = _("{name} was saved by a newer version of mdvrp-xl. Update mdvrp-xl.", name=self._name)
+            raise InputError(message)
+        texts = {int(piece["number"]): piece["text"] for piece in pieces if piece["part"] == part}
+        return getattr(Record.model_validate_json(migrations.unpacked(texts)), part)
+
+
+def losses_of(parts: Collection[str]) -> tuple[Diagnostic, ...]:
+    """The warning that these parts of the record are lost, if there are any."""
+    titles = dict.fromkeys(_(str(field.title)) for part, field in Record.model_fields.items() if part in parts)
+    message = _(
+        "The planner's own record, on the hidden tab {tab}, is damaged or gone, so it has forgotten {things}. "
+        "No job is lost: Customers has them all.",
+        tab=RECORD_TAB,
+        things=listed(titles),
+    )
+    if "plan" in parts:
+        message += " " + _("A Status on Routes no longer counts, so type it in Customers.")
+    if "roads" in parts:
+        message += " " + _(
+            "All travel times now count as typed, even estimates. Clear those that should be found again."
+        )
+    return (Diagnostic(message),) if parts else ()
+
+
+def _pieces(part: str, record: Record) -> list[str]:
+    packed = base64.b64encode(zlib.compress(record.model_dump_json(include={part}).encode())).decode()
+    starts = range(0, len(packed), _PIECE_LENGTH)
+    return [f"{part} v{VERSION} {number}:{packed[at : at + _PIECE_LENGTH]}" for number, at in enumerate(starts)]

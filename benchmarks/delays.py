@@ -13,6 +13,7 @@ from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from mdvrp_xl.model.settings import FOR_PLAIN_DATA
 from mdvrp_xl.solver.pipeline import solve
 from mdvrp_xl.workbook.reader import read_day
 
@@ -28,7 +29,7 @@ SCALES, PADDING = (1, 0.5, 1.5), 1.1
 def our_plans(book: Path, depots: int):
     """Each with the time of its protection, as a share of the search before it."""
     for name, choices in LEVELS.items():
-        day = read_day(book, choices | {"what_ifs": False})
+        day = read_day(book, FOR_PLAIN_DATA | choices | {"what_ifs": False})
         solution = solve(day.problem, day.settings)
         protection = sum(stage.elapsed for stage in solution.stages if stage.name == "protection")
         share = protection / (sum(stage.elapsed for stage in solution.stages) - protection)

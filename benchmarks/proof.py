@@ -23,7 +23,9 @@ def main(yardstick: str, *names: str) -> None:
     for name in names or days.DAYS:
         with tempfile.TemporaryDirectory() as folder:
             book = Path(folder, "day.xlsx")
-            days.save(days.tabs(days.build(days.DAYS[name])), book)
+            tabs = days.tabs(days.build(days.DAYS[name]))
+            tabs["Settings"] += [["Delay protection", "none"], ["Appointments first", "No"]]
+            days.save(tabs, book)
             command, began = [sys.executable, "-m", "mdvrp_xl", "run", book, "--prove", "--json", "-"], time.time()
             kpis = json.loads(subprocess.run(command, capture_output=True).stdout)["kpis"]
         served, most = kpis["served"], kpis["most_servable"]

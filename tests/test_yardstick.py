@@ -19,7 +19,9 @@ def refereed(tmp_path, monkeypatch):
     def score(name, **choices):
         day, book = days.build(days.DAYS[name]), tmp_path / f"{name}.xlsx"
         if not book.exists():
-            days.save(days.tabs(day), book)
+            tabs = days.tabs(day)
+            tabs["Settings"] += [["Delay protection", "none"], ["Appointments first", "No"]]  # the referee's objective
+            days.save(tabs, book)
         result = plan_workbook(book, effort="quick", **choices)
         verdict = referee.score(day, referee.routes_from_json(day, result))
         assert (verdict.unserved, verdict.minutes) == (len(result["unserved"]), result["kpis"]["total_minutes"])

@@ -173,9 +173,8 @@ def microsoft365(folder, monkeypatch):
         monkeypatch.setattr(graph, "_SEND_MAIL", f"{server.url}/v1.0/me/sendMail")
         monkeypatch.setattr(graph, "sleep", server.waits.append)
         # MSAL looks for the sign-in only once a second.
-        monkeypatch.setattr(
-            authcode, "time", SimpleNamespace(monotonic=time.monotonic, sleep=lambda _: time.sleep(0.01))
-        )
+        clock = SimpleNamespace(monotonic=time.monotonic, sleep=lambda _: time.sleep(0.01))
+        monkeypatch.setattr(authcode, "time", clock)
         monkeypatch.setattr(webbrowser, "open", server.browse)
         monkeypatch.setattr("msal.application._preferred_browser", lambda: None)
         monkeypatch.setattr(keyring, "get_keyring", lambda: server.store)

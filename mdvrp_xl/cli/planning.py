@@ -177,7 +177,7 @@ def study(
 
     with progress_bar() as on_progress:
         saved = study_workbook(book, output, experiment or (), seeds, threads, on_progress)
-    say(f"The study is in {saved}")
+    say(f"The study is in {saved}")  # English
 
 
 def _check_json_target(target: str | None) -> None:

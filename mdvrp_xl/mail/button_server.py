@@ -7,7 +7,7 @@ from platformdirs import user_config_path
 from pydantic import BaseModel, TypeAdapter, ValidationError
 
 from mdvrp_xl.i18n import _
-from mdvrp_xl.mail.microsoft365.registration import Registration, parse_registration
+from mdvrp_xl.mail.microsoft365 import Registration, parse_registration
 from mdvrp_xl.mail.smtp import Server
 from mdvrp_xl.mail.transport import Transport
 from mdvrp_xl.model.errors import InputError

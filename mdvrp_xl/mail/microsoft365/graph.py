@@ -12,7 +12,7 @@ from urllib3.exceptions import InvalidHeader
 
 from mdvrp_xl.i18n import _
 from mdvrp_xl.mail.message import Message
-from mdvrp_xl.mail.microsoft365.registration import Registration
+from mdvrp_xl.mail.microsoft365 import Registration
 from mdvrp_xl.mail.microsoft365.sign_in import NAME, SignIn, SignInError, never_connected, trouble
 from mdvrp_xl.mail.transport import InDoubt, Transport, in_doubt
 from mdvrp_xl.model.errors import PlannerError

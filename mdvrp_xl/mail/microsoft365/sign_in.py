@@ -15,7 +15,7 @@ from platformdirs import user_state_path
 from urllib3.exceptions import ConnectTimeoutError, ProxyError
 
 from mdvrp_xl.i18n import _
-from mdvrp_xl.mail.microsoft365.registration import Registration
+from mdvrp_xl.mail.microsoft365 import Registration
 from mdvrp_xl.model.errors import PlannerError
 from mdvrp_xl.model.progress import Progress, ProgressCallback
 from mdvrp_xl.system.https import Session, causes

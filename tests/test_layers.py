@@ -16,7 +16,7 @@ MAY_IMPORT = {
     "i18n": set(),
     "model": set(),
     "solver": set(),
-    "review": set(),
+    "review": {"jobs"},
     "presentation": set(),
     "system": set(),
     "jobs": set(),

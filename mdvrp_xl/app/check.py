@@ -23,7 +23,7 @@ class Checked:
 def check_workbook(
     book: PlannerBook, overrides: Overrides = None, on_progress: ProgressCallback = no_progress
 ) -> Checked:
-    """Raises InputError with every problem at once.
+    """Reads a workbook as a plan would, and says what it holds. Raises InputError with every problem at once.
 
     The day is loaded as for a plan, so a Road source is asked for missing times, but they are not stored.
     """

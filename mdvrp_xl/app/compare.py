@@ -19,7 +19,7 @@ from mdvrp_xl.xlsx.writer import Saved, check_writable, write_tabs
 def compare_workbook(
     path: Path, output: Path | None, overrides: Overrides, on_progress: ProgressCallback = no_progress
 ) -> tuple[FigureSheet, Saved]:
-    """Adds the Comparison tab and leaves every other as it is."""
+    """Saves the comparison as the tab Comparison, and leaves every other as it is."""
     with open_to_write(path, output) as book:
         day = load_day(book, overrides, on_progress).day
         check_writable(book.original, [COMPARISON], output)
@@ -28,7 +28,7 @@ def compare_workbook(
 
 
 def compare(day: Day, on_progress: ProgressCallback = no_progress) -> FigureSheet:
-    """Fixed zones get the best method too, so that the gain over them is that of freedom alone."""
+    """Plans the day in each way. Fixed zones get the best method too, so that only freedom makes the gain."""
     zoned, free = _with_usual_depots(day.problem), replace(day.problem, assignment="free")
     problems: dict[Approach, Problem] = {"depot": replace(zoned, assignment="depot"), "paper": free, "best": free}
     if any(customer.team is not None for customer in zoned.customers):
@@ -52,7 +52,7 @@ def compare(day: Day, on_progress: ProgressCallback = no_progress) -> FigureShee
 
 
 def _with_usual_depots(problem: Problem) -> Problem:
-    """A customer with no usual depot or team belongs to the nearest depot that has a team at work."""
+    """Gives a customer with no usual depot or team to the nearest depot that has a team at work."""
     depots = sorted({team.depot for team in problem.teams if team.available}) or [0]
     nearest = problem.travel[depots, len(problem.depots) :].argmin(axis=0)
     customers = (

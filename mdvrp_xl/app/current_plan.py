@@ -30,6 +30,8 @@ from mdvrp_xl.xlsx.writer import TabEdit
 
 @dataclass(frozen=True)
 class CurrentPlan:
+    """A recorded plan, with what people have changed and reported since."""
+
     tabs: PlannedTabs
     record: PlanRecord
     inputs: Day  # with the jobs on a route that a team has been to
@@ -37,13 +39,13 @@ class CurrentPlan:
 
     @cached_property
     def jobs(self) -> list[JobRow]:
-        """One for each of the day's customers."""
+        """The job of each of the day's customers."""
         by_row = {job.row.number: job for job in self.tabs.jobs}
         return [by_row[customer.row] for customer in self.inputs.problem.customers]
 
     @cached_property
     def day(self) -> Day:
-        """With what has been reported since the plan was made, and with the last replan's progress."""
+        """The day with what has been reported since the plan was made, and with the last replan's progress."""
 
         def with_news(customer: Customer, job: JobRow) -> Customer:
             return replace(customer, status=job.reported, known_status=None) if job.reported else customer
@@ -60,19 +62,19 @@ class CurrentPlan:
         return replace(self.inputs, problem=problem, replanned_at=self.record.replanned_at)
 
     def visits(self, recorded: Sequence[RecordedVisit]) -> tuple[Visit, ...]:
-        """Less those to customers who are no longer there."""
+        """Recorded visits as the day's own, less those to customers who are no longer there."""
         present = (visit for visit in recorded if visit in self._customer_of)
         return tuple(Visit(self._customer_of[v], v.arrive, v.start, v.leave) for v in present)
 
     @cached_property
     def recorded(self) -> Plan:
-        """As the planner last wrote it."""
+        """The plan as the planner last wrote it."""
         routes = (self.record.routes.get(team.id) for team in self.inputs.problem.teams)
         return tuple(tuple(visit.customer for visit in self.visits(route.visits if route else ())) for route in routes)
 
     @cached_property
     def plan(self) -> Plan:
-        """As Routes has it. Raises InputError with every row that cannot be followed."""
+        """The plan as Routes has it. Raises InputError with every row that cannot be followed."""
         customers = {stop: index for index, job in enumerate(self.jobs) for stop in job.stops}
         gone, routes = {change.job for change in self.gone}, self.tabs.routes
         rows = [row for row in routes.rows if row in customers or row.customer not in gone]
@@ -114,7 +116,7 @@ class CurrentPlan:
         return replace(report, warnings=warnings, notes=self.record.notes)
 
     def refuse_skipping_work_done(self, now: int | None) -> None:
-        """A faulty row may be skipped only while no team can have been there: else the team would seem free."""
+        """Refuses to skip a faulty row where a team may have been, since the team would then seem free."""
         present = set(self.jobs)
         for job in self.tabs.jobs:
             begun = job.state in WORKED or (job.visit and now is not None and job.visit.start < now)

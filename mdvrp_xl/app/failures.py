@@ -16,7 +16,7 @@ _LARGEST_LOG = 1 << 20
 
 
 def computer_failure(error: BaseException) -> str:
-    """One line if the disk or the memory is full, and otherwise ''."""
+    """Says in one line that the disk or the memory is full, if that is the error's cause."""
     if isinstance(error, MemoryError):
         return _("There is not enough memory. Close other programs and try again.")
     # tempfile tries to write in each of its folders, and reports only that none would do.
@@ -35,7 +35,7 @@ def own_fault(error: BaseException) -> str:
 
 
 class ForgivingLog(TextIOBase):
-    """A full disk loses the text, but never stops the work or hides its message."""
+    """A log file whose text a full disk may lose, but that never stops the work or hides its message."""
 
     def __init__(self, path: Path) -> None:
         self.path, self.failed = path, False

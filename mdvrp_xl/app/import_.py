@@ -4,23 +4,22 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from mdvrp_xl.app.import_sources import ImportSource, find_sources
-from mdvrp_xl.app.past_reports import past_report_edits
+from mdvrp_xl.app.late_reports import past_report_edits
 from mdvrp_xl.app.planned_tabs import PlannedTabs, read_planned_tabs
 from mdvrp_xl.app.questions import asking, questions_about, settle
 from mdvrp_xl.app.team_reports import DayReports, from_own_teams
 from mdvrp_xl.geocoding.address_upkeep import addresses_after_import
 from mdvrp_xl.i18n import N_, _, listed, ngettext
 from mdvrp_xl.intake.csv_file import read_csv
+from mdvrp_xl.intake.logs import ReportLog, TicketLog
 from mdvrp_xl.intake.merge import merge
 from mdvrp_xl.intake.missing_tabs import missing_tabs
 from mdvrp_xl.intake.news import TicketNews
 from mdvrp_xl.intake.positions import Positions
 from mdvrp_xl.intake.report_files import read_reports
-from mdvrp_xl.intake.report_log import ReportLog
+from mdvrp_xl.intake.sources import ImportSource, find_sources
 from mdvrp_xl.intake.spreadsheet_solver import SolverBook, is_solver_book, read_solver_book
 from mdvrp_xl.intake.ticket_ids import make_ids, tell_apart
-from mdvrp_xl.intake.ticket_log import TicketLog
 from mdvrp_xl.intake.tickets import ticket_grid, ticket_rows
 from mdvrp_xl.model.errors import Diagnostic, InputError
 from mdvrp_xl.model.job_state import CLOSED
@@ -70,7 +69,7 @@ def prepare_import(
     encoding: str | None = None,
     skip_bad_rows: bool = False,
 ) -> PreparedImport:
-    """Writes nothing. A source is a file, a folder or a wildcard, and `output` is only kept from being one."""
+    """Works out an import, and writes nothing. A source is a file, a folder or a wildcard, but not `output`."""
     log = Log(warnings=list(book.record_tab.losses))
     files = find_sources(sources, [book.path, book.home, output or book.home], log)
     work = _Import(book, skip_bad_rows, sheet, encoding, log)
@@ -125,7 +124,7 @@ def import_file(
 
 
 def _reports_in(source: ImportSource, encoding: str | None, log: Log, is_alone: bool) -> list[TeamReport] | None:
-    """One file that cannot be opened does not hold up the others."""
+    """The teams' reports in a file, if it is of that kind. One that cannot be opened holds up no other."""
     try:
         return read_reports(source.path, encoding, log)
     except InputError as error:
@@ -141,6 +140,8 @@ def _by_tab(edits: Sequence[TabEdit]) -> tuple[TabEdit, ...]:
 
 @dataclass
 class _Import:
+    """Gathers the edits, the summary and the questions of one import, source by source."""
+
     saved: PlannerBook
     skip_bad_rows: bool
     sheet: str | None
@@ -161,12 +162,12 @@ class _Import:
 
     @property
     def book(self) -> InputBook:
-        """With the edits so far, so that no two sources take the same free row or column."""
+        """The workbook with the edits so far, so that no two sources take the same free row or column."""
         edits = _by_tab(self.edits)
         return Preview(self.saved, edits) if edits else self.saved
 
     def add(self, source: ImportSource, is_alone: bool) -> None:
-        """Among several sources, each line says which one it is about."""
+        """Merges an export or a solver's workbook. Among several sources, each line says which it is about."""
         if is_alone:
             self._add_file(source)
             return
@@ -188,7 +189,7 @@ class _Import:
         self._left_out[known:] = [(f"{name}: ", headers) for _name, headers in self._left_out[known:]]
 
     def warn_of_left_out(self, are_asked: bool) -> None:
-        """A column that has just been listed on Headers has its warning already."""
+        """Warns of the columns that are not imported, except those that have just been listed on Headers."""
         asked = {q.header for q in self.questions if are_asked and isinstance(q, HeaderQuestion)}
         remedy = _("To bring one in, add a column of that name, or map it on a tab named Headers.")
         for name, headers in self._left_out:
@@ -248,7 +249,7 @@ class _Import:
         return times.origins if times else ()
 
     def fill_formulas(self) -> tuple[str, ...]:
-        """Last of all, into the cells that no source has filled. Returns the headers of those that a plan reads."""
+        """Fills formulas down where no source has put a value. Returns the headers of those that a plan reads."""
         table = self._new_rows and self.saved.table(CUSTOMERS)
         if not table:
             return ()
@@ -332,7 +333,7 @@ class _Import:
                 self._left_out.append(("", merged.left_out))
 
     def _good(self, rows: list[Row]) -> list[Row]:
-        """The Skip bad rows setting does not hold here: a ticket that is left out would be on no list at all."""
+        """The rows with no fault. Skip bad rows does not hold here: a ticket left out would be on no list."""
         for row in rows:
             self.log.warnings += row.log.warnings
             if not self.skip_bad_rows:

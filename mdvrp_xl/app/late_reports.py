@@ -4,17 +4,21 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any, Literal, NamedTuple
 
-from mdvrp_xl.i18n import _
+from mdvrp_xl.app.team_reports import oldest_first, stop_text, with_sound_times
+from mdvrp_xl.i18n import _, ngettext
+from mdvrp_xl.intake.logs import JobOnDay, ReportLog
 from mdvrp_xl.jobs.identity import is_same_job, last_visit
 from mdvrp_xl.model.history import PastVisit
 from mdvrp_xl.model.job_state import CLOSED
+from mdvrp_xl.model.team_report import ReportedStop, TeamReport
 from mdvrp_xl.model.units import MINUTE
 from mdvrp_xl.workbook.history import NOT_VISITED, find_history
 from mdvrp_xl.workbook.history_writer import HistoryEditor, minutes_between
 from mdvrp_xl.workbook.job_rows import facts
-from mdvrp_xl.workbook.reader import read_lists
+from mdvrp_xl.workbook.reader import Log, read_lists
 from mdvrp_xl.workbook.reader.input_book import InputBook
 from mdvrp_xl.workbook.reader.words import loose
+from mdvrp_xl.workbook.report_words import labelled, one_line
 from mdvrp_xl.workbook.schema import CUSTOMERS
 from mdvrp_xl.workbook.table_editor import TableEditor
 from mdvrp_xl.xlsx.writer import TabEdit
@@ -40,9 +44,10 @@ class LateEdits(NamedTuple):
 
 
 def late_report_edits(book: InputBook, stops: Sequence[LateStop]) -> LateEdits:
-    """`book` must show any edits of Customers that are still to be written. Of two stops on a visit, the last counts.
+    """The edits that correct History by these stops.
 
-    A job that counted as done, but failed or was not visited, comes back into Customers.
+    `book` must show any edits of Customers that are still to be written. Of two stops on a visit, the last counts. A
+    job that counted as done, but failed or was not visited, comes back into Customers.
     """
     corrections, unplaced = _Corrections(book), []
     visits = corrections.history.visits_to({stop.job for stop in stops})
@@ -70,7 +75,7 @@ class _Corrections:
         return [*self._past.edits, *self._customers.edits]
 
     def add(self, visit: PastVisit, stop: LateStop, namesakes: Sequence[PastVisit]) -> str | None:
-        """`namesakes` are all visits to its ID, the oldest first."""
+        """Corrects one visit. `namesakes` are all visits to its ID, the oldest first."""
         said = {"outcome": NOT_VISITED if stop.outcome == "open" else stop.outcome, "assumed": False}
         said |= {"actual_minutes": minutes_between(stop.start, stop.end), "remark": stop.remark}
         self._past.set(visit.row, **{name: value for name, value in said.items() if value != getattr(visit, name)})
@@ -106,3 +111,55 @@ class _Corrections:
 def _job_of(visit: PastVisit) -> dict[str, Any]:
     values = {name: getattr(visit, name) or None for name in (*_KEPT, *_KEPT_TOO)}
     return values | {"service": None if visit.planned_minutes is None else visit.planned_minutes * MINUTE}
+
+
+def past_report_edits(
+    book: InputBook, reports: Sequence[TeamReport], earlier: ReportLog, log: Log
+) -> tuple[list[TabEdit], list[str]]:
+    """The edits that these reports on earlier days make, and the lines for the dispatcher."""
+    history = find_history(book)
+    log.warnings += (clash for clash in history.clashes if clash not in log.warnings)
+    ids = list(dict.fromkeys(history.column("id").values()))
+    news: dict[JobOnDay, list[ReportedStop]] = {}
+    for report, stop in oldest_first(reports):
+        found = labelled(stop.job, ids)
+        job = (report.day, report.team, ids[found[0]] if len(found) == 1 else one_line(stop.job, 80))
+        if earlier.has(job, stop):
+            continue
+        if earlier.has_later(job, stop):
+            message = _(
+                '"{report}" on {job} is older than the report in {tab}.',
+                report=stop_text(stop),
+                job=job[2],
+                tab=history.name,
+            )
+            log.warn(f"{stop.place}: {message}")
+        else:
+            news.setdefault(job, []).append(stop)
+    last = {job: with_sound_times(stops[-1], None, log) for job, stops in news.items()}
+    late = {job: LateStop(*job, stop.outcome, stop.start, stop.end, stop.remark) for job, stop in last.items()}
+    result = late_report_edits(book, list(late.values()))
+    for job, stops in news.items():
+        values = {"day": job[0], "team": job[1], "job": job[2], "report": stop_text(stops[-1])}
+        if late[job] in result.unplaced:
+            message = _(
+                '{tab} has no single visit by {team} to {job} on {day}, so "{report}" is not imported. '
+                "Check that job's Status in Customers.",
+                tab=history.name,
+                **values,
+            )
+            log.warn(f"{stops[-1].place}: {message}")
+            continue
+        for stop in stops:
+            earlier.add(job, stop)
+            if stop_text(stop) != values["report"]:
+                message = _('{job} was "{other}", and is now "{report}".', other=stop_text(stop), **values)
+                log.warn(f"{stops[-1].place}: {message}")
+    placed = len(late) - len(result.unplaced)
+    count = ngettext(
+        "{tab}: {n} stop of an earlier day reported.",
+        "{tab}: {n} stops of earlier days reported.",
+        placed,
+        tab=history.name,
+    )
+    return result.edits, [count, *result.lines]

@@ -25,7 +25,7 @@ class LocateResult:
 def locate_addresses(
     path: Path, map_file: Path | None = None, output: Path | None = None, on_progress: ProgressCallback = no_progress
 ) -> LocateResult:
-    """The map is by default the one in Road source. What is found is stored, whatever is not."""
+    """Stores the coordinates that can be found, by default on the map in Road source, whatever cannot."""
     with open_to_write(path, output) as book:
         check_writable(book.original, (), output)
         on_progress(Progress(_("Reading the workbook"), 0))

@@ -48,7 +48,7 @@ class TravelTimes:
 def find_travel_times(
     book: PlannerBook, source: Source | None = None, on_progress: ProgressCallback = no_progress
 ) -> TravelTimes:
-    """Writes nothing. The source is by default the one in Settings."""
+    """Finds the missing travel times, by default from the source in Settings. Writes nothing."""
     on_progress(Progress(_("Reading the workbook"), 0))
     lists = read_lists(book)
     if (source := source or road_source(lists, book.home.parent)) is None:
@@ -63,7 +63,7 @@ def find_travel_times(
 def store_travel_times(
     path: Path, source: Source | None = None, output: Path | None = None, on_progress: ProgressCallback = no_progress
 ) -> tuple[TravelTimes, Path | None]:
-    """Also returns where the workbook was saved, or None if there was no need."""
+    """Finds and saves them. Also returns where the workbook was saved, or None if there was no need."""
     with open_to_write(path, output) as book:
         check_writable(book.original, (), output)
         times = find_travel_times(book, source, on_progress)

@@ -48,7 +48,7 @@ class NextDay:
 
 
 def prepare_next_day(today: PlannerBook, *, only_done: bool = False) -> NextDay:
-    """Writes nothing. With `only_done`, a planned job that nobody reported on is carried over, not assumed done."""
+    """Works out tomorrow's workbook, and writes nothing. With `only_done`, no job is assumed done."""
     original, tabs = today.original, read_planned_tabs(today)
     refuse_if_superseded(today)
     _refuse_unclear_input(tabs)
@@ -78,7 +78,7 @@ def prepare_next_day(today: PlannerBook, *, only_done: bool = False) -> NextDay:
 
 
 def save_next_day(prepared: NextDay, output: Path) -> Saved:
-    """An existing file is never replaced."""
+    """Writes tomorrow's workbook, but never over an existing file."""
     if lexists(output):
         raise InputError(_("{file} already exists, and is left as it is. Choose another name.", file=output))
     book, editor, moved = prepared.book, TableEditor(prepared.table), {row: row for row in prepared.changes}
@@ -122,7 +122,7 @@ def _carried_over(job: JobRow, fate: Fate) -> dict[str, Any]:
 
 
 def _namesakes(carried: Sequence[JobRow], visits: dict[JobRow, PastVisit], end: DayEnd) -> Iterator[JobRow]:
-    """Those that tomorrow would pass for a copy of a job that is closed today. A later date tells them apart."""
+    """The jobs that tomorrow would pass for a copy of one that is closed today, and need a later date."""
     closed = defaultdict(list)
     for other, visit in visits.items():
         if end.fates[other].is_closed:
@@ -135,14 +135,14 @@ def _namesakes(carried: Sequence[JobRow], visits: dict[JobRow, PastVisit], end: 
 
 
 def _expired(tabs: PlannedTabs, end: DayEnd) -> set[int]:
-    """With no plan to vouch for it, a Plan date far ahead may be a slip, and must not empty History."""
+    """The rows of History that are too old. With no plan to vouch for it, a far Plan date may be a slip."""
     days = tabs.book.history.column("day")
     today = end.day if end.record else min(end.day, max([date.today(), *days.values()]))
     return {row for row, day in days.items() if (today - day).days >= tabs.lists.settings.history_days}
 
 
 def _teams_back(original: Snapshot, lists: Lists, tomorrow: date) -> tuple[list[TabEdit], list[str]]:
-    """Available = No holds for one day."""
+    """The edits that make teams available again, since Available = No holds for one day, and what to say."""
     editor = TableEditor(table := lists.tables[TEAMS.name])
     rows = parse_rows(table)
     off = [row for row in rows if not row.available]

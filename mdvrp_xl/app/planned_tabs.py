@@ -12,13 +12,12 @@ from mdvrp_xl.model.job_state import Status
 from mdvrp_xl.model.shifts import is_past
 from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.job_rows import JobRow, job_rows
-from mdvrp_xl.workbook.moved_rows import follow_moved_rows
 from mdvrp_xl.workbook.reader import Lists, read_lists
 from mdvrp_xl.workbook.reader.meanings import own_statuses
 from mdvrp_xl.workbook.record.plan import PlanRecord
 from mdvrp_xl.workbook.record.tab import losses_of
 from mdvrp_xl.workbook.results import ROUTES, SUMMARY
-from mdvrp_xl.workbook.routes_tab import RoutesTab, has_routes, read_routes
+from mdvrp_xl.workbook.routes_tab import RoutesTab, follow_moved_rows, has_routes, read_routes
 from mdvrp_xl.workbook.schema import CUSTOMERS
 from mdvrp_xl.workbook.table_editor import TableEditor
 
@@ -45,7 +44,7 @@ class PlannedTabs:
 
     @property
     def is_expired(self) -> bool:
-        """The plan's day is past, and Plan date does not ask for it."""
+        """Whether the plan's day is past, and Plan date does not ask for it."""
         return self.lists.settings.plan_date is None and self.is_past
 
     @property

@@ -52,6 +52,7 @@ def replan(
     *,
     force: bool = False,
 ) -> Draft:
+    """Plans the rest of the day from `now`, in seconds from midnight. With `force`, time may go back."""
     current = load_current_plan(book, overrides, on_progress, to_search=True)
     now = _on_its_day(current, now)
     doubts = _check_time(current, now, force)
@@ -97,7 +98,7 @@ def replan(
 
 
 def _on_its_day(current: CurrentPlan, now: int) -> int:
-    """The small hours may be those of the Plan date or of the night after it. The computer's clock knows best."""
+    """The time from the Plan date's midnight. For the small hours, the computer's clock knows best."""
     teams, last = current.day.problem.teams, current.record.replanned_at or 0
     end, by_clock = last_end(teams), time_into(current.record.plan_date)
     if now >= DAY or now + DAY > end + _RUNNING_LATE:
@@ -134,7 +135,7 @@ def _check_time(current: CurrentPlan, now: int, force: bool) -> list[Diagnostic]
 
 
 def _reported_statuses(current: CurrentPlan) -> dict[int, Status]:
-    """By customer, for the planned jobs."""
+    """What has been reported of the planned jobs, by customer."""
     message = N_("{job} is Started, but is on no route. Add a row for it in Routes, with the team that is on it.")
     if lost := [job for job in current.jobs if job.state == "started" and not job.stop]:
         raise InputError(job.row.diagnostic("status", _(message, job=job.id)) for job in lost)
@@ -151,7 +152,7 @@ def _reported_statuses(current: CurrentPlan) -> dict[int, Status]:
 
 
 def _resumed(day: Day, reported: Mapping[int, Status], progress: Sequence[TeamProgress], now: int) -> Day:
-    """The new plan answers every Open, which then says nothing more. What a team has worked on stays reported."""
+    """The day to go on with. The new plan answers every Open. What a team has worked on stays reported."""
     customers = tuple(
         c if reported.get(index) in WORKED else replace(c, status=None, known_status=c.status or c.known_status)
         for index, c in enumerate(day.problem.customers)
@@ -161,7 +162,7 @@ def _resumed(day: Day, reported: Mapping[int, Status], progress: Sequence[TeamPr
 
 
 def _if_nothing_changed(current: CurrentPlan, day: Day, planned: Sequence[Schedule]) -> Report | None:
-    """A search could find a plan that is a little better, and every team would be mailed again for it."""
+    """The old plan, if it still holds. A search could gain a little, and every team be mailed for it."""
     if current.inputs_changed or current.plan != current.recorded or not current.record.was_found_with(day.settings):
         return None
     report = review(day, current.plan)

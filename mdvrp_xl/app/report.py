@@ -65,7 +65,7 @@ def _listed(job: JobRow, settings: Settings) -> ListedJob:
 
 
 def _unreadable(lists: Lists) -> list[Diagnostic]:
-    """Such a cell counts as blank."""
+    """The faults of the cells on which the figures rest. Such a cell counts as blank."""
     return [
         error
         for row in lists.customer_rows
@@ -75,7 +75,7 @@ def _unreadable(lists: Lists) -> list[Diagnostic]:
 
 
 def _tab_name(parts: WorkbookPart) -> str:
-    """That of an earlier report, or else the first that none of the user's tabs has."""
+    """The tab of an earlier report, or else the first name that none of the user's tabs has."""
     earlier = (tab.title for tab in parts.tabs if tab.title.startswith(REPORT) and parts.is_ours(tab))
     names = chain([REPORT], (f"{REPORT} {number}" for number in count(2)))
     return next(chain(earlier, (name for name in names if not parts.find(name))))

@@ -22,6 +22,7 @@ from mdvrp_xl.workbook.routes_tab import has_routes
 
 
 def draft_plan(book: PlannerBook, overrides: Overrides = None, on_progress: ProgressCallback = no_progress) -> Draft:
+    """Plans the day afresh, and writes nothing."""
     on_progress(Progress(_("Reading the workbook"), 0))
     with finding_questions(book):
         tabs = read_planned_tabs(book)
@@ -35,6 +36,8 @@ def draft_plan(book: PlannerBook, overrides: Overrides = None, on_progress: Prog
 def run_workbook(
     path: Path, output: Path | None = None, overrides: Overrides = None, on_progress: ProgressCallback = no_progress
 ) -> SavedReport:
+    """Plans the day and saves the result, in the workbook or in `output`."""
+
     def make(book: PlannerBook) -> Draft:
         report, edits = draft_plan(book, overrides, on_progress)
         in_place = output is None or output.resolve() == path.resolve()

@@ -65,7 +65,7 @@ class Delivery:
 def open_mailing(
     path: Path, transport: Transport | None = None, *, again: bool = False, skip_unaddressed: bool = False
 ) -> Iterator[Mailing]:
-    """Until the block ends, nobody else changes the workbook or mails from its folder."""
+    """Prepares the mail. Until the block ends, nobody else changes the workbook or mails from its folder."""
     with open_to_write(path) as book, lock_logs(path.resolve().parent):
         mailing = prepare(book, transport, again=again, skip_unaddressed=skip_unaddressed)
         if mailing.is_migrated and not mailing.messages:
@@ -74,7 +74,7 @@ def open_mailing(
 
 
 def deliver_agreed(mailing: Mailing, on_progress: ProgressCallback = no_progress) -> Delivery | None:
-    """For a mailing from `prepare`, which takes no lock. Sends nothing, and is None, if mail has gone out since."""
+    """Delivers a mailing that was prepared with no lock. Sends nothing, and is None, if mail went out since."""
     folder = mailing.log.path.parent
     with lock_logs(folder, lambda text: on_progress(Progress(text))):
         return deliver(mailing, on_progress) if state_of_logs(folder) == mailing.logs_before else None
@@ -83,7 +83,7 @@ def deliver_agreed(mailing: Mailing, on_progress: ProgressCallback = no_progress
 def prepare(
     book: PlannerBook, transport: Transport | None = None, *, again: bool = False, skip_unaddressed: bool = False
 ) -> Mailing:
-    """Sends and writes nothing. Raises InputError if the plan must not go out."""
+    """Works out who needs which message, and sends nothing. Raises InputError if the plan must not go out."""
     home = book.home.resolve()
     saved = load_current_plan(book, to_send=True)
     report = _fit_to_send(saved)
@@ -111,7 +111,7 @@ def prepare(
 
 
 def deliver(mailing: Mailing, on_progress: ProgressCallback = no_progress) -> Delivery:
-    """A message that fails does not stop the others."""
+    """Sends the messages, and lists each as it goes. One that fails does not stop the others."""
     if mailing.messages:
         mailing.log.save()  # Shows that the list can be written before anything goes out.
     delivered, failed, as_drafts = 0, defaultdict(list), isinstance(mailing.transport, Drafts)

@@ -10,7 +10,7 @@ from openpyxl.utils.cell import coordinate_to_tuple
 
 from mdvrp_xl.app.planned_tabs import PlannedTabs
 from mdvrp_xl.i18n import _, listed, ngettext
-from mdvrp_xl.intake.report_log import ReportLog
+from mdvrp_xl.intake.logs import ReportLog
 from mdvrp_xl.mail.message import parse_addresses
 from mdvrp_xl.model.team_report import ReportedStop, TeamReport
 from mdvrp_xl.model.units import DAY, HOUR, clock
@@ -29,7 +29,7 @@ _FIELDS = ("status", "actual_start", "actual_end", "team_remark")
 
 
 def from_own_teams(reports: Sequence[TeamReport], tabs: PlannedTabs, log: Log) -> Iterator[TeamReport]:
-    """Those whose team is known and which no other team sent, each with its team's ID."""
+    """The reports whose team is known and which no other team sent, each with its team's ID."""
     table, addresses = tabs.lists.tables.get(TEAMS.name), dict[str, set[str]]()
     for row in (row for row in (parse_rows(table) if table else ()) if "id" in row.values):
         addresses[row.id] = set()
@@ -60,13 +60,13 @@ def from_own_teams(reports: Sequence[TeamReport], tabs: PlannedTabs, log: Log) -
 
 
 def oldest_first(reports: Sequence[TeamReport]) -> list[tuple[TeamReport, ReportedStop]]:
-    """Those of unknown age come last, in the order given."""
+    """The reports' stops by their age. Those of unknown age come last, in the order given."""
     stops = [(report, stop) for report in reports for stop in report.stops]
     return sorted(stops, key=lambda pair: pair[1].written.timestamp() if pair[1].written else float("inf"))
 
 
 def with_sound_times(stop: ReportedStop, depart: int | None, log: Log) -> ReportedStop:
-    """Times count from a little before the departure, so that a night's work may pass midnight."""
+    """The stop without times that cannot be right. They count from before the departure, for nights."""
     given = [time for time in (stop.start, stop.end) if time is not None]
     if not given:
         return stop
@@ -178,13 +178,13 @@ class DayReports:
         return new != now
 
     def _is_settled(self, team: str, stop: ReportedStop, namesakes: Sequence[JobRow]) -> bool:
-        """A job may have left the team's route just because of this report."""
+        """Whether a report is known already: its job may have left the team's route just because of it."""
         if stop.outcome == "done":
             return all(job.status == "done" and not job.stop for job in namesakes)
         return self._earlier.has((self._record.plan_date, team, namesakes[0].id), stop)
 
     def _is_only_namesake(self, job: JobRow, namesakes: Sequence[JobRow]) -> bool:
-        """The log goes by IDs, so it cannot speak for the second job of an ID until that has an outcome."""
+        """Whether the log, which goes by IDs, can speak for this job and not another of its ID."""
         return bool(self._outcome(job)) or sum(bool(other.stop) for other in namesakes) == 1
 
     def _own_job(self, team: str, stop: ReportedStop, namesakes: Sequence[JobRow]) -> JobRow | None:

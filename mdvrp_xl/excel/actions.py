@@ -162,7 +162,7 @@ def _show(book: LiveWorkbook, draft: Draft) -> None:
 
 @contextmanager
 def _faults_on_checks(book: LiveWorkbook, then: str | None = None) -> Iterator[None]:
-    """With `then`, the button to click once they are put right, the plan is marked as out of date."""
+    """Lists bad input on Checks. With `then`, the button to click next, it marks the plan out of date."""
     try:
         yield
     except (Refusal, SupersededError):
@@ -182,7 +182,7 @@ def _faults_on_checks(book: LiveWorkbook, then: str | None = None) -> Iterator[N
 
 
 def _refuse_if_map_is_out_of_reach(book: LiveWorkbook, error: InputError) -> None:
-    """With no folder to count from, a map's bare name leads beside the temporary copy, where there is none."""
+    """Explains a map that was looked for beside the temporary copy, for want of the workbook's folder."""
     if isinstance(error, NoMapError) and error.map_file.is_relative_to(book.copy.parent):
         raise Refusal(
             _(

@@ -10,7 +10,7 @@ from time import monotonic
 
 from openpyxl import Workbook
 
-from mdvrp_xl.app.spare import notice_of
+from mdvrp_xl.app.spare import notice_of, save_spare
 from mdvrp_xl.excel import dialogs
 from mdvrp_xl.excel.all_or_nothing import UndoError, all_or_nothing, tidy_up
 from mdvrp_xl.excel.cell_editor import add_drop_downs, apply_edits
@@ -18,7 +18,6 @@ from mdvrp_xl.excel.dialogs import answers
 from mdvrp_xl.excel.native import NativeBook, scratch_folder
 from mdvrp_xl.excel.refill import Refill
 from mdvrp_xl.excel.saved_copy import is_protected
-from mdvrp_xl.excel.spare_workbook import save_spare
 from mdvrp_xl.excel.stale_marker import mark_outdated
 from mdvrp_xl.excel.stopping import StopOffer
 from mdvrp_xl.i18n import _, listed
@@ -161,7 +160,7 @@ class LiveWorkbook:
 
     def _deliver_beside(self, tabs: Workbook, edits: Sequence[TabEdit], is_mixed: bool) -> None:
         """Saves the results as a spare workbook and opens it, with no need for an answer from Excel."""
-        saved = save_spare(self.copy, tabs, edits, self.known_path and self.known_path.parent)
+        saved = save_spare(self.opened.original, tabs, edits, self.known_path and self.known_path.parent)
         print(f"The results are in {saved.path}")  # English
         if SUMMARY in tabs.sheetnames:
             mark_outdated(self._live, self.opened.parts, notice_of(saved.path.name))

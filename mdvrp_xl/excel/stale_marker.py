@@ -14,7 +14,7 @@ _GREY = (166, 166, 166)
 
 
 def mark_outdated(live: NativeBook, before: WorkbookPart, notice: str) -> None:
-    """`notice` takes the place of Summary's verdict. A mark that Excel refuses does not keep the others off."""
+    """Puts `notice` in place of Summary's verdict. A mark that Excel refuses does not keep the others off."""
     for title in RESULT_NAMES:
         tab = before.find(title)
         if title == CHECKS or tab is None or not before.is_ours(tab):

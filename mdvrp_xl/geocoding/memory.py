@@ -31,7 +31,7 @@ class PostalAddress(NamedTuple):
 
     @property
     def keys(self) -> tuple[str, ...]:
-        """Case, accents and spacing do not matter, except that 1 12 is not 11 2."""
+        """The parts to compare. Case, accents and spacing do not matter, except that 1 12 is not 11 2."""
         return tuple(re.sub(r"(?<!\d) | (?!\d)", "", " ".join(words(part))) for part in self)
 
     @property
@@ -40,7 +40,7 @@ class PostalAddress(NamedTuple):
 
 
 def contradict(one: str, other: str) -> bool:
-    """For two checksums. A part that only one of them has is no contradiction."""
+    """Whether two checksums are of different addresses. A part that only one has is no contradiction."""
     return any(a and b and a != b for a, b in zip(one.split("|"), other.split("|"), strict=False))
 
 
@@ -59,7 +59,7 @@ class CorrectedAddresses:
             del self.entries[next(iter(self.entries))]
 
     def use(self, address: PostalAddress) -> LatLon | None:
-        """The town or the postcode may be left out, if the other agrees."""
+        """The corrected position of an address. The town or the postcode may be left out, if the other agrees."""
         street, town, postcode = keys = address.keys
         alike = (
             other

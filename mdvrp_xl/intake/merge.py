@@ -5,8 +5,7 @@ from datetime import date
 from typing import Any
 
 from mdvrp_xl.i18n import _
-from mdvrp_xl.intake.closed_jobs import ClosedJobs
-from mdvrp_xl.intake.news import TicketNews
+from mdvrp_xl.intake.news import ClosedJobs, TicketNews
 from mdvrp_xl.intake.positions import WHERE_FIELDS, Positions
 from mdvrp_xl.jobs.identity import is_later_job, is_same_job
 from mdvrp_xl.model.job_state import CLOSED
@@ -42,7 +41,7 @@ def merge(
     positions: Positions | None = None,
     news: TicketNews | None = None,
 ) -> Merge:
-    """A value that comes in replaces the one in the list. A blank leaves it, so that what was typed by hand stays.
+    """Merges rows into a list. A value replaces the list's, and a blank leaves what was typed by hand.
 
     A job that is closed, in the list or in `history`, is not opened again.
     """
@@ -152,7 +151,7 @@ def _write_own(result: Merge, row: int, new: Row, columns: Mapping[int, tuple[in
 def _counterparts(
     incoming: Sequence[Row], present: Sequence[Row], in_history: set[int], today: date, log: Log
 ) -> dict[int, Row]:
-    """By the incoming row. Where rows share an ID, the most alike go together."""
+    """The list's row for each incoming one. Where rows share an ID, the most alike go together."""
     index, exact = Labels(row.id for row in present), {row.id for row in incoming}
     pairs = []
     for new in incoming:
@@ -183,7 +182,7 @@ def _is_plainly_open(row: Row) -> bool:
 
 
 def _changes(new: Row, old: Row | None, theirs: Mapping[str, Value], ours: Mapping[str, Value]) -> dict[str, Any]:
-    """Apart from where the job is. `theirs` and `ours` are the two rows' cells as they stand."""
+    """The fields that change, apart from where the job is. `theirs` and `ours` are the rows' cells."""
     changes: dict[str, Any] = {}
     for name in (*new.values, *new.own_words):
         if name in WHERE_FIELDS or (name in new.derived and name not in new.own_words) or (old and name == "id"):
@@ -206,7 +205,7 @@ def _has_one_window(row: Row) -> bool:
 
 
 def _replaces_appointment(new: Row, old: Row, theirs: Mapping[str, Value]) -> bool:
-    """Then a bound that the ticket leaves open must go: half of each window is a time that nobody agreed to."""
+    """Whether the ticket has a whole new appointment. Half of each is a time that nobody agreed to."""
     given = {name: new.get(name) for name in BOUNDS if name in new.values and name not in new.derived}
     is_moved = old.visit_date is not None and new.visit_date not in (None, old.visit_date)
     if "windows" in new.values and "windows" not in new.derived:

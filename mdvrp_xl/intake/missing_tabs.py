@@ -12,7 +12,7 @@ _MOMENT_WIDTH, _HELP_WIDTH = 17, 95
 
 
 def missing_tabs(book: Book) -> list[TabEdit]:
-    """None if it has Customers: a new Settings tab would change the rules of an older workbook."""
+    """The edits that add them. A workbook with Customers gets none: new Settings would change its rules."""
     if not _is_missing(book, CUSTOMERS):
         return []
     missing = [tab for tab in (CUSTOMERS, DEPOTS, TEAMS, SETTINGS) if _is_missing(book, tab)]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from mdvrp_xl.i18n import _, listed
-from mdvrp_xl.intake.ticket_log import TicketLog, exported
+from mdvrp_xl.intake.logs import TicketLog, exported
 from mdvrp_xl.model.job_state import CLOSED
 from mdvrp_xl.workbook.reader import Row, Table
 from mdvrp_xl.workbook.reader.lists import ADDRESS_FIELDS

@@ -25,7 +25,7 @@ _LONGEST_TEXT = 500_000
 
 
 def read_reports(path: Path, encoding: str | None, log: Log) -> list[TeamReport] | None:
-    """None for a file of another kind. Raises InputError if it cannot be opened."""
+    """The reports in a file, or None for a file of another kind. Raises InputError if it cannot be opened."""
     suffix, warnings = path.suffix.lower(), len(log.warnings)
     reports: list[TeamReport] | None = None
     if suffix in (".eml", ".msg"):
@@ -78,7 +78,7 @@ def _in_mail(mail: SavedMail, source: str, log: Log) -> list[TeamReport]:
 
 
 def _saved_at(path: Path) -> datetime | None:
-    """By the sheet's own account: the file's time is only that of its download. Some programs leave it as it was."""
+    """When a sheet says that it was saved, if it was. The file's time is only that of its download."""
     with suppress(BadZipFile, KeyError, ValueError, etree.LxmlError), ZipFile(path) as archive:
         with archive.open("docProps/core.xml") as part:
             core = etree.fromstring(part.read(limits.MB), etree.XMLParser(resolve_entities=False))

@@ -20,7 +20,7 @@ def digest(value: object, length: int) -> str:
 
 
 def without_repeats(rows: Sequence[Row], log: Log) -> list[Row]:
-    """With no ID, any cell that differs makes another ticket. With one, only a cell that is read counts."""
+    """Leaves out the rows that repeat another. With no ID every cell counts, and else those that are read."""
     kept: dict[str, Row] = {}
     repeats = []
     records = dict(rows[0].table.records) if rows else {}
@@ -36,7 +36,7 @@ def without_repeats(rows: Sequence[Row], log: Log) -> list[Row]:
 
 
 def make_ids(rows: Sequence[Row], present: Sequence[Row]) -> None:
-    """From who, where and since when. Tickets that share those are numbered, each like the row that it is most like."""
+    """Makes IDs from who, where and since when. Tickets that share those are numbered, like their rows."""
     groups: dict[str, list[Row]] = defaultdict(list)
     known: dict[str, list[Row]] = defaultdict(list)
     for row in rows:
@@ -64,7 +64,7 @@ def _agreement(new: Row, old: Row) -> int:
 def tell_apart(
     rows: Sequence[Row], present: Sequence[Row], history: History, labels: Callable[[], Collection[str]], log: Log
 ) -> None:
-    """Lists and matrices take ab for AB and 007 for 7. So a ticket whose ID is that close to another's gets an ending.
+    """Gives an ending to an ID that lists and matrices would take for another's, as ab for AB or 007 for 7.
 
     `labels` gives those of Travel times: numbers that both stand there are told apart already.
     """
@@ -105,5 +105,5 @@ def _with_ending(id_: str) -> str:
 
 
 def _case_counts(*ids: str) -> bool:
-    """Nobody types 5x01AbCd by hand: such codes come from systems in which each letter's case is part of the ID."""
+    """Whether an ID looks like 5x01AbCd, and so comes from a system in which each letter's case counts."""
     return any(re.search("[a-z].*[A-Z]", id_) for id_ in ids)

@@ -44,7 +44,7 @@ def _has_ids(grid: Grid, own: Dialect) -> bool:
 
 
 def ticket_rows(source: Path, grid: Grid, own: Dialect, log: Log) -> list[Row]:
-    """Rows that repeat another are left out. If the export has no ID column, the rows have no ID yet."""
+    """An export's rows, less repeats. If it has no ID column, the rows have no ID yet."""
     if not grid.row_numbers:
         raise InputError(_("{name} is empty. Export the tickets again.", name=source.name))
     lacks_ids = _needs_ids(grid, own)
@@ -58,7 +58,7 @@ def ticket_rows(source: Path, grid: Grid, own: Dialect, log: Log) -> list[Row]:
 
 
 def _needs_ids(grid: Grid, own: Dialect) -> bool:
-    """Not while a column may be the ID under a header that we do not know: the office is asked about that one."""
+    """Whether IDs must be made. Not while an unknown column may hold them: the office is asked about it."""
     if (header_row := find_header_row(grid, CUSTOMERS, own)) is None:
         return False
     headers = grid.texts_in(header_row)

@@ -43,6 +43,8 @@ class RouteRow(NamedTuple):
 
 @dataclass(eq=False)
 class Job:
+    """One job. Its state is never stored, but follows from these, whichever of them changed last."""
+
     facts: JobFacts
     today: date
     in_customers: Status | None = None  # its Status there
@@ -163,7 +165,7 @@ def give_visits(jobs: Sequence[Job], routes: Mapping[str, Sequence[RecordedVisit
 
 
 def _give_stop(namesakes: list[Job], stop: RouteRow, was_planned: bool) -> None:
-    """A stop whose row was deleted does not pass to an older, closed row of its ID."""
+    """Gives a stop to the likeliest job of its ID. If its row was deleted, an older, closed one is none."""
 
     def unlikeliness(job: Job) -> tuple[bool, ...]:
         is_elsewhere = loose(job.team) != loose(stop.team)

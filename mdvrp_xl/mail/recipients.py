@@ -25,7 +25,7 @@ from mdvrp_xl.xlsx.writer import as_file
 
 @dataclass(frozen=True)
 class Recipients:
-    """Each method gives messages whose `to` holds only those who still need them, and may thus be empty."""
+    """Makes the messages. The `to` of each holds only those who still need it, and may thus be empty."""
 
     report: Report
     log: SentLog
@@ -48,7 +48,7 @@ class Recipients:
                 yield Message(team, to, day, topic, revision, body)
 
     def for_managers(self, addresses: Addresses, shown: Report, workbook: Callable[[], bytes]) -> Message:
-        """`shown` is what they may see of the report."""
+        """The managers' message. `shown` is what they may see of the report."""
         report = self.report
         to, revision = self._due(None, addresses, summary_digest(report))
         body = summary_body(shown, revision.number)

@@ -29,7 +29,7 @@ def mailed_route(report: Report, schedule: Schedule) -> MailedRoute:
 
 
 def route_digest(report: Report, schedule: Schedule) -> str:
-    """Changes with anything that the team is told, to the minute, except its finished jobs and the marks of risk."""
+    """A digest of all that a team is told, to the minute, except its finished jobs and the marks of risk."""
     team, break_ = report.day.problem.teams[schedule.team], schedule.break_
     ends = [report.day.problem.depots[node] for node in (team.start_node, team.end_node)]
     facts = (

@@ -26,6 +26,8 @@ class _SentDays(BaseModel):
 
 
 class SentLog:
+    """One day's part of a workbook's list, which saves the whole."""
+
     def __init__(self, folder: Path, name: str, day: date) -> None:
         """`name` is the workbook's, without its ending."""
         self.name, self.path = name, folder / f"{name}{_ENDING}"
@@ -53,13 +55,13 @@ class SentLog:
         return [address for address in message.to if address.lower() in map(str.lower, doubted)]
 
     def note_attempt(self, message: Message) -> None:
-        """In the file only, where it stays if the run is cut short before `note`."""
+        """Lists a message as in doubt, in the file only, where it stays if the run is cut short before `note`."""
         earlier = self.entry(message.team)
         self.note(message, (), False, message.to)
         self._put(message.team, earlier)
 
     def note(self, message: Message, reached: Sequence[str], as_draft: bool, in_doubt: Sequence[str] = ()) -> None:
-        """Saves at once, so that a run that is cut short repeats at most one message."""
+        """Lists a message and saves at once, so that a run that is cut short repeats at most one."""
         entry, (number, digest, stops, before) = self.entry(message.team), message.revision
         if reached or in_doubt:
             if entry is None or entry.digest != digest:
@@ -96,7 +98,7 @@ def lock_logs(folder: Path, on_wait: OnWait | None = None) -> AbstractContextMan
 
 
 def state_of_logs(folder: Path) -> dict[str, tuple[int, bytes]]:
-    """Differs once any mail has gone out, even the same mail again."""
+    """A value that differs once any mail has gone out from the folder, even the same mail again."""
     state = {}
     for path in folder.glob(f"*{_ENDING}"):
         with suppress(OSError):
@@ -105,7 +107,7 @@ def state_of_logs(folder: Path) -> dict[str, tuple[int, bytes]]:
 
 
 def logs_about(folder: Path, day: date, teams: Mapping[str, Sequence[str]]) -> Iterator[SentLog]:
-    """Those by which the day's mail went to these teams at these addresses, and to no other team."""
+    """The lists by which the day's mail went to these teams at these addresses, and to no other team."""
     for path in sorted(folder.glob(f"*{_ENDING}")):
         with suppress(InputError, OSError):  # Another workbook's trouble.
             log = SentLog(folder, path.name.removesuffix(_ENDING), day)

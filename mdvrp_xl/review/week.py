@@ -7,6 +7,7 @@ from datetime import date, timedelta
 from math import expm1, log, sqrt
 from statistics import fmean, median, stdev
 
+from mdvrp_xl.jobs.identity import is_visited_again
 from mdvrp_xl.model.history import PastVisit
 from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.model.week import AgeBand, DayFlow, Failures, ListedJob, Punctuality, Spread, Timing, Week
@@ -30,13 +31,7 @@ class _JobLife:
 
     def goes_on_as(self, reported: date | None) -> bool:
         """Whether a later row with its ID is this job. An office may give the ID to a new one."""
-        if self.row is not None:
-            return False
-        if reported and reported == self.reported:
-            return True
-        last = self.visits[-1]
-        is_newer = reported is not None and reported >= last.day + timedelta(self.reported is None)
-        return not is_newer and (last.assumed or last.outcome == "failed")
+        return self.row is None and is_visited_again(self.visits[-1], self.reported, reported)
 
     @property
     def closing_visit(self) -> PastVisit | None:

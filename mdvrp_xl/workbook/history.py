@@ -82,7 +82,7 @@ _GIVEN_NAME = re.compile(r"(?P<new>visit )?history(?P<spare> \(planner( \d+)?\))
 
 @dataclass(frozen=True)
 class History:
-    """Cells are parsed only when they are asked for: most commands want a few rows out of many thousands."""
+    """The visits on the tab. Cells are parsed only on demand: most commands want a few rows of thousands."""
 
     grid: Grid | None = None  # None while the workbook has no such tab
     header_row: int = 1
@@ -101,7 +101,7 @@ class History:
 
     @cached_property
     def rows(self) -> list[int]:
-        """Those with anything in a column of ours."""
+        """The rows with anything in a column of ours."""
         if self.grid is None:
             return []
         cells = self.grid.cells
@@ -110,7 +110,7 @@ class History:
 
     @cached_property
     def table(self) -> Table:
-        """For editing. Its records have their numbers only."""
+        """The tab as a table to edit. Its records have their numbers only."""
         assert self.grid is not None
         totals = {row for row, _column in self.grid.sums}.difference(self._ids[0]) if self.grid.sums else set()
         records = tuple(RawRow(row, {}) for row in self.rows if row not in totals)
@@ -118,7 +118,7 @@ class History:
         return Table(HISTORY, self.grid, self.header_row, self.columns, headers, records, None, frozenset(totals))
 
     def column(self, name: str, rows: Sequence[int] | None = None) -> dict[int, Any]:
-        """By row. Blank and unreadable cells are absent."""
+        """A column's values by row. Blank and unreadable cells are absent."""
         if (grid := self.grid) is None or name not in self.columns:
             return {}
         column, context = HISTORY.column(name), CellContext(day_first=self.day_first, epoch=grid.epoch)
@@ -136,7 +136,7 @@ class History:
         return {row: value for row, value in zip(cells.rows.tolist(), values, strict=True) if value is not None}
 
     def visits(self, rows: Sequence[int] | None = None, fields: Iterable[str] = _ALL_FIELDS) -> list[PastVisit]:
-        """The oldest first. A row with no date, ID or outcome is no visit."""
+        """The visits, the oldest first. A row with no date, ID or outcome is none."""
         values: dict[int, dict[str, Any]] = defaultdict(dict)
         for name in fields:
             for row, value in self.column(name, rows).items():
@@ -145,7 +145,7 @@ class History:
         return sorted(visits, key=lambda visit: (visit.day, visit.visit_number, visit.row))
 
     def visits_to(self, ids: Iterable[str]) -> dict[str, list[PastVisit]]:
-        """For those of the IDs that have any."""
+        """The visits to each of these IDs that has any."""
         rows, labels = self._ids
         wanted = {job: {rows[at] for at in labels.matches(job)} for job in ids}
         visits = self.visits(sorted(set().union(*wanted.values()))) if any(wanted.values()) else []
@@ -165,14 +165,14 @@ class History:
 
     @cached_property
     def outcomes(self) -> dict[tuple[date, str], list[str]]:
-        """By day and ID, which the planner's own corrections never change."""
+        """The outcomes by day and ID, which the planner's own corrections never change."""
         found = defaultdict(list)
         for visit in self.visits(fields=_REQUIRED):
             found[visit.day, visit.id].append(visit.outcome)
         return {visit: sorted(map(str, outcomes)) for visit, outcomes in found.items()}
 
     def faults(self) -> list[Diagnostic]:
-        """About the tabs that clash, and the rows that cannot be read. All of them stay."""
+        """Warnings on the tabs that clash, and on the rows that cannot be read. All of them stay."""
         found = list(self.clashes)
         for column in (column for column in HISTORY.columns if column.required):
             if self.grid and (rows := sorted(set(self.rows).difference(self.column(column.field)))):
@@ -189,7 +189,7 @@ class History:
 
 
 def find_history(book: Book, day_first: bool | None = None) -> History:
-    """Ours is known by its headers, since the office may have a history of its own under any of our names."""
+    """Finds our tab by its headers, since the office may have a history of its own under any of our names."""
     tabs: list[History] = []
     for name in sorted((name for name in book.names if "history" in key(name)), key=_precedence):
         try:
@@ -205,24 +205,24 @@ def find_history(book: Book, day_first: bool | None = None) -> History:
 
 
 def _precedence(name: str) -> tuple[bool, bool, bool]:
-    """Today's name, the old one, then any other. A spare name shows that the plain one is the office's."""
+    """Ranks today's name, the old one, then any other. A spare name shows that the plain is the office's."""
     given = _GIVEN_NAME.fullmatch(name)
     return not given, not (given and given["new"]), "planner" not in name
 
 
 def _lacks(tab: History, other: History) -> int:
-    """How many of the other's visits. Those before its own first day have expired, and do not count."""
+    """How many of the other's visits a tab lacks. Those before its own first day have expired."""
     first = min((day for day, _id in tab.outcomes), default=date.min)
     return sum(day >= first for day, _id in other.outcomes.keys() - tab.outcomes.keys())
 
 
 def _is_copy(tab: History, ours: History) -> bool:
-    """It says just the same, or it has fallen behind and has nothing to add."""
+    """Whether a tab says just the same as ours, or has fallen behind and has nothing to add."""
     return tab.outcomes == ours.outcomes or _lacks(ours, tab) == 0 < _lacks(tab, ours)
 
 
 def _likelier(first: History, second: History) -> History:
-    """They come in the order of their names. Only `_is_copy` is certain: any other choice gets a warning."""
+    """The one of two tabs that is ours. Only `_is_copy` is certain: any other choice gets a warning."""
     if first.outcomes.keys() == second.outcomes.keys() or _is_copy(second, first):
         return first
     if _is_copy(first, second):
@@ -253,7 +253,7 @@ def _read(book: Book, name: str, day_first: bool | None) -> History | None:
 
 
 def _is_mirror(grid: Grid, header_row: int, column: int) -> bool:
-    """Formulas give the column's header, or all that is below it. The planner writes neither that way."""
+    """Whether formulas give the column's header, or all below it. The planner writes neither that way."""
     computed = [area for area in grid.text_formulas if area.left <= column <= area.right]
     if not computed:
         return False

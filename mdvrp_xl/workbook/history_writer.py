@@ -41,7 +41,7 @@ class HistoryEditor:
         return self._editor.edits if self._is_used else []
 
     def set(self, row: int, **values: Any) -> None:
-        """A value that is blank leaves the cell as it is."""
+        """Sets cells of a row. A value that is blank leaves its cell as it is."""
         for name, value in values.items():
             if value not in (None, "", frozenset()):
                 self._editor.set(row, name, value)
@@ -56,7 +56,7 @@ class HistoryEditor:
 
 
 def minutes_between(start: int | None, end: int | None) -> float | None:
-    """An end before the start is a slip, unless the work plausibly ran past midnight."""
+    """A visit's length. An end before the start is a slip, unless the work plausibly ran past midnight."""
     if start is None or end is None or (end < start and (end - start) % DAY > DAY / 4):
         return None
     return round((end - start) % DAY / MINUTE, 1)
@@ -101,7 +101,7 @@ def _free_title(book: WorkbookPart, warnings: list[Diagnostic]) -> str:
 
 
 def _with_new_name(original: Snapshot, old: str, warnings: list[Diagnostic]) -> tuple[Snapshot, str]:
-    """The old name is read as well as the new, so protection is no reason to stop the day."""
+    """Renames the tab. The old name is read as well, so protection is no reason to stop the day."""
     book = WorkbookPart(original.content, original.path.name)
     if book.structure_locked:
         message = _("The workbook is protected, so this tab is not renamed {tab}.", tab=HISTORY.name)
@@ -119,7 +119,7 @@ def _with_new_name(original: Snapshot, old: str, warnings: list[Diagnostic]) -> 
 
 
 def _with_tab(original: Snapshot, warnings: list[Diagnostic]) -> tuple[Snapshot, History]:
-    """It gets no mark of a result tab, since those may be replaced."""
+    """Adds the empty tab. It gets no mark of a result tab, since those may be replaced."""
     book = WorkbookPart(original.content, original.path.name)
     if book.structure_locked:
         remedy = _("Switch off Review > Protect Workbook for one run.")

@@ -34,7 +34,7 @@ def stop_key(day: date, team: str, number: int, job: str) -> str:
 
 
 def read_form(book: Book, source: str, written: datetime | None, log: Log) -> list[TeamReport] | None:
-    """None if the workbook is no team's sheet."""
+    """The report on a team's sheet, or None if the workbook is no such sheet."""
     # A renamed tab is looked for only in a workbook as small as ours, so that an export is not read twice over.
     names = [name for name in book.names if len(book.names) <= 3 or name == MY_REPORT]
     forms = [(grid, keys) for grid in map(book.grid, names) if (keys := _keys(grid))]

@@ -52,7 +52,7 @@ def leading_outcome(text: str) -> tuple[VisitResult | None, str]:
 
 
 def reported_time(value: Value) -> int:
-    """Also 930 and 9.30, which are quick on a phone. Raises CellProblem."""
+    """A time as a team types it, also 930 and 9.30, which are quick on a phone. Raises CellProblem."""
     if isinstance(value, float) and value.is_integer() and value >= 100:
         value = f"{value:.0f}"
     if isinstance(value, str):
@@ -61,7 +61,7 @@ def reported_time(value: Value) -> int:
 
 
 def one_line(text: str, longest: int = LONGEST_REMARK) -> str:
-    """Without the control characters that could steer a terminal or turn the text round."""
+    """A text to quote, without the control characters that could steer a terminal or turn it round."""
 
     def kept(character: str) -> str:
         kind = unicodedata.category(character)

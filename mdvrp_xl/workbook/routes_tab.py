@@ -1,11 +1,15 @@
 """The Routes tab as it stands now, which may be as the dispatcher has edited it."""
 
 import math
+from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cache
+from itertools import groupby
 from typing import Any, cast
+
+from openpyxl.utils.cell import coordinate_to_tuple
 
 from mdvrp_xl.i18n import N_, _, listed, translations
 from mdvrp_xl.jobs.job import RouteRow
@@ -16,7 +20,7 @@ from mdvrp_xl.model.problem import Problem
 from mdvrp_xl.workbook.reader.headers import HEADER_ROWS
 from mdvrp_xl.workbook.reader.meanings import word_key
 from mdvrp_xl.workbook.reader.values import CellProblem, parse_choice, parse_id, parse_number
-from mdvrp_xl.workbook.reader.words import Labels, key
+from mdvrp_xl.workbook.reader.words import Labels, key, loose
 from mdvrp_xl.workbook.record.plan import PlanRecord
 from mdvrp_xl.workbook.results import ROUTES, ROUTES_KEY
 from mdvrp_xl.workbook.schema import CUSTOMERS
@@ -36,14 +40,14 @@ class RoutesTab:
 
     @property
     def edited(self) -> bool:
-        """Sorting or filtering the table is no edit, nor is a change outside Team, Stop and Customer."""
+        """Whether Team, Stop or Customer was changed. Sorting or filtering the table is no edit."""
         routes = defaultdict(list)
         for row in self.rows:
             routes[row.team].append(row.customer)
         return bool(self.faults) or routes != {team: list(jobs) for team, jobs in self.recorded.items() if jobs}
 
     def plan(self, problem: Problem, customers: Mapping[RouteRow, int]) -> Plan:
-        """Raises InputError with every row that cannot be understood."""
+        """The plan that the rows give. Raises InputError with every row that cannot be understood."""
         teams = Labels(team.id for team in problem.teams)
         routes: list[list[int]] = [[] for _team in problem.teams]
         faults, cells = self.faults.copy(), dict[int, list[str]]()
@@ -76,7 +80,7 @@ class RoutesTab:
 
 
 def read_routes(book: Book, record: PlanRecord, own: Mapping[str, Status] | None = None) -> RoutesTab:
-    """Stop gives the order. A row with no Stop comes last, and a row with no Customer is no stop.
+    """Reads the stops, in the order of Stop. A row with no Stop comes last, and one with no Customer is none.
 
     `own` has the office's words for a Status.
     """
@@ -111,7 +115,7 @@ def has_routes(book: Book) -> bool:
 
 @cache
 def _spellings(*words: str) -> frozenset[str]:
-    """Of every language, because Language may have changed since the tab was written."""
+    """The words in every language, because Language may have changed since the tab was written."""
     return frozenset(key(text) for word in words for text in (word, *translations(word)))
 
 
@@ -160,3 +164,69 @@ def _with_status(
     except CellProblem as problem:
         tab.unclear_statuses.append(Diagnostic(str(problem), ROUTES, row.status_cell))
         return row
+
+
+_FEW = 3  # This many rows out of place, or a third of all rows, were moved by hand. More were sorted.
+
+
+def follow_moved_rows(tab: RoutesTab) -> tuple[RoutesTab, list[Diagnostic]]:
+    """Orders each team's stops by their rows, unless a Stop was typed. A warning says where they yield."""
+    made = {loose(c): (loose(team), stop) for team, jobs in tab.recorded.items() for stop, c in enumerate(jobs, 1)}
+    on_sheet = sorted(tab.rows, key=lambda row: coordinate_to_tuple(row.team_cell))
+    was = {row: made.get(loose(row.customer), ("", math.inf)) for row in on_sheet}
+    typed = {row for row in on_sheet if row.stop not in (was[row][1], math.inf)}
+    untouched = [row for row in on_sheet if was[row] == (loose(row.team), row.stop)]
+    displaced = {team: _out_of_order([row.stop for row in rows]) for team, rows in _by_team(untouched).items()}
+    blocks = sum(1 for _ in groupby(untouched, lambda row: loose(row.team)))
+    if blocks > len(displaced) or sum(displaced.values()) > max(_FEW, len(on_sheet) // 3):
+        message = _(
+            "The rows are sorted, or stand among another team's, so Team and Stop decide and the order of the "
+            "rows does not."
+        )
+        return tab, [Diagnostic(message, ROUTES)]
+
+    rows, overruled, at_home = [], [], {row for row in on_sheet if was[row][0] == loose(row.team)}
+    for team, by_stop in _by_team(tab.rows).items():
+        if typed.isdisjoint(by_stop):
+            rows += _by_position(by_stop, on_sheet, at_home)
+        else:
+            rows += by_stop
+            overruled += [by_stop[0].team] * bool(displaced.get(team))
+    message = _(
+        "Rows of {teams} were moved and Stop numbers typed as well. The numbers decide.", teams=listed(overruled)
+    )
+    return replace(tab, rows=rows), [Diagnostic(message, ROUTES)] * bool(overruled)
+
+
+def _by_team(rows: Iterable[RouteRow]) -> dict[str, list[RouteRow]]:
+    teams = defaultdict(list)
+    for row in rows:
+        teams[loose(row.team)].append(row)
+    return teams
+
+
+def _out_of_order(stops: Sequence[float]) -> int:
+    """The fewest that must have been moved: all but the longest rising run."""
+    rising: list[float] = []
+    for stop in stops:
+        at = bisect_left(rising, stop)
+        rising[at : at + 1] = [stop]
+    return len(stops) - len(rising)
+
+
+def _by_position(by_stop: list[RouteRow], on_sheet: list[RouteRow], at_home: set[RouteRow]) -> list[RouteRow]:
+    """One team's rows. A row that lies away from the others goes where its Stop puts it."""
+    own = set(by_stop)
+    places = [at for at, row in enumerate(on_sheet) if row in own and row in at_home]
+    if not places:
+        return [row for row in on_sheet if row in own]
+    top, bottom = places[0], places[-1] + 1
+    while top and on_sheet[top - 1] in own:
+        top -= 1
+    while bottom < len(on_sheet) and on_sheet[bottom] in own:
+        bottom += 1
+    rows = [row for row in on_sheet[top:bottom] if row in own]
+    for at, row in enumerate(by_stop):
+        if row not in rows:
+            rows.insert(at, row)
+    return rows

@@ -67,7 +67,7 @@ class Book:
 
 @lru_cache(maxsize=1)
 def _shared_texts(xml: bytes) -> tuple[str, ...]:
-    """A command opens its workbook several times, and Excel keeps all of History's texts in this one part."""
+    """Parses the texts once, though Language is read before the workbook is. They hold all of History's."""
     if len(xml) <= limits.MAX_SMALL_PART:
         return shared_texts(xml)
     texts: list[str] = []

@@ -74,7 +74,7 @@ def travel_rules(day: Day) -> Any:
 
 
 def _plain(value: Any) -> Any:
-    """Numbers lose their last digits, which differ between the programs that save a workbook."""
+    """A value for JSON. Numbers lose their last digits, which differ between the programs that save them."""
     if isinstance(value, dict):
         return {key: _plain(entry) for key, entry in value.items()}
     if isinstance(value, frozenset | tuple | list):

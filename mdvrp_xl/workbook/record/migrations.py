@@ -102,7 +102,7 @@ def with_breaks_as_planned(day: Day, plan: PlanRecord) -> Day:
 
 
 def _plan(book: Book) -> dict[str, Any]:
-    """It was in hidden cells of Summary, where rows and columns may have been inserted since."""
+    """Reads the plan from hidden cells of Summary, where rows and columns may have been inserted since."""
     grid = book.grid(SUMMARY) if SUMMARY in book.names else Grid.of_text(SUMMARY, [])
     texts = [text for row in grid.row_numbers for text in grid.texts_in(row).values()]
     if not (pieces := {int(found[1]): found[2] for found in map(_PLAN_PIECE.fullmatch, texts) if found}):
@@ -120,13 +120,13 @@ def _plan(book: Book) -> dict[str, Any]:
 
 
 def _spare(verdict: str) -> dict[str, str]:
-    """Only a sentence in place of Summary's verdict named the spare. It was in the workbook's language."""
+    """Finds the spare in the sentence, in any language, that took the place of Summary's verdict."""
     found = re.search(r"(?:The plan is in|Le plan est dans|الخطة الجديدة في)\W+(.* \(plan( \d+)?\)\.xls\w?)", verdict)
     return {"spare": found[1]} if found else {}
 
 
 def _give_keys(plan: dict[str, Any]) -> KnownJobs:
-    """Of the jobs outside the plan, only the closed ones with a planned job's ID were counted, in format 2."""
+    """Gives keys to the planned jobs, and to the closed ones of their IDs, which format 2 counted."""
     keys, jobs = count(1), []
     for visit in (visit for route in plan["routes"].values() for visit in route["visits"]):
         visit["key"] = next(keys)
@@ -138,7 +138,7 @@ def _give_keys(plan: dict[str, Any]) -> KnownJobs:
 
 
 def _plan_of_format_1(plan: dict[str, Any]) -> dict[str, Any]:
-    """It knows stages, notes and the replan's time by English titles."""
+    """Brings a plan to format 2. Format 1 knew stages, notes and the replan's time by English titles."""
     for route in plan["routes"].values():
         _route_of_format_1(route, plan["statuses"])
     reported = {v["customer"] for route in plan["routes"].values() for v in route["visits"] if v["state"] == "failed"}
@@ -197,7 +197,7 @@ def _reports(grid: Grid) -> tuple[ImportedReport, ...]:
 
 
 def _roads(grid: Grid) -> Roads:
-    """A numbered row for each place, with two letters to a stamp."""
+    """Reads a numbered row for each place, with two letters to a stamp."""
     rows: dict[Any, Any] = {row.get(1): row for row in map(grid.row, grid.row_numbers) if row.get(1) != "Number"}
     digits = bytes.maketrans(string.ascii_letters.encode(), bytes(range(len(string.ascii_letters))))
     places, letters, length = [], "", 4 * len(rows)

@@ -84,7 +84,7 @@ class SentDay(BaseModel):
 
 
 class Record(BaseModel, frozen=True):
-    """Each field is a part, with a column of the tab in this order. Its title tells the user what was lost."""
+    """All that the planner remembers. Each part has a column, in this order, and a title to say what was lost."""
 
     plan: PlanRecord | None = Field(default=None, title=N_("the plan"))
     jobs: KnownJobs = Field(default=KnownJobs(), title=N_("the plan"))

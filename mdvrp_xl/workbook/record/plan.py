@@ -48,7 +48,7 @@ class RecordedRoute(BaseModel):
 
 
 class PlanRecord(BaseModel):
-    """Nothing here goes by its row, because rows may be sorted, added or removed afterwards."""
+    """A plan as it was written. Nothing goes by its row, since rows may be sorted, added or removed later."""
 
     fingerprint: str
     plan_date: date
@@ -78,7 +78,7 @@ class PlanRecord(BaseModel):
         return self._among(_SEARCH_SETTINGS)
 
     def was_found_with(self, settings: Settings) -> bool:
-        """A choice that the run made over the head of the Settings tab is no change of that tab."""
+        """Whether the search had these settings, apart from those that the run chose over the tab's head."""
         now = settings.model_dump(mode="json", include=_SEARCH_SETTINGS.difference(self.flags))
         then = Settings().model_dump(mode="json") | self.settings  # An older record lacks the newer settings.
         return all(then[name] == value for name, value in now.items())
@@ -144,7 +144,7 @@ def _drives(report: Report) -> tuple[RecordedDrive, ...]:
 
 
 def _node_keys(day: Day) -> list[str]:
-    """A key changes with all that changes the node's drives."""
+    """A text for each node, which changes with all that changes its drives."""
     rules = ascii(travel_rules(day))
     depots = [f"depot {depot.id} {signature(rules, '', depot.position)}" for depot in day.problem.depots]  # English
     return depots + [f"job {job.id} {signature(rules, '', job.position)}" for job in day.problem.customers]  # English

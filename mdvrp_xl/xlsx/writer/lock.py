@@ -35,7 +35,7 @@ def locked(path: Path, output: Path | None = None) -> Iterator[Snapshot]:
 
 @contextmanager
 def lock_for(file: Path, on_wait: OnWait | None = None, *, name: str = "", to_write: bool = True) -> Iterator[None]:
-    """The lock is the system's, on a file beside `file`: it holds across users, and ends with a killed process."""
+    """Holds the system's lock on a file beside `file`. It holds across users, and ends with a killed process."""
     path, name, on_wait = _lock_path(file), name or file.name, on_wait or _log.warning
     lock = FileLock(path, mode=0o666)
     deadline, told = time.monotonic() + _LONGEST_WAIT, False
@@ -77,5 +77,5 @@ def _is_busy(lock: FileLock, to_write: bool) -> bool:
 
 
 def _lock_path(file: Path) -> Path:
-    """Short, however long the name is, and the same in any case, as names are on Windows and macOS."""
+    """The lock's file: short, however long the name is, and the same in any case, as on Windows and macOS."""
     return file.parent / f".mdvrp-xl-{zlib.crc32(os.fsencode(file.name.casefold())):08x}.lock"

@@ -18,7 +18,7 @@ class ImportSource(NamedTuple):
 
 
 def find_sources(asked: Iterable[Path], own: Sequence[Path], log: Log) -> list[ImportSource]:
-    """Each file once, in the order asked. `own` are the workbook and the output, which are never a source."""
+    """The files to import, each once and in the order asked. `own` are the workbook and the output."""
 
     def is_own(path: Path) -> bool:
         return path.exists() and any(other.exists() and path.samefile(other) for other in own)
@@ -40,7 +40,7 @@ def find_sources(asked: Iterable[Path], own: Sequence[Path], log: Log) -> list[I
 
 
 def _expanded(path: Path, log: Log) -> list[Path] | None:
-    """None for a plain file name. Windows shells leave wildcards to the program."""
+    """The files of a folder or a wildcard, which Windows shells leave to us. None for a plain name."""
     if path.is_dir():
         found = list(path.iterdir())
     elif not path.exists() and set(str(path)) & set("*?"):

@@ -1,16 +1,19 @@
-"""Remembers which rows came from which export, and where the export put them."""
+"""Remembers earlier imports: which export each ticket came from, and which reports have been applied."""
 
+import hashlib
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from datetime import date, timedelta
 from pathlib import Path
 
 from mdvrp_xl.intake.ticket_ids import digest
 from mdvrp_xl.model.job_state import CLOSED
+from mdvrp_xl.model.team_report import ReportedStop
 from mdvrp_xl.workbook.reader import Row
 from mdvrp_xl.workbook.reader.lists import ADDRESS_FIELDS
 from mdvrp_xl.workbook.reader.words import key, loose
-from mdvrp_xl.workbook.record.parts import Exported
+from mdvrp_xl.workbook.record.parts import Exported, ImportedReport
 from mdvrp_xl.workbook.record.tab import RecordTab
 from mdvrp_xl.xlsx.writer import TabEdit
 
@@ -38,7 +41,7 @@ class TicketLog:
         return self._entries.get(_key(id_))
 
     def add(self, source: Path, rows: Sequence[Row], present: Iterable[Row]) -> None:
-        """A file follows an earlier export if it has half of its open tickets, or its name and one of its tickets."""
+        """Notes an export. It follows one of which it has half the open tickets, or the name and a ticket."""
         name = digest(key(_DATE_OR_COPY.sub("", source.stem)), _LENGTH)
         self._present = {_key(row.id): row for row in sorted(present, key=_is_open)}
         tickets = {_key(row.id): row for row in sorted(rows, key=_is_open) if "id" in row.values}
@@ -84,3 +87,36 @@ def _key(id_: str) -> str:
 
 def _is_open(row: Row) -> bool:
     return row.status not in CLOSED
+
+
+_KEPT_FOR = timedelta(days=7)  # before the latest day in it
+
+JobOnDay = tuple[date, str, str]  # with the IDs of the team and the job
+
+
+class ReportLog:
+    """The reports of earlier imports, and those of this one as they are added."""
+
+    def __init__(self, record_tab: RecordTab) -> None:
+        self._record_tab, self._entries = record_tab, list(record_tab.record.reports)
+
+    def has(self, job: JobOnDay, stop: ReportedStop) -> bool:
+        return _entry(job, stop)[:3] in (entry[:3] for entry in self._entries)
+
+    def has_later(self, job: JobOnDay, stop: ReportedStop) -> bool:
+        own = _entry(job, stop)
+        return any(e.job == own.job and e.written and own.written and e.written > own.written for e in self._entries)
+
+    def add(self, job: JobOnDay, stop: ReportedStop) -> None:
+        self._entries.append(_entry(job, stop))
+
+    @property
+    def edits(self) -> list[TabEdit]:
+        latest = max((entry.day for entry in self._entries), default=date.min)
+        return self._record_tab.edits(reports=tuple(e for e in self._entries if latest - e.day <= _KEPT_FOR))
+
+
+def _entry(job: JobOnDay, stop: ReportedStop) -> ImportedReport:
+    said = (stop.outcome, stop.start, stop.end, stop.remark, stop.written and stop.written.timestamp())
+    one, other = (hashlib.sha256(ascii(part).encode()).hexdigest()[:12] for part in (job, said))
+    return ImportedReport(job[0], one, other, stop.written)

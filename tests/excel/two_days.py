@@ -11,6 +11,7 @@ from openpyxl import load_workbook
 from typer.testing import CliRunner
 
 import mdvrp_xl
+import tests.conftest  # noqa: F401  (for its quicker reading of workbooks)
 from mdvrp_xl.cli import app
 from mdvrp_xl.xlsx.writer import TabEdit, snapshot, write_tabs
 from tests.excel.computers import imitate
@@ -60,7 +61,7 @@ class Twins:
 def first_day(computer, folder):
     tabs = yardstick.tabs(yardstick.build(yardstick.DAYS["large-150"]))
     tabs["Settings"] += [["Plan date", MONDAY], ["Seed", 7], ["Sender", "office@example.com"]]
-    tabs["Settings"].append(["Road source", "estimate"])
+    tabs["Settings"] += [["Road source", "estimate"], ["Effort", "quick"]]
     yardstick.save(tabs, folder / "plain.xlsx")
     for side in ("buttons", "commands"):
         (folder / side).mkdir()

@@ -12,8 +12,7 @@ from mdvrp_xl.model.day import BadRow
 from mdvrp_xl.model.errors import Diagnostic, InputError
 from mdvrp_xl.model.progress import ProgressCallback
 from mdvrp_xl.model.units import NO_ROAD_MINUTES
-from mdvrp_xl.travel_times import cache
-from mdvrp_xl.travel_times.big_day import is_big, shrink
+from mdvrp_xl.travel_times.big_day import DECIMALS, TIMES, is_big, recall, remember, shrink
 from mdvrp_xl.travel_times.coverage import Coverage, Place
 from mdvrp_xl.travel_times.matrix_view import MatrixView
 from mdvrp_xl.travel_times.provenance import ESTIMATED, FETCHED
@@ -107,7 +106,7 @@ def _find(
         _refuse(coverage, faults, required)
         return None
     if source.kind != "estimate":
-        minutes, km = cache.recall(source, points, wanted & for_a_plan)  # Clearing a cell asks the source anew.
+        minutes, km = recall(source, points, wanted & for_a_plan)  # Clearing a cell asks the source anew.
         wanted &= np.isnan(minutes)
     engine = source.start(on_progress) if wanted.any() else None
     is_estimate, warnings = wanted.any() and engine is None, tuple[Diagnostic, ...]()
@@ -126,13 +125,13 @@ def _find(
         wanted = _without(wanted, faults)
         for values, asked in zip((minutes, km), ask_engine(engine, points, wanted, on_progress), strict=True):
             np.copyto(values, asked, where=wanted)
-        if outside and not cache.remember(source, points, (minutes, km)):
+        if outside and not remember(source, points, (minutes, km)):
             warnings += (_not_kept(),)
     # A distance to go with a typed time is left blank, rather than be called no road.
     wanted_km &= np.isfinite(km) | wanted_minutes
     minutes[~wanted_minutes] = km[~wanted_km] = np.nan
     for values in (minutes, km) if outside else ():
-        values.round(cache.DECIMALS, out=values)
+        values.round(DECIMALS, out=values)
     warnings += tuple(_lookalikes(coverage, wanted_minutes))
     return Found((minutes, km), ESTIMATED if is_estimate else FETCHED, warnings, outside)
 
@@ -141,7 +140,7 @@ def _not_kept() -> Diagnostic:
     message = _(
         "The travel times could not be kept in {folder}, so they will be found again each time. "
         "Make room on that disk, or check that you may write there.",
-        folder=cache.TIMES.folder,
+        folder=TIMES.folder,
     )
     return Diagnostic(message)
 

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from openpyxl.utils.cell import coordinate_to_tuple
 
-from mdvrp_xl.model.errors import Diagnostic, InputError
+from mdvrp_xl.model.errors import Diagnostic, InputError, PlaceNames
 from mdvrp_xl.model.inputs import CustomerInput, PlaceInput, SettingsInput, TeamInput
 from mdvrp_xl.model.settings import FOR_PLAIN_DATA
 from mdvrp_xl.model.units import DAY
@@ -46,7 +46,6 @@ _MATRICES = {"travel_minutes": TRAVEL_TIMES, "distances_km": DISTANCES}
 _ARGUMENTS = {tab.name: name for name, (tab, _) in LISTS.items()} | {SETTINGS.name: "settings"}
 _ARGUMENTS |= {tab.name: name for name, tab in _MATRICES.items()}
 _FIRST = 2  # the row of the first item, and the column of a matrix's first label
-_REFERENCE = re.compile(rf"({'|'.join(_ARGUMENTS)})!([A-Z]+\d+)|(?<=also in )([A-Z]+\d+)|\b[Rr]ow (\d+)")
 
 _Held = str | float | bool | timedelta | None
 
@@ -55,7 +54,7 @@ def key_of(header: str) -> str:
     return "_".join(re.findall("[a-z0-9]+", header.lower()))
 
 
-class MemoryBook(InputBook):
+class MemoryBook(InputBook, PlaceNames):
     def __init__(self, arguments: Mapping[str, Any]) -> None:
         """Raises InputError for what no tab could hold."""
         self.name, self._grids = "plan_day", {}
@@ -72,25 +71,17 @@ class MemoryBook(InputBook):
             raise InputError(map(Diagnostic, self._faults))
         self.names = list(self._grids)
 
-    def restated(self, finding: Diagnostic) -> Diagnostic:
-        """With the argument, the item and the key in place of each cell."""
+    def row(self, tab: str, row: int) -> str:
+        return f"{_ARGUMENTS.get(tab, tab)}[{row - _FIRST}]"
 
-        def reference(found: re.Match[str]) -> str:
-            tab, cell, own_cell, row = found.groups()
-            if finding.message[: found.start()].count('"') % 2 or (tab or finding.tab) not in self._keys:
-                return found[0]  # Quoted text is the caller's own.
-            return self._place(tab or finding.tab, cell or own_cell or f"A{row}", item_only=bool(row))
-
-        message = _REFERENCE.sub(reference, finding.message)
-        return Diagnostic(f"{self._place(finding.tab, finding.cell)}: {message}" if finding.tab else message)
-
-    def _place(self, tab: str, cell: str, item_only: bool = False) -> str:
+    def cell(self, tab: str, cell: str, *, with_tab: bool = True) -> str:
+        """The argument, the item and the key that the cell stands for."""
         name, keys = _ARGUMENTS.get(tab, tab), dict(enumerate(self._keys.get(tab, ())))
         row, column = coordinate_to_tuple(cell) if cell else (0, 0)
         item = row - _FIRST
         path: list[int | str | None]
         if name in LISTS:
-            path = [item, None if item_only else keys.get(column - 1)] if 0 <= item < self._length(tab) else []
+            path = [item, keys.get(column - 1)] if 0 <= item < self._length(tab) else []
         else:
             path = [keys.get(item), keys.get(column - _FIRST) if name in _MATRICES else None]
         return name + "".join(f"[{step!r}]" for step in path if step is not None)

@@ -14,6 +14,7 @@ from mdvrp_xl.workbook.history_writer import HistoryEditor
 from mdvrp_xl.workbook.job_rows import facts
 from mdvrp_xl.workbook.reader import Log, Row, Table, parse_rows
 from mdvrp_xl.workbook.reader.meanings import source_columns, word_key
+from mdvrp_xl.workbook.reader.rows import repeated_id
 from mdvrp_xl.workbook.reader.table import BOUNDS, IGNORE
 from mdvrp_xl.workbook.reader.words import Labels, key
 from mdvrp_xl.workbook.table_editor import TableEditor, Verbatim
@@ -159,8 +160,7 @@ def _counterparts(
         found = [present[at] for at in index.matches(new.id)]
         found = [old for old in found if old.id == new.id or old.id not in exact]
         if len(rivals := [old for old in found if _is_plainly_open(old)]) > 1:
-            message = _('The ID "{id}" is also in row {row}. Give each row its own.', id=new.id, row=rivals[0].number)
-            log.errors.append(rivals[1].diagnostic("id", message))
+            log.errors.append(repeated_id(rivals[1], rivals[0]))
         for old in found:
             is_closed, was_closed = new.status in CLOSED, old.status in CLOSED
             is_same = is_same_job(facts(new), facts(old))

@@ -2,11 +2,26 @@
 
 import errno
 from collections.abc import Iterable
+from contextvars import ContextVar
 from dataclasses import dataclass
 
-from mdvrp_xl.i18n import language
+from mdvrp_xl.i18n import _, language
 
 NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)  # what a full disk answers
+
+
+class PlaceNames:
+    """Words for a place in the input. A caller whose input is no workbook sets its own in `PLACE_NAMES`."""
+
+    def cell(self, tab: str, cell: str, *, with_tab: bool = True) -> str:
+        return "!".join(filter(None, (tab if with_tab else "", cell)))
+
+    def row(self, tab: str, row: int) -> str:
+        return _("row {row}", row=row)
+
+
+_IN_A_WORKBOOK = PlaceNames()
+PLACE_NAMES = ContextVar("PLACE_NAMES", default=_IN_A_WORKBOOK)
 
 
 @dataclass(frozen=True)
@@ -19,7 +34,7 @@ class Diagnostic:
     options: tuple[str, ...] = ()  # the command's options that would settle it; only the command line names them
 
     def __str__(self) -> str:
-        place = "!".join(part for part in (self.tab, self.cell) if part)
+        place = PLACE_NAMES.get().cell(self.tab, self.cell)
         return f"{place}: {self.message}" if place else self.message
 
 

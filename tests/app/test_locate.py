@@ -21,12 +21,12 @@ from mdvrp_xl.model.errors import InputError
 from mdvrp_xl.model.problem import Customer
 from mdvrp_xl.presentation.stops import map_link, whole_address
 from mdvrp_xl.review.report import review
+from mdvrp_xl.travel_times.preview import Preview
 from mdvrp_xl.travel_times.sources.source import Source
 from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.record.fingerprint import fingerprint
 from mdvrp_xl.workbook.record.migrations import as_fingerprinted
 from mdvrp_xl.workbook.record.plan import PlanRecord
-from mdvrp_xl.workbook.record.tab import RECORD_TAB
 from tests.books import square, write_book
 
 MAP = {
@@ -119,7 +119,8 @@ def test_a_plan_stores_positions_and_matches_the_saved_workbook(tmp_path):
     plan(path)
     current = load_current_plan(PlannerBook(path))
     assert not current.inputs_changed
-    assert not {edit.tab for edit in current.edits} & {"Customers", "Depots", RECORD_TAB}
+    assert not {edit.tab for edit in current.edits} & {"Customers", "Depots"}
+    assert Preview(current.tabs.book, current.edits).record.addresses == current.tabs.book.record.addresses
     past = rows(tomorrow(path), "Visit history")["B"]
     assert (past["Assumed"], past["Town"], past["Located"]) == ("Yes", "Upton", "street")
 

@@ -181,7 +181,16 @@ def test_another_workbooks_list_is_left_alone_unless_it_is_surely_the_one(path):
     type_in(twin, "Teams", C4="south@example.com")
     assert due(replanned(twin, "south.xlsx", plan)) == afresh
     shutil.copyfile(path.with_name("day.sent.json"), path.with_name("twin.sent.json"))
-    assert due(replanned(path, "noon.xlsx", plan)) == afresh
+    assert due(replanned(shutil.copyfile(path, path.with_name("third.xlsx")), "noon.xlsx", plan)) == afresh
+
+
+def test_a_replan_knows_in_another_folder_what_was_mailed(path):
+    drafts(path)
+    (folder := path.with_name("elsewhere")).mkdir()
+    moved = shutil.copyfile(replanned(path, "noon.xlsx", ((0, 1), (2, 3), (), ())), folder / "copy.xlsx")
+    assert due(moved) == {"T2": 1, "T3": 1, "Managers": 1}
+    drafts(moved)
+    assert due(moved) == {}
 
 
 def test_a_team_that_was_deleted_is_told_at_its_old_address(path):

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from mdvrp_xl.i18n import _, listed, ngettext
 from mdvrp_xl.model.arrays import Floats, Mask
 from mdvrp_xl.model.day import BadRow, Day
-from mdvrp_xl.model.errors import Diagnostic
+from mdvrp_xl.model.errors import PLACE_NAMES, Diagnostic
 from mdvrp_xl.model.problem import LAST_JOB, Problem
 from mdvrp_xl.model.units import DAY, MINUTE, NO_ROAD, NO_ROAD_MINUTES
 from mdvrp_xl.workbook.reader.gaps import cell_faults, needed_drives, place_faults, place_numbers, speed_warnings
@@ -91,11 +91,10 @@ def _shared_ids(sites: Sequence[Site], places: NDArray[np.intp]) -> dict[int, Di
     for node, site in enumerate(sites):
         if not site.has_place and (other := first.setdefault(int(places[node]), site)) is not site:
             message = _(
-                'The travel times cannot tell "{id}" from "{other}" in {tab}!{cell}. Change one ID, or fill in Place.',
+                'The travel times cannot tell "{id}" from "{other}" in {cell}. Change one ID, or fill in Place.',
                 id=site.id,
                 other=other.id,
-                tab=other.tab,
-                cell=other.cell,
+                cell=PLACE_NAMES.get().cell(other.tab, other.cell),
             )
             faults[node] = Diagnostic(message, site.tab, site.cell)
     return faults

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from mdvrp_xl.i18n import _, listed, ngettext
 from mdvrp_xl.model.arrays import Mask, straight_km
-from mdvrp_xl.model.errors import Diagnostic
+from mdvrp_xl.model.errors import PLACE_NAMES, Diagnostic
 from mdvrp_xl.workbook.reader.lists import Lists, Site
 from mdvrp_xl.workbook.reader.matrix import Matrix
 from mdvrp_xl.workbook.reader.words import SAME, Labels, key, likeness
@@ -85,9 +85,8 @@ def _label_fault(matrix: Matrix, site: Site) -> Diagnostic | None:
         cells = [address(int(matrix.rows[index, 0]), matrix.label_columns[0]) for index in down]
     else:
         cells = [address(matrix.header_row, int(matrix.columns[0, index])) for index in across]
-    return Diagnostic(
-        _('"{label}" is also in {cell}. Keep one.', label=site.label, cell=cells[0]), matrix.tab, cells[1]
-    )
+    there = PLACE_NAMES.get().cell(matrix.tab, cells[0], with_tab=False)
+    return Diagnostic(_('"{label}" is also in {cell}. Keep one.', label=site.label, cell=there), matrix.tab, cells[1])
 
 
 def misspelt(matrix: Matrix, sites: Sequence[Site], nodes: Sequence[int]) -> dict[int, Diagnostic]:

@@ -5,6 +5,7 @@ from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 
 from mdvrp_xl.i18n import N_, _
+from mdvrp_xl.model.errors import PLACE_NAMES, Diagnostic
 from mdvrp_xl.model.units import DAY, clock
 from mdvrp_xl.workbook.reader.appointments import DatedTime, Window, parse_dated_time, parse_window, window_between
 from mdvrp_xl.workbook.reader.map_links import find_link
@@ -72,11 +73,13 @@ def refuse_repeated_ids(rows: list[Row]) -> None:
     first: dict[str, Row] = {}
     for row in rows:
         if "id" in row.values and (earlier := first.setdefault(row.id.casefold(), row)) is not row:
-            row.error(
-                "id",
-                _('The ID "{id}" is also in row {row}. Give each row its own.', id=row.id, row=earlier.number),
-            )
+            row.log.errors.append(repeated_id(row, earlier))
             row.unreadable["id"] = []
+
+
+def repeated_id(row: Row, earlier: Row) -> Diagnostic:
+    there = PLACE_NAMES.get().row(earlier.table.name, earlier.number)
+    return row.diagnostic("id", _('The ID "{id}" is also in {row}. Give each row its own.', id=row.id, row=there))
 
 
 def _context(table: Table, column: Column, plan_date: date | None) -> CellContext:

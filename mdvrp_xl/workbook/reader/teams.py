@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 
 from mdvrp_xl.i18n import _, listed
+from mdvrp_xl.model.errors import PLACE_NAMES
 from mdvrp_xl.model.problem import LAST_JOB, BreakRule, Team
 from mdvrp_xl.model.shifts import Interval, fits_shift, shift_between, team_break
 from mdvrp_xl.model.units import DAY, MINUTE, clock
@@ -190,4 +191,4 @@ class TeamEnds:
 
     def _cell(self, at: int) -> str:
         row = self._rows[at]
-        return f"{row.table.name}!{row.table.cell(row.number, 'id')}"
+        return PLACE_NAMES.get().cell(row.table.name, row.table.cell(row.number, "id"))

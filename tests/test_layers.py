@@ -45,8 +45,8 @@ MAY_IMPORT = {
         "jobs",
     },
     "excel": {"app", "presentation", "workbook", "mail", "solver", "sample", "xlsx", "output"},
-    "cli": {"app", "presentation", "travel_times", "mail", "excel"},
-    "api": {"app", "presentation"},
+    "cli": {"app", "workbook", "presentation", "travel_times", "mail", "excel"},
+    "api": {"app", "workbook", "presentation"},
     "__init__": {"api"},
     "__main__": {"cli"},
 }

@@ -30,7 +30,7 @@ from mdvrp_xl.model.progress import Progress
 from mdvrp_xl.model.units import clock
 from mdvrp_xl.output import render_diagnostics
 from mdvrp_xl.presentation.notes import work_text
-from mdvrp_xl.system.map_file import NoMapError
+from mdvrp_xl.system.map_file import MissingMapError
 from mdvrp_xl.workbook.results import CHECKS, RESULT_TABS, SUMMARY
 
 _DATE_IN_A_NAME = re.compile(r"\d{4}-\d\d-\d\d")
@@ -183,7 +183,7 @@ def _faults_on_checks(book: LiveWorkbook, then: str | None = None) -> Iterator[N
 
 def _refuse_if_map_is_out_of_reach(book: LiveWorkbook, error: InputError) -> None:
     """Explains a map that was looked for beside the temporary copy, for want of the workbook's folder."""
-    if isinstance(error, NoMapError) and error.map_file.is_relative_to(book.copy.parent):
+    if isinstance(error, MissingMapError) and error.map_file.is_relative_to(book.copy.parent):
         raise Refusal(
             _(
                 "The map should lie beside the workbook, but Excel does not tell its folder, as happens on OneDrive "

@@ -11,7 +11,7 @@ from mdvrp_xl.model.problem import LatLon
 from mdvrp_xl.workbook.reader import Row
 from mdvrp_xl.workbook.reader.input_book import InputBook
 from mdvrp_xl.workbook.reader.words import words
-from mdvrp_xl.workbook.record.parts import Addresses
+from mdvrp_xl.workbook.record.parts import KnownAddresses
 from mdvrp_xl.xlsx.writer import TabEdit
 
 MOST_CORRECTIONS = 2000
@@ -91,5 +91,5 @@ class AddressMemory:
     def edits(self, book: InputBook) -> list[TabEdit]:
         """The edits that store it in the workbook's record."""
         corrections = tuple(self.corrections.entries.values())
-        kept = Addresses(rows=tuple(self.rows), corrections=corrections, learns=self.learns)
+        kept = KnownAddresses(rows=tuple(self.rows), corrections=corrections, learns=self.learns)
         return book.record_tab.edits(addresses=kept)

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 _LONGEST_PATH = 32_768
 
 
-class NoMapError(InputError):
+class MissingMapError(InputError):
     def __init__(self, map_file: Path) -> None:
         super().__init__(_("There is no map file {file}. Check the name and the folder.", file=map_file))
         self.map_file = map_file
@@ -22,7 +22,7 @@ class NoMapError(InputError):
 
 def refuse_if_no_map(map_file: Path) -> None:
     if not map_file.is_file():
-        raise NoMapError(map_file)
+        raise MissingMapError(map_file)
     with map_file.open("rb") as file:
         if b"OSMHeader" not in file.read(32):
             raise InputError(

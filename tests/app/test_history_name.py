@@ -23,6 +23,7 @@ from mdvrp_xl.presentation.week import caution
 from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.history import find_history
 from mdvrp_xl.workbook.reader.input_book import open_book
+from mdvrp_xl.workbook.record.tab import RECORD_TAB
 from tests.ooxml import assert_valid, parts, resaved
 from tests.outside import ROOT
 from tests.released.sheets import cells, editing
@@ -60,7 +61,9 @@ def test_next_day_renames_it_once_and_says_so(tmp_path, name):
     assert (ours(today), ours(tomorrow)) == (("History", 7), ("Visit history", 11))
     assert "Visit history" in said
     before, after = load_workbook(today), load_workbook(tomorrow)
-    assert after.sheetnames == [title.replace("History", "Visit history") for title in before.sheetnames]
+    assert [title for title in after.sheetnames if title != RECORD_TAB] == [
+        title.replace("History", "Visit history") for title in before.sheetnames
+    ]
     assert b"History" not in parts(tomorrow)["xl/workbook.xml"]
     later, said = next_day(tomorrow)
     assert (ours(later), history_tabs(later)) == (("Visit history", 11), ["Visit history"])

@@ -14,7 +14,7 @@ from mdvrp_xl.app.run import work_at_risk
 from mdvrp_xl.model.day import KnownRow
 from mdvrp_xl.model.errors import InputError
 from mdvrp_xl.workbook.door import PlannerBook
-from mdvrp_xl.workbook.record.parts import Addresses, Exported, ImportedReport, KnownPlace, Record, Roads
+from mdvrp_xl.workbook.record.parts import Exported, ImportedReport, KnownAddresses, KnownPlace, Record, Roads
 from mdvrp_xl.workbook.record.tab import RECORD_TAB
 from mdvrp_xl.xlsx.writer import write_tabs
 from tests.books import small_day, write_book
@@ -23,7 +23,7 @@ from tests.planned import save_plan, type_in
 
 ROUTES = {"T1": ["C1", "C2", "C3"], "T2": ["C4"]}
 PARTS = {
-    "addresses": Addresses(
+    "addresses": KnownAddresses(
         rows=(KnownRow("Customers: C1", "a||", (36.5, 7.25), "filled"),),
         corrections=((("1 High St", "Upton", ""), (36.5, 7.25)),),
         learns=True,

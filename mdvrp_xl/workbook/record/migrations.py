@@ -21,7 +21,7 @@ from mdvrp_xl.jobs.identity import KnownJob, KnownJobs, Standing
 from mdvrp_xl.model.day import Day, KnownRow, Origin
 from mdvrp_xl.model.shifts import break_of
 from mdvrp_xl.model.units import HOUR, MINUTE
-from mdvrp_xl.workbook.record.parts import Addresses, Exported, ImportedReport, KnownPlace, Roads
+from mdvrp_xl.workbook.record.parts import Exported, ImportedReport, KnownAddresses, KnownPlace, Roads
 from mdvrp_xl.workbook.record.plan import PlanRecord
 from mdvrp_xl.workbook.results import SUMMARY
 from mdvrp_xl.xlsx.book import Book
@@ -116,7 +116,7 @@ def _plan(book: Book) -> dict[str, Any]:
     jobs = _give_keys(plan)
     plan |= {"is_format_1": not plan.get("knows_towns"), "knows_statuses": plan["version"] > 1}
     parts = {"plan": PlanRecord.model_validate(plan), "jobs": jobs} | _spare(str(grid.value(1, 1)))
-    return parts | {"addresses": Addresses(rows=plan.get("addresses", ()))}
+    return parts | {"addresses": KnownAddresses(rows=plan.get("addresses", ()))}
 
 
 def _spare(verdict: str) -> dict[str, str]:
@@ -167,7 +167,7 @@ def _route_of_format_1(route: dict[str, Any], statuses: dict[str, str]) -> None:
         visit |= {"state": state, "signature": ""}
 
 
-def _addresses(grid: Grid) -> Addresses:
+def _addresses(grid: Grid) -> KnownAddresses:
     rows, corrections = [], []
     for cells in map(grid.row, grid.row_numbers):
         kind: Any = cells.get(1)
@@ -178,7 +178,7 @@ def _addresses(grid: Grid) -> Addresses:
             corrections.append(((first, second, third), position))
         elif kind in get_args(Origin):
             rows.append(KnownRow(first, second, position, kind))
-    return Addresses(rows=tuple(rows), corrections=tuple(corrections), learns=True)
+    return KnownAddresses(rows=tuple(rows), corrections=tuple(corrections), learns=True)
 
 
 def _lines_of_four(grid: Grid) -> list[list[str]]:

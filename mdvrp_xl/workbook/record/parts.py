@@ -12,7 +12,7 @@ from mdvrp_xl.model.problem import LatLon
 from mdvrp_xl.workbook.record.plan import PlanRecord
 
 
-class Addresses(BaseModel, frozen=True):
+class KnownAddresses(BaseModel, frozen=True):
     """Each row's address and coordinates, to notice when one of them changes, and the corrections that people typed."""
 
     rows: tuple[KnownRow, ...] = ()
@@ -90,7 +90,7 @@ class Record(BaseModel, frozen=True):
     jobs: KnownJobs = Field(default=KnownJobs(), title=N_("the plan"))
     spare: str = Field(default="", title=N_("the plan"))  # the name of the file in which the day goes on
     mail: SentDay | None = Field(default=None, title=N_("the mail that has gone out"))  # before the plan was written
-    addresses: Addresses = Field(default=Addresses(), title=N_("the corrected addresses"))
+    addresses: KnownAddresses = Field(default=KnownAddresses(), title=N_("the corrected addresses"))
     tickets: dict[str, Exported] = Field(default={}, title=N_("the imported tickets"))  # by a digest of the ID
     reports: tuple[ImportedReport, ...] = Field(default=(), title=N_("the imported reports"))
     roads: Roads = Field(default=Roads(), title=N_("the origin of the travel times"))

@@ -14,13 +14,15 @@ from mdvrp_xl.review.audit import audit_route
 from mdvrp_xl.review.changes import firm_notes, what_if_notes
 from mdvrp_xl.review.remedies import with_remedies
 from mdvrp_xl.review.report import review
-from mdvrp_xl.solver.pipeline import Solution, resume, solve
+from mdvrp_xl.solver.pipeline import resume, solve
+from mdvrp_xl.solver.run import Solution
 
 # For a job that no team has. Planning it then counts as a move, so that no promised visit is traded for minutes.
 _NO_TEAM = -1
 
 
 def plan_day(day: Day, on_progress: ProgressCallback = no_progress) -> Report:
+    """Plans the day afresh, audits the plan, and adds remedies and notes."""
     solution = solve(day.problem, day.settings, on_progress)
     on_progress(Progress(_("Checking the plan"), 1))
     report = with_remedies(audited(day, solution), _on_paper(day, solution), searched=True, on_progress=on_progress)
@@ -29,7 +31,7 @@ def plan_day(day: Day, on_progress: ProgressCallback = no_progress) -> Report:
 
 
 def resume_day(day: Day, plan: Plan, on_progress: ProgressCallback = no_progress) -> Report:
-    """Each team of the day has its progress."""
+    """Replans from where each team is. Each team of the day must have its progress."""
     team_of = {index: team for team, route in enumerate(plan) for index in route}
     customers = tuple(replace(c, planned_team=team_of.get(i, _NO_TEAM)) for i, c in enumerate(day.problem.customers))
     problem = replace(day.problem, customers=customers)
@@ -47,6 +49,7 @@ def _on_paper(day: Day, solution: Solution) -> set[str]:
 
 
 def audited(day: Day, solution: Solution) -> Report:
+    """Reviews the solver's plan, and refuses one that breaks a rule."""
     report = review(day, solution.plan, solution.stages)
     if report.violations:
         raise PlannerError(
@@ -61,7 +64,7 @@ def audited(day: Day, solution: Solution) -> Report:
 
 
 def _in_old_order(problem: Problem, team: int, old: tuple[int, ...], new: tuple[int, ...]) -> tuple[int, ...]:
-    """A team that keeps its jobs keeps their order if it can: it has been told, and so have its customers."""
+    """The route in its old order, if the team keeps its jobs and may: it has been told, and so have its customers."""
     if set(old) != set(new):
         return new
     progress = problem.teams[team].progress

@@ -26,6 +26,7 @@ def study_workbook(
     threads: int | None,
     on_progress: ProgressCallback = no_progress,
 ) -> Path:
+    """Runs the named experiments on the workbook's day, and returns the path of the new workbook."""
     day = load_day(PlannerBook(path), on_progress=on_progress).day
     problem, output = day.problem, output or path.with_name(f"{path.stem} study.xlsx")
     if output.exists() or output.suffix.lower() != ".xlsx" or not output.absolute().parent.is_dir():
@@ -43,7 +44,7 @@ def study_workbook(
 
 
 def _chosen(known: Sequence[Experiment], names: Sequence[str]) -> list[Experiment]:
-    """'3' stands for 3a to 3e."""
+    """The experiments with these names, or all if none is named. '3' stands for 3a to 3e."""
     labels = {experiment.name: {experiment.name, experiment.name[0]} for experiment in known}
     if unknown := set(names).difference(*labels.values()):
         choices = ", ".join(experiment.name for experiment in known)

@@ -15,7 +15,7 @@ from pydantic import BaseModel
 from mdvrp_xl.i18n import _
 from mdvrp_xl.model.errors import PlannerError
 
-_COMPILED_SOLVER = re.compile("[0-9a-f]{16}")  # Beside these lie road graphs and addresses, which are not ours to drop.
+_COMPILED_SOLVER = re.compile("solver|[0-9a-f]{16}")  # Earlier releases kept it under a digest. Road graphs stay.
 _ANY_BYTES = "latin-1"
 
 

@@ -14,7 +14,10 @@ from mdvrp_xl.review.risk import simulate
 
 
 def plan_changes(before: Plan, report: Report, gone: Sequence[JobChange]) -> PlanChanges:
-    """`gone` has the jobs that are no longer among the day's, and so in neither plan."""
+    """Lists what changed from a plan to the report's.
+
+    `gone` has the jobs that are no longer among the day's, and so in neither plan.
+    """
     customers, teams = report.day.problem.customers, [team.id for team in report.day.problem.teams]
     was = {customer: teams[team] for team, route in enumerate(before) for customer in route}
     now = {visit.customer: (teams[s.team], visit.start) for s in report.schedules for visit in s.visits}
@@ -31,7 +34,7 @@ def plan_changes(before: Plan, report: Report, gone: Sequence[JobChange]) -> Pla
 
 
 def retimed_teams(before: Sequence[Schedule], report: Report) -> tuple[str, ...]:
-    """Those with the same stops at new times."""
+    """The teams that have the same stops at new times."""
     return tuple(
         report.day.problem.teams[new.team].id
         for old, new in zip(before, report.schedules, strict=True)
@@ -41,7 +44,10 @@ def retimed_teams(before: Sequence[Schedule], report: Report) -> tuple[str, ...]
 
 
 def edit_note(before: Plan, report: Report, gone: Sequence[JobChange]) -> EditNote:
-    """Both plans are measured on today's inputs, so that the difference is the edit's alone."""
+    """Sums up what an edit changed.
+
+    Both plans are measured on today's inputs, so the difference is the edit's alone.
+    """
     old, kpis = audit(report.day.problem, before).schedules, report.kpis
     distances = [schedule.km for schedule in old]
     km = 0 if kpis.km is None or None in distances else round(kpis.km - sum(filter(None, distances)), 1)
@@ -50,14 +56,14 @@ def edit_note(before: Plan, report: Report, gone: Sequence[JobChange]) -> EditNo
 
 
 def firm_notes(day: Day, firm: Plan) -> tuple[FirmNote, ...]:
-    """One, if there is such a plan and it passes the audit."""
+    """A note on what firm protection would give, if there is such a plan and it passes the audit."""
     if not firm or (result := audit(day.problem, firm)).violations:
         return ()
     return (FirmNote(simulate(day, result.schedules).expected),)
 
 
 def what_if_notes(problem: Problem, plan: Plan, what_ifs: Sequence[WhatIf]) -> tuple[WhatIfNote, ...]:
-    """For those that pass the audit."""
+    """A note on the gain of each what-if that passes the audit."""
     now, notes = audit(problem, plan).score, []
     for what_if in what_ifs:
         result, team = audit(what_if.problem, what_if.plan), what_if.extra_team

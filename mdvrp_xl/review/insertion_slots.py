@@ -12,7 +12,7 @@ from mdvrp_xl.review.schedule import break_due, last_start, serve, shift_left
 
 
 class InsertionSlots(NamedTuple):
-    """Each slot is a leg that is still to be driven. Its times leave the break out."""
+    """The places for one more job: each leg that is still to be driven. Their times leave the break out."""
 
     route: Ints  # which of the given routes
     team: Ints
@@ -43,7 +43,10 @@ def insertion_slots(problem: Problem, routes: Iterable[tuple[int, Sequence[int]]
 
 
 def insertions(problem: Problem, slots: InsertionSlots, index: int, early: bool = False) -> Insertions:
-    """With `early`, only where the route needs the job to start before its window, and by no more than it needs."""
+    """Estimates the job in each slot.
+
+    With `early`, only where the route needs the job to start before its window, and by no more than it needs.
+    """
     node = problem.node(index)
     there, onward = problem.travel[:, node][slots.origin], problem.travel[node][slots.target]
     ready, possible = slots.leave + there, np.maximum(there, onward) < NO_ROAD

@@ -85,7 +85,7 @@ def _fits_directly(problem: Problem, index: int, able: Sequence[int]) -> bool:
 
 
 def _quickest(problem: Problem, end: int, outward: bool) -> Ints:
-    """Dijkstra's algorithm on the full matrix. A route passes only through customers, and serves each."""
+    """The quickest times from or to a route's end, by Dijkstra's algorithm. A way serves each customer on it."""
     travel = problem.travel if outward else problem.travel.T
     best = travel[end].astype(np.int64)
     waiting = np.arange(len(best)) >= len(problem.depots)

@@ -50,10 +50,10 @@ def with_remedies(
     searched: bool = False,
     on_progress: ProgressCallback = no_progress,
 ) -> Report:
-    """Both have the IDs of jobs that the plan once held: `on_paper` before delay protection, `taken_off` before edits.
+    """Adds remedies to the report's unserved customers, and says where one was left out for a special reason.
 
-    Only in a plan that was just `searched` for is a free gap the work of that protection. In others, an edit may have
-    left it.
+    `on_paper` has the IDs of the jobs in the plan before delay protection, and `taken_off` those before edits. Only in
+    a plan that was just `searched` for is a free gap the work of that protection. In others, an edit may have left it.
     """
     if all(missed.customer is None for missed in report.unserved):
         return report
@@ -92,7 +92,7 @@ def _no_more_overtime(problem: Problem, schedules: Sequence[Schedule]) -> Proble
 
 
 def _may_give_way(report: Report, missed: Unserved) -> bool:
-    """It is of the kind that firm protection may leave out."""
+    """Whether the job is of the kind that firm protection may leave out."""
     if report.day.settings.protection != "firm" or missed.customer is None or missed.proven:
         return False
     job = missed.job(report.day)
@@ -168,7 +168,7 @@ class _RemedySearch:
                 yield cost, Remedy(team, position, bent, start if too_soon else None)
 
     def _swap(self, index: int, able: Mask) -> Remedy | None:
-        """In place of a job that is no more urgent."""
+        """Finds a job that is no more urgent, whose place this one could take."""
         swaps, urgency, load = self.swaps, self.urgency[self.dropped], self.problem.customers[index].load
         allowed = able[swaps.team] & (urgency <= self.urgency[index]) & (self.room_without >= load)
         added = insertions(self.problem, swaps, index)

@@ -29,13 +29,14 @@ _SHARE = 0.91
 
 
 class _Tally(NamedTuple):
-    """Counts of days, whose sums do not depend on the order of the rows."""
+    """On how many days a stop is visited, and on time. Sums of counts do not depend on the order of the rows."""
 
     visited: int
     on_time: int
 
 
 def simulate(day: Day, schedules: Sequence[Schedule]) -> Risk:
+    """Estimates what delays do to a plan: the expected losses, the stops at risk and the arrival windows."""
     customers = day.problem.customers
     tallies = dict.fromkeys(range(len(customers)), _Tally(0, 0))
     marks, arrivals = {}, {}
@@ -58,7 +59,7 @@ def simulate(day: Day, schedules: Sequence[Schedule]) -> Risk:
 
 
 def _drive(day: Day, schedule: Schedule) -> Iterator[tuple[int, _Tally, Arrival | None]]:
-    """The stops that are ahead of the team. Each array has one value for each day."""
+    """Drives the stops that are ahead of the team. Each array has one value for each day."""
     problem, team = day.problem, hold_overtime(day.problem.teams[schedule.team], schedule)
     progress, route = team.so_far, [visit.customer for visit in schedule.visits]
     now = np.full(_DAYS, progress.free_at, dtype=np.int64)
@@ -99,7 +100,7 @@ def _drive(day: Day, schedule: Schedule) -> Iterator[tuple[int, _Tally, Arrival 
 
 
 def _from_planned_window(job: Customer, start: int) -> Customer:
-    """A team that misses the window of its plan starts late, and does not wait for the next."""
+    """The job with one window: a team that misses that of its plan starts late, and does not wait for the next."""
     if not job.windows:
         return job
     return replace(job, earliest=max([job.earliest, *(opens for _, opens in job.gaps if opens <= start)]), windows=())
@@ -117,7 +118,7 @@ def _ways_home(problem: Problem, team: int, route: Sequence[int]) -> list[int]:
 
 
 def _varied(seconds: int | Ints, spread: float, random: np.random.Generator) -> Ints:
-    """Lognormal, with this mean, and a standard deviation of `spread` per cent of it."""
+    """Draws a time for each day: lognormal, with this mean, and a standard deviation of `spread` per cent of it."""
     sigma = math.sqrt(math.log1p((spread / 100) ** 2))
     factors = np.exp(sigma * random.standard_normal(_DAYS) - sigma**2 / 2)
     return np.rint(seconds * factors).astype(np.int64)

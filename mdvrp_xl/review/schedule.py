@@ -29,7 +29,7 @@ def serve(customer: Customer, ready: Time) -> tuple[Time, Time, Time]:
 
 
 def last_start(customer: Customer, time: int) -> int:
-    """The time itself, or the close of the last window if it falls between two."""
+    """Moves a time that falls between two of the job's windows back to the close of the last."""
     return next((closes for closes, opens in customer.gaps if closes < time < opens), time)
 
 
@@ -62,7 +62,7 @@ def hold_asap_starts(problem: Problem, schedules: Sequence[Schedule]) -> Problem
 
 
 def shift_left(team: Team, time: Time) -> Time:
-    """Until the team must be back, with all the overtime that it is allowed."""
+    """The time until the team must be back, with all the overtime that it is allowed."""
     return team.end + team.overtime - time
 
 
@@ -87,7 +87,10 @@ def may_interrupt(rule: BreakRule, customer: Customer, start: Time) -> Time:
 
 
 def break_on_site(rule: BreakRule, stop: int, not_before: int) -> Break:
-    """At Break earliest. If the work begins after that, as late as may be, so that it is under way by then."""
+    """Places a break that interrupts a job.
+
+    It is at Break earliest. If the work begins after that, it is as late as may be, so that the work is under way.
+    """
     start = rule.earliest if not_before < rule.earliest else rule.latest
     return Break(stop + 1, start, start + rule.length, on_site=True)
 
@@ -138,7 +141,7 @@ def break_options(problem: Problem, team: int, route: Sequence[int], legs: Seque
 
 
 def _progress(team: Team, route: Sequence[int]) -> TeamProgress:
-    """A team with no more work goes home from its last job, however much later the day is replanned."""
+    """What the team has behind it. With no more work it goes home from its last job, however late the replan is."""
     progress = team.so_far
     if len(route) > len(progress.visits):
         return progress

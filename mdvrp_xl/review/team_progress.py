@@ -60,7 +60,10 @@ class ProgressEstimate:
         return visit.start < self.now if self.team.available else visit.leave <= self.now and not any(reported)
 
     def _retimed(self, visit: Visit) -> tuple[Visit, bool]:
-        """A job that is Started early begins now. One that is overdue is taken to be half done."""
+        """The times of a Started job, and whether it is overdue.
+
+        A job that is Started early begins now. One that is overdue is taken to be half done.
+        """
         service = self.problem.customers[visit.customer].service
         if visit.start > self.now:
             return Visit(visit.customer, self.now, self.now, self.now + service), False
@@ -132,7 +135,7 @@ class ProgressEstimate:
         return TeamProgress(tuple(visits), ready + away)
 
     def _taken_on_site(self, break_: Break, visits: Sequence[Visit]) -> Break | None:
-        """The job that it interrupts began as planned, and was not over before it."""
+        """The planned break, if the job that it interrupts began as planned and was not over before it."""
         planned = [(visit.customer, visit.start) for visit in self.planned.visits if self._break_during(visit)]
         for at, visit in enumerate(visits):
             if (visit.customer, visit.start) in planned and visit.leave > break_.start:

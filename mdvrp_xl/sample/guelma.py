@@ -54,6 +54,7 @@ TYPE_BY_NOTE = {
 
 def sample_day(size: int = SIZES[-1]) -> Contents:
     # Unlike numpy's newer generators, this one gives the same numbers in every release.
+    """The contents of a sample workbook with so many customers."""
     rng = RandomState(SEED)
     towns = np.array([centre.town for centre in CENTRES], dtype=float)
     localities = scatter_localities(towns, rng)
@@ -112,7 +113,7 @@ def _teams() -> list[NewRow]:
 
 
 def _usual_teams(sites: Floats, depots: NDArray[np.intp], teams: list[NewRow]) -> list[NewRow]:
-    """Each team has an equal slice of the compass around its depot, whatever work falls in it today."""
+    """Each customer's usual team. A team has an equal slice of the compass around its depot."""
     usual = []
     for site, depot in zip(sites, depots, strict=True):
         centre = CENTRES[depot]

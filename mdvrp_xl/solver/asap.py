@@ -9,25 +9,37 @@ import numpy as np
 
 from mdvrp_xl.model.units import NEVER
 from mdvrp_xl.solver.core.budget import Budget
-from mdvrp_xl.solver.core.instance import NO_TEAM, PRIORITY, Instance, PackedProblem, Subproblem, Tours, job_nodes
+from mdvrp_xl.solver.core.instance import NO_TEAM, PRIORITY, Instance, Subproblem, Tours
 from mdvrp_xl.solver.core.routes import ARRIVE_BY, LEAVE, UNSERVED, new_routes
+from mdvrp_xl.solver.core.timing import direct_start, with_latest_start
 from mdvrp_xl.solver.exact import is_small, solve_exactly
+from mdvrp_xl.solver.run import Step, best_found
+from mdvrp_xl.solver.search.improve import SearchParams
 from mdvrp_xl.solver.three_stage.repair import make_feasible
 
 _SEARCHES_PER_JOB = 4  # a guess, by which a time limit is shared out
-
-Search = Callable[[Instance, Tours, Budget], Tours]
-
-
-def asap_jobs(packed: PackedProblem) -> list[int]:
-    customers, depots = packed.problem.customers, len(packed.problem.depots)
-    return [job for job in job_nodes(packed.instance).tolist() if customers[packed.nodes[job] - depots].asap]
+_SEARCH_SHARE, _OWN_SHARE = 0.4, 0.3  # of the time left at each: the search before this step, then the step
+_ITERATIONS_PER_JOB = 300  # to fit the priority jobs alone
 
 
-def bring_forward(
-    instance: Instance, tours: Tours, jobs: list[int], told: Tours | None, search: Search, budget: Budget
+class BringForward(Step):
+    """Holds the ASAP jobs to their soonest starts from here on."""
+
+    def applies(self) -> bool:
+        return bool(self.run.asap)
+
+    def take(self, budget: Budget) -> None:
+        run = self.run
+        run.search(budget.share(_SEARCH_SHARE))
+        before, own = run.tours, budget.share(_OWN_SHARE)
+        run.instance, run.tours = _bring_forward(run.instance, before, run.asap, run.told, run.settings.seed, own)
+        run.is_settled &= run.tours == before
+
+
+def _bring_forward(
+    instance: Instance, tours: Tours, jobs: list[int], told: Tours | None, seed: int, budget: Budget
 ) -> tuple[Instance, Tours]:
-    """The instance that holds these jobs to their starts, and a plan for it with as many priority jobs as `tours`.
+    """Returns the instance that holds these jobs to their starts, and a plan with as many priority jobs as `tours`.
 
     Jobs that are unserved stay so. `told` has the routes that a replan started from: their jobs choose first.
     """
@@ -41,32 +53,31 @@ def bring_forward(
     # Counting twice, neither an ASAP job nor a promised one is traded for another priority job.
     instance = instance._replace(jobs=instance.jobs._replace(weight=weight + PRIORITY * kept), timed=True)
     place = {job: position for tour in told or [] for position, job in enumerate(tour)}
-    jobs.sort(key=lambda job: (place.get(job, NEVER), _direct_start(instance, job), instance.jobs.service[job]))
+    jobs.sort(key=lambda job: (place.get(job, NEVER), direct_start(instance, job), instance.jobs.service[job]))
     for done, job in enumerate(jobs):
         share = 1 / (_SEARCHES_PER_JOB * (len(jobs) - done))
-        while sooner := next(_sooner_plans(instance, tours, job, search, budget, share), None):
+        while sooner := next(_sooner_plans(instance, tours, job, seed, budget, share), None):
             tours = sooner
-        instance = _with_latest(instance, job, _start(instance, tours, job))
+        instance = with_latest_start(instance, job, _start(instance, tours, job))
     return instance, tours
 
 
 def _sooner_plans(
-    instance: Instance, tours: Tours, job: int, search: Search, budget: Budget, share: float
+    instance: Instance, tours: Tours, job: int, seed: int, budget: Budget, share: float
 ) -> Iterator[Tours]:
     """Plans that start the job sooner and drop no priority job. The quick ways to find one come first."""
-    start, direct = _start(instance, tours, job), _direct_start(instance, job)
+    start, direct = _start(instance, tours, job), direct_start(instance, job)
     rest = [[other for other in tour if other != job] for tour in tours]
 
     def repaired(tight: Instance) -> Tours:
         return make_feasible(tight, rest, budget)
 
     def searched(tight: Instance) -> Tours:
-        urgent = tight.jobs.weight >= PRIORITY
-        part = Subproblem(tight, np.arange(len(tours)), np.flatnonzero(urgent))
-        found = [[other for other in tour if urgent[other]] for tour in rest]
-        own = make_feasible(part.instance, part.read(found), budget)
-        part.write_back(search(part.instance, own, budget.share(share)), found)
-        return make_feasible(tight, found, budget)
+        part = Subproblem.with_jobs(tight, tight.jobs.weight >= PRIORITY)
+        own = make_feasible(part.instance, part.read(rest), budget)
+        params = SearchParams(_ITERATIONS_PER_JOB * len(part.jobs), seed)
+        found = best_found(part.instance, own, params, budget.share(share))
+        return make_feasible(tight, part.in_whole(found), budget)
 
     attempts: list[tuple[Callable[[Instance], Tours], int]] = []
     if direct < start:
@@ -79,7 +90,7 @@ def _sooner_plans(
     for attempt, latest in attempts:
         if budget.spent():
             return
-        found = attempt(_with_latest(instance, job, latest))
+        found = attempt(with_latest_start(instance, job, latest))
         now = _missed(instance, found)
         if len(now) <= len(missed) and (now < 2 * PRIORITY).all():
             yield found
@@ -91,23 +102,9 @@ def _missed(instance: Instance, tours: Tours) -> np.ndarray:
     return weight[(new_routes(instance, tours).team_of == UNSERVED) & (weight >= PRIORITY)]
 
 
-def _with_latest(instance: Instance, job: int, time: int) -> Instance:
-    latest = instance.jobs.latest.copy()
-    latest[job] = time
-    return instance._replace(jobs=instance.jobs._replace(latest=latest))
-
-
 def _start(instance: Instance, tours: Tours, job: int) -> int:
-    """Before the break if the rest of the route allows that, or else after it."""
+    """When the job starts: before the break if the rest of the route allows that, or else after it."""
     routes = new_routes(instance, tours)
     clocks = routes.clocks[routes.team_of[job], routes.position_of[job]]
     starts = clocks[LEAVE] - instance.jobs.service[job]
     return int(starts[starts <= clocks[ARRIVE_BY]].min())
-
-
-def _direct_start(instance: Instance, job: int) -> int:
-    """When the nearest team could start, if it drove straight there and had nothing else to do."""
-    teams = instance.teams
-    arrivals = teams.start + instance.travel[teams.start_node, job]
-    start = max(arrivals[instance.jobs.allowed[job]].min(), instance.jobs.earliest[job])
-    return int(max([start, *(opens for closes, opens in instance.jobs.gaps[job].reshape(-1, 2) if closes < start)]))

@@ -1,4 +1,4 @@
-"""Very small days are solved outright. That is quicker than searching, and misses nothing."""
+"""Solves a very small day outright. That is quicker than searching, and misses nothing."""
 
 import math
 
@@ -9,8 +9,7 @@ from mdvrp_xl.solver.core.compiled import compiled, inlined, inner
 from mdvrp_xl.solver.core.insertion import NO_FIT
 from mdvrp_xl.solver.core.instance import BOOKED, MOVED, Instance, Tours, job_nodes
 from mdvrp_xl.solver.core.routes import is_move
-from mdvrp_xl.solver.core.timing import overtime_of_sum, start_clocks, visit
-from mdvrp_xl.solver.finish_early import back_at
+from mdvrp_xl.solver.core.timing import back_at, overtime_at, overtime_of_sum, start_clocks, visit
 
 _MOST_JOBS, _MOST_ORDERS = 9, 2_000_000  # about a tenth of a second
 _OWED, _RESTED, _DURATION, _MOVES, _NEXT = _COLUMNS = range(5)  # of the depth-first search's stack
@@ -22,14 +21,13 @@ def is_small(instance: Instance) -> bool:
     return jobs <= _MOST_JOBS and len(instance.teams.depot) * math.factorial(jobs) <= _MOST_ORDERS
 
 
-def solve_exactly(instance: Instance, overtime_after: Ints | None = None) -> Tours:
+def solve_exactly(instance: Instance, overtime: Ints | None = None) -> Tours:
     """Finds each team's best order of every set of jobs, then the best partition into sets. Sets are bit masks.
 
-    Work past a team's time in `overtime_after` counts after the priority and booked jobs, and before all else.
+    Work in a shift's last `overtime` seconds counts after the priority and booked jobs, and before all else.
     """
-    ends = instance.teams.end if overtime_after is None else overtime_after
     jobs, teams = job_nodes(instance), len(instance.teams.depot)
-    sets = 1 << len(jobs)
+    sets, allowed = 1 << len(jobs), np.zeros(teams, np.int64) if overtime is None else overtime
     members = np.arange(sets)[:, None] >> np.arange(len(jobs)) & 1
     sizes, loads = members.sum(axis=1), members @ instance.jobs.load[jobs]
     paths, share_of = np.zeros((teams, sets, len(jobs) + 1), np.int64), np.zeros((teams, sets), np.int64)
@@ -39,11 +37,11 @@ def solve_exactly(instance: Instance, overtime_after: Ints | None = None) -> Tou
     for team in range(teams):
         own, before = np.full((sets, 3), NO_FIT, np.int64), best.copy()
         can_carry = (sizes <= instance.teams.max_jobs[team]) & (loads <= instance.teams.capacity[team])
-        _best_orders(instance, team, int(ends[team]), can_carry, stack, path, own, paths[team])
+        _best_orders(instance, team, int(allowed[team]), can_carry, stack, path, own, paths[team])
         _add_team(before, own, best, share_of[team])
-    overtime, cost, back = best.T
+    worked, cost, back = best.T
     weight = members @ instance.jobs.weight[jobs]
-    served = int(np.lexsort((back, cost, -weight, overtime, -(weight // BOOKED), cost == NO_FIT))[0])
+    served = int(np.lexsort((back, cost, -weight, worked, -(weight // BOOKED), cost == NO_FIT))[0])
     tours: Tours = []
     for team in reversed(range(teams)):
         own_set = int(share_of[team, served])
@@ -54,9 +52,12 @@ def solve_exactly(instance: Instance, overtime_after: Ints | None = None) -> Tou
 
 @compiled
 def _best_orders(
-    instance: Instance, team: int, end: int, can_carry: Mask, stack: Ints, path: Ints, best: Ints, paths: Ints
+    instance: Instance, team: int, overtime: int, can_carry: Mask, stack: Ints, path: Ints, best: Ints, paths: Ints
 ) -> None:
-    """Depth first through all orders. A path that cannot end in time may still be the start of one that can."""
+    """Finds the team's best order of each set of jobs, depth first.
+
+    A path that cannot end in time may still be the start of one that can.
+    """
     path[0], end_node = instance.teams.start_node[team], instance.teams.end_node[team]
     best[0, _OVERTIME], best[0, _COST], best[0, _BACK] = 0, instance.travel[path[0], end_node], 0
     stack[0, _OWED], stack[0, _RESTED] = start_clocks(instance, team)
@@ -76,8 +77,8 @@ def _best_orders(
             taken = more
             total = stack[depth, _MOVES] * MOVED + stack[depth, _DURATION] + instance.travel[job, end_node]
             back = back_at(instance, team, (stack[depth, _OWED], stack[depth, _RESTED]), job)
-            rank = max(0, back - end), total, back
-            if back <= instance.teams.end[team] and rank < _rank(best, taken):
+            rank = overtime_at(instance, team, back + overtime), total, back
+            if overtime_at(instance, team, back) == 0 and rank < _rank(best, taken):
                 best[taken, _OVERTIME], best[taken, _COST], best[taken, _BACK] = rank
                 for position in range(depth + 1):
                     paths[taken, position] = path[position]
@@ -100,7 +101,7 @@ def _step(instance: Instance, team: int, previous: int, job: int, stack: Ints, d
 
 @compiled
 def _add_team(before: Ints, own: Ints, after: Ints, share_of: Ints) -> None:
-    """The best of each set with one more team, and which part of the set that team takes."""
+    """Works out the best of each set with one more team, and which part of the set that team takes."""
     for whole in range(len(before)):
         after[whole, _OVERTIME], after[whole, _COST], after[whole, _BACK], part = NO_FIT, NO_FIT, NO_FIT, whole
         while True:

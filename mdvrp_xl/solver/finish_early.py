@@ -1,4 +1,4 @@
-"""Among plans with the same jobs, moves and minutes, the one whose teams are back sooner."""
+"""Chooses, among plans with the same jobs, moves and minutes, the one whose teams are back sooner."""
 
 import numpy as np
 
@@ -9,26 +9,36 @@ from mdvrp_xl.solver.core.compiled import ONE, compiled, inlined, inner
 from mdvrp_xl.solver.core.insertion import can_carry, detour, insert, remove
 from mdvrp_xl.solver.core.instance import MOVED, Instance, Tours
 from mdvrp_xl.solver.core.routes import UNSERVED, Routes, copy_route, is_move, new_routes, tours_of, update_route
-from mdvrp_xl.solver.core.timing import Clocks, drive, start_clocks, visit
+from mdvrp_xl.solver.core.timing import back_at, overtime_at, start_clocks, visit
 from mdvrp_xl.solver.core.two_opt import reverse
+from mdvrp_xl.solver.run import Step
 
 _MOST_SWEEPS = 20
 
 
+class FinishEarly(Step):
+    """Brings the teams back sooner on a day with windows or breaks."""
+
+    parts = ("finish_early",)
+
+    def applies(self) -> bool:
+        run = self.run
+        # Holding jobs to their starts makes any day a timed one, and so may longer shifts.
+        return not run.is_paper and (run.instance.timed or bool(run.asap) or run.allows_overtime)
+
+    def take(self, budget: Budget) -> None:
+        run = self.run
+        if run.instance.timed and (sooner := finish_early(run.instance, run.tours, run.budget)) != run.tours:
+            run.repair(sooner)
+
+
 def finish_early(instance: Instance, tours: Tours, budget: Budget) -> Tours:
-    """Sweeps once even if the time is up."""
+    """Changes the plan until no team gets back sooner. It sweeps once even if the time is up."""
     routes, trial = new_routes(instance, tours), new_routes(instance, tours)
     for _ in range(_MOST_SWEEPS):
         if not _sweep(instance, routes, trial, np.zeros(len(tours), np.int64)) or budget.spent():
             break
     return tours_of(routes)
-
-
-@inlined
-def back_at(instance: Instance, team: int, leave: Clocks, last: int) -> int:
-    """When the team is back if its route ends here."""
-    owed, rested = drive(instance.teams, team, leave, instance.travel[last, instance.teams.end_node[team]])
-    return owed if owed <= instance.teams.break_latest[team] else rested
 
 
 @compiled
@@ -87,7 +97,10 @@ def _relocate(instance: Instance, routes: Routes, trial: Routes, back: Ints, job
 
 @inner
 def _keep_if_sooner(instance: Instance, routes: Routes, trial: Routes, back: Ints, one: int, two: int) -> bool:
-    """The later of the two teams counts first. They may be the same. Afterwards `trial` is as `routes` again."""
+    """Takes over the two teams' trial routes if they cost the same and end sooner.
+
+    The later of the two teams counts first. They may be the same. Afterwards `trial` is as `routes` again.
+    """
     cost_one, back_one = _cost_and_back(instance, trial, one)
     cost_two, back_two = _cost_and_back(instance, trial, two)
     cost = (routes.moved[one] + routes.moved[two]) * MOVED + routes.duration[one] + routes.duration[two]
@@ -106,7 +119,7 @@ def _keep_if_sooner(instance: Instance, routes: Routes, trial: Routes, back: Int
 
 @inner
 def _cost_and_back(instance: Instance, trial: Routes, team: int) -> tuple[int, int]:
-    """A team without jobs is back at 0, and one whose route breaks a rule NEVER."""
+    """The cost of a trial route, and when it ends: at 0 if it is empty, and NEVER if it breaks a rule."""
     jobs, teams, previous = instance.jobs, instance.teams, trial.path[team, 0]
     leave, cost, load = start_clocks(instance, team), 0, 0.0
     for position in range(1, trial.size[team] + 1):
@@ -119,4 +132,5 @@ def _cost_and_back(instance: Instance, trial: Routes, team: int) -> tuple[int, i
     if trial.size[team] == 0:
         return cost, 0
     back = back_at(instance, team, leave, previous)
-    return cost, (back if back <= teams.end[team] and can_carry(instance, team, trial.size[team], load) else NEVER)
+    fits = overtime_at(instance, team, back) == 0 and can_carry(instance, team, trial.size[team], load)
+    return cost, (back if fits else NEVER)

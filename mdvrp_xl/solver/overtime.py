@@ -14,10 +14,15 @@ from mdvrp_xl.model.problem import Problem
 from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.instance import BOOKED, WEIGHT, Instance, PackedProblem, Subproblem, Tours, job_nodes
 from mdvrp_xl.solver.core.routes import new_routes, objective
+from mdvrp_xl.solver.core.timing import shift_lengths, with_shift_lengths
 from mdvrp_xl.solver.exact import is_small, solve_exactly
+from mdvrp_xl.solver.run import Run, Step, best_found
+from mdvrp_xl.solver.search.improve import SearchParams
 from mdvrp_xl.solver.three_stage.repair import make_feasible
 
-SEARCHES = 40  # the most that are spent on making the overtime less
+_SEARCHES = 40  # the most that are spent on making the overtime less
+_EFFORT = 0.5  # of those searches together, for each job, as a share of the main search's
+_SEARCH_SHARE, _OWN_SHARE = 0.4, 0.4  # of the time left at each: the search before this step, then the step
 _MOST_SWEEPS = 6
 _FEW_JOBS = 30  # up to here it is cheap to try again with all jobs, since the way to one may lead past another
 _COVERAGE_SHARE = 0.25  # of the time left, for the search without overtime and for that with all of it
@@ -27,16 +32,56 @@ _COVERAGE_EFFORT = 8  # of each of those two, in searches
 SearchWithEffort = Callable[[Instance, Tours, int, Budget], Tours]
 
 
+class GrantOvertime(Step):
+    """Makes shifts longer from here on, where a search without overtime misses priority or booked jobs."""
+
+    def applies(self) -> bool:
+        return self.run.searches and self.run.allows_overtime
+
+    def take(self, budget: Budget) -> None:
+        run = self.run
+        run.search(budget.share(_SEARCH_SHARE))
+        if granted := Overtime(run.packed).grant(run.tours, self._search, budget.share(_OWN_SHARE)):
+            (run.instance, run.tours), run.has_overtime, run.is_settled = granted, True, False
+
+    def _search(self, instance: Instance, tours: Tours, effort: int, budget: Budget) -> Tours:
+        per_job = self.run.iterations / self.run.jobs * _EFFORT * effort / _SEARCHES
+        params = SearchParams(int(per_job * len(job_nodes(instance))), self.run.settings.seed)
+        return best_found(instance, tours, params, budget)
+
+
+class EndSearch(Step):
+    """Notes the result of stage 4, once the overtime that it has made needless is taken back."""
+
+    def applies(self) -> bool:
+        return self.run.searches
+
+    def take(self, budget: Budget) -> None:
+        while trim_overtime(self.run):
+            self.run.repair(self.run.tours)
+        self.run.record("search")
+
+
+def trim_overtime(run: Run) -> bool:
+    """Takes back the overtime that the plan no longer needs, and tells whether that took jobs off."""
+    before = run.tours
+    if run.has_overtime:
+        run.instance, run.tours = Overtime(run.packed).trim(run.instance, before)
+    return run.tours != before
+
+
 class Overtime:
+    """Weighs plans for a day against the overtime that its teams allow."""
+
     def __init__(self, packed: PackedProblem) -> None:
         problem, jobs = packed.problem, job_nodes(packed.instance)
-        self._packed, self._ends = packed, packed.instance.teams.end
-        self.allowed = np.array([problem.teams[team].overtime for team in packed.teams], np.int64)
+        self._packed, self._shifts = packed, shift_lengths(packed.instance)
+        self._allowed = np.array([problem.teams[team].overtime for team in packed.teams], np.int64)
         self._booked = np.zeros(len(packed.nodes), np.bool_)
-        self._booked[jobs] = [problem.customers[node - len(problem.depots)].booked for node in packed.nodes[jobs]]
+        self._booked[jobs] = [packed.customer(job).booked for job in jobs]
 
     def grant(self, tours: Tours, search: SearchWithEffort, budget: Budget) -> tuple[Instance, Tours] | None:
-        """The instance with the longer shifts and a plan for it, unless they would serve no more than `tours` does.
+        """Returns the instance with longer shifts and a plan for it, unless they would serve no more than `tours` does.
 
         There booked jobs are a tier even if appointments do not come first, or the time would go to other jobs.
         """
@@ -44,13 +89,10 @@ class Overtime:
         if not _missed(whole, tours):
             return None
         if is_small(whole):
-            found = solve_exactly(self._longer(whole, self.allowed), self._ends)
+            found = solve_exactly(self._longer(whole, self._allowed), self._allowed)
         else:
-            promised = whole.jobs.weight >= BOOKED
-            part = Subproblem(whole, np.arange(len(tours)), np.flatnonzero(promised))
-            found = [[job for job in tour if promised[job]] for tour in tours]
-            few = len(job_nodes(whole)) <= _FEW_JOBS
-            part.write_back(self._cover(part.instance, [part.read(found)], search, budget.share(1 - few / 2)), found)
+            part, few = Subproblem.with_jobs(whole, whole.jobs.weight >= BOOKED), len(job_nodes(whole)) <= _FEW_JOBS
+            found = part.in_whole(self._cover(part.instance, [part.read(tours)], search, budget.share(1 - few / 2)))
             if few:
                 found = self._cover(whole, [tours, found], search, budget)
         used = self._used(whole, found)
@@ -82,14 +124,14 @@ class Overtime:
         return self._longer(instance, used), tours
 
     def loosest(self, tours: Tours) -> Instance:
-        """With all overtime, unless this plan shows that no priority or booked job needs any."""
+        """The day that the proof must cover: with all overtime, unless this plan shows that none is needed."""
         plain, whole = self._packed.instance, self._with_booked_tier()
-        return self._longer(plain, self.allowed) if _missed(whole, tours) or self._used(whole, tours).any() else plain
+        return self._longer(plain, self._allowed) if _missed(whole, tours) or self._used(whole, tours).any() else plain
 
     def as_shifts(self, instance: Instance) -> Problem:
         """The day in which what this instance grants is part of the shifts."""
         teams = list(self._packed.problem.teams)
-        for index, more in zip(self._packed.teams, (instance.teams.end - self._ends).tolist(), strict=True):
+        for index, more in zip(self._packed.teams, (shift_lengths(instance) - self._shifts).tolist(), strict=True):
             teams[index] = replace(teams[index], end=teams[index].end + more, overtime=teams[index].overtime - more)
         return replace(self._packed.problem, teams=tuple(teams))
 
@@ -100,10 +142,10 @@ class Overtime:
         return plain._replace(jobs=plain.jobs._replace(weight=weight), timed=plain.timed or bool(self._booked.any()))
 
     def _cover(self, instance: Instance, known: list[Tours], search: SearchWithEffort, budget: Budget) -> Tours:
-        """As many priority and booked jobs as can be served, with the least overtime. Starts from `known[0]`."""
-        longest = self._longer(instance, self.allowed)
+        """Serves as many priority and booked jobs as it can, with the least overtime. It starts from `known[0]`."""
+        longest = self._longer(instance, self._allowed)
         if is_small(instance):
-            return solve_exactly(longest, self._ends)
+            return solve_exactly(longest, self._allowed)
         plans = [*known[1:], make_feasible(instance, known[0], budget)]
         for shifts in (instance, longest):
             plans.append(make_feasible(shifts, plans[-1], budget))
@@ -113,7 +155,7 @@ class Overtime:
         def rank(plan: Tours) -> tuple[int, int]:
             return _missed(instance, plan), int(self._used(instance, plan).sum())
 
-        best, searches = min((self.trim(instance, plan)[1] for plan in plans), key=rank), SEARCHES
+        best, searches = min((self.trim(instance, plan)[1] for plan in plans), key=rank), _SEARCHES
         used = self._used(instance, best)
         for _sweep in range(_MOST_SWEEPS):
             before = best
@@ -138,15 +180,15 @@ class Overtime:
         for share in (0, 0.5, 1):
             for team, hands_over in product(np.argsort(-used, kind="stable").tolist(), (False, True)):
                 if used[team]:
-                    limits = np.minimum(self.allowed, used + (used[team] - 1) * hands_over)
+                    limits = np.minimum(self._allowed, used + (used[team] - 1) * hands_over)
                     limits[team] = int((used[team] - 1) * share)
                     yield limits
 
     def _longer(self, instance: Instance, overtime: Ints) -> Instance:
-        return instance._replace(teams=instance.teams._replace(end=self._ends + overtime))
+        return with_shift_lengths(instance, self._shifts + overtime)
 
     def _used(self, instance: Instance, tours: Tours) -> Ints:
-        return new_routes(self._longer(instance, np.zeros_like(self._ends)), tours).overtime
+        return new_routes(with_shift_lengths(instance, self._shifts), tours).overtime
 
 
 def _missed(instance: Instance, tours: Tours) -> int:

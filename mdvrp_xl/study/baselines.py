@@ -28,7 +28,7 @@ def zoning_named(name: str, seed: int) -> Zoning:
 
 
 def silhouette(territory: Territory, depot_of: Ints) -> float | None:
-    """On road distance. Undefined for one cluster, or for one customer in each."""
+    """How well the zones are apart by road. It is undefined for one cluster, or for one customer in each."""
     if not 1 < len(np.unique(depot_of)) < len(depot_of):
         return None
     return float(silhouette_score(_symmetric(territory), depot_of, metric="precomputed"))

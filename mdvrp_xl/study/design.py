@@ -30,7 +30,7 @@ _THRESHOLDS = {
 
 @dataclass(frozen=True)
 class FactorGrid:
-    """Each row compares its columns, on the same seeds."""
+    """A table of trials. Each row compares its columns, on the same seeds."""
 
     title: str
     rows: Levels

@@ -76,7 +76,7 @@ class StudyResults:
         return FigureTable(grid.titled(name), headings, rows, tuple(charted), name)
 
     def _tests(self, grid: FactorGrid, measure: str) -> FigureTable:
-        """Holm's family is all the pairs of the table."""
+        """Tests the first column against each other one. Holm's family is all the pairs of the table."""
         first, *others = grid.columns
         samples = {row: self._samples(grid, row, measure) for row in grid.rows}
         adjusted = iter(holm([wilcoxon(own, other) for own, *rest in samples.values() for other in rest]))

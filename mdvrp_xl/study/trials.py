@@ -55,7 +55,10 @@ class Measures(NamedTuple):
 
 
 def variant_of(problem: Problem, trial: Trial) -> Problem:
-    """Smaller days are nested in larger ones, and for one seed so are the sets of priority customers."""
+    """The day on which a trial runs.
+
+    Smaller days are nested in larger ones, and for one seed so are the sets of priority customers.
+    """
     total = len(problem.customers)
     kept = np.sort(np.random.default_rng(0).permutation(total)[: max(1, round(trial.size * total))])
     smaller = problem.only(kept.tolist())

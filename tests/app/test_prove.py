@@ -68,6 +68,6 @@ def test_the_proof_owns_up_to_skipped_rows(book):
 
 def test_a_thorough_comparison_spends_no_time_on_proofs(book, monkeypatch):
     proofs = []
-    monkeypatch.setattr("mdvrp_xl.solver.pipeline._Run._prove", lambda *arguments: proofs.append(arguments))
+    monkeypatch.setattr("mdvrp_xl.solver.proof.stage.Prove.take", lambda *arguments: proofs.append(arguments))
     compare(load_day(PlannerBook(book), {"effort": "thorough", "time_limit": 0.1}).day)
     assert not proofs

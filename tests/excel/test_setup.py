@@ -98,7 +98,7 @@ def test_another_programs_python_comes_back_even_while_excel_holds_the_add_in(co
 
 def test_remove_leaves_no_file_of_ours_but_the_road_graphs(computer):
     roads = computer.home / "cache" / "roads" / "graph"
-    for file in (roads, computer.home / "cache" / "0123456789abcdef" / "finished"):
+    for file in (roads, *(computer.home / "cache" / folder / "code" for folder in ("solver", "0123456789abcdef"))):
         put(file, b"")
     setup.set_up(print)
     for _ in range(2):

@@ -19,7 +19,7 @@ def test_a_second_click_stops_the_search_and_the_plan_is_kept(open_in_excel, tmp
             dispatch.run("plan_day")
 
     monkeypatch.setattr(live_workbook.LiveWorkbook, "watch", click_again)
-    monkeypatch.setattr("mdvrp_xl.solver.pipeline._search", _until_stopped)
+    monkeypatch.setattr("mdvrp_xl.solver.run.best_found", _until_stopped)
     (asked,) = desk.click("Plan day", "yes")
     assert "Stop now" in asked and "stopped early" in desk.text("Checks")
     assert not stopping.is_searching()

@@ -10,7 +10,7 @@ from mdvrp_xl.model.settings import PaperParameters, Settings
 from mdvrp_xl.model.units import DAY, HOUR
 from mdvrp_xl.review.audit import audit
 from mdvrp_xl.review.reasons import explain
-from mdvrp_xl.solver import exact, pipeline
+from mdvrp_xl.solver import exact, run
 from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.instance import pack
 from mdvrp_xl.solver.finish_early import finish_early
@@ -69,7 +69,7 @@ def rules_at_work(day, result):
 @pytest.mark.slow
 def test_tiny_days_equal_the_brute_force_optimum(method, monkeypatch):
     if method == "search":
-        monkeypatch.setattr(pipeline, "is_small", lambda instance: False)  # overtime is still granted exactly
+        monkeypatch.setattr(run, "is_small", lambda instance: False)  # overtime is still granted exactly
     seen = Counter()
     for seed in range(300):
         day, best = tiny_day(seed)

@@ -10,7 +10,7 @@ from mdvrp_xl.app.solve import resume_day
 from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.plan import TeamProgress
 from mdvrp_xl.model.problem import BreakRule
-from mdvrp_xl.model.settings import Settings
+from mdvrp_xl.model.settings import PaperParameters, Settings
 from mdvrp_xl.review.audit import audit
 from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.instance import pack
@@ -20,7 +20,9 @@ from tests.brute_force import optimum
 from tests.office import Office, starts, ticket
 from tests.problems import along_a_road, at, job, problem, random_problem
 
-NONE = Settings(effort="quick", what_ifs=False, threads=1, delay_protection="none")
+NONE = Settings(
+    effort="quick", paper=PaperParameters(ant_iterations=5), what_ifs=False, delay_protection="none", threads=1
+)
 ASAP = {"asap": True, "priority": True}
 LEVELS = ["none", "light", "firm"]
 
@@ -60,7 +62,7 @@ def test_no_plan_of_a_tiny_day_starts_sooner_or_does_better_at_that_start():
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_on_a_larger_day_no_priority_job_is_dropped_and_protection_keeps_the_starts(seed):
+def test_on_a_larger_day_no_priority_job_is_dropped_and_protection_keeps_the_starts(brief_search, seed):
     plain = changed(changed(random_problem(seed, 24, teams=5), 0, priority=True), 1, priority=True)
     day = changed(changed(plain, 0, **ASAP), 1, **ASAP)
     before, none, light = solve(plain, NONE), solve(day, NONE), solve(day, having(delay_protection="light"))

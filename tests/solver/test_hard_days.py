@@ -8,7 +8,7 @@ from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.problem import BreakRule
 from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.presentation.unserved import reason_text
-from mdvrp_xl.solver import pipeline
+from mdvrp_xl.solver import run
 from tests.problems import CLOSED, along_a_road, at, job, problem
 
 FIBRE = frozenset({"fibre"})
@@ -18,9 +18,9 @@ LUNCH = BreakRule(at(0, 30), at(12), at(13))
 @pytest.fixture(params=["best", "search alone", "paper"])
 def plan(request, monkeypatch):
     if request.param == "search alone":
-        monkeypatch.setattr(pipeline, "is_small", lambda day: False)
+        monkeypatch.setattr(run, "is_small", lambda day: False)
     settings = Settings(
-        effort="quick", what_ifs=False, method="paper" if request.param == "paper" else "best", delay_protection="none"
+        effort="quick", what_ifs=False, delay_protection="none", method="paper" if request.param == "paper" else "best"
     )
     return lambda day: plan_day(Day(day, settings))
 

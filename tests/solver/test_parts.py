@@ -2,9 +2,11 @@
 
 import math
 import os
+import re
 import sys
 from dataclasses import replace
 from itertools import product
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,8 +15,8 @@ from mdvrp_xl.model.problem import BreakRule
 from mdvrp_xl.model.units import MINUTE, NEVER
 from mdvrp_xl.solver.core import timing
 from mdvrp_xl.solver.core.budget import Budget
+from mdvrp_xl.solver.core.chance import new_rng
 from mdvrp_xl.solver.core.instance import job_nodes, pack
-from mdvrp_xl.solver.core.rng import new_rng
 from mdvrp_xl.solver.core.routes import ARRIVE_BY, LEAVE, UNSERVED, new_routes, tours_of, update_routes
 from mdvrp_xl.solver.search import loop
 from mdvrp_xl.solver.search.annealer import PenaltyManager
@@ -54,6 +56,13 @@ def facts(routes):
         for team, size in enumerate(routes.size)
     ]
     return tours_of(routes), sums, legs, clocks, routes.position_of[served(routes)].tolist()
+
+
+def test_only_timing_reads_the_windows_the_breaks_and_the_shifts():
+    field = re.compile(r"\b(jobs|teams|fleet|day)\.(earliest|latest|gaps|break_\w+|start|end)\b")
+    sources = Path(timing.__file__).parent.parent.rglob("*.py")
+    readers = {source.name for source in sources if field.search(source.read_text("utf-8"))}
+    assert readers == {"timing.py", "instance.py"}  # which packs them
 
 
 @pytest.mark.parametrize("rule", [BreakRule(at(0, 45), at(12), at(13)), BreakRule(at(0, 30), at(11), at(11))])

@@ -9,15 +9,16 @@ from mdvrp_xl.app.solve import plan_day
 from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.errors import PlannerError
 from mdvrp_xl.model.plan import TeamProgress, Visit
-from mdvrp_xl.model.settings import Settings
+from mdvrp_xl.model.settings import PaperParameters, Settings
 from mdvrp_xl.presentation.notes import note_texts
 from mdvrp_xl.review.audit import audit
-from mdvrp_xl.solver import pipeline
+from mdvrp_xl.solver import run
 from mdvrp_xl.solver.core.budget import Budget
-from mdvrp_xl.solver.pipeline import Solution, resume, solve
+from mdvrp_xl.solver.pipeline import resume, solve
+from mdvrp_xl.solver.run import Solution
 from tests.problems import along_a_road, at, job, problem, random_problem
 
-QUICK = Settings(effort="quick", what_ifs=False, delay_protection="none")
+QUICK = Settings(effort="quick", paper=PaperParameters(ant_iterations=5), what_ifs=False, delay_protection="none")
 
 
 def light_day(seed):
@@ -84,7 +85,7 @@ def test_priority_early_puts_priority_customers_at_the_front(seed):
 
 
 @pytest.mark.parametrize("seed", range(15))
-def test_preferences_never_cost_a_customer(seed):
+def test_preferences_never_cost_a_customer(brief_search, seed):
     day = random_problem(seed, 30, teams=6)
     preferences = QUICK.model_copy(update={"even_workloads": True, "priority_early": True})
     plain, wished = (audit(day, solve(day, settings).plan) for settings in (QUICK, preferences))
@@ -131,7 +132,7 @@ def replanned_at_ten(seed, customers):
 def test_the_search_moves_as_few_jobs_as_the_exact_method_in_nearly_all_replans(monkeypatch):
     days = [replanned_at_ten(seed, 8) for seed in range(60)]
     exact = [audit(day, resume(day, plan, QUICK).plan) for day, plan in days]
-    monkeypatch.setattr(pipeline, "is_small", lambda day: False)
+    monkeypatch.setattr(run, "is_small", lambda day: False)
     searched = [audit(day, resume(day, plan, QUICK).plan) for day, plan in days]
     assert not any(result.violations for result in exact + searched)
     assert all(one.score[:-1] <= other.score[:-1] for one, other in zip(exact, searched, strict=True))

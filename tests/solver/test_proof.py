@@ -13,7 +13,7 @@ from mdvrp_xl.model.problem import BreakRule
 from mdvrp_xl.model.settings import PaperParameters, Settings
 from mdvrp_xl.model.units import HOUR, MINUTE
 from mdvrp_xl.review.audit import audit
-from mdvrp_xl.solver import pipeline
+from mdvrp_xl.solver import run
 from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.instance import pack
 from mdvrp_xl.solver.overtime import Overtime
@@ -21,6 +21,7 @@ from mdvrp_xl.solver.pipeline import solve
 from mdvrp_xl.solver.proof import bound, pricing, stage
 from mdvrp_xl.solver.proof.relaxation import relax
 from mdvrp_xl.solver.proof.stage import Prover
+from mdvrp_xl.solver.three_stage.stages import RouteDepots
 from tests.brute_force import most_served, routes_by_set
 from tests.problems import all_rules_problem, at, job, problem
 
@@ -93,7 +94,8 @@ def test_with_full_memory_pricing_finds_exactly_the_best_route():
 
 
 def test_the_whole_run_gives_a_true_bound_under_every_protection(monkeypatch):
-    monkeypatch.setattr(pipeline, "is_small", lambda instance: False)
+    for module in (run, stage):
+        monkeypatch.setattr(module, "is_small", lambda instance: False)
     for seed in range(9):
         day = all_rules_problem(seed, 6, teams=2)
         solution = solve(day, QUICK.model_copy(update={"delay_protection": ["none", "light", "firm"][seed % 3]}))
@@ -163,8 +165,8 @@ def test_a_day_that_is_too_big_is_refused_before_any_pricing(monkeypatch):
 def test_the_search_gets_the_time_that_the_proof_does_not_use(jobs, too_big, monkeypatch):
     allowed = []
     monkeypatch.setattr("mdvrp_xl.solver.proof.relaxation._MOST_JOBS", 20)
-    monkeypatch.setattr(pipeline, "_search", lambda day, tours, params, budget: allowed.append(budget.left()) or tours)
+    monkeypatch.setattr(run, "best_found", lambda day, tours, params, budget: allowed.append(budget.left()) or tours)
     settings = QUICK.model_copy(update={"time_limit": 100, "delay_protection": "none"})
-    monkeypatch.setattr(pipeline._Run, "_three_stages", lambda *_: [[]])
+    monkeypatch.setattr(RouteDepots, "take", lambda *_: None)
     assert solve(problem([job(20)] * jobs, 1), settings).proof.too_big == too_big
     assert max(allowed) > 60

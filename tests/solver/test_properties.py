@@ -6,7 +6,7 @@ import pytest
 from mdvrp_xl.model.settings import PaperParameters, Settings
 from mdvrp_xl.review.audit import audit, audit_route
 from mdvrp_xl.review.reasons import explain
-from mdvrp_xl.solver import pipeline
+from mdvrp_xl.solver import run
 from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.instance import pack
 from mdvrp_xl.solver.pipeline import solve
@@ -16,7 +16,9 @@ from tests.brute_force import optimum, optimum_for
 from tests.problems import job, random_problem
 from tests.problems import problem as problem_of
 
-QUICK = Settings(effort="quick", paper=PaperParameters(ant_iterations=5), delay_protection="none")
+QUICK = Settings(
+    effort="quick", paper=PaperParameters(ant_iterations=5), what_ifs=False, delay_protection="none", threads=1
+)
 
 
 def unserved(problem, plan):
@@ -43,20 +45,19 @@ def test_small_days_equal_the_brute_force_optimum(first_seed):
 
 @pytest.mark.slow
 def test_the_search_alone_reaches_the_brute_force_optimum_of_small_days(monkeypatch):
-    monkeypatch.setattr(pipeline, "is_small", lambda instance: False)
-    settings = QUICK.model_copy(update={"what_ifs": False, "threads": 1})
+    monkeypatch.setattr(run, "is_small", lambda instance: False)
     for seed in range(200):
         problem = random_problem(seed, 1 + seed % 8)
-        result = audit(problem, solve(problem, settings).plan)
+        result = audit(problem, solve(problem, QUICK).plan)
         assert (result.violations, result.score) == ((), optimum(problem)), f"seed {seed}"
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_plans_keep_the_rules_leave_no_room_unused_and_only_get_better(seed):
+def test_plans_keep_the_rules_leave_no_room_unused_and_only_get_better(brief_search, seed):
     problem = random_problem(seed, 12 + seed, teams=6)
     scores = []
     for method in ("paper", "best"):
-        solution = solve(problem, QUICK.model_copy(update={"method": method}))
+        solution = solve(problem, QUICK.model_copy(update={"method": method, "what_ifs": seed % 4 == 0}))
         result = audit(problem, solution.plan)
         assert result.violations == ()
         assert places_that_fit(problem, solution.plan) == []

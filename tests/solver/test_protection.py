@@ -8,12 +8,14 @@ import pytest
 from mdvrp_xl.app.solve import resume_day
 from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.plan import TeamProgress
-from mdvrp_xl.model.settings import Settings
+from mdvrp_xl.model.settings import PaperParameters, Settings
 from mdvrp_xl.review.audit import audit
 from mdvrp_xl.solver.pipeline import solve
 from tests.problems import along_a_road, at, job, problem, random_problem
 
-NONE = Settings(effort="quick", what_ifs=False, threads=1, delay_protection="none")
+NONE = Settings(
+    effort="quick", paper=PaperParameters(ant_iterations=5), what_ifs=False, delay_protection="none", threads=1
+)
 LIGHT, FIRM = (NONE.model_copy(update={"delay_protection": level}) for level in ("light", "firm"))
 
 
@@ -22,7 +24,7 @@ def served(day, plan, counts):
 
 
 @pytest.mark.parametrize("seed", range(25))
-def test_light_serves_exactly_as_many_and_firm_keeps_every_promise(seed):
+def test_light_serves_exactly_as_many_and_firm_keeps_every_promise(brief_search, seed):
     day = random_problem(seed, [6, 30][seed % 2], teams=4)
     none, light, firm = (audit(day, solve(day, settings).plan) for settings in (NONE, LIGHT, FIRM))
     assert light.violations == firm.violations == ()
@@ -32,7 +34,7 @@ def test_light_serves_exactly_as_many_and_firm_keeps_every_promise(seed):
         assert served(day, plans[1], counts) >= served(day, plans[0], counts)
 
 
-def test_the_seed_alone_decides_a_protected_plan():
+def test_the_seed_alone_decides_a_protected_plan(brief_search):
     day = random_problem(3, 40, teams=4)
     assert solve(day, FIRM).plan == solve(day, FIRM.model_copy(update={"threads": 2})).plan
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from mdvrp_xl.model.settings import PaperParameters
 from mdvrp_xl.solver.core.budget import Budget
+from mdvrp_xl.solver.core.chance import new_rng
 from mdvrp_xl.solver.core.instance import as_score, pack
-from mdvrp_xl.solver.core.rng import new_rng
 from mdvrp_xl.solver.core.routes import objective
 from mdvrp_xl.solver.search.decomposition import Decomposition
 from mdvrp_xl.solver.three_stage import colony

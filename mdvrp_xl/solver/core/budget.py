@@ -16,6 +16,8 @@ Result = TypeVar("Result")
 
 @dataclass(frozen=True)
 class Budget:
+    """What a piece of work may use: threads, and the time until a deadline or until the user stops it."""
+
     threads: int = 1
     deadline: float = math.inf  # on time.perf_counter
     stop: threading.Event = field(default_factory=threading.Event)

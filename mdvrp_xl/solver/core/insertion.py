@@ -7,21 +7,21 @@ from mdvrp_xl.model.units import NEVER
 from mdvrp_xl.solver.core.compiled import ONE, compiled, inlined, inner, unsigned
 from mdvrp_xl.solver.core.instance import MOVED, Instance, job_nodes
 from mdvrp_xl.solver.core.routes import ARRIVE_BY, LEAVE, UNSERVED, Routes, clocks_at, is_move, update_route
-from mdvrp_xl.solver.core.timing import drive, overtime_of_sum, visit
+from mdvrp_xl.solver.core.timing import fits_between, overtime_of_sum
 
 NOWHERE = -ONE
 NO_FIT = 1 << 62
 
 
 def repair_order(instance: Instance, urgent_first: bool = True) -> Ints:
-    """Short jobs go first among equals, since more of them fit."""
+    """The order in which unserved jobs are offered a place. Short ones go first among equals, since more fit."""
     jobs = job_nodes(instance)
     return jobs[np.lexsort((instance.jobs.service[jobs], -instance.jobs.weight[jobs] * urgent_first))]
 
 
 @inlined
 def insert(routes: Routes, team: int, after: int, job: int) -> None:
-    """Changes the path only: `update_route` must follow."""
+    """Puts a job into a path, but not into its sums: `update_route` must follow."""
     for position in range(routes.size[team], after, -1):
         routes.path[team, position + 1] = routes.path[team, position]
     routes.path[team, after + 1] = job
@@ -30,7 +30,7 @@ def insert(routes: Routes, team: int, after: int, job: int) -> None:
 
 @inlined
 def remove(routes: Routes, team: int, first: int, count: int) -> None:
-    """Changes the path only: `update_route` must follow."""
+    """Takes jobs out of a path, but not out of its sums: `update_route` must follow."""
     for position in range(first, first + count):
         routes.team_of[routes.path[team, position]] = UNSERVED
     routes.size[team] -= count
@@ -61,15 +61,13 @@ def detour(instance: Instance, routes: Routes, team: int, after: int, job: int) 
 @inlined
 def is_time_feasible(instance: Instance, routes: Routes, team: int, after: int, job: int) -> bool:
     """Whether the job fits there on a timed day, within `max_overtime`."""
-    leave = visit(instance, team, clocks_at(routes, team, after, LEAVE), routes.path[team, after], job)
-    owed, rested = drive(instance.teams, team, leave, instance.travel[job, routes.path[team, after + 1]])
-    owed_by, rested_by = clocks_at(routes, team, after + 1, ARRIVE_BY)
-    return owed <= owed_by or rested <= rested_by
+    leave, by = clocks_at(routes, team, after, LEAVE), clocks_at(routes, team, after + 1, ARRIVE_BY)
+    return fits_between(instance, team, leave, routes.path[team, after], job, routes.path[team, after + 1], by)
 
 
 @inner
 def cheapest_place(instance: Instance, routes: Routes, team: int, job: int) -> tuple[int, int]:
-    """The added cost and the position after which the job goes, or NO_FIT and NOWHERE."""
+    """Finds the job's cheapest place in a route: the added cost and the position before, or NO_FIT and NOWHERE."""
     best, place = NEVER, NOWHERE
     if may_take(instance, routes, team, job):
         for after in range(routes.size[team] + 1):
@@ -83,7 +81,7 @@ def cheapest_place(instance: Instance, routes: Routes, team: int, job: int) -> t
 
 @inner
 def cheapest_team(instance: Instance, routes: Routes, job: int, barred_depot: int) -> tuple[int, int, int]:
-    """The added cost, the team and the position."""
+    """Finds the job's cheapest place outside one depot: the added cost, the team and the position."""
     best = NO_FIT, NOWHERE, NOWHERE
     for team in range(len(routes.size)):
         if instance.teams.depot[team] != barred_depot:

@@ -27,7 +27,7 @@ WEIGHT, COST = range(2)  # its terms: the unserved weight, then the cost
 
 
 class Jobs(NamedTuple):
-    """By node; the entries before `Instance.first_job` are unused."""
+    """What the solver knows of each job, by node. The entries before `Instance.first_job` are unused."""
 
     service: Ints
     earliest: Ints
@@ -40,6 +40,8 @@ class Jobs(NamedTuple):
 
 
 class Teams(NamedTuple):
+    """What the solver knows of each team that is at work."""
+
     depot: Ints  # the node that it belongs to, for zones and locks
     start_node: Ints  # in a replan, the last job behind it
     end_node: Ints
@@ -54,6 +56,8 @@ class Teams(NamedTuple):
 
 
 class Instance(NamedTuple):
+    """A day in the form that compiled code reads."""
+
     travel: NDArray[np.int32]
     travel_into: NDArray[np.int32]  # transposed, so that scans of a column stay in the cache
     jobs: Jobs
@@ -71,7 +75,7 @@ def as_score(weight: int, cost: int) -> Score:
 
 
 def tiers_of(instance: Instance) -> Ints:
-    """[node, tier]: 1 where the job counts in that tier."""
+    """Splits the weights into their digits: [node, tier] is 1 where the job counts in that tier."""
     return instance.jobs.weight[:, None] // np.array(TIERS, np.int64) % _BASE
 
 
@@ -83,6 +87,9 @@ class PackedProblem:
     instance: Instance
     teams: list[int]  # those at work
     nodes: Ints  # the Problem's node for each of ours
+
+    def customer(self, job: int) -> Customer:
+        return self.problem.customers[self.nodes[job] - len(self.problem.depots)]
 
     def plan(self, tours: Tours) -> Plan:
         routes = [[visit.customer for visit in team.so_far.visits] for team in self.problem.teams]
@@ -96,7 +103,7 @@ class PackedProblem:
 
 
 def pack(problem: Problem) -> PackedProblem:
-    """Leaves out the teams that are off and the jobs that a replan has behind it."""
+    """Turns a day into arrays. It leaves out the teams that are off and the jobs that a replan has behind it."""
     at_work = [index for index, team in enumerate(problem.teams) if team.available]
     behind = {visit.customer for team in problem.teams for visit in team.so_far.visits}
     ahead = [index for index in range(len(problem.customers)) if index not in behind]
@@ -193,11 +200,20 @@ class Subproblem:
         travel = whole.travel[np.ix_(nodes, nodes)]
         self.instance = Instance(travel, np.ascontiguousarray(travel.T), own_jobs, own_teams, len(ends), whole.timed)
 
+    @classmethod
+    def with_jobs(cls, whole: Instance, chosen: Mask) -> "Subproblem":
+        """All teams, and the jobs that are chosen by node."""
+        return cls(whole, np.arange(len(whole.teams.depot)), np.flatnonzero(chosen))
+
     def read(self, whole: Tours) -> Tours:
-        """The subproblem's tours, in its own numbers."""
+        """The subproblem's part of these tours, in its own numbers."""
         own_node = {node: index for index, node in enumerate(self.nodes.tolist())}
-        return [[own_node[job] for job in whole[team]] for team in self.teams]
+        return [[own_node[job] for job in whole[team] if job in own_node] for team in self.teams]
+
+    def in_whole(self, own: Tours) -> Tours:
+        """The subproblem's tours, in the whole instance's numbers."""
+        return [self.nodes[tour].tolist() for tour in own]
 
     def write_back(self, own: Tours, whole: Tours) -> None:
-        for team, tour in zip(self.teams, own, strict=True):
-            whole[team] = self.nodes[tour].tolist()
+        for team, tour in zip(self.teams, self.in_whole(own), strict=True):
+            whole[team] = tour

@@ -16,7 +16,7 @@ TeamPosition = tuple[int, int]
 
 
 class Routes(NamedTuple):
-    """A team's path is its start node at position 0, its `size` jobs, then its end node."""
+    """Every team's route with its sums. A path is the start node at position 0, `size` jobs, then the end node."""
 
     path: Ints  # [team, position]
     size: Ints
@@ -44,7 +44,7 @@ class Paths(NamedTuple):
 
 def new_routes(instance: Instance, tours: Tours | None = None, max_overtime: int = 0) -> Routes:
     teams, nodes = len(instance.teams.depot), len(instance.travel)
-    longest_shift = (instance.teams.end - instance.teams.start).max(initial=0) + max_overtime
+    longest_shift = timing.shift_lengths(instance).max(initial=0) + max_overtime
     most_jobs = np.sort(instance.jobs.service[instance.first_job :]).cumsum().searchsorted(longest_shift, side="right")
     width = max([int(most_jobs), *map(len, tours or [])]) + 3  # the two ends, and one job on trial
     size, duration, moved, overtime = np.zeros((4, teams), np.int64)
@@ -66,6 +66,7 @@ def tours_of(routes: Routes | Paths) -> Tours:
 
 
 def objective(instance: Instance, plan: Routes | Tours) -> Objective:
+    """What the solver minimises: the unserved weight, then the cost."""
     routes = plan if isinstance(plan, Routes) else new_routes(instance, plan)
     unserved_weight = instance.jobs.weight[routes.team_of == UNSERVED].sum()
     return int(unserved_weight), int(routes.moved.sum() * MOVED + routes.duration.sum())
@@ -106,9 +107,8 @@ def update_route(instance: Instance, routes: Routes, team: int) -> None:
     duration += routes.leg[row, size]
     routes.duration[row], routes.load[row], routes.moved[row] = duration, load, moved
     if instance.timed:
-        end = instance.teams.end[row] + routes.max_overtime
         _set_clocks(routes, team, 0, LEAVE, timing.start_clocks(instance, team))
-        _set_clocks(routes, team, size + 1, ARRIVE_BY, (min(end, instance.teams.break_latest[row]), end))
+        _set_clocks(routes, team, size + 1, ARRIVE_BY, timing.end_clocks(instance, team, routes.max_overtime))
         overtime = _update_clocks(instance, routes, team, ONE, size)
     else:
         overtime = overtime_of_sum(instance, team, duration)
@@ -140,7 +140,7 @@ def insert_and_update(instance: Instance, routes: Routes, team: int, after: int,
 
 @inner
 def _update_clocks(instance: Instance, routes: Routes, team: int, first: int, last: int) -> int:
-    """After a change to the jobs from the first position to the last. Returns the overtime."""
+    """Brings the clocks up to date after a change from the first position to the last, and returns the overtime."""
     row, size, path = unsigned(team), routes.size[team], routes.path
     leave = clocks_at(routes, team, first - 1, LEAVE)
     for position in range(first, size + 1):
@@ -168,7 +168,7 @@ def clocks_at(routes: Routes, team: int, position: int, event: int) -> Clocks:
 
 @inlined
 def copy_route(source: Routes | Paths, target: Routes | Paths, team: int) -> None:
-    """Changes the path only: `update_route` must follow."""
+    """Copies a team's path, but not its sums: `update_route` must follow."""
     size = target.size[team] = source.size[team]
     for position in range(size + 1):
         target.path[unsigned(team), unsigned(position)] = source.path[unsigned(team), unsigned(position)]

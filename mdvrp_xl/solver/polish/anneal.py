@@ -8,10 +8,10 @@ import numpy as np
 
 from mdvrp_xl.model.arrays import Floats, Ints
 from mdvrp_xl.solver.core.budget import Budget
+from mdvrp_xl.solver.core.chance import RngState, new_rng, uniform
 from mdvrp_xl.solver.core.compiled import compiled, inlined, inner
 from mdvrp_xl.solver.core.insertion import NOWHERE
 from mdvrp_xl.solver.core.instance import NO_TEAM, Instance, Tours
-from mdvrp_xl.solver.core.rng import RngState, new_rng, uniform
 from mdvrp_xl.solver.core.routes import UNSERVED, Paths, Routes, copy_route, new_routes, tours_of, update_routes
 from mdvrp_xl.solver.polish.moves import FIRST, JOINS, LEAVES, SECOND, TrialMove, draw_move
 from mdvrp_xl.solver.polish.route_cost import SoftWeights, route_cost
@@ -48,7 +48,7 @@ def anneal(
     budget: Budget,
     on_batch: Callable[[float], None] = lambda done: None,
 ) -> tuple[float, Tours]:
-    """The cost of the best plan met, and that plan."""
+    """Improves a plan by single moves. It returns the cost of the best plan met, and that plan."""
     chain, penalty, stuck = _new_chain(instance, tours, soft, rng), _FIRST_PENALTY, 0
     routes, best = chain.routes, chain.best_paths
     for progress in budget.paced(max(1, cooling.moves // _BATCH)):
@@ -64,7 +64,7 @@ def anneal(
 
 
 def route_costs(instance: Instance, tours: Tours, soft: SoftWeights) -> Floats:
-    """Infinite for a route that breaks a rule."""
+    """Prices each route. One that breaks a rule costs infinity."""
     chain = _new_chain(instance, tours, soft, new_rng(0))
     return np.where(chain.routes.overtime > 0, np.inf, chain.costs)
 
@@ -84,7 +84,7 @@ def _new_chain(instance: Instance, tours: Tours, soft: SoftWeights, rng: RngStat
 def _run_batch(
     instance: Instance, soft: SoftWeights, chain: _Chain, temperature: float, penalty: float, moves: int
 ) -> int:
-    """Returns after how many of the moves no route had overtime."""
+    """Tries so many moves at one temperature, and returns after how many of them no route had overtime."""
     routes, move, costs = chain.routes, chain.move, chain.costs
     for team in range(len(costs)):
         costs[team], routes.overtime[team] = route_cost(
@@ -126,13 +126,16 @@ def _run_batch(
 
 @inlined
 def _unserved_cost(instance: Instance, soft: SoftWeights, job: int) -> float:
-    """With its service, which a route would be charged for."""
+    """What it costs to leave the job out. That includes its service, which a route would be charged for."""
     return 0.0 if job == NOWHERE else soft.delays.lost[job] + instance.jobs.service[job]
 
 
 @inlined
 def _may_trade(instance: Instance, soft: SoftWeights, move: TrialMove) -> bool:
-    """Unless it may be dropped, a job leaves only for one that counts as much, and not once it is promised."""
+    """Whether the move may change which jobs are served.
+
+    Unless it may be dropped, a job leaves only for one that counts as much, and not once it is promised.
+    """
     leaves, joins = move.job[LEAVES], move.job[JOINS]
     if leaves == NOWHERE:
         return joins == NOWHERE or soft.may_drop[joins]
@@ -155,7 +158,7 @@ def _accept(chain: _Chain, row: int, cost: float, overtime: int) -> None:
 
 @inner
 def _keep_if_best(chain: _Chain, total: float) -> bool:
-    """Whether no route has overtime."""
+    """Keeps the routes if they are the best yet without overtime, and tells whether they have none."""
     for overtime in chain.routes.overtime:
         if overtime:
             return False

@@ -3,11 +3,12 @@
 from typing import NamedTuple
 
 from mdvrp_xl.model.arrays import Ints
+from mdvrp_xl.solver.core.chance import RngState, below, uniform
 from mdvrp_xl.solver.core.compiled import ONE, ZERO, inlined, inner, unsigned
 from mdvrp_xl.solver.core.insertion import NO_FIT, NOWHERE
 from mdvrp_xl.solver.core.instance import Instance
-from mdvrp_xl.solver.core.rng import RngState, below, uniform
 from mdvrp_xl.solver.core.routes import UNSERVED, Routes, TeamPosition
+from mdvrp_xl.solver.core.timing import rough_leave, shift_start, wait_and_lateness
 from mdvrp_xl.solver.core.two_opt import reverse
 
 FIRST, SECOND = ZERO, ONE  # the routes of a move
@@ -78,17 +79,17 @@ def _splice(routes: Routes, move: TrialMove, row: int, own: tuple[int, int, int]
 
 @inner
 def _insert_cheaply(instance: Instance, move: TrialMove, row: int, job: int) -> None:
-    """Where the detour is least. A job with a window goes only among stops that its window can follow and precede."""
-    path, size, jobs = move.path[row], move.size[row], instance.jobs
+    """Puts the job where the detour is least. Waiting for its window, or missing it, counts as a detour."""
+    path, size = move.path[row], move.size[row]
     path[size + 1] = instance.teams.end_node[move.team[row]]
-    least, place, clock = NO_FIT, size, instance.teams.start[move.team[row]]
+    least, place, clock = NO_FIT, size, shift_start(instance, move.team[row])
     for after in range(size + 1):
         a, b = unsigned(path[unsigned(after)]), unsigned(path[unsigned(after + 1)])
         added = instance.travel_into[unsigned(job), a] + instance.travel[unsigned(job), b] - instance.travel[a, b]
         if instance.timed:
-            arrive = clock + instance.travel_into[job, a]
-            added += max(0, jobs.earliest[job] - arrive) // 2 + max(0, arrive - jobs.latest[job]) * 8
-            clock = max(clock + instance.travel[a, b], jobs.earliest[b]) + jobs.service[b]
+            wait, lateness = wait_and_lateness(instance, job, clock + instance.travel_into[job, a])
+            added += wait // 2 + lateness * 8
+            clock = rough_leave(instance, path[unsigned(after + 1)], clock + instance.travel[a, b])
         if added < least:
             least, place = added, after
     for position in range(size, place, -1):
@@ -98,7 +99,7 @@ def _insert_cheaply(instance: Instance, move: TrialMove, row: int, job: int) -> 
 
 @inner
 def _replace(instance: Instance, routes: Routes, move: TrialMove, out: TeamPosition, job: int) -> None:
-    """Position 0 takes no job out, and NOWHERE puts none in."""
+    """Puts a job in the place of another. Position 0 takes no job out, and NOWHERE puts none in."""
     team, position = out
     _splice(routes, move, FIRST, (team, max(position, ONE), position), (team, ONE, ZERO))
     move.job[LEAVES], move.job[JOINS] = routes.path[team, position] if position else NOWHERE, job

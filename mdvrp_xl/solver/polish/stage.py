@@ -5,19 +5,26 @@ from functools import partial
 
 import numpy as np
 
+from mdvrp_xl.i18n import _
 from mdvrp_xl.model.arrays import Ints
 from mdvrp_xl.model.problem import Customer
+from mdvrp_xl.model.progress import Progress
 from mdvrp_xl.model.settings import Protection, Settings
 from mdvrp_xl.model.units import MINUTE, NEVER
 from mdvrp_xl.solver.core.budget import Budget
+from mdvrp_xl.solver.core.chance import POLISH_STREAM, new_rng
 from mdvrp_xl.solver.core.insertion import repair, repair_order
 from mdvrp_xl.solver.core.instance import PackedProblem, Subproblem, Tours, job_nodes
-from mdvrp_xl.solver.core.rng import POLISH_STREAM, new_rng
 from mdvrp_xl.solver.core.routes import new_routes, tours_of
+from mdvrp_xl.solver.core.timing import DelayCosts, shift_lengths
+from mdvrp_xl.solver.overtime import trim_overtime
 from mdvrp_xl.solver.polish.anneal import Cooling, anneal, route_costs
-from mdvrp_xl.solver.polish.route_cost import DelayCosts, SoftWeights
+from mdvrp_xl.solver.polish.route_cost import SoftWeights
+from mdvrp_xl.solver.run import PROTECTION_SHARE, Step
 from mdvrp_xl.solver.search.decomposition import decompose, subproblem_count
 
+_PREFERENCES_SHARE = 0.2  # of the time
+_FIRM_TRIAL_EFFORT, _FIRM_TRIAL_SHARE = 0.15, 0.3  # of firm's own effort; of the time that the plan has left over
 # In an 8-hour shift, half an hour above the fair share weighs as much as about 40 minutes of driving.
 _UNEVEN_WEIGHT = 20.0
 # A priority visit that is one minute sooner is worth five of driving.
@@ -38,19 +45,77 @@ _COOLING = {
 }
 
 
+class ApplyPreferences(Step):
+    """Evens out workloads and brings priority visits forward. Jobs only change places, so no customer is lost."""
+
+    parts = ("polish",)
+
+    def applies(self) -> bool:
+        return self.run.settings.even_workloads or self.run.settings.priority_early
+
+    def share(self) -> float:
+        return _PREFERENCES_SHARE
+
+    def take(self, budget: Budget) -> None:
+        run = self.run
+        tours = Polisher(run.packed_now, run.settings).protect(run.tours, "none", run.iterations, budget)
+        routes = new_routes(run.instance, tours)
+        repair(run.instance, routes, repair_order(run.instance))  # the moves may have opened a gap
+        run.tours = tours_of(routes)
+        trim_overtime(run)
+        run.record("preferences")
+
+
+class Protect(Step):
+    """Rearranges the routes so that delays cost less."""
+
+    parts = ("polish",)
+
+    def applies(self) -> bool:
+        return self.run.settings.protection != "none"
+
+    def share(self) -> float:
+        return PROTECTION_SHARE[self.run.settings.protection]
+
+    def take(self, budget: Budget) -> None:
+        run, polisher = self.run, Polisher(self.run.packed_now, self.run.settings, self.run.told)
+        self._report(0)
+        run.tours = polisher.protect(run.tours, run.settings.protection, run.iterations, budget, self._report)
+        trim_overtime(run)
+        run.record("protection")
+
+    def _report(self, done: float) -> None:
+        self.run.status = Progress(_("Protecting the plan against delays"), 0.95 - self.share() * (1 - done))
+
+
+class TryFirmProtection(Step):
+    """Finds roughly what firm protection would make of a day with promises, as one of the what-ifs."""
+
+    parts = ("polish",)
+
+    def applies(self) -> bool:
+        run = self.run
+        is_wanted = run.settings.what_ifs and not (run.is_replan or run.is_paper or run.settings.protection == "firm")
+        return is_wanted and any(job.priority or job.booked for job in run.packed.problem.customers)
+
+    def take(self, budget: Budget) -> None:
+        run, own = self.run, self.run.budget.share(_FIRM_TRIAL_SHARE)
+        if not own.spent():
+            polisher = Polisher(run.unprotected.packed, run.settings)
+            tours = polisher.protect(run.tours, "firm", int(run.iterations * _FIRM_TRIAL_EFFORT), own)
+            run.solution = run.solution._replace(firm=run.packed.plan(tours))
+
+
 class Polisher:
-    """`told` has the routes that a replan started from."""
+    """Anneals a day's routes under the preferences and the cost of delays.
+
+    `told` has the routes that a replan started from.
+    """
 
     def __init__(self, packed: PackedProblem, settings: Settings, told: Tours | None = None) -> None:
         self._instance, self._settings, self._told = packed.instance, settings, told
         problem, depots = packed.problem, len(packed.problem.depots)
         self._jobs = [problem.customers[node - depots] if node >= depots else Customer("", 0) for node in packed.nodes]
-
-    def apply_preferences(self, tours: Tours, iterations: int, budget: Budget) -> Tours:
-        """Even workloads and early priority visits. Jobs only change places, so neither costs a served customer."""
-        routes = new_routes(self._instance, self.protect(tours, "none", iterations, budget))
-        repair(self._instance, routes, repair_order(self._instance))  # the moves may have opened a gap
-        return tours_of(routes)
 
     def protect(
         self,
@@ -60,7 +125,7 @@ class Polisher:
         budget: Budget,
         on_batch: Callable[[float], None] = lambda done: None,
     ) -> Tours:
-        """`on_batch` hears how far the work has come, from 0 to 1."""
+        """Returns the routes at this level of protection. `on_batch` hears how far the work has come, from 0 to 1."""
         instance, seed, tours = self._instance, self._settings.seed, list(tours)
         if subproblem_count(tours) > 1:
             parts, chains = decompose(instance, tours, np.random.default_rng([seed, POLISH_STREAM])), 1
@@ -96,8 +161,7 @@ class Polisher:
             tours[team] = kept[team]
 
     def _fair_share(self, tours: Tours) -> float:
-        teams = self._instance.teams
-        shifts = np.maximum(teams.end - teams.start, 0).sum()
+        shifts = np.maximum(shift_lengths(self._instance), 0).sum()
         return float(new_routes(self._instance, tours).duration.sum() / max(1, shifts))
 
     def _weights(self, level: Protection, fair_share: float, nodes: Ints) -> SoftWeights:

@@ -1,6 +1,7 @@
-"""Column generation. Any prices that are not negative give a true bound, provided that the pricing is exact.
+"""Works out the bound by column generation.
 
-So the bound is worked out from the prices alone, and owes nothing to the master's tolerances or to when we stop.
+Any prices that are not negative give a true bound, provided that the pricing is exact. So the bound is worked out from
+the prices alone, and owes nothing to the master's tolerances or to when we stop.
 """
 
 import math
@@ -30,13 +31,13 @@ class ColumnGeneration:
 
     @property
     def most_servable(self) -> int | None:
-        """None until every group has been priced exactly at the same prices."""
+        """The bound, or None until every group has been priced exactly at the same prices."""
         if self._bound == math.inf:
             return None
         return min(math.floor(self._bound + TOLERANCE), int(self.relaxation.reachable.sum()))
 
     def run(self, served: int, budget: Budget, on_round: Callable[[], None]) -> None:
-        """Until the bound is down to `served`, or can come down no further."""
+        """Adds routes until the bound is down to `served`, or can come down no further."""
         quick = budget.share(_QUICK_SHARE)
         while not quick.spent() and self._round(False, quick) and self._at_centre > self.master.served + _QUICK_UNTIL:
             on_round()
@@ -52,7 +53,10 @@ class ColumnGeneration:
                     return
 
     def _first_prices(self, floors: list[Floor], plan: list[TeamRoute]) -> Floats:
-        """Under these a job's profit is in proportion to its time, and the jobs that were left out cost nothing."""
+        """Prices to start from.
+
+        Under them a job's profit is in proportion to its time, and the jobs that were left out cost nothing.
+        """
         relaxation, prices = self.relaxation, np.zeros(len(self.master.room))
         time = relaxation.service + np.sort(relaxation.travel_into, axis=1)[:, :3].mean(axis=1)
         served = sum(len(column.route) for column in plan)

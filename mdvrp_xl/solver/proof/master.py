@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-import highspy
 import numpy as np
 
 from mdvrp_xl.model.arrays import Floats, Mask
@@ -16,7 +15,7 @@ TOLERANCE = 1e-6
 
 
 class Floor(NamedTuple):
-    """At least so many of these jobs are served."""
+    """A demand that at least so many of these jobs are served."""
 
     jobs: Mask
     served: int
@@ -28,9 +27,14 @@ class TeamRoute(NamedTuple):
 
 
 class Master:
-    """Its rows are the jobs, the floors, the groups' limits, then the groups' sizes. All but the last have prices."""
+    """The linear programme over the routes found so far.
+
+    Its rows are the jobs, the floors, the groups' limits, then the groups' sizes. All but the last have prices.
+    """
 
     def __init__(self, relaxation: Relaxation, floors: list[Floor], feasible: Iterable[TeamRoute]) -> None:
+        import highspy  # It is slow to load, and few runs need it.
+
         groups, jobs = relaxation.groups, len(relaxation.service)
         limits = [(n, use / most, len(group.teams)) for n, group in enumerate(groups) for use, most in group.limits]
         self._jobs, self._groups = jobs, len(groups)
@@ -41,11 +45,11 @@ class Master:
         self.room = np.r_[np.ones(jobs), [-floor.served for floor in floors], [teams for _, _, teams in limits]]
         upper = np.r_[self.room, [len(group.teams) for group in groups]]
 
-        self._lp = highspy.Highs()
+        self._lp, self._optimal = highspy.Highs(), highspy.HighsModelStatus.kOptimal
         for option, value in ("output_flag", False), ("presolve", "off"), ("simplex_strategy", _PRIMAL_SIMPLEX):
             self._lp.setOptionValue(option, value)
         none = np.zeros(0, np.int32)
-        self._lp.addRows(len(upper), np.full(len(upper), -highspy.kHighsInf), upper, 0, none, none, np.zeros(0))
+        self._lp.addRows(len(upper), np.full(len(upper), -np.inf), upper, 0, none, none, np.zeros(0))
         self._columns: dict[TeamRoute, None] = {}
         alone = (TeamRoute(-1, (job,)) for job in np.flatnonzero(relaxation.instant & relaxation.reachable).tolist())
         self.add([*alone, *feasible])
@@ -58,14 +62,14 @@ class Master:
         return 1 - prices[: self._jobs] - (prices[self._jobs :] * self._counts_for(group)) @ self._uses
 
     def add(self, routes: Iterable[TeamRoute]) -> int:
-        """Returns how many were new."""
+        """Adds routes as columns, and returns how many were new."""
         new = [column for column in dict.fromkeys(routes) if column not in self._columns]
         for column in new:
             visits = np.bincount(column.route, minlength=self._jobs)
             uses = self._uses @ visits * self._counts_for(column.group)
             entries = np.r_[visits, uses, np.arange(self._groups) == column.group]
             rows = np.flatnonzero(entries).astype(np.int32)
-            self._lp.addCol(-len(column.route), 0, highspy.kHighsInf, len(rows), rows, entries[rows])
+            self._lp.addCol(-len(column.route), 0, np.inf, len(rows), rows, entries[rows])
             self._columns[column] = None
         return len(new)
 
@@ -73,7 +77,7 @@ class Master:
         if not self._columns:
             return True
         self._lp.run()
-        if self._lp.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        if self._lp.getModelStatus() != self._optimal:
             return False
         solution = self._lp.getSolution()
         self.served = -self._lp.getObjectiveValue()

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from mdvrp_xl.model.arrays import Floats, Ints
 from mdvrp_xl.solver.core.compiled import compiled, inlined, inner, lowest_bit, unsigned
-from mdvrp_xl.solver.core.timing import last_start, next_start
-from mdvrp_xl.solver.proof.relaxation import Relaxation, WorkingDay
+from mdvrp_xl.solver.core.timing import WorkingDay, relaxed_start, relaxed_start_by
+from mdvrp_xl.solver.proof.relaxation import Relaxation
 
 Route = tuple[int, ...]
 
@@ -80,7 +80,7 @@ class _Pricing(NamedTuple):
 
 
 class _KeptLabels(NamedTuple):
-    """Each job's are in order of the time at which they leave it."""
+    """The routes so far that no other beats. Each job's are in order of the time at which they leave it."""
 
     fields: NDArray[np.int32]  # [job, label, field]
     profit: Floats  # [job, label]
@@ -106,7 +106,7 @@ def best_routes(
     jobs, size = np.flatnonzero(profit > 0), len(profit)
     if not len(jobs):
         return 0.0, []
-    steps = (int((day.latest + relaxation.service)[jobs].max()) >> relaxation.step_bits) + 2
+    steps = (day.last_end(relaxation.service, jobs) >> relaxation.step_bits) + 2
     memories, room = _FORBIDDEN if exact else 1, _MOST_LABELS // size
     pricing = _Pricing(jobs, profit, relaxation.travel_into, relaxation.service, relaxation.step_bits, memories - 1)
     try:
@@ -144,9 +144,8 @@ def _label(
         for job in pricing.jobs:
             labels.before[step, job] = labels.before[step - 1, job]
             labels.most_before[step, job] = labels.most_before[step - 1, job]
-            start_by = min(day.latest[job], (step << pricing.step_bits) - 1 - pricing.service[job])
-            start_by = last_start(day.gaps, job, start_by)
-            if start_by >= day.earliest[job] and start_by > labels.arrived_by[job]:
+            start_by = relaxed_start_by(day, job, (step << pricing.step_bits) - 1 - pricing.service[job])
+            if start_by > labels.arrived_by[job]:
                 count = _extend_to(pricing, day, near, labels, candidates, job, start_by)
                 if count == len(candidates.order) or labels.before[step, job] + count > labels.profit.shape[1]:
                     return False
@@ -163,7 +162,7 @@ def _extend_to(
     node, count = unsigned(job), _wide(0)
     after, gain, to_beat = labels.arrived_by[node], pricing.profit[node], labels.most_with[node, 0]
     if after < day.direct[node] <= by:
-        start = next_start(day.gaps, job, max(day.direct[node], day.earliest[node]))
+        start = relaxed_start(day, job, day.direct[node])
         count = _offer(found, count, (start + pricing.service[node], count, _wide(_FROM_START), count), gain, count)
     for previous in pricing.jobs:
         source = unsigned(previous)
@@ -184,7 +183,7 @@ def _extend_to(
                 memory |= near.bit_of[node, unsigned(near.neighbour[source, unsigned(lowest_bit(remembered))])]
                 remembered &= remembered - 1
             if memory < _FORBIDDEN and not _is_beaten(labels, job, memory & pricing.compared, profit):
-                leave = next_start(day.gaps, job, max(arrival, day.earliest[node])) + pricing.service[node]
+                leave = relaxed_start(day, job, arrival) + pricing.service[node]
                 fields = leave, memory, previous, _wide(label)
                 count = _offer(found, count, fields, profit, memory & pricing.compared)
                 if count == len(found.order):
@@ -194,7 +193,7 @@ def _extend_to(
 
 @inlined
 def _is_beaten(labels: _KeptLabels, job: int, memory: int, profit: float) -> bool:
-    """By a label that has been kept, and so is no later, and that remembers no more."""
+    """Whether a kept label, which is no later, has as much profit and remembers no more."""
     part = memory
     while labels.most_with[unsigned(job), unsigned(part)] < profit:
         if part == 0:
@@ -206,7 +205,10 @@ def _is_beaten(labels: _KeptLabels, job: int, memory: int, profit: float) -> boo
 
 @inlined
 def _offer(found: _Candidates, count: int, fields: tuple[int, int, int, int], profit: float, memory: int) -> int:
-    """Compares it with the last one of the same memory alone, which is enough to keep the list short."""
+    """Adds a candidate and returns the new count.
+
+    It is compared with the last one of the same memory alone, which is enough to keep the list short.
+    """
     place, rival = count, found.last_with[memory]
     if rival < count and found.order[rival] == memory:  # until the sort, `order` holds the memories
         if found.fields[rival, _TIME] <= fields[_TIME] and found.profit[rival] >= profit:

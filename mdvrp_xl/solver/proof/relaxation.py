@@ -9,19 +9,11 @@ import numpy as np
 from mdvrp_xl.model.arrays import Floats, Ints, Mask
 from mdvrp_xl.model.units import NEVER
 from mdvrp_xl.solver.core.instance import Instance, job_nodes
+from mdvrp_xl.solver.core.timing import WorkingDay, working_day
 
 # Pricing steps through the day by a power of two of seconds. No drive and job together may be shorter than a step.
 _LEAST_STEP_BITS, _MOST_STEP_BITS = 5, 8
 _MOST_JOBS, _MOST_LEGS = 500, 3_000_000  # the legs of all groups of teams together
-
-
-class WorkingDay(NamedTuple):
-    """By job, in seconds of work since the team's start: this clock stands still during the break."""
-
-    direct: Ints  # the arrival, if the job is the first
-    earliest: Ints
-    latest: Ints  # also leaves time to get home
-    gaps: Ints
 
 
 class TeamGroup(NamedTuple):
@@ -35,7 +27,7 @@ class TeamGroup(NamedTuple):
 
 @dataclass(frozen=True)
 class Relaxation:
-    """Jobs are numbered from 0."""
+    """The easier day, as pricing reads it. Jobs are numbered from 0."""
 
     travel_into: Ints  # [to, from]
     service: Ints
@@ -72,7 +64,7 @@ def relax(instance: Instance) -> Relaxation:
 
 
 def _shortest_travel(instance: Instance) -> Ints:
-    """With the ways through other jobs, so that leaving a job out never makes a route longer."""
+    """The travel times by way of other jobs too, so that leaving a job out never makes a route longer."""
     travel = instance.travel.astype(np.int64)
     for job in job_nodes(instance):
         np.minimum(travel, travel[:, job, None] + instance.jobs.service[job] + travel[job], out=travel)
@@ -81,21 +73,8 @@ def _shortest_travel(instance: Instance) -> Ints:
 
 def _group(instance: Instance, travel: Ints, teams: list[int]) -> TeamGroup:
     jobs, team, fleet = job_nodes(instance), teams[0], instance.teams
-    start, opens, closes = fleet.start[team], fleet.break_earliest[team], fleet.break_latest[team]
-    length = fleet.break_length[team] if start <= closes else 0
-
-    def least_worked(clock: Ints) -> Ints:
-        return np.minimum(clock, np.maximum(clock - length, min(opens, closes))) - start
-
-    def most_worked(clock: Ints) -> Ints:
-        return np.maximum(clock - length, np.minimum(clock, closes)) - start
-
-    gaps = instance.jobs.gaps[jobs]
-    gaps[:, ::2], gaps[:, 1::2] = most_worked(gaps[:, ::2]), least_worked(gaps[:, 1::2])
-    home_in_time = most_worked(fleet.end[team]) - travel[jobs, fleet.end_node[team]] - instance.jobs.service[jobs]
-    latest = np.minimum(most_worked(instance.jobs.latest[jobs]), home_in_time)
-    day = WorkingDay(travel[fleet.start_node[team], jobs], least_worked(instance.jobs.earliest[jobs]), latest, gaps)
+    day = working_day(instance, travel, team)
     limits = [(instance.jobs.load[jobs], float(fleet.capacity[team])), (np.ones(len(jobs)), fleet.max_jobs[team])]
-    can_take = instance.jobs.allowed[jobs, team] & (np.maximum(day.direct, day.earliest) <= latest)
+    can_take = instance.jobs.allowed[jobs, team] & day.within_reach()
     can_take &= np.all([use <= most for use, most in limits], axis=0)
     return TeamGroup(teams, day, can_take, [(use, most) for use, most in limits if use[can_take].sum() > most])

@@ -7,24 +7,89 @@ from functools import partial
 
 import numpy as np
 
+from mdvrp_xl.i18n import _
 from mdvrp_xl.model.arrays import Floats
 from mdvrp_xl.model.notes import Proof
+from mdvrp_xl.model.progress import Progress
 from mdvrp_xl.solver.core.budget import Budget
-from mdvrp_xl.solver.core.instance import WEIGHT, Instance, Subproblem, Tours, job_nodes, tiers_of
-from mdvrp_xl.solver.core.rng import PROOF_STREAM
+from mdvrp_xl.solver.core.chance import PROOF_STREAM
+from mdvrp_xl.solver.core.instance import (
+    DUE,
+    IMPORTANT,
+    REGULAR,
+    TIERS,
+    WEIGHT,
+    Instance,
+    Subproblem,
+    Tours,
+    job_nodes,
+    tiers_of,
+)
 from mdvrp_xl.solver.core.routes import objective
+from mdvrp_xl.solver.exact import is_small
+from mdvrp_xl.solver.finish_early import FinishEarly
+from mdvrp_xl.solver.overtime import EndSearch, Overtime
 from mdvrp_xl.solver.proof.bound import ColumnGeneration
 from mdvrp_xl.solver.proof.master import Floor, TeamRoute
 from mdvrp_xl.solver.proof.relaxation import is_too_big, relax
+from mdvrp_xl.solver.run import ITERATIONS_PER_JOB, Step
 from mdvrp_xl.solver.search.improve import SearchParams, improve
 from mdvrp_xl.solver.three_stage.repair import make_feasible
 
+_SHARE, _SHARE_AFTER = 0.6, 0.1  # of the time up to the proof's end; of the proof's, for the search that follows
 _SECONDS, _BOUND_SHARE = 45, 0.75
 _ITERATIONS_PER_JOB, _LEAST_SHARE = 2_500, (0.1, 0.7)
 _ROUNDS, _SEARCHES_AT_ONCE = 20, 2  # fixed, so that the plan does not depend on the machine
 
 
+class Prove(Step):
+    """Bounds how many customers the day can hold, and searches on with what the bound has shown."""
+
+    parts = ("proof",)
+
+    def applies(self) -> bool:
+        return self.run.settings.wants_proof and not self.run.is_replan
+
+    def share(self) -> float:
+        return 0 if is_too_big(self.run.instance) else _SHARE
+
+    def take(self, budget: Budget) -> None:
+        self.run.solution = self.run.solution._replace(proof=self._proof(budget))
+        self.run.lap = time.perf_counter()  # The proof's time belongs to no stage.
+
+    def _proof(self, budget: Budget) -> Proof:
+        run = self.run
+        # Trimming overtime may still take off due and Important jobs, and firm protection the latter.
+        top_at_risk = DUE if run.has_overtime else IMPORTANT if run.settings.protection == "firm" else REGULAR
+        if run.searches and is_small(run.instance) and top_at_risk == REGULAR and not (run.asap or run.allows_overtime):
+            return Proof(sum(map(len, run.tours)))
+        loosest = Overtime(run.packed).loosest(run.tours)
+        prover = Prover(loosest, run.tours, TIERS.index(top_at_risk), budget.share(1 - _SHARE_AFTER), self._report)
+        proof = prover.prove()
+        if run.searches:
+            better = prover.better_plan(run.instance, run.settings.seed)
+            if better != run.tours or (budget.limited and not proof.too_big and not budget.spent()):
+                self._search_on(better, budget)
+        return proof
+
+    def _search_on(self, start: Tours, budget: Budget) -> None:
+        """Searches again in the time that is left. The old plan stays if it is better, as trimming can make it."""
+        run, chains = self.run, budget.threads if budget.limited else 1
+        before, run.tours = run.milestones.pop(), start
+        params = SearchParams(ITERATIONS_PER_JOB["quick"] * run.jobs, run.settings.seed, chains, warm_start=True)
+        run.search_with(params, budget)
+        FinishEarly(run).take(budget)
+        EndSearch(run).take(budget)
+        if objective(run.instance, run.tours) > objective(run.instance, before.tours):
+            run.instance, run.tours, run.milestones[-1] = before.packed.instance, before.tours, before
+
+    def _report(self, done: float) -> None:
+        self.run.status = Progress(_("Proving how many customers the day can hold"), done)
+
+
 class Prover:
+    """Works out the bound for a plan, and then looks for a plan that meets it."""
+
     def __init__(
         self, loosest: Instance, tours: Tours, kept_tiers: int, budget: Budget, on_progress: Callable[[float], None]
     ) -> None:
@@ -89,8 +154,7 @@ def _search_among(instance: Instance, tours: Tours, shares: Floats, rng: np.rand
     offered = job_nodes(instance)[shares > rng.uniform(*_LEAST_SHARE, len(shares))]
     if not len(offered):
         return tours
-    part, found = Subproblem(instance, np.arange(len(tours)), offered), list(tours)
-    start = make_feasible(part.instance, part.read([[job for job in tour if job in offered] for tour in tours]), budget)
+    part = Subproblem(instance, np.arange(len(tours)), offered)
+    start = make_feasible(part.instance, part.read(tours), budget)
     params = SearchParams(_ITERATIONS_PER_JOB * len(offered), int(rng.integers(1 << 31)))
-    part.write_back(improve(part.instance, start, params, budget), found)
-    return make_feasible(instance, found, budget)
+    return make_feasible(instance, part.in_whole(improve(part.instance, start, params, budget)), budget)

@@ -11,9 +11,10 @@ import numpy as np
 from mdvrp_xl.model.arrays import Floats, Ints
 from mdvrp_xl.model.plan import Score
 from mdvrp_xl.solver.core.budget import Budget
+from mdvrp_xl.solver.core.chance import RngState
 from mdvrp_xl.solver.core.instance import COST, WEIGHT, Instance, Objective, Tours, as_score, tiers_of
-from mdvrp_xl.solver.core.rng import RngState
 from mdvrp_xl.solver.core.routes import Paths, Routes, new_routes, objective, update_routes
+from mdvrp_xl.solver.core.timing import shift_lengths
 from mdvrp_xl.solver.search.loop import anneal
 from mdvrp_xl.solver.search.state import Penalties, new_state
 
@@ -43,7 +44,7 @@ class PenaltyManager:
         duration, jobs = routes.duration[used].sum(), routes.size.sum()
         service = sum(instance.jobs.service[tour].sum() for tour in tours)
         leg = max(1.0, (duration - service) / max(1, jobs + used.sum()))
-        job = max(1.0, duration / jobs if jobs else (instance.teams.end - instance.teams.start).max())
+        job = max(1.0, duration / jobs if jobs else shift_lengths(instance).max())
         in_use = tiers_of(instance).any(axis=0)
         prizes = _TIER ** (in_use.sum() - in_use.cumsum()) * _PRIZE * job
         return cls(float(leg), float(job), prizes, prizes, np.full(len(tours), _FIRST_OVERTIME))
@@ -52,7 +53,7 @@ class PenaltyManager:
         return replace(self, overtime_penalty=self.overtime_penalty[teams])
 
     def merged(self, parts: list[tuple[Ints, "PenaltyManager"]]) -> "PenaltyManager":
-        """With what each subproblem has made of the penalties of its teams."""
+        """Takes over what each subproblem has made of the penalties of its teams."""
         overtime_penalty = self.overtime_penalty.copy()
         for teams, part in parts:
             overtime_penalty[teams] = part.overtime_penalty

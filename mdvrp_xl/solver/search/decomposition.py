@@ -1,4 +1,4 @@
-"""A big instance is searched in subproblems of neighbouring routes, drawn anew in each round.
+"""Searches a big instance in subproblems of neighbouring routes, drawn anew in each round.
 
 A subproblem's matrix fits the processor's cache, and subproblems can be searched side by side.
 """
@@ -10,9 +10,9 @@ import numpy as np
 
 from mdvrp_xl.model.arrays import Ints
 from mdvrp_xl.solver.core.budget import Budget
+from mdvrp_xl.solver.core.chance import SEARCH_STREAM, new_rng
 from mdvrp_xl.solver.core.insertion import NO_FIT
 from mdvrp_xl.solver.core.instance import WEIGHT, Instance, Subproblem, Tours, job_nodes
-from mdvrp_xl.solver.core.rng import SEARCH_STREAM, new_rng
 from mdvrp_xl.solver.core.routes import UNSERVED, new_routes, objective, tours_of
 from mdvrp_xl.solver.search.annealer import SAVE_TIME_FROM, Annealer, PenaltyManager
 from mdvrp_xl.solver.search.state import MOST_TEAMS
@@ -28,7 +28,10 @@ def subproblem_count(tours: Tours) -> int:
 
 
 def decompose(instance: Instance, tours: Tours, rng: np.random.Generator) -> list[Subproblem]:
-    """Each route stands where one of its jobs is. An unserved job goes with the nearest route that may take it."""
+    """Splits a plan into groups of neighbouring routes.
+
+    Each route stands where one of its jobs is. An unserved job goes with the nearest route that may take it.
+    """
     picks = zip(tours, rng.random(len(tours)), instance.teams.start_node, strict=True)
     spots = np.array([tour[int(draw * len(tour))] if tour else start for tour, draw, start in picks])
     between = instance.travel[np.ix_(spots, spots)].astype(float)
@@ -42,7 +45,7 @@ def decompose(instance: Instance, tours: Tours, rng: np.random.Generator) -> lis
 
 
 def _bisect(between: np.ndarray, teams: Ints, count: int, rng: np.random.Generator) -> list[Ints]:
-    """Cuts across the line from a random route to a far one."""
+    """Splits the teams into so many groups, by cutting across the line from a random route to a far one."""
     if count == 1:
         return [teams]
     one = rng.choice(teams)
@@ -62,7 +65,7 @@ class Decomposition:
         self.shortest_round = _SHORTEST_RUN * math.ceil(subproblem_count(tours) / threads)
 
     def round(self, span: tuple[float, float], iterations: int, budget: Budget) -> Tours:
-        """Returns the best plan so far."""
+        """Searches each subproblem once, and returns the best plan so far."""
         if span[0] >= SAVE_TIME_FROM:
             self.tours = list(self._best)
         subproblems = decompose(self.instance, self.tours, self._rng)

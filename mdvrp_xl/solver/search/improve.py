@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mdvrp_xl.solver.core.budget import Budget
+from mdvrp_xl.solver.core.chance import INTENSIFY_STREAM, SEARCH_STREAM, new_rng
 from mdvrp_xl.solver.core.instance import WEIGHT, Instance, Tours, job_nodes
-from mdvrp_xl.solver.core.rng import INTENSIFY_STREAM, SEARCH_STREAM, new_rng
 from mdvrp_xl.solver.core.routes import objective, tours_of
 from mdvrp_xl.solver.search.annealer import Annealer, PenaltyManager
 from mdvrp_xl.solver.search.decomposition import Decomposition, subproblem_count
@@ -31,7 +31,7 @@ class SearchParams(NamedTuple):
 
 
 def improve(instance: Instance, tours: Tours, params: SearchParams, budget: Budget) -> Tours:
-    """Never worse than `tours`."""
+    """Searches for a better plan. The result is never worse than `tours`."""
     if sum(map(len, tours)) < _NEARLY_ALL * len(job_nodes(instance)) or subproblem_count(tours) > 1:
         return _anneal(instance, tours, params, budget)
     whole = params._replace(iterations=int(params.iterations * _BEFORE_INTENSIFY))
@@ -72,7 +72,7 @@ class ParallelChains:
         self._annealers = [Annealer(instance, tours, manager, new_rng(seed, SEARCH_STREAM, n)) for n in range(size)]
 
     def round(self, span: tuple[float, float], iterations: int, budget: Budget) -> Tours:
-        """Returns the best plan so far."""
+        """Runs each chain on, and returns the best plan so far."""
         annealers, each = self._annealers, iterations // len(self._annealers)
         budget.each(lambda annealer, own_budget: annealer.run(span, each, own_budget), annealers)
         annealers.sort(key=lambda annealer: annealer.best)

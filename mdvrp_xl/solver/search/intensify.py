@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mdvrp_xl.solver.core.budget import Budget
+from mdvrp_xl.solver.core.chance import RngState, new_rng
 from mdvrp_xl.solver.core.instance import Instance, Objective, Subproblem, Tours, job_nodes
-from mdvrp_xl.solver.core.rng import RngState, new_rng
 from mdvrp_xl.solver.core.routes import UNSERVED, new_routes, tours_of
 from mdvrp_xl.solver.search.annealer import Annealer, PenaltyManager
 
@@ -30,9 +30,9 @@ class _AnnealedPatch(NamedTuple):
 def intensify(
     instance: Instance, tours: Tours, iterations: int, rng: np.random.Generator, budget: Budget, chains: int = 1
 ) -> Iterator[tuple[float, Tours]]:
-    """The progress and the plan after each round, in which every chain takes one patch. No plan is worse than the last.
+    """Improves a plan in rounds, in which every chain takes one patch. It yields the progress and the plan.
 
-    A time limit takes the place of `iterations`.
+    No plan is worse than the last. A time limit takes the place of `iterations`.
     """
     manager = PenaltyManager.for_plan(instance, tours)
 
@@ -58,7 +58,7 @@ def intensify(
 
 
 def _merge(results: list[_AnnealedPatch], tours: Tours) -> Tours:
-    """Takes the greatest gain first, then each that changes none of the same teams and jobs."""
+    """Puts the patches into the plan: the greatest gain first, then each that changes other teams and jobs."""
     merged = list(tours)
     taken_teams: set[int] = set()
     taken_jobs: set[int] = set()

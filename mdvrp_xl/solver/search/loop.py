@@ -2,9 +2,9 @@
 
 import math
 
+from mdvrp_xl.solver.core.chance import uniform
 from mdvrp_xl.solver.core.compiled import compiled, inner
 from mdvrp_xl.solver.core.instance import COST, MOVED, WEIGHT, Instance
-from mdvrp_xl.solver.core.rng import uniform
 from mdvrp_xl.solver.core.routes import UNSERVED, Routes, copy_route, update_route
 from mdvrp_xl.solver.search.recreate import recreate
 from mdvrp_xl.solver.search.ruin import ruin
@@ -16,7 +16,7 @@ _STEPS_PER_SWEEP = 9  # in as many iterations as there are jobs: a small day's s
 
 @compiled
 def anneal(instance: Instance, routes: Routes, state: SearchState, iterations: int) -> None:
-    """Runs at a fixed temperature and fixed prizes."""
+    """Ruins and recreates so many times, at a fixed temperature and fixed prizes."""
     each_in_time = state.penalties.in_time ** (1 / len(routes.size))
     relief = _OVERTIME_STEP ** (1 - 1 / each_in_time)  # holds a penalty steady if its team is in time that often
     period = 1 + (len(instance.travel) - instance.first_job) // _STEPS_PER_SWEEP
@@ -43,7 +43,7 @@ def anneal(instance: Instance, routes: Routes, state: SearchState, iterations: i
 
 @inner
 def _adapt_overtime_penalties(routes: Routes, state: SearchState, relief: float) -> float:
-    """A team that stays late pays ever more, until it hands work to the others. Returns the change in energy."""
+    """Makes a team that stays late pay ever more, until it hands work over. It returns the change in energy."""
     change = 0.0
     for team in range(len(routes.size)):
         before, overtime = state.overtime_penalty[team], routes.overtime[team]
@@ -55,7 +55,7 @@ def _adapt_overtime_penalties(routes: Routes, state: SearchState, relief: float)
 
 @inner
 def _list_unserved(instance: Instance, routes: Routes, state: SearchState) -> int:
-    """Returns their weight."""
+    """Notes which jobs are unserved, and returns their weight."""
     unserved_weight = count = 0
     for job in range(instance.first_job, len(instance.travel)):
         state.was_unserved[job] = routes.team_of[job] == UNSERVED
@@ -68,7 +68,7 @@ def _list_unserved(instance: Instance, routes: Routes, state: SearchState) -> in
 
 @inner
 def _change_in_unserved(instance: Instance, routes: Routes, state: SearchState) -> tuple[float, int, bool]:
-    """In prizes, in weight, and whether any job came or went."""
+    """What this iteration has lost, in prizes and in weight, and whether any job came or went."""
     lost_prize, lost, swapped = 0.0, 0, False
     for index in range(state.counts[POOL_COUNT]):
         job = state.pool[index]

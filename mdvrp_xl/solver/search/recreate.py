@@ -2,12 +2,12 @@
 
 import math
 
+from mdvrp_xl.solver.core.chance import below, uniform
 from mdvrp_xl.solver.core.compiled import inlined, inner, lowest_bit, unsigned
 from mdvrp_xl.solver.core.insertion import NOWHERE, detour, is_time_feasible, may_take
 from mdvrp_xl.solver.core.instance import Instance
-from mdvrp_xl.solver.core.rng import below, uniform
 from mdvrp_xl.solver.core.routes import ARRIVE_BY, LEAVE, Routes, TeamPosition, clocks_at, insert_and_update, is_move
-from mdvrp_xl.solver.core.timing import overtime_along, overtime_of_sum, visit
+from mdvrp_xl.solver.core.timing import outer_limits, overtime_along, overtime_of_sum, visit
 from mdvrp_xl.solver.search.state import POOL_COUNT, SearchState, back_up
 
 _BLINK = 0.01
@@ -39,7 +39,7 @@ def recreate(instance: Instance, routes: Routes, state: SearchState) -> None:
 
 @inlined
 def _teams_near(routes: Routes, state: SearchState, job: int) -> int:
-    """A bit for each. Unserved neighbours set the top bit, which is then dropped."""
+    """The teams of the job's neighbours, as bits. Unserved neighbours set the top bit, which is then dropped."""
     teams = 0
     for rank in range(min(_NEAR_JOBS, state.neighbours.shape[1])):
         teams |= 1 << (routes.team_of[unsigned(state.neighbours[job, rank])] & _TOP_BIT)
@@ -65,7 +65,10 @@ def _best_team(instance: Instance, routes: Routes, state: SearchState, job: int,
 
 @inlined
 def _is_promising(instance: Instance, routes: Routes, state: SearchState, team: int, job: int, best: float) -> bool:
-    """Takes the detour to be nil, so it can miss a job that is a shortcut, except on a route that is too late."""
+    """Whether the team's route is worth scanning for the job.
+
+    It takes the detour to be nil, so it can miss a job that is a shortcut, except on a route that is too late.
+    """
     service = instance.jobs.service[unsigned(job)]
     overtime = overtime_of_sum(instance, team, routes.duration[unsigned(team)] + service)
     too_dear = overtime > 0 and _price(routes, state, team, job, service, overtime) >= best
@@ -76,7 +79,7 @@ def _is_promising(instance: Instance, routes: Routes, state: SearchState, team: 
 
 @inlined
 def _price(routes: Routes, state: SearchState, team: int, job: int, added: int, overtime: int) -> float:
-    """A job that causes overtime must pay for it from its prize. One that causes none is always accepted."""
+    """What an insertion costs. A job must pay from its prize for any overtime that it causes, or is refused."""
     price = added + state.overtime_penalty[team] * (overtime - routes.overtime[team])
     accepted = overtime <= routes.max_overtime and (overtime == 0 or price < state.prize[job])
     return price if accepted else math.inf
@@ -99,7 +102,7 @@ def _best_timed_place(
     instance: Instance, routes: Routes, state: SearchState, team: int, job: int, to_beat: float
 ) -> tuple[float, int]:
     best, place = to_beat, NOWHERE
-    latest, soonest_end = instance.jobs.latest[job], instance.jobs.earliest[job] + instance.jobs.service[job]
+    latest, soonest_end = outer_limits(instance, job)
     for after in range(routes.size[team] + 1):
         if min(clocks_at(routes, team, after, LEAVE)) > latest:
             break

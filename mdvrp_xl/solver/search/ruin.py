@@ -3,10 +3,10 @@
 Now and then two routes first trade their tails, or all their jobs: changes too big for one insertion at a time.
 """
 
+from mdvrp_xl.solver.core.chance import below, uniform
 from mdvrp_xl.solver.core.compiled import ONE, ZERO, inner
 from mdvrp_xl.solver.core.insertion import NO_FIT, can_carry, remove
 from mdvrp_xl.solver.core.instance import REGULAR, Instance
-from mdvrp_xl.solver.core.rng import below, uniform
 from mdvrp_xl.solver.core.routes import UNSERVED, Routes, TeamPosition, update_route
 from mdvrp_xl.solver.core.two_opt import reverse
 from mdvrp_xl.solver.search.state import UNSERVED_COUNT, SearchState, add_to_pool, back_up
@@ -36,7 +36,7 @@ def ruin(instance: Instance, routes: Routes, state: SearchState) -> None:
 
 @inner
 def _remove_strings(instance: Instance, routes: Routes, state: SearchState, centre: int) -> None:
-    """One from each of the routes nearest to the centre."""
+    """Removes one string of jobs from each of the routes nearest to the centre."""
     served = used = 0
     for size in routes.size:
         served, used = served + size, used + (size > 0)
@@ -127,7 +127,7 @@ def _rotate(instance: Instance, routes: Routes, team: int) -> None:
 
 @inner
 def _exchange(instance: Instance, routes: Routes, state: SearchState, one: TeamPosition, two: TeamPosition) -> None:
-    """Each of the two keeps its jobs up to there and gets the other's from there on."""
+    """Trades tails: each of the two keeps its jobs up to there and gets the other's from there on."""
     back_up(routes, state, one[0])
     back_up(routes, state, two[0])
     for (taker, kept), (giver, given_after) in ((one, two), (two, one)):

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from mdvrp_xl.model.arrays import Floats, Ints, Mask
+from mdvrp_xl.solver.core.chance import RngState
 from mdvrp_xl.solver.core.compiled import inlined
 from mdvrp_xl.solver.core.insertion import NO_FIT
 from mdvrp_xl.solver.core.instance import Instance
-from mdvrp_xl.solver.core.rng import RngState
 from mdvrp_xl.solver.core.routes import Paths, Routes, copy_route
 
 MOST_TEAMS = 60  # a chain keeps sets of teams as the bits of one number
@@ -17,7 +17,7 @@ POOL_COUNT, UNSERVED_COUNT = range(2)  # the lengths in SearchState.counts
 
 
 class Penalties(NamedTuple):
-    """Prices are in seconds of duration. They steer the search only: the best plan is chosen by the exact objective."""
+    """The prices that steer the search, in seconds of duration. The best plan is chosen by the exact objective."""
 
     temperature: float
     in_time: float  # the share of iterations that should end without overtime

@@ -13,7 +13,7 @@ from mdvrp_xl.solver.core.two_opt import new_scratch, two_opt
 
 
 def boundary_jobs(instance: Instance, routes: Routes, paper: PaperParameters) -> Ints:
-    """Equation 20, with the absolute gap: served jobs that another depot is about as near to."""
+    """The served jobs that another depot is about as near to (equation 20, with the absolute gap)."""
     jobs = np.flatnonzero(routes.team_of != UNSERVED)
     depots, assigned = np.unique(instance.teams.depot), instance.teams.depot[routes.team_of[jobs]]
     own = instance.travel[assigned, jobs]
@@ -24,7 +24,10 @@ def boundary_jobs(instance: Instance, routes: Routes, paper: PaperParameters) ->
 def relocate_boundary(
     instance: Instance, routes: Routes, paper: PaperParameters, rng: np.random.Generator, budget: Budget
 ) -> None:
-    """Only feasible gains are candidates, so the paper's test after each move always accepts."""
+    """Moves boundary jobs to other depots while that saves time.
+
+    Only feasible gains are candidates, so the paper's test after each move always accepts.
+    """
     scratch = new_scratch(routes)
     idle, gaining = 0, False
     for iteration in range(paper.relocate_iterations):

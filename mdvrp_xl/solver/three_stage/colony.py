@@ -8,10 +8,10 @@ from mdvrp_xl.model.arrays import Floats, Ints
 from mdvrp_xl.model.settings import PaperParameters
 from mdvrp_xl.model.units import MINUTE
 from mdvrp_xl.solver.core.budget import Budget
+from mdvrp_xl.solver.core.chance import RngState, uniform
 from mdvrp_xl.solver.core.compiled import compiled, inner
 from mdvrp_xl.solver.core.insertion import NO_FIT, can_carry, repair, repair_order
 from mdvrp_xl.solver.core.instance import COST, PRIORITY, Instance, Objective, Tours, job_nodes
-from mdvrp_xl.solver.core.rng import RngState, uniform
 from mdvrp_xl.solver.core.routes import UNSERVED, Paths, Routes, copy_route, new_routes, tours_of, update_routes
 from mdvrp_xl.solver.core.timing import overtime_from, overtime_of_sum, start_clocks, visit
 from mdvrp_xl.solver.core.two_opt import new_scratch, two_opt_all
@@ -48,7 +48,10 @@ def visibility(instance: Instance) -> Floats:
 
 
 def pheromone_bounds(best_minutes: float, customers: int, paper: PaperParameters) -> tuple[float, float]:
-    """Equation 19. On very small depots its lower bound is undefined or above the upper one."""
+    """The least and the most pheromone on an arc (equation 19).
+
+    On very small depots the paper's lower bound is undefined or above the upper one.
+    """
     upper = 1 / (paper.evaporation * max(best_minutes, _LEAST_MINUTES))
     root = paper.best_probability ** (1 / customers)
     lower = upper * (1 - root) / ((customers / 2 - 1) * root) if customers > 2 else upper
@@ -56,12 +59,15 @@ def pheromone_bounds(best_minutes: float, customers: int, paper: PaperParameters
 
 
 def global_best_deposits(iteration: int, iterations: int) -> bool:
-    """Never in the first quarter of the run, then one time in three, two in three, and always."""
+    """Whether the best plan so far lays pheromone in this iteration, in place of the latest.
+
+    Never in the first quarter of the run, then one time in three, two in three, and always.
+    """
     return iteration % 3 < 4 * iteration // iterations
 
 
 def update_pheromone(pheromone: Floats, instance: Instance, solution: AntSolution, paper: PaperParameters) -> None:
-    """Equation 18."""
+    """Lets the pheromone evaporate, and lays more on the solution's arcs (equation 18)."""
     pheromone *= 1 - paper.evaporation
     tails, heads = [], []
     for team, tour in enumerate(solution.tours):
@@ -72,14 +78,17 @@ def update_pheromone(pheromone: Floats, instance: Instance, solution: AntSolutio
 
 
 def run_colony(instance: Instance, paper: PaperParameters, rng: RngState, budget: Budget, blind: bool = False) -> Tours:
-    """`blind` ranks solutions by time alone. That rewards serving fewer, so only the study uses it."""
+    """Routes one depot's jobs.
+
+    `blind` ranks solutions by time alone. That rewards serving fewer, so only the study uses it.
+    """
     routes, order = new_routes(instance), repair_order(instance, paper.priority_repair)
     state, scratch = new_ant_state(instance, routes, paper, rng, blind), new_scratch(routes)
     customers, ants = len(order), paper.ants or len(order)
     batch = max(1, _STEPS_PER_CALL // customers**2)
 
     def best_of(ants: int) -> AntSolution:
-        """After 2-opt and repair. With no ants it is the greedy plan."""
+        """The best plan of so many ants, after 2-opt and repair. With no ants it is the greedy plan."""
         rank = NO_FIT, NO_FIT
         for sent in range(0, ants, batch):
             rank = run_ants(instance, state, min(batch, ants - sent), rank, routes)

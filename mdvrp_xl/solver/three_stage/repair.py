@@ -12,7 +12,7 @@ from mdvrp_xl.solver.core.two_opt import new_scratch, two_opt_all
 
 
 def make_feasible(instance: Instance, tours: Tours, budget: Budget) -> Tours:
-    """Cuts short any route that does not fit, then repairs."""
+    """Makes a valid plan of any tours: it cuts short each route that does not fit, then repairs."""
     tours = [[job for job in tour if instance.jobs.allowed[job, team]] for team, tour in enumerate(tours)]
     while True:
         routes = new_routes(instance, tours)
@@ -26,7 +26,7 @@ def make_feasible(instance: Instance, tours: Tours, budget: Budget) -> Tours:
 
 
 def repair_across_depots(instance: Instance, routes: Routes, budget: Budget, urgent_first: bool = True) -> None:
-    """Ends with routes into which no unserved job fits, even if the time is up."""
+    """Serves more jobs, until none fits into any route. It gets that far even if the time is up."""
     order, scratch = repair_order(instance, urgent_first), new_scratch(routes)
     urgent = order[instance.jobs.weight[order] > REGULAR] if urgent_first else order[:0]
     repair(instance, routes, urgent)

@@ -15,6 +15,7 @@ from mdvrp_xl.model.problem import LatLon
 from mdvrp_xl.model.settings import PaperParameters
 from mdvrp_xl.model.units import DAY, MINUTE, NO_ROAD
 from mdvrp_xl.solver.core.instance import PackedProblem
+from mdvrp_xl.solver.core.timing import shift_lengths
 
 FAR = 1e6  # the distance where no road is open
 _NOISE = -1
@@ -61,7 +62,7 @@ def territory_of(packed: PackedProblem) -> Territory:
         reach,
         instance.jobs.service[first:] + _travel_share(travel, reach, len(instance.teams.depot)),
         based.sum(axis=0),
-        np.maximum(instance.teams.end - instance.teams.start, 1).astype(float) @ based,
+        np.maximum(shift_lengths(instance), 1).astype(float) @ based,
         instance.jobs.allowed[first:].astype(np.float32) @ based.astype(np.float32) > 0,
         _positions([problem.customers[node - len(problem.depots)].position for node in nodes]),
         _positions([problem.depots[depot].position for depot in depots]),

@@ -24,8 +24,9 @@ COMPUTERS = {
 
 
 def on(*names):
-    """Runs a test on these computers, or on all."""
-    return pytest.mark.parametrize("computer", names or COMPUTERS, indirect=True)
+    """Runs a test on these computers, or on all. Of all, only one for each system runs without --slow."""
+    everywhere = [pytest.param(it, marks=() if it in ("French", "Mac") else pytest.mark.slow) for it in COMPUTERS]
+    return pytest.mark.parametrize("computer", names or everywhere, indirect=True)
 
 
 def imitate(name, folder, monkeypatch):

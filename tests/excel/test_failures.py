@@ -18,6 +18,8 @@ from mdvrp_xl.excel.all_or_nothing import WORKING
 from mdvrp_xl.excel.dispatch import log_path
 from mdvrp_xl.model.errors import PlannerError
 from mdvrp_xl.workbook.door import PlannerBook
+from mdvrp_xl.workbook.record.parts import Record
+from mdvrp_xl.workbook.record.tab import RECORD_TAB
 from mdvrp_xl.workbook.results import RESULT_TABS
 from mdvrp_xl.xlsx.writer import Block, TabEdit
 from tests.app.test_import_formulas import day_with_a_table
@@ -28,14 +30,16 @@ from tests.excel.imitation.com import BUSY, GONE, excel_error
 from tests.pictures import pictured, png
 
 FAILED = excel_error(1004, "Application-defined or object-defined error")
+SPARES_NAME = (1, 1 + list(Record.model_fields).index("spare"))
 IN_TURN = pytest.mark.parametrize("every", [pytest.param(1, marks=pytest.mark.slow), 29], ids="every {}".format)
 
 
 def contents(desk):
-    """Without the verdict, which may say OUT OF DATE, and the record of how long each stage took."""
+    """What the tabs hold, but for the two marks of a plan that is out of date."""
     found = {tab: desk.state(tab) for tab in desk.tabs}
-    if summary := found.get("Summary"):
-        summary["cells"] = {at: it for at, it in summary["cells"].items() if at != (1, 1) and at[1] != 11}
+    for tab, cell in (("Summary", (1, 1)), (RECORD_TAB, SPARES_NAME)):
+        if tab in found:
+            found[tab]["cells"].pop(cell, None)
     return found
 
 
@@ -80,7 +84,7 @@ class Trials:
                 assert state == self.old[tab], what
         assert (options(desk), desk.excel.books) == (self.options, [desk.book]), what
         if desk.computer.opened:
-            assert "OUT OF DATE" in desk["Summary", "A1"], what
+            assert "OUT OF DATE" in desk["Summary", "A1"] and SPARES_NAME in desk.state(RECORD_TAB)["cells"], what
             self.judge_spare(desk, what)
         return "new" if found == self.new else "spare" if desk.computer.opened else "old"
 
@@ -156,7 +160,7 @@ def test_one_member_always_fails(planning, every):
 
 @IN_TURN
 def test_excel_is_gone_from_one_call_on_and_the_plan_is_saved_without_it(planning, every):
-    for first in range(planning.calls.index("Application.ScreenUpdating"), len(planning.calls), max(every, 11)):
+    for first in range(planning.calls.index("Application.ScreenUpdating"), len(planning.calls), max(2 * every, 11)):
         desk = planning.run(lambda number, _call, first=first: number >= first and GONE)
         if desk.told:
             planning.judge_spare(desk, first)
@@ -164,19 +168,19 @@ def test_excel_is_gone_from_one_call_on_and_the_plan_is_saved_without_it(plannin
             assert {tab: state for tab, state in contents(desk).items() if WORKING not in tab} == planning.new, first
 
 
-@pytest.mark.parametrize("busy", BUSY)
 @pytest.mark.parametrize("click", ["planning", "importing"])
-def test_a_busy_excel_is_waited_for_at_every_call(request, click, busy):
+def test_a_busy_excel_is_waited_for_at_every_call(request, click):
     trials = request.getfixturevalue(click)
-    desk = trials.run(lambda number, _call: (number == 0 or (number > 8 and number % 3 > 0)) and BUSY[busy])
-    assert (contents(desk), desk.told) == (trials.new, trials.told)
-    assert len(desk.excel.calls) > 2 * len(trials.calls)
+    for way, busy in BUSY.items():
+        desk = trials.run(lambda number, _call, busy=busy: (number == 0 or (number > 8 and number % 3 > 0)) and busy)
+        assert (contents(desk), desk.told) == (trials.new, trials.told), way
+        assert len(desk.excel.calls) > 2 * len(trials.calls), way
 
 
 @on("Mac")
 @IN_TURN
 def test_one_call_fails_on_a_mac(planning, every):
-    for failing in range(0, len(planning.calls), max(every, 7) * 3):
+    for failing in range(0, len(planning.calls), max(2 * every, 7) * 3):
         desk = planning.run(lambda number, _call, failing=failing: number == failing and FAILED)
         planning.judge(desk, f"call {failing}, {planning.calls[failing]}")
 

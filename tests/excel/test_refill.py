@@ -106,6 +106,7 @@ def test_or_if_a_macro_depends_on_it(open_in_excel, tmp_path, module, code, stay
     run_workbook(path := sample(tmp_path / "day.xlsm"))
     (book := load_workbook(path, keep_vba=True))["Map"].sheet_properties.codeName = "Feuil9"
     book.save(path)
+    book.vba_archive.close()
     with ExcelFile(path) as file:
         file.vba_project().rename_module("ThisWorkbook", "Feuil9")
         file.set_module(module, file.get_module(module) + f"Sub Mine()\r\n{code}\r\nEnd Sub\r\n")

@@ -8,8 +8,7 @@ from mdvrp_xl.workbook.reader import Log, locate
 from mdvrp_xl.workbook.reader.headers import match_header
 from mdvrp_xl.workbook.reader.table import Dialect
 from mdvrp_xl.workbook.reader.values import parse_choice
-from mdvrp_xl.workbook.reader.vocabulary import word_in
-from mdvrp_xl.workbook.reader.words import TIME_UNITS, header_unit, without_unit
+from mdvrp_xl.workbook.reader.words import TIME_UNITS, header_unit, without_unit, word_in
 from mdvrp_xl.workbook.schema import CUSTOMERS, INPUT_TABS, SETTING_ROWS
 from mdvrp_xl.workbook.table_editor import TableEditor
 from mdvrp_xl.xlsx.grid import Grid

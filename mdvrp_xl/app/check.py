@@ -9,8 +9,7 @@ from mdvrp_xl.model.progress import ProgressCallback, no_progress
 from mdvrp_xl.presentation.day import input_summary
 from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.reader import Lists, read_lists
-from mdvrp_xl.workbook.reader.vocabulary import in_any_language
-from mdvrp_xl.workbook.reader.words import without_unit
+from mdvrp_xl.workbook.reader.words import in_any_language, without_unit
 
 
 @dataclass(frozen=True)

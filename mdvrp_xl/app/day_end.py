@@ -13,6 +13,7 @@ from mdvrp_xl.model.day import Fate
 from mdvrp_xl.model.errors import Diagnostic
 from mdvrp_xl.model.history import Outcome, PastVisit
 from mdvrp_xl.model.job_state import CLOSED, WORKED
+from mdvrp_xl.model.labels import Labels
 from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.model.units import MINUTE
 from mdvrp_xl.presentation.violations import broken_rules
@@ -22,7 +23,6 @@ from mdvrp_xl.workbook.history_writer import minutes_between
 from mdvrp_xl.workbook.job_rows import JobRow
 from mdvrp_xl.workbook.reader.appointments import windows_text
 from mdvrp_xl.workbook.reader.lists import due_date
-from mdvrp_xl.workbook.reader.words import Labels
 from mdvrp_xl.workbook.record.migrations import with_breaks_as_planned
 from mdvrp_xl.workbook.record.plan import with_drives_as_planned
 from mdvrp_xl.workbook.results import ROUTES

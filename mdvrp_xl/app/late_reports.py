@@ -10,6 +10,7 @@ from mdvrp_xl.intake.logs import JobOnDay, ReportLog
 from mdvrp_xl.jobs.identity import is_same_job, last_visit
 from mdvrp_xl.model.history import PastVisit
 from mdvrp_xl.model.job_state import CLOSED
+from mdvrp_xl.model.labels import loose
 from mdvrp_xl.model.team_report import ReportedStop, TeamReport
 from mdvrp_xl.model.units import MINUTE
 from mdvrp_xl.workbook.history import NOT_VISITED, find_history
@@ -17,7 +18,6 @@ from mdvrp_xl.workbook.history_writer import HistoryEditor, minutes_between
 from mdvrp_xl.workbook.job_rows import facts
 from mdvrp_xl.workbook.reader import Log, read_lists
 from mdvrp_xl.workbook.reader.input_book import InputBook
-from mdvrp_xl.workbook.reader.words import loose
 from mdvrp_xl.workbook.report_words import labelled, one_line
 from mdvrp_xl.workbook.schema import CUSTOMERS
 from mdvrp_xl.workbook.table_editor import TableEditor

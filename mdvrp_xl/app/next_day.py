@@ -16,13 +16,13 @@ from mdvrp_xl.jobs.identity import KnownJobs, last_visit
 from mdvrp_xl.model.day import Fate
 from mdvrp_xl.model.errors import Diagnostic, InputError
 from mdvrp_xl.model.history import PastVisit
+from mdvrp_xl.model.labels import loose
 from mdvrp_xl.output import render_empty
 from mdvrp_xl.presentation.day import carry_over_summary
 from mdvrp_xl.workbook.door import PlannerBook, open_to_write
 from mdvrp_xl.workbook.history_writer import with_visits
 from mdvrp_xl.workbook.job_rows import JobRow
 from mdvrp_xl.workbook.reader import Lists, Log, Row, Table, parse_rows
-from mdvrp_xl.workbook.reader.words import loose
 from mdvrp_xl.workbook.record.tab import RecordTab
 from mdvrp_xl.workbook.results import RESULT_NAMES
 from mdvrp_xl.workbook.row_removal import rows_with_formula, without_rows

@@ -12,11 +12,11 @@ from mdvrp_xl.app.planned_tabs import PlannedTabs
 from mdvrp_xl.i18n import _, listed, ngettext
 from mdvrp_xl.intake.logs import ReportLog
 from mdvrp_xl.mail.message import parse_addresses
+from mdvrp_xl.model.labels import loose
 from mdvrp_xl.model.team_report import ReportedStop, TeamReport
 from mdvrp_xl.model.units import DAY, HOUR, clock
 from mdvrp_xl.workbook.job_rows import JobRow
 from mdvrp_xl.workbook.reader import Log, Table, parse_rows
-from mdvrp_xl.workbook.reader.words import loose
 from mdvrp_xl.workbook.record.plan import PlanRecord
 from mdvrp_xl.workbook.report_words import labelled, one_line, outcome_names
 from mdvrp_xl.workbook.results import ROUTES

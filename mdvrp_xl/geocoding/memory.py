@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from mdvrp_xl.model.day import KnownRow
+from mdvrp_xl.model.labels import words
 from mdvrp_xl.model.problem import LatLon
 from mdvrp_xl.workbook.reader import Row
 from mdvrp_xl.workbook.reader.input_book import InputBook
-from mdvrp_xl.workbook.reader.words import words
 from mdvrp_xl.workbook.record.parts import KnownAddresses
 from mdvrp_xl.xlsx.writer import TabEdit
 

@@ -9,10 +9,10 @@ from pathlib import Path
 
 from mdvrp_xl.intake.ticket_ids import digest
 from mdvrp_xl.model.job_state import CLOSED
+from mdvrp_xl.model.labels import key, loose
 from mdvrp_xl.model.team_report import ReportedStop
 from mdvrp_xl.workbook.reader import Row
 from mdvrp_xl.workbook.reader.lists import ADDRESS_FIELDS
-from mdvrp_xl.workbook.reader.words import key, loose
 from mdvrp_xl.workbook.record.parts import Exported, ImportedReport
 from mdvrp_xl.workbook.record.tab import RecordTab
 from mdvrp_xl.xlsx.writer import TabEdit

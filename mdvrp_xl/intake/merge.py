@@ -9,6 +9,7 @@ from mdvrp_xl.intake.news import ClosedJobs, TicketNews
 from mdvrp_xl.intake.positions import WHERE_FIELDS, Positions
 from mdvrp_xl.jobs.identity import is_later_job, is_same_job
 from mdvrp_xl.model.job_state import CLOSED
+from mdvrp_xl.model.labels import Labels, key
 from mdvrp_xl.workbook.history import History
 from mdvrp_xl.workbook.history_writer import HistoryEditor
 from mdvrp_xl.workbook.job_rows import facts
@@ -16,7 +17,6 @@ from mdvrp_xl.workbook.reader import Log, Row, Table, parse_rows
 from mdvrp_xl.workbook.reader.meanings import source_columns, word_key
 from mdvrp_xl.workbook.reader.rows import repeated_id
 from mdvrp_xl.workbook.reader.table import BOUNDS, IGNORE
-from mdvrp_xl.workbook.reader.words import Labels, key
 from mdvrp_xl.workbook.table_editor import TableEditor, Verbatim
 from mdvrp_xl.xlsx.grid import CellError, Value
 from mdvrp_xl.xlsx.writer import TabEdit

@@ -1,9 +1,10 @@
 """The input tabs for a workbook that has none to import into."""
 
 from mdvrp_xl.i18n import _
+from mdvrp_xl.model.labels import key
 from mdvrp_xl.workbook.reader import Log
 from mdvrp_xl.workbook.reader.headers import find_tab
-from mdvrp_xl.workbook.reader.words import SAME, key, likeness
+from mdvrp_xl.workbook.reader.words import SAME, likeness
 from mdvrp_xl.workbook.schema import CUSTOMERS, DEPOTS, SETTING_ROWS, SETTINGS, TEAMS, Tab
 from mdvrp_xl.xlsx.book import Book
 from mdvrp_xl.xlsx.writer import Block, TabEdit

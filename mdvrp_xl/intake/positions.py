@@ -7,9 +7,9 @@ from typing import Any
 from mdvrp_xl.i18n import _, listed
 from mdvrp_xl.intake.logs import TicketLog, exported
 from mdvrp_xl.model.job_state import CLOSED
+from mdvrp_xl.model.labels import key
 from mdvrp_xl.workbook.reader import Row, Table
 from mdvrp_xl.workbook.reader.lists import ADDRESS_FIELDS
-from mdvrp_xl.workbook.reader.words import key
 
 POSITION_FIELDS = ("latitude", "longitude", "position")
 WHERE_FIELDS = (*ADDRESS_FIELDS, *POSITION_FIELDS, "located")

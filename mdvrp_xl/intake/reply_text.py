@@ -11,10 +11,10 @@ from typing import NamedTuple
 from urllib.parse import unquote
 
 from mdvrp_xl.i18n import _
+from mdvrp_xl.model.labels import key, plain
 from mdvrp_xl.model.team_report import ReportedStop, TeamReport
 from mdvrp_xl.workbook.reader import Log
 from mdvrp_xl.workbook.reader.values import CellProblem
-from mdvrp_xl.workbook.reader.words import key, plain
 from mdvrp_xl.workbook.report_form import no_outcome, no_time
 from mdvrp_xl.workbook.report_words import END, label, leading_outcome, one_line, reported_time
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import timedelta
 from typing import NamedTuple
 
-from mdvrp_xl.workbook.reader.words import key, plain
+from mdvrp_xl.model.labels import key, plain
 from mdvrp_xl.xlsx.book import Book
 from mdvrp_xl.xlsx.grid import Grid, Type, Value
 

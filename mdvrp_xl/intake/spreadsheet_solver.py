@@ -11,13 +11,14 @@ from typing import Any
 
 from mdvrp_xl.i18n import _, ngettext
 from mdvrp_xl.intake import solver_layout as layout
+from mdvrp_xl.model.labels import Labels, key, words
 from mdvrp_xl.model.units import DAY, MINUTE
 from mdvrp_xl.workbook import limits
 from mdvrp_xl.workbook.reader import Log, Matrix, Row, locate, parse_rows
 from mdvrp_xl.workbook.reader.layouts import read_matrix_tab
 from mdvrp_xl.workbook.reader.rows import refuse_repeated_ids
 from mdvrp_xl.workbook.reader.table import STANDARD
-from mdvrp_xl.workbook.reader.words import DISTANCE_UNITS, Labels, key, spellings, words
+from mdvrp_xl.workbook.reader.words import DISTANCE_UNITS, spellings
 from mdvrp_xl.workbook.schema import CUSTOMERS, TEAMS, Column, Tab
 from mdvrp_xl.xlsx.book import Book
 from mdvrp_xl.xlsx.grid import Grid

@@ -9,10 +9,10 @@ from itertools import count
 from mdvrp_xl.i18n import _, listed
 from mdvrp_xl.jobs.identity import JobFacts, is_same_job
 from mdvrp_xl.model.history import PastVisit
+from mdvrp_xl.model.labels import key, loose
 from mdvrp_xl.workbook.history import History
 from mdvrp_xl.workbook.job_rows import facts
 from mdvrp_xl.workbook.reader import Log, Row
-from mdvrp_xl.workbook.reader.words import key, loose
 
 
 def digest(value: object, length: int) -> str:

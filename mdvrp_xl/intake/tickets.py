@@ -1,6 +1,5 @@
 """The rows of a ticket export, in CSV or .xlsx."""
 
-import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,18 +8,13 @@ import numpy as np
 from mdvrp_xl.i18n import _, listed
 from mdvrp_xl.intake.ticket_ids import without_repeats
 from mdvrp_xl.model.errors import Diagnostic, InputError
+from mdvrp_xl.model.labels import key
 from mdvrp_xl.workbook.reader import Log, Row, locate, parse_rows
-from mdvrp_xl.workbook.reader.headers import find_header_row, find_tab, match_header
+from mdvrp_xl.workbook.reader.headers import find_header_row, find_tab, known_headers, lacks_id_column
 from mdvrp_xl.workbook.reader.table import Dialect
-from mdvrp_xl.workbook.reader.values import parse_text
-from mdvrp_xl.workbook.reader.words import key
 from mdvrp_xl.workbook.schema import CUSTOMERS
 from mdvrp_xl.xlsx.book import Book
-from mdvrp_xl.xlsx.grid import CellError, Cells, Grid, Type
-
-_CODE = re.compile(r"(?=.*\d)[\w#][\w#/-]*")
-_DATE = re.compile(r"\d{1,4}[/-]\d\d?[/-]\d{1,4}")
-_FIRST_COLUMNS = 2
+from mdvrp_xl.xlsx.grid import Cells, Grid, Type
 
 
 def ticket_grid(book: Book, sheet: str | None, own: Dialect) -> Grid:
@@ -31,23 +25,20 @@ def ticket_grid(book: Book, sheet: str | None, own: Dialect) -> Grid:
     elif (named := find_tab(book.names, CUSTOMERS, doubts)) and not doubts.errors:
         names = [named]
     else:
-        names = [name for name in book.names if len(book.names) == 1 or _has_ids(book.grid(name), own)]
+        names = [
+            name for name in book.names if len(book.names) == 1 or "id" in known_headers(book.grid(name), own).values()
+        ]
     if len(names) != 1:
         message = _("Name the tab of {name} that holds the tickets: {tabs}.", name=book.name, tabs=listed(book.names))
         raise InputError([Diagnostic(message, options=("sheet",))])
     return book.grid(names[0])
 
 
-def _has_ids(grid: Grid, own: Dialect) -> bool:
-    headers = grid.texts_in(find_header_row(grid, CUSTOMERS, own) or 0).values()
-    return any((match := match_header(header, CUSTOMERS, own)) and match.field == "id" for header in headers)
-
-
 def ticket_rows(source: Path, grid: Grid, own: Dialect, log: Log) -> list[Row]:
     """An export's rows, less repeats. If it has no ID column, the rows have no ID yet."""
     if not grid.row_numbers:
         raise InputError(_("{name} is empty. Export the tickets again.", name=source.name))
-    lacks_ids = _needs_ids(grid, own)
+    lacks_ids = lacks_id_column(grid, own)
     grid = _with_id_header(grid, own) if lacks_ids else grid
     table = locate(grid, CUSTOMERS, log, own)
     rows = parse_rows(table) if table else []
@@ -55,28 +46,6 @@ def ticket_rows(source: Path, grid: Grid, own: Dialect, log: Log) -> list[Row]:
         blank = row.table.cell(row.number, "id")
         row.log.errors[:] = [error for error in row.log.errors if (error.tab, error.cell) != (grid.name, blank)]
     return without_repeats(rows, log)
-
-
-def _needs_ids(grid: Grid, own: Dialect) -> bool:
-    """Whether IDs must be made. Not while an unknown column may hold them: the office is asked about it."""
-    if (header_row := find_header_row(grid, CUSTOMERS, own)) is None:
-        return False
-    headers = grid.texts_in(header_row)
-    fields = {column: match.field for column, text in headers.items() if (match := match_header(text, CUSTOMERS, own))}
-    if "id" in fields.values() or not {"name", "address", "latitude", "position", "place"} & set(fields.values()):
-        return False
-    count = len({tuple(grid.row(row).items()) for row in grid.row_numbers if row > header_row})
-    for column in (column for column, text in headers.items() if column not in fields and not own.explains(text)):
-        cells = {parse_text(v) for row, v in grid.column(column).items() if row > header_row and not _is_error(v)}
-        codes = [cell for cell in cells if _CODE.fullmatch(cell) and not _DATE.fullmatch(cell)]
-        # Further to the right, a number that differs in each row is more likely a measure.
-        if len(codes) >= 0.9 * count > 0 and (column <= _FIRST_COLUMNS or not any(map(str.isdigit, codes))):
-            return False
-    return True
-
-
-def _is_error(value: object) -> bool:
-    return isinstance(value, CellError)
 
 
 def _with_id_header(grid: Grid, own: Dialect) -> Grid:

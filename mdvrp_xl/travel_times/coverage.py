@@ -10,13 +10,13 @@ from numpy.typing import NDArray
 from mdvrp_xl.i18n import _
 from mdvrp_xl.model.arrays import Mask, straight_km
 from mdvrp_xl.model.errors import Diagnostic
+from mdvrp_xl.model.labels import Labels
 from mdvrp_xl.model.problem import LatLon
 from mdvrp_xl.travel_times.matrix_view import MatrixView
 from mdvrp_xl.travel_times.provenance import ESTIMATED, Provenance, read_provenance
 from mdvrp_xl.workbook.reader import Lists, Site, read_matrices
 from mdvrp_xl.workbook.reader.gaps import needed_drives, place_numbers
 from mdvrp_xl.workbook.reader.input_book import InputBook
-from mdvrp_xl.workbook.reader.words import Labels
 from mdvrp_xl.workbook.record.parts import KnownPlace
 
 _MOVED_KM = 0.02  # Less is a coordinate that was rounded.

@@ -10,13 +10,13 @@ from numpy.typing import NDArray
 from mdvrp_xl.i18n import _
 from mdvrp_xl.model.arrays import Mask
 from mdvrp_xl.model.errors import Diagnostic, InputError
+from mdvrp_xl.model.labels import Labels
 from mdvrp_xl.travel_times.matrix_view import Notation, holding
 from mdvrp_xl.workbook import limits
 from mdvrp_xl.workbook.reader import Log, Matrix
 from mdvrp_xl.workbook.reader.layouts import read_matrix_tab
 from mdvrp_xl.workbook.reader.matrix import Quantity
 from mdvrp_xl.workbook.reader.table import STANDARD
-from mdvrp_xl.workbook.reader.words import Labels
 from mdvrp_xl.workbook.schema import DISTANCES, MATRIX_CORNER, TRAVEL_TIMES
 from mdvrp_xl.xlsx.book import Book
 from mdvrp_xl.xlsx.grid import Grid, Type

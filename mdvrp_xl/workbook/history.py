@@ -14,14 +14,14 @@ from mdvrp_xl.i18n import N_, _, listed
 from mdvrp_xl.jobs.identity import JobFacts, last_visit
 from mdvrp_xl.model.errors import Diagnostic, InputError
 from mdvrp_xl.model.history import PastVisit
+from mdvrp_xl.model.labels import Labels, key
 from mdvrp_xl.workbook import limits
 from mdvrp_xl.workbook.reader import Table
 from mdvrp_xl.workbook.reader.headers import HEADER_ROWS
 from mdvrp_xl.workbook.reader.parsers import CellContext, parse
 from mdvrp_xl.workbook.reader.table import RawRow
 from mdvrp_xl.workbook.reader.values import CellProblem
-from mdvrp_xl.workbook.reader.vocabulary import in_any_language
-from mdvrp_xl.workbook.reader.words import Labels, key, visible
+from mdvrp_xl.workbook.reader.words import in_any_language, visible
 from mdvrp_xl.workbook.schema import Column, Kind, Tab
 from mdvrp_xl.xlsx.book import Book
 from mdvrp_xl.xlsx.grid import Grid, address

@@ -5,27 +5,27 @@ from dataclasses import replace
 from itertools import count
 
 from mdvrp_xl.i18n import _, language
+from mdvrp_xl.model.errors import Log
+from mdvrp_xl.model.labels import key
 from mdvrp_xl.workbook.reader.dialects import find_values, values_names
 from mdvrp_xl.workbook.reader.headers import (
     HEADER_ROWS,
     find_header_row,
     find_tab,
+    known_headers,
     likely_field,
-    match_header,
     propose_field,
+    texts_below,
 )
 from mdvrp_xl.workbook.reader.locating import locate
-from mdvrp_xl.workbook.reader.log import Log
 from mdvrp_xl.workbook.reader.meanings import word_key
 from mdvrp_xl.workbook.reader.questions import HeaderQuestion, Question, WordQuestion, wording
 from mdvrp_xl.workbook.reader.rows import parse_rows
 from mdvrp_xl.workbook.reader.table import Dialect, Table
-from mdvrp_xl.workbook.reader.values import parse_text
-from mdvrp_xl.workbook.reader.vocabulary import choices_in, width_for, word_in
-from mdvrp_xl.workbook.reader.words import key
+from mdvrp_xl.workbook.reader.words import choices_in, width_for, word_in
 from mdvrp_xl.workbook.schema import CUSTOMERS, HEADERS, VALUES, Tab
 from mdvrp_xl.xlsx.book import Book
-from mdvrp_xl.xlsx.grid import CellError, Grid, address
+from mdvrp_xl.xlsx.grid import Grid, address
 from mdvrp_xl.xlsx.writer import NewValue, TabEdit
 
 
@@ -109,15 +109,14 @@ def header_questions(grid: Grid, own: Dialect) -> list[Question]:
     fullest = max(grid.row_numbers[:HEADER_ROWS], key=lambda row: len(grid.texts_in(row)), default=0)
     top = find_header_row(grid, CUSTOMERS, own) or fullest
     headers = grid.texts_in(top)
-    known = {column: match.field for column, text in headers.items() if (match := match_header(text, CUSTOMERS, own))}
+    known = known_headers(grid, own)
     explained = {"", *own.headers, *(key(rule.header) for rule in own.words if rule.meanings)}
     guesses: dict[str, str] = {}
     questions: list[Question] = []
     for column, header in headers.items():
         if column in known or key(header) in explained:
             continue
-        filled = grid.column(column).items()
-        cells = [parse_text(value) for row, value in filled if row > top and not isinstance(value, CellError)]
+        cells = texts_below(grid, top, column)
         if not cells or likely_field(header, cells) == "earliest":  # A slot is asked about on Values.
             continue
         if field := propose_field(header, cells, {*known.values(), *guesses.values()}):

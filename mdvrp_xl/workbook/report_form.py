@@ -10,10 +10,10 @@ from datetime import date, datetime
 from urllib.parse import quote, unquote
 
 from mdvrp_xl.i18n import _, in_language, languages, pgettext
+from mdvrp_xl.model.labels import key
 from mdvrp_xl.model.team_report import ReportedStop, TeamReport
 from mdvrp_xl.workbook.reader import Log
 from mdvrp_xl.workbook.reader.values import CellProblem, parse_text
-from mdvrp_xl.workbook.reader.words import key
 from mdvrp_xl.workbook.report_words import leading_outcome, one_line, reported_time
 from mdvrp_xl.workbook.results import ROUTE_SHEETS
 from mdvrp_xl.xlsx.book import Book

@@ -7,9 +7,10 @@ from collections.abc import Sequence
 from functools import cache
 
 from mdvrp_xl.i18n import _, in_language, languages
+from mdvrp_xl.model.labels import Labels, key, plain
 from mdvrp_xl.model.team_report import VisitResult
 from mdvrp_xl.workbook.reader.times import parse_clock
-from mdvrp_xl.workbook.reader.words import Labels, key, plain, spellings
+from mdvrp_xl.workbook.reader.words import spellings
 from mdvrp_xl.xlsx.grid import Value
 
 LONGEST_REMARK = 500

@@ -15,12 +15,12 @@ from mdvrp_xl.i18n import N_, _, listed, translations
 from mdvrp_xl.jobs.job import RouteRow
 from mdvrp_xl.model.errors import Diagnostic, InputError
 from mdvrp_xl.model.job_state import Status
+from mdvrp_xl.model.labels import Labels, key, loose
 from mdvrp_xl.model.plan import Plan
 from mdvrp_xl.model.problem import Problem
 from mdvrp_xl.workbook.reader.headers import HEADER_ROWS
 from mdvrp_xl.workbook.reader.meanings import word_key
 from mdvrp_xl.workbook.reader.values import CellProblem, parse_choice, parse_id, parse_number
-from mdvrp_xl.workbook.reader.words import Labels, key, loose
 from mdvrp_xl.workbook.record.plan import PlanRecord
 from mdvrp_xl.workbook.results import ROUTES, ROUTES_KEY
 from mdvrp_xl.workbook.schema import CUSTOMERS

@@ -9,8 +9,7 @@ from typing import Any
 from mdvrp_xl.model.units import DAY, HOUR, MINUTE
 from mdvrp_xl.workbook.reader import Row, Table, parse_rows
 from mdvrp_xl.workbook.reader.appointments import windows_text
-from mdvrp_xl.workbook.reader.vocabulary import word_in
-from mdvrp_xl.workbook.reader.words import TIME_UNITS, header_unit
+from mdvrp_xl.workbook.reader.words import TIME_UNITS, header_unit, word_in
 from mdvrp_xl.workbook.schema import YES_NO
 from mdvrp_xl.xlsx.writer import NewValue, TabEdit
 

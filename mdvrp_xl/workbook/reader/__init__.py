@@ -13,12 +13,12 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from mdvrp_xl.model.day import Day
+from mdvrp_xl.model.errors import Log
 from mdvrp_xl.workbook.reader.day_builder import assemble
 from mdvrp_xl.workbook.reader.input_book import InputBook, open_book
 from mdvrp_xl.workbook.reader.layouts import read_matrices
 from mdvrp_xl.workbook.reader.lists import Lists, Site, read_lists, with_done_rows
 from mdvrp_xl.workbook.reader.locating import locate
-from mdvrp_xl.workbook.reader.log import Log
 from mdvrp_xl.workbook.reader.matrix import Matrix
 from mdvrp_xl.workbook.reader.rows import parse_rows
 from mdvrp_xl.workbook.reader.table import Row, Table

@@ -7,11 +7,11 @@ from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
 from mdvrp_xl.i18n import _
+from mdvrp_xl.model.labels import plain
 from mdvrp_xl.model.shifts import Interval
 from mdvrp_xl.model.units import DAY, HOUR, clock
 from mdvrp_xl.workbook.reader.times import Calendar, dated_time, has_zone, parse_clock, parse_moment
 from mdvrp_xl.workbook.reader.values import CellProblem, refuse, shown
-from mdvrp_xl.workbook.reader.words import plain
 from mdvrp_xl.xlsx.grid import Value
 
 _LONGEST = 200  # characters

@@ -9,12 +9,11 @@ from numpy.typing import NDArray
 from mdvrp_xl.i18n import _, listed, ngettext
 from mdvrp_xl.model.arrays import Floats, Mask
 from mdvrp_xl.model.day import BadRow, Day
-from mdvrp_xl.model.errors import PLACE_NAMES, Diagnostic
+from mdvrp_xl.model.errors import PLACE_NAMES, Diagnostic, Log
 from mdvrp_xl.model.problem import LAST_JOB, Problem
 from mdvrp_xl.model.units import DAY, MINUTE, NO_ROAD, NO_ROAD_MINUTES
 from mdvrp_xl.workbook.reader.gaps import cell_faults, needed_drives, place_faults, place_numbers, speed_warnings
 from mdvrp_xl.workbook.reader.lists import Lists, Site
-from mdvrp_xl.workbook.reader.log import Log
 from mdvrp_xl.workbook.reader.matrix import Matrix
 from mdvrp_xl.workbook.schema import TRAVEL_TIMES
 

@@ -5,14 +5,14 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from mdvrp_xl.i18n import _
+from mdvrp_xl.model.errors import Log
+from mdvrp_xl.model.labels import key
 from mdvrp_xl.workbook.reader.headers import find_header_row, find_tab, match_header
 from mdvrp_xl.workbook.reader.locating import locate
-from mdvrp_xl.workbook.reader.log import Log
 from mdvrp_xl.workbook.reader.meanings import word_key
 from mdvrp_xl.workbook.reader.rows import parse_rows
 from mdvrp_xl.workbook.reader.table import IGNORE, STANDARD, Dialect, Row, Table, WordRule
-from mdvrp_xl.workbook.reader.vocabulary import in_any_language
-from mdvrp_xl.workbook.reader.words import TIME_UNITS, header_unit, key, without_unit
+from mdvrp_xl.workbook.reader.words import TIME_UNITS, header_unit, in_any_language, without_unit
 from mdvrp_xl.workbook.schema import (
     CUSTOMERS,
     DEPOTS,

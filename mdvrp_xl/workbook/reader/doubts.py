@@ -8,7 +8,9 @@ from datetime import datetime
 from statistics import median
 
 from mdvrp_xl.i18n import _
+from mdvrp_xl.model.errors import Log
 from mdvrp_xl.model.job_state import CLOSED
+from mdvrp_xl.model.labels import key
 from mdvrp_xl.workbook.reader.headers import (
     CUSTOMER,
     VAGUE,
@@ -18,11 +20,10 @@ from mdvrp_xl.workbook.reader.headers import (
     match_header,
     may_number_jobs,
 )
-from mdvrp_xl.workbook.reader.log import Log
 from mdvrp_xl.workbook.reader.table import Dialect, Table
 from mdvrp_xl.workbook.reader.times import shows_day_first
 from mdvrp_xl.workbook.reader.values import CellProblem, alternatives, parse_choice, parse_number, shown
-from mdvrp_xl.workbook.reader.words import TIME_UNITS, header_unit, key
+from mdvrp_xl.workbook.reader.words import TIME_UNITS, header_unit
 from mdvrp_xl.workbook.schema import CUSTOMERS, TEAMS
 from mdvrp_xl.xlsx.grid import Value, address
 

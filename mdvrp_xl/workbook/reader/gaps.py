@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 from mdvrp_xl.i18n import _, listed, ngettext
 from mdvrp_xl.model.arrays import Mask, straight_km
 from mdvrp_xl.model.errors import PLACE_NAMES, Diagnostic
+from mdvrp_xl.model.labels import Labels, key
 from mdvrp_xl.workbook.reader.lists import Lists, Site
 from mdvrp_xl.workbook.reader.matrix import Matrix
-from mdvrp_xl.workbook.reader.words import SAME, Labels, key, likeness
+from mdvrp_xl.workbook.reader.words import SAME, likeness
 from mdvrp_xl.xlsx.grid import address
 
 _MOST_CELLS = 500  # listed one by one

@@ -8,13 +8,14 @@ from functools import cache
 from typing import NamedTuple
 
 from mdvrp_xl.i18n import _, listed
-from mdvrp_xl.workbook.reader.log import Log
+from mdvrp_xl.model.errors import Log
+from mdvrp_xl.model.labels import key, plain, words
 from mdvrp_xl.workbook.reader.questions import propose
 from mdvrp_xl.workbook.reader.table import IGNORE, STANDARD, Dialect
-from mdvrp_xl.workbook.reader.vocabulary import in_any_language
-from mdvrp_xl.workbook.reader.words import SAME, SIMILAR, key, likeness, plain, without_unit, words
+from mdvrp_xl.workbook.reader.values import parse_text
+from mdvrp_xl.workbook.reader.words import SAME, SIMILAR, in_any_language, likeness, without_unit
 from mdvrp_xl.workbook.schema import CUSTOMERS, Tab
-from mdvrp_xl.xlsx.grid import Grid, Value, address
+from mdvrp_xl.xlsx.grid import CellError, Grid, Value, address
 
 HEADER_ROWS = 30  # a header is looked for in this many filled rows
 _MAY_BE_NO_WINDOW = {"appointment", "rdv", "rendezvous", "slot", "window", "creneau"}
@@ -40,6 +41,9 @@ _HEADER_WORDS = (
     ("name", "name|nom|customer|client|subscriber|abonne|contact|الاسم"),
 )
 _PRIORITY_HEADER = re.compile(r"\b(prio|urgen|severit|criticit|gravit|اولوي|الاولوي)")
+_CODE = re.compile(r"(?=.*\d)[\w#][\w#/-]*")
+_DATE = re.compile(r"\d{1,4}[/-]\d\d?[/-]\d{1,4}")
+_FIRST_COLUMNS = 2
 
 # Ranks of a header that is not our own ID, the best first. A customer's number fails once the customer calls again.
 JOB, CUSTOMER, VAGUE = 100, 10_000, 20_000
@@ -235,6 +239,17 @@ def find_header_row(grid: Grid, tab: Tab, own: Dialect) -> int | None:
     return best if best is not None and fit(best)[0] else None
 
 
+def known_headers(grid: Grid, own: Dialect) -> dict[int, str]:
+    """Gives, by column, the field of each header that we know in a list of jobs."""
+    headers = grid.texts_in(find_header_row(grid, CUSTOMERS, own) or 0)
+    return {column: match.field for column, text in headers.items() if (match := match_header(text, CUSTOMERS, own))}
+
+
+def texts_below(grid: Grid, header_row: int, column: int) -> list[str]:
+    cells = grid.column(column).items()
+    return [parse_text(value) for row, value in cells if row > header_row and not isinstance(value, CellError)]
+
+
 def header_cells(grid: Grid, row: int) -> dict[int, Value]:
     cells = grid.row(row)
     for area in grid.merged:
@@ -302,6 +317,21 @@ def may_number_jobs(header: str, cells: Mapping[int, Value]) -> bool:
     texts = [f"{cell:.0f}" if isinstance(cell, float) else cell for cell in cells.values()]
     are_codes = all(isinstance(text, str) and re.fullmatch(r"\S*[0-9]\S*", text.strip()) for text in texts)
     return is_named and are_codes and not is_count(cells) and not any(map(_NO_JOB.match, parts))
+
+
+def lacks_id_column(grid: Grid, own: Dialect) -> bool:
+    """Tells whether a list of jobs surely has no IDs. Not while a column may hold them under an unknown header."""
+    fields, header_row = known_headers(grid, own), find_header_row(grid, CUSTOMERS, own) or 0
+    if "id" in fields.values() or not {"name", "address", "latitude", "position", "place"} & set(fields.values()):
+        return False
+    count = len({tuple(grid.row(row).items()) for row in grid.row_numbers if row > header_row})
+    for column, header in grid.texts_in(header_row).items():
+        cells = set() if column in fields or own.explains(header) else set(texts_below(grid, header_row, column))
+        codes = [cell for cell in cells if _CODE.fullmatch(cell) and not _DATE.fullmatch(cell)]
+        # Further to the right, a number that differs in each row is more likely a measure.
+        if len(codes) >= 0.9 * count > 0 and (column <= _FIRST_COLUMNS or not any(map(str.isdigit, codes))):
+            return False
+    return True
 
 
 def is_count(cells: Mapping[int, Value]) -> bool:

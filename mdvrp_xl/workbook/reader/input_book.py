@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any, Self, TypeVar
 
 from mdvrp_xl.i18n import language
+from mdvrp_xl.model.errors import Log
 from mdvrp_xl.workbook.reader.dialects import read_dialects
 from mdvrp_xl.workbook.reader.headers import find_tab
 from mdvrp_xl.workbook.reader.locating import locate
-from mdvrp_xl.workbook.reader.log import Log
 from mdvrp_xl.workbook.reader.migrations import Migration
 from mdvrp_xl.workbook.reader.rows import parse_rows
 from mdvrp_xl.workbook.reader.settings import SettingsTab, read_language
@@ -66,9 +66,8 @@ class InputBook(Book):
 
     def rows(self, tab: Tab, plan_date: date | None = None) -> list[Row]:
         """The rows of a list, each with its own faults. They are copies, which the caller may change."""
-        table, day = self.table(tab), plan_date or self.settings_tab().plan_date
-        rows = self._once(("rows", tab.name, day), None, lambda _found: parse_rows(table, day) if table else [])
-        return [row.copy() for row in rows]
+        table = self.table(tab)
+        return parse_rows(table, plan_date or self.settings_tab().plan_date) if table else []
 
     def forget_matrices(self) -> None:
         """Frees the cells of Travel times and Distances, which can take hundreds of megabytes, once a day is read."""

@@ -7,16 +7,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mdvrp_xl.i18n import _
+from mdvrp_xl.model.errors import Log
+from mdvrp_xl.model.labels import key, loose
 from mdvrp_xl.model.units import DAY, MINUTE
 from mdvrp_xl.workbook import limits
 from mdvrp_xl.workbook.reader.headers import HEADER_ROWS, find_tab, match_columns, match_header
 from mdvrp_xl.workbook.reader.input_book import InputBook
 from mdvrp_xl.workbook.reader.lists import Lists
-from mdvrp_xl.workbook.reader.log import Log
 from mdvrp_xl.workbook.reader.matrix import Matrix, Quantity, read_numbers
 from mdvrp_xl.workbook.reader.table import Dialect
 from mdvrp_xl.workbook.reader.values import parse_text, together
-from mdvrp_xl.workbook.reader.words import DISTANCE_UNITS, TIME_UNITS, header_unit, key, loose, stated_unit, visible
+from mdvrp_xl.workbook.reader.words import DISTANCE_UNITS, TIME_UNITS, header_unit, stated_unit, visible
 from mdvrp_xl.workbook.schema import DISTANCES, TRAVEL_TIMES
 from mdvrp_xl.xlsx.grid import CellError, Cells, Grid, Value, address
 

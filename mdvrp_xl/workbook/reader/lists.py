@@ -7,7 +7,9 @@ from datetime import date, timedelta
 
 from mdvrp_xl.i18n import N_, _, listed
 from mdvrp_xl.model.day import BadRow, HeldJob
+from mdvrp_xl.model.errors import Log
 from mdvrp_xl.model.job_state import CLOSED, Hold, Status, hold_on
+from mdvrp_xl.model.labels import Labels, key
 from mdvrp_xl.model.problem import Customer, Depot, LatLon, Team
 from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.model.shifts import has_night_shift, with_windows
@@ -15,14 +17,13 @@ from mdvrp_xl.model.units import DAY, HOUR, MINUTE
 from mdvrp_xl.workbook import limits
 from mdvrp_xl.workbook.reader.headers import match_header
 from mdvrp_xl.workbook.reader.input_book import InputBook
-from mdvrp_xl.workbook.reader.log import Log
 from mdvrp_xl.workbook.reader.rows import refuse_repeated_ids
 from mdvrp_xl.workbook.reader.settings import SettingsTab
 from mdvrp_xl.workbook.reader.table import Row, Table
 from mdvrp_xl.workbook.reader.teams import END_FIELDS, TeamEnds, is_shift_in_doubt, read_team
 from mdvrp_xl.workbook.reader.values import parse_text
 from mdvrp_xl.workbook.reader.windows import check_night_before, read_windows
-from mdvrp_xl.workbook.reader.words import SAME, Labels, key, likeness
+from mdvrp_xl.workbook.reader.words import SAME, likeness
 from mdvrp_xl.workbook.schema import CUSTOMERS, DEPOTS, PLACES, TEAMS, Tab
 from mdvrp_xl.xlsx.grid import CellError
 from mdvrp_xl.xlsx.limits import over_limit

@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from mdvrp_xl.i18n import _, listed
+from mdvrp_xl.model.errors import Log
+from mdvrp_xl.model.labels import key, plain
 from mdvrp_xl.workbook.limits import MAX_CUSTOMERS, MAX_LIST_ROWS
 from mdvrp_xl.workbook.reader.doubts import report_doubts
 from mdvrp_xl.workbook.reader.headers import (
@@ -13,10 +15,9 @@ from mdvrp_xl.workbook.reader.headers import (
     find_header_row,
     header_cells,
 )
-from mdvrp_xl.workbook.reader.log import Log
 from mdvrp_xl.workbook.reader.table import STANDARD, Dialect, RawRow, Table
 from mdvrp_xl.workbook.reader.values import parse_text, shown, together
-from mdvrp_xl.workbook.reader.words import TIME_UNITS, header_unit, key, plain
+from mdvrp_xl.workbook.reader.words import TIME_UNITS, header_unit
 from mdvrp_xl.workbook.schema import Tab
 from mdvrp_xl.xlsx.grid import CellError, Grid, Value, address
 from mdvrp_xl.xlsx.limits import over_limit

@@ -10,10 +10,11 @@ from numpy.typing import NDArray
 
 from mdvrp_xl.i18n import _
 from mdvrp_xl.model.arrays import Floats, Mask
+from mdvrp_xl.model.labels import Labels, plain
 from mdvrp_xl.model.units import MINUTE
 from mdvrp_xl.workbook.reader.times import parse_duration
 from mdvrp_xl.workbook.reader.values import CellProblem, decimal_mark, parse_number, shown
-from mdvrp_xl.workbook.reader.words import DISTANCE_UNITS, Labels, plain
+from mdvrp_xl.workbook.reader.words import DISTANCE_UNITS
 from mdvrp_xl.xlsx.grid import Cells, Grid, Type, Value, address
 
 Quantity = Literal["minutes", "km"]

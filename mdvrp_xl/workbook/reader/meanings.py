@@ -8,11 +8,11 @@ from typing import Any
 
 from mdvrp_xl.i18n import _
 from mdvrp_xl.model.errors import Diagnostic
+from mdvrp_xl.model.labels import key, loose, plain
 from mdvrp_xl.workbook.reader.headers import likely_field, match_header
 from mdvrp_xl.workbook.reader.questions import WordQuestion, propose, wording
 from mdvrp_xl.workbook.reader.table import IGNORE, Dialect, Row, Table, WordRule
 from mdvrp_xl.workbook.reader.values import parse_text
-from mdvrp_xl.workbook.reader.words import key, loose, plain
 from mdvrp_xl.workbook.schema import CUSTOMERS
 from mdvrp_xl.xlsx.grid import CellError, Value, address
 

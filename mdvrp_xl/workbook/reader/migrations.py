@@ -13,15 +13,14 @@ from contextlib import suppress
 from dataclasses import replace
 
 from mdvrp_xl.i18n import _
-from mdvrp_xl.model.errors import Diagnostic, InputError
+from mdvrp_xl.model.errors import Diagnostic, InputError, Log
+from mdvrp_xl.model.labels import key
 from mdvrp_xl.workbook.limits import MAX_MATRIX_CELLS
 from mdvrp_xl.workbook.reader.headers import find_header_row, find_tab, match_header
-from mdvrp_xl.workbook.reader.log import Log
 from mdvrp_xl.workbook.reader.meanings import word_key
 from mdvrp_xl.workbook.reader.settings import SettingLine, TypedSettings, find_settings, parse_settings
 from mdvrp_xl.workbook.reader.table import Dialect
 from mdvrp_xl.workbook.reader.values import CellProblem, parse_integer
-from mdvrp_xl.workbook.reader.words import key
 from mdvrp_xl.workbook.schema import (
     CUSTOMERS,
     DEPOTS,

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 
 from mdvrp_xl.i18n import N_, _, ngettext
 from mdvrp_xl.model.errors import Diagnostic
-from mdvrp_xl.workbook.reader.words import key, plain, spellings, words
+from mdvrp_xl.model.labels import key, plain, words
+from mdvrp_xl.workbook.reader.words import spellings
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from datetime import date, datetime, time, timedelta
 
 from mdvrp_xl.i18n import N_, _
 from mdvrp_xl.model.errors import PLACE_NAMES, Diagnostic
+from mdvrp_xl.model.labels import words
 from mdvrp_xl.model.units import DAY, clock
 from mdvrp_xl.workbook.reader.appointments import DatedTime, Window, parse_dated_time, parse_window, window_between
 from mdvrp_xl.workbook.reader.map_links import find_link
@@ -14,8 +15,7 @@ from mdvrp_xl.workbook.reader.parsers import CellContext, parse
 from mdvrp_xl.workbook.reader.table import BOUNDS, RawRow, Row, Table
 from mdvrp_xl.workbook.reader.times import Calendar, bare_number, dated_time, shows_day_first
 from mdvrp_xl.workbook.reader.values import CellProblem, decimal_mark, parse_latitude, parse_position, shown
-from mdvrp_xl.workbook.reader.vocabulary import in_any_language
-from mdvrp_xl.workbook.reader.words import TIME_UNITS, header_unit, without_unit, words
+from mdvrp_xl.workbook.reader.words import TIME_UNITS, header_unit, in_any_language, without_unit
 from mdvrp_xl.workbook.schema import CUSTOMERS, Column
 from mdvrp_xl.xlsx.grid import Value
 
@@ -29,10 +29,17 @@ _NEED_CONTEXT = ("number", "minutes", "hours", *_DATED)
 
 
 def parse_rows(table: Table, plan_date: date | None = None) -> list[Row]:
-    """Parses each cell of a table once. A row has its own log, so that it can be dropped together with its problems.
+    """Gives a table's rows, which are parsed once. They are copies, which the caller may change.
 
-    A cell that cannot be read becomes an error only at the end, as Values may know its word.
+    A row has its own log, so that it can be dropped together with its problems.
     """
+    if plan_date not in table.parsed:
+        table.parsed[plan_date] = _parse_table(table, plan_date)
+    return [row.copy() for row in table.parsed[plan_date]]
+
+
+def _parse_table(table: Table, plan_date: date | None) -> list[Row]:
+    """Parses each cell. One that cannot be read becomes an error only at the end, as Values may know its word."""
     columns = [table.tab.column(name) for name in table.columns]
     context = {column.field: _context(table, column, plan_date) for column in columns}
     rows = [_parse_row(table, record, columns, context) for record in table.records]

@@ -11,16 +11,15 @@ from openpyxl.utils.datetime import WINDOWS_EPOCH
 from pydantic import ValidationError
 
 from mdvrp_xl.i18n import N_, _
-from mdvrp_xl.model.errors import Diagnostic
+from mdvrp_xl.model.errors import Diagnostic, Log
+from mdvrp_xl.model.labels import key
 from mdvrp_xl.model.settings import PaperParameters, Settings
 from mdvrp_xl.model.shifts import shift_between, team_break
 from mdvrp_xl.model.units import DAY, HOUR, clock
 from mdvrp_xl.workbook.reader.headers import HEADER_ROWS, find_tab, match_header
-from mdvrp_xl.workbook.reader.log import Log
 from mdvrp_xl.workbook.reader.parsers import CellContext, parse
 from mdvrp_xl.workbook.reader.values import CellProblem, parse_language, parse_text, shown
-from mdvrp_xl.workbook.reader.vocabulary import in_any_language
-from mdvrp_xl.workbook.reader.words import SAME, TIME_UNITS, header_unit, key, likeness, without_unit
+from mdvrp_xl.workbook.reader.words import SAME, TIME_UNITS, header_unit, in_any_language, likeness, without_unit
 from mdvrp_xl.workbook.schema import DATE_ORDER_SETTING, FORMAT_SETTING, SETTING_ROWS, SETTINGS, Setting
 from mdvrp_xl.xlsx.book import Book
 from mdvrp_xl.xlsx.grid import Grid, Value, address

@@ -7,12 +7,11 @@ from itertools import count
 from typing import Any, NamedTuple
 
 from mdvrp_xl.i18n import ENGLISH, N_, _
-from mdvrp_xl.model.errors import Diagnostic
+from mdvrp_xl.model.errors import Diagnostic, Log
+from mdvrp_xl.model.labels import key
 from mdvrp_xl.model.problem import LatLon
-from mdvrp_xl.workbook.reader.log import Log
 from mdvrp_xl.workbook.reader.questions import WordQuestion
-from mdvrp_xl.workbook.reader.vocabulary import language_of
-from mdvrp_xl.workbook.reader.words import key, without_unit
+from mdvrp_xl.workbook.reader.words import language_of, without_unit
 from mdvrp_xl.workbook.schema import Tab
 from mdvrp_xl.workbook.schema.tabs import CustomerCells, TeamCells
 from mdvrp_xl.xlsx.grid import Grid, Value, address
@@ -83,6 +82,7 @@ class Table:
     taken_rows: frozenset[int]  # records, totals and notes
     joined: tuple[int, ...] = ()  # further columns of notes, which the records hold with the first
     own: Dialect = STANDARD
+    parsed: dict[date | None, list["Row"]] = field(default_factory=dict, init=False, repr=False)  # see `parse_rows`
 
     @property
     def name(self) -> str:

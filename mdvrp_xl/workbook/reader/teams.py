@@ -4,14 +4,13 @@ from collections.abc import Sequence
 from datetime import date
 
 from mdvrp_xl.i18n import _, listed
-from mdvrp_xl.model.errors import PLACE_NAMES
+from mdvrp_xl.model.errors import PLACE_NAMES, Log
+from mdvrp_xl.model.labels import Labels, key
 from mdvrp_xl.model.problem import LAST_JOB, BreakRule, Team
 from mdvrp_xl.model.shifts import Interval, fits_shift, shift_between, team_break
 from mdvrp_xl.model.units import DAY, MINUTE, clock
-from mdvrp_xl.workbook.reader.log import Log
 from mdvrp_xl.workbook.reader.settings import SettingsTab, doubt_about_night
 from mdvrp_xl.workbook.reader.table import Row
-from mdvrp_xl.workbook.reader.words import Labels, key
 
 END_FIELDS = ("start_at", "end_at")
 _LAST_JOB = {key(text) for text in (LAST_JOB.id, "last stop", "last customer", "dernière intervention", "آخر مهمة")}

@@ -9,9 +9,10 @@ from zoneinfo import available_timezones
 from openpyxl.utils.datetime import WINDOWS_EPOCH
 
 from mdvrp_xl.i18n import _, languages, locale_of
+from mdvrp_xl.model.labels import key, plain, words
 from mdvrp_xl.model.units import DAY, HOUR, MINUTE, clock
 from mdvrp_xl.workbook.reader.values import CellProblem, alternatives, parse_number, refuse, shown
-from mdvrp_xl.workbook.reader.words import TIME_UNITS, key, plain, spellings, words
+from mdvrp_xl.workbook.reader.words import TIME_UNITS, spellings
 from mdvrp_xl.xlsx.grid import Value
 
 _MONTHS: dict[str, int] = spellings(

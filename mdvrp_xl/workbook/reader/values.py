@@ -8,11 +8,11 @@ from datetime import datetime, time, timedelta
 from functools import cache
 
 from mdvrp_xl.i18n import ENGLISH, N_, _, language_name, languages, listed, locale_of
+from mdvrp_xl.model.labels import key, plain
 from mdvrp_xl.model.problem import LatLon
 from mdvrp_xl.model.units import hours_and_minutes
 from mdvrp_xl.workbook.reader import map_links
-from mdvrp_xl.workbook.reader.vocabulary import in_any_language
-from mdvrp_xl.workbook.reader.words import key, plain, spellings, visible
+from mdvrp_xl.workbook.reader.words import in_any_language, spellings, visible
 from mdvrp_xl.xlsx.grid import CellError, Value
 
 _YES_NO: dict[str, bool] = spellings(

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from datetime import date, timedelta
 
 from mdvrp_xl.i18n import N_, _
+from mdvrp_xl.model.errors import Log
 from mdvrp_xl.model.problem import Customer, Team
 from mdvrp_xl.model.shifts import OpenInterval, has_night_shift, with_windows
 from mdvrp_xl.model.units import DAY, HOUR, NEVER, clock
 from mdvrp_xl.workbook.reader.appointments import windows_text
-from mdvrp_xl.workbook.reader.log import Log
 from mdvrp_xl.workbook.reader.table import Row
 
 _LONGEST_NIGHT = 14 * HOUR

@@ -1,21 +1,22 @@
-"""Comparing what people type: headers, units, IDs."""
+"""Compares what people type with our words: headers, units and choices, in any of the languages."""
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from difflib import SequenceMatcher
-from functools import lru_cache
+from functools import cache, lru_cache
+from itertools import accumulate
 
-from mdvrp_xl.model.labels import INVISIBLE
-from mdvrp_xl.model.labels import Labels as Labels
-from mdvrp_xl.model.labels import key as key
-from mdvrp_xl.model.labels import loose as loose
-from mdvrp_xl.model.labels import plain as plain
-from mdvrp_xl.model.labels import words as words
+from mdvrp_xl.i18n import CATALOGUES, ENGLISH, languages
+from mdvrp_xl.model.labels import INVISIBLE, key, words
 from mdvrp_xl.model.units import DAY, HOUR, MINUTE
+from mdvrp_xl.workbook.schema import HEADERS, Column, Setting
 from mdvrp_xl.xlsx import NOT_XML
 
 _BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]")
+_LONGEST_DROP_DOWN = 255  # Excel's limit, in characters with the commas
+# An entry with no context, short enough that no editor of catalogues wraps it.
+_SHORT_ENTRY = re.compile(r'\n(?:msgctxt .*\n.*|msgid "([^"\\\n]{1,50})"\nmsgstr "([^"\\\n]+)"(?!\n"))')
 
 SAME = 0.82  # a likeness from which one word is almost surely a slip for the other
 SIMILAR = 0.72
@@ -84,3 +85,35 @@ def likeness(one: str, other: str) -> float:
     if len(one) > 3 and sorted(one) == sorted(other):
         return 0.9
     return SequenceMatcher(None, one, other).ratio()
+
+
+@cache
+def _short_entries(code: str) -> dict[str, str]:
+    """Reads the short entries of a catalogue. Every workbook is compared with them, and Babel would slow that."""
+    return {} if code == ENGLISH else dict(_SHORT_ENTRY.findall((CATALOGUES / f"{code}.po").read_text("utf-8")))
+
+
+def word_in(code: str, word: str) -> str:
+    return _short_entries(code).get(word, word)
+
+
+def in_any_language(word: str) -> tuple[str, ...]:
+    """Gives a word in each language, English first."""
+    return tuple(dict.fromkeys(word_in(code, word) for code in languages()))
+
+
+def choices_in(code: str, field: Column | Setting) -> list[str]:
+    """Gives the choices for a drop-down: as many as Excel takes. The names of tabs stay English."""
+    shown = [word if field == HEADERS.column("tab") else word_in(code, word) for word in field.choices]
+    ends = accumulate(len(word) + 1 for word in shown)
+    return [word for word, end in zip(shown, ends, strict=True) if end - 1 <= _LONGEST_DROP_DOWN]
+
+
+def width_for(column: Column, code: str) -> int:
+    return max(column.width, len(word_in(code, column.header)) + 2)
+
+
+def language_of(headers: Iterable[tuple[str, str]]) -> str:
+    """The language that most headers are in, from pairs of ours and the one typed. English wins a tie."""
+    typed = [(ours, without_unit(text)) for ours, text in headers]
+    return max(languages(), key=lambda code: sum(without_unit(word_in(code, ours)) == text for ours, text in typed))

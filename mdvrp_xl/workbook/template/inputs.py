@@ -12,7 +12,7 @@ from xlsxwriter.worksheet import Worksheet
 
 from mdvrp_xl.i18n import ENGLISH, N_, _, date_text, language, language_name, languages
 from mdvrp_xl.workbook.reader.times import parse_weekdays
-from mdvrp_xl.workbook.reader.vocabulary import choices_in, width_for
+from mdvrp_xl.workbook.reader.words import choices_in, width_for
 from mdvrp_xl.workbook.schema import MATRIX_CORNER, SETTING_ROWS, SETTINGS, Column, Kind, Setting, Tab
 from mdvrp_xl.workbook.template.formats import GREY, NAVY, PALE_YELLOW, RULE, TEXT, Formats
 from mdvrp_xl.xlsx.limits import LAST_ROW

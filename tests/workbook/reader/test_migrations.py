@@ -6,7 +6,7 @@ import pytest
 
 from mdvrp_xl.i18n import in_language
 from mdvrp_xl.model.errors import InputError
-from mdvrp_xl.workbook.reader import InputBook, Log, input_book, migrations, read_lists
+from mdvrp_xl.workbook.reader import InputBook, Log, input_book, migrations, read_lists, rows
 from mdvrp_xl.workbook.schema import CUSTOMERS, FORMAT_VERSION
 from mdvrp_xl.xlsx.grid import Grid
 
@@ -25,7 +25,7 @@ class TextBook(InputBook):
             "Settings": ["Setting|Value", "Default service|30", f"Format version|{version or ''}", *settings],
             **tabs,
         }
-        self._grids = {name: Grid.of_text(name, (row.split("|") for row in rows)) for name, rows in tabs.items()}
+        self._grids = {name: Grid.of_text(name, (line.split("|") for line in lines)) for name, lines in tabs.items()}
         self.name, self.names = "day.xlsx", list(tabs)
 
 
@@ -111,12 +111,16 @@ def test_format_1_keeps_the_id_that_labels_its_travel_times(version, ids):
 
 def test_each_tab_is_parsed_once_and_every_caller_hears_of_its_faults(monkeypatch):
     spies = {}
-    for module, name in ((migrations, "parse_settings"), (input_book, "locate"), (input_book, "parse_rows")):
+    for module, name in ((migrations, "parse_settings"), (input_book, "locate"), (rows, "_parse_table")):
         spies[name] = Mock(wraps=getattr(module, name))
         monkeypatch.setattr(module, name, spies[name])
     book = TextBook(FORMAT_VERSION, "ID|Load|Latest", "A|-1|00:00", settings=["Seed|?"])
     first, second = read_lists(book), read_lists(book)
-    assert {name: spy.call_count for name, spy in spies.items()} == {"parse_settings": 1, "locate": 3, "parse_rows": 3}
+    assert {name: spy.call_count for name, spy in spies.items()} == {
+        "parse_settings": 1,
+        "locate": 3,
+        "_parse_table": 3,
+    }
     assert [error.cell for error in first.log.errors] == ["B4", "C2", "B2"]
     assert second.log == first.log
     assert read_lists(book, {"seed": 3}).log.errors == first.log.errors[1:]

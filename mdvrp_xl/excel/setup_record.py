@@ -29,7 +29,7 @@ class _ChangedSetting(BaseModel):
         return read_setting(Path(self.file), self.key) == self.ours.encode(_ANY_BYTES)
 
 
-class _Settled(BaseModel):
+class _SetupChanges(BaseModel):
     files: dict[str, str] = {}  # the digest of each file that we put in place
     setting: _ChangedSetting | None = None
 
@@ -38,14 +38,14 @@ def _folder() -> Path:
     return user_config_path("mdvrp-xl", appauthor=False) / "excel-setup"
 
 
-def _load() -> _Settled:
+def _load() -> _SetupChanges:
     """Reads the record. Without a readable one, nothing is known to be ours."""
     with suppress(OSError, ValueError):
-        return _Settled.model_validate(json.loads((_folder() / "record.json").read_bytes()))
-    return _Settled()
+        return _SetupChanges.model_validate(json.loads((_folder() / "record.json").read_bytes()))
+    return _SetupChanges()
 
 
-def _save(record: _Settled) -> None:
+def _save(record: _SetupChanges) -> None:
     _folder().mkdir(parents=True, exist_ok=True)
     (_folder() / "record.json").write_text(json.dumps(record.model_dump(), indent=1), encoding="ascii")
 
@@ -96,7 +96,7 @@ def remove(tell: Callable[[str], None]) -> None:
     tell(_("The planner's set-up is removed. Your workbooks are as they were."))
 
 
-def _undo(record: _Settled) -> Iterator[str]:
+def _undo(record: _SetupChanges) -> Iterator[str]:
     setting = record.setting
     if setting and not setting.is_unchanged() and read_setting(Path(setting.file), setting.key):
         yield _("Another program has set up the xlwings add-in since, so it stays as it is.")

@@ -6,7 +6,9 @@ from email import message_from_bytes, policy
 from pathlib import Path
 
 import pytest
+from openpyxl import load_workbook
 
+from mdvrp_xl.xlsx.writer import TabEdit, snapshot, write_tabs
 from tests.released.inbox import mail_server
 from tests.released.plans import order, read_json, remedies, retold
 from tests.released.sheets import change
@@ -121,3 +123,12 @@ def test_first_mail_holds_the_saved_routes_notes_and_remedies(cli, send, saved, 
     plan = read_json("new.json")
     for line in (*retold(plan, released), *remedies(plan, released)):
         assert line in " ".join(drafts[MANAGERS][1].split())
+
+
+def test_a_plan_in_a_workbook_without_a_format_version_still_stands(cli, send, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(Path(__file__).parent / "format-1", tmp_path / "office"))
+    (row,) = (row[0].row for row in load_workbook("planned.xlsx")["Settings"] if row[0].value == "Format version")
+    write_tabs(snapshot(Path("planned.xlsx")), None, None, [TabEdit.of_cells("Settings", {(row, 2): None})])
+    assert send("planned") == {}
+    cli("check planned.xlsx --routes")
+    assert send("planned") == {}

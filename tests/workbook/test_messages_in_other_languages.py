@@ -3,9 +3,8 @@
 import pytest
 
 from mdvrp_xl.model.errors import InputError
-from mdvrp_xl.workbook.door import in_language_of
+from mdvrp_xl.workbook.door import in_language_of, language_of
 from mdvrp_xl.workbook.reader import read_day
-from mdvrp_xl.workbook.reader.words import language_of
 from mdvrp_xl.workbook.schema import FORMAT_VERSION
 from mdvrp_xl.xlsx.book import Book
 from tests.books import small_day, write_book

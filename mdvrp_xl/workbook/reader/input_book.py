@@ -46,7 +46,7 @@ class InputBook(Book):
     @cached_property
     def record_tab(self) -> RecordTab:
         """What the planner remembers of this workbook."""
-        return RecordTab(self)
+        return RecordTab(self, self.settings_tab().settings)
 
     @property
     def record(self) -> Record:

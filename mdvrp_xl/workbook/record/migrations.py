@@ -19,8 +19,9 @@ import numpy as np
 
 from mdvrp_xl.jobs.identity import KnownJob, KnownJobs, Standing
 from mdvrp_xl.model.day import Day, KnownRow, Origin
+from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.model.shifts import break_of
-from mdvrp_xl.model.units import HOUR, MINUTE
+from mdvrp_xl.model.units import HOUR, MINUTE, NEVER
 from mdvrp_xl.workbook.record.parts import Exported, ImportedReport, KnownAddresses, KnownPlace, Roads
 from mdvrp_xl.workbook.record.plan import PlanRecord
 from mdvrp_xl.workbook.results import SUMMARY
@@ -40,11 +41,11 @@ _TERMS_WITHOUT_BOOKED_AND_IMPORTANT = 5
 _STAMPS_FROM, _STAMPS_LENGTH = 6, 240  # their first column, and the letters in each cell
 
 
-def old_parts(book: Book) -> tuple[dict[str, Any], set[str]]:
+def old_parts(book: Book, settings: Settings) -> tuple[dict[str, Any], set[str]]:
     """The parts that the workbook holds in an old form, and the names of those that cannot be read."""
     parts, damaged = dict[str, Any](), set()
     try:
-        parts |= _plan(book)
+        parts |= _plan(book, settings)
     except (ValueError, LookupError, TypeError):
         damaged.add("plan")
     for part, grid in old_tabs(book).items():
@@ -101,7 +102,7 @@ def with_breaks_as_planned(day: Day, plan: PlanRecord) -> Day:
     return replace(day, problem=replace(day.problem, teams=teams))
 
 
-def _plan(book: Book) -> dict[str, Any]:
+def _plan(book: Book, settings: Settings) -> dict[str, Any]:
     """Reads the plan from hidden cells of Summary, where rows and columns may have been inserted since."""
     grid = book.grid(SUMMARY) if SUMMARY in book.names else Grid.of_text(SUMMARY, [])
     texts = [text for row in grid.row_numbers for text in grid.texts_in(row).values()]
@@ -113,6 +114,10 @@ def _plan(book: Book) -> dict[str, Any]:
             priority, due, *rest = stage["score"]
             stage["score"] = [priority, 0, due, 0, *rest]
     plan = plan if "version" in plan else _plan_of_format_1(plan)
+    if "break_interrupts_over" not in settings.model_fields_set:
+        # A bare file's blank meant never when this plan was made, and that holds for the rest of its day.
+        plan["settings"]["break_interrupts_over"] = NEVER
+        plan["flags"] = [*plan.get("flags", ()), "break_interrupts_over"]
     jobs = _give_keys(plan)
     plan |= {"is_format_1": not plan.get("knows_towns"), "knows_statuses": plan["version"] > 1}
     parts = {"plan": PlanRecord.model_validate(plan), "jobs": jobs} | _spare(str(grid.value(1, 1)))

@@ -12,6 +12,7 @@ from typing import Any
 
 from mdvrp_xl.i18n import _, listed
 from mdvrp_xl.model.errors import Diagnostic, InputError
+from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.workbook.record import migrations
 from mdvrp_xl.workbook.record.parts import Record
 from mdvrp_xl.xlsx.book import Book
@@ -30,11 +31,11 @@ _OF_THE_PLAN = {"plan", "jobs", "spare"}  # None of these can be trusted without
 class RecordTab:
     """The record of one workbook, and the edits that change it. Raises InputError if a later release wrote it."""
 
-    def __init__(self, book: Book) -> None:
+    def __init__(self, book: Book, settings: Settings) -> None:
         self._name, self._old_tabs = book.name, migrations.old_tabs(book)
         self._grid = book.grid(RECORD_TAB) if RECORD_TAB in book.names else Grid.of_text(RECORD_TAB, [])
         self._stored: dict[str, Any] = {}
-        old, self.damaged = migrations.old_parts(book)  # A part that is damaged counts as empty.
+        old, self.damaged = migrations.old_parts(book, settings)  # A part that is damaged counts as empty.
         for part, column in _COLUMNS.items():
             try:
                 self._stored |= {part: self._read(part, cells)} if (cells := self._grid.column(column)) else {}

@@ -19,6 +19,7 @@ from mdvrp_xl.model.units import MINUTE
 from mdvrp_xl.presentation.violations import broken_rules
 from mdvrp_xl.review.audit import audit_route
 from mdvrp_xl.travel_times import big_day
+from mdvrp_xl.workbook.history import AS_IN_CUSTOMERS
 from mdvrp_xl.workbook.history_writer import minutes_between
 from mdvrp_xl.workbook.job_rows import JobRow
 from mdvrp_xl.workbook.reader.appointments import windows_text
@@ -26,9 +27,6 @@ from mdvrp_xl.workbook.reader.lists import due_date
 from mdvrp_xl.workbook.record.migrations import with_breaks_as_planned
 from mdvrp_xl.workbook.record.plan import with_drives_as_planned
 from mdvrp_xl.workbook.results import ROUTES
-
-_COPIED = ("name", "type", "reported", "visit_number", "address", "phone", "place", "priority", "skills", "load")
-_COPIED_TOO = ("earliest", "latest", "notes", "visit_date", "available_from", "town", "postcode", "important", "asap")
 
 
 class DayEnd:
@@ -101,14 +99,11 @@ class DayEnd:
 
 def _visit_to(job: JobRow, day: date, settings: Settings) -> PastVisit:
     row, service = job.row, settings.default_service if job.row.service is None else job.row.service
-    return PastVisit(
-        day,
-        job.id or _("row {row}", row=row.number),
-        outcome_of(job),
+    typed = {name: row.get(name) for name in AS_IN_CUSTOMERS if name in row.values and name != "id"}
+    return PastVisit(day, job.id or _("row {row}", row=row.number), outcome_of(job), **typed)._replace(
         planned_minutes=None if service is None else round(service / MINUTE, 2),
         actual_minutes=minutes_between(row.actual_start, row.actual_end),
         due=due_date(row, settings),
         position=row.position,
         windows=windows_text(row.windows),
-        **{name: row.get(name) for name in (*_COPIED, *_COPIED_TOO) if name in row.values},
     )

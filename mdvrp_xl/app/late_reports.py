@@ -13,7 +13,7 @@ from mdvrp_xl.model.job_state import CLOSED
 from mdvrp_xl.model.labels import loose
 from mdvrp_xl.model.team_report import ReportedStop, TeamReport
 from mdvrp_xl.model.units import MINUTE
-from mdvrp_xl.workbook.history import NOT_VISITED, find_history
+from mdvrp_xl.workbook.history import AS_IN_CUSTOMERS, NOT_VISITED, find_history
 from mdvrp_xl.workbook.history_writer import HistoryEditor, minutes_between
 from mdvrp_xl.workbook.job_rows import facts
 from mdvrp_xl.workbook.reader import Log, read_lists
@@ -23,8 +23,7 @@ from mdvrp_xl.workbook.schema import CUSTOMERS
 from mdvrp_xl.workbook.table_editor import TableEditor
 from mdvrp_xl.xlsx.writer import TabEdit
 
-_KEPT = ("id", "name", "address", "phone", "place", "priority", "reported", "due", "skills", "load", "notes", "type")
-_KEPT_TOO = ("earliest", "latest", "windows", "town", "postcode", "located", "important", "asap")
+_SET_ANEW = ("position", "visit_number", "visit_date", "available_from")  # for a job that comes back
 
 
 class LateStop(NamedTuple):
@@ -109,7 +108,7 @@ class _Corrections:
 
 
 def _job_of(visit: PastVisit) -> dict[str, Any]:
-    values = {name: getattr(visit, name) or None for name in (*_KEPT, *_KEPT_TOO)}
+    values = {name: getattr(visit, name) or None for name in AS_IN_CUSTOMERS if name not in _SET_ANEW}
     return values | {"service": None if visit.planned_minutes is None else visit.planned_minutes * MINUTE}
 
 

@@ -115,7 +115,7 @@ def _carried_over(job: JobRow, fate: Fate) -> dict[str, Any]:
     if was_tried or job.stop:
         values |= dict.fromkeys(("actual_start", "actual_end", "team_remark"))
         if fate == Fate.FAILED or "team_remark" in row.values:
-            values["last_remark"] = row.team_remark
+            values["last_remark"] = row.team_remark or None
     if fate == Fate.FAILED:
         values["visit_number"] = row.visit_number + 1
     return {name: value for name, value in values.items() if value != row.get(name)}

@@ -41,7 +41,8 @@ def make_ids(rows: Sequence[Row], present: Sequence[Row]) -> None:
     known: dict[str, list[Row]] = defaultdict(list)
     for row in rows:
         where = [key(text) for text in (row.name, row.address, row.town)]
-        what = (where if any(where[:2]) else (row.position, row.place), str(row.reported))
+        # Workbooks hold the IDs that this gave, so its form must not change.
+        what = (where if any(where[:2]) else (row.position, row.place or None), str(row.reported))
         groups[f"J{digest(what, 8).upper()}"].append(row)
     for old in present:
         known[old.id.partition("-")[0]].append(old)

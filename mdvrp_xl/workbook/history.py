@@ -22,7 +22,7 @@ from mdvrp_xl.workbook.reader.parsers import CellContext, parse
 from mdvrp_xl.workbook.reader.table import RawRow
 from mdvrp_xl.workbook.reader.values import CellProblem
 from mdvrp_xl.workbook.reader.words import in_any_language, visible
-from mdvrp_xl.workbook.schema import Column, Kind, Tab
+from mdvrp_xl.workbook.schema import CUSTOMERS, Column, Kind, Tab
 from mdvrp_xl.xlsx.book import Book
 from mdvrp_xl.xlsx.grid import Grid, address
 
@@ -70,6 +70,12 @@ HISTORY = Tab(
         _column("asap", "ASAP", "yes_no", 9),
         _column("windows", "Windows", "text", 24),
     ),
+)
+# What a visit keeps of its job's row. Its Team is the one that went there, which need not be the usual one.
+AS_IN_CUSTOMERS = tuple(
+    ours.field
+    for ours in HISTORY.columns
+    if ours.field != "team" and any(ours.field == theirs.field for theirs in CUSTOMERS.columns)
 )
 _FIELDS = {key(header): column.field for column in HISTORY.columns for header in in_any_language(column.header)}
 _ALL_FIELDS = tuple(column.field for column in HISTORY.columns)

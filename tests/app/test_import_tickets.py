@@ -181,6 +181,11 @@ def test_made_ids_find_the_same_tickets_tomorrow(book):
     assert (len(minutes), minutes[roof], minutes[farm], minutes[door], gone(imported)) == (4, 10, 20, 35, roof)
 
 
+def test_a_made_id_is_the_one_that_earlier_releases_made(book):
+    bring(book, "Latitude,Longitude,Service\n36.5,7.25,10\n")
+    assert rows(book)[4]["ID"] == "J7161FF69"
+
+
 def test_no_ids_are_made_while_a_column_may_hold_them(tmp_path):
     create_workbook(book := tmp_path / "day.xlsx")
     with pytest.raises(InputError, match="Zorblat"):

@@ -48,6 +48,12 @@ def test_unfinished_jobs_are_carried_over_as_open_ones(tmp_path, statuses, only_
     assert (day.plan_date, read_record(tomorrow), path.read_bytes()) == (SUNDAY, None, today)
 
 
+def test_a_failure_with_no_remark_adds_no_column_for_one(tmp_path):
+    type_in(path := planned(tmp_path), "Customers", G3="Failed")
+    headers = [cell.value for cell in load_workbook(next_day(path))["Customers"][1]]
+    assert "Visit number" in headers and "Last remark" not in headers
+
+
 def test_a_row_moves_up_with_its_due_date_its_formulas_and_the_users_columns(tmp_path):
     def add_formulas(sheet):
         for row in range(2, 6):

@@ -1,6 +1,7 @@
 """The record survives what people do to a workbook, and says so when it does not."""
 
 import shutil
+from dataclasses import make_dataclass
 from datetime import date, datetime
 
 import pytest
@@ -13,13 +14,16 @@ from mdvrp_xl.app.planned_tabs import read_planned_tabs
 from mdvrp_xl.app.run import work_at_risk
 from mdvrp_xl.model.day import KnownRow
 from mdvrp_xl.model.errors import InputError
+from mdvrp_xl.model.problem import Customer, Team
 from mdvrp_xl.workbook.door import PlannerBook
+from mdvrp_xl.workbook.record.fingerprint import fingerprint
 from mdvrp_xl.workbook.record.parts import Exported, ImportedReport, KnownAddresses, KnownPlace, Record, Roads
 from mdvrp_xl.workbook.record.tab import RECORD_TAB
 from mdvrp_xl.xlsx.writer import write_tabs
 from tests.books import small_day, write_book
 from tests.ooxml import resaved
 from tests.planned import save_plan, type_in
+from tests.reports import day_of
 
 ROUTES = {"T1": ["C1", "C2", "C3"], "T2": ["C4"]}
 PARTS = {
@@ -157,3 +161,12 @@ def test_an_offices_own_tab_of_an_old_name_is_left_alone(tmp_path):
     assert not PlannerBook(path).record.tickets
     store(path, tickets=PARTS["tickets"])
     assert list(load_workbook(path)["Imported tickets"].values) == [("Ours",), ("a b c d",)]
+
+
+def test_a_new_field_counts_in_the_fingerprint_only_where_it_is_in_use():
+    with_deadline = make_dataclass("Later", [("deadline", int, 0)], bases=(Customer,), frozen=True)
+    today, unused, used = (
+        fingerprint(day_of([job], [Team("T1", 0)]))
+        for job in (Customer("A", 60), with_deadline("A", 60), with_deadline("A", 60, deadline=5))
+    )
+    assert today == unused != used

@@ -1,18 +1,29 @@
 """Tells whether a day's input is still that from which its plan was made.
 
-Saved plans hold these digests. So a new fact may join only where it is in use, and none may change its form.
+Saved plans hold these digests, so no fact may change its form. A field that is added to Customer or Team joins by
+itself, where it is in use.
 """
 
 import hashlib
 import json
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
 
 from mdvrp_xl.model.day import Day
-from mdvrp_xl.model.problem import Team
+from mdvrp_xl.model.problem import Customer, Team
 from mdvrp_xl.model.shifts import break_of
 from mdvrp_xl.model.units import NEVER
+
+# The fields that `fingerprint` names, and those that are no input or do not bear on a plan.
+_SETTLED = {
+    Customer: "id service priority due_today earliest latest skills load depot team locked planned_team status "
+    "known_status due position name address phone notes visit_number last_remark town postcode located important "
+    "asap has_visit_date windows type printed row",
+    Team: "id depot start end available skills capacity name email progress break_rule start_at end_at overtime "
+    "max_jobs language",
+}
 
 
 def fingerprint(day: Day) -> str:
@@ -33,7 +44,17 @@ def fingerprint(day: Day) -> str:
     facts = {
         "depots": {d.id: (d.name, d.position) for d in depots},
         "teams": {
-            t.id: (depots[t.depot].id, t.name, t.start, t.end, t.available, t.skills, t.capacity, *own_rules(t))
+            t.id: (
+                depots[t.depot].id,
+                t.name,
+                t.start,
+                t.end,
+                t.available,
+                t.skills,
+                t.capacity,
+                *own_rules(t),
+                *_added(t),
+            )
             for t in teams
         },
         "customers": {
@@ -45,6 +66,7 @@ def fingerprint(day: Day) -> str:
                 *((c.visit_number, c.last_remark) if c.visit_number > 1 else ()),
                 *((c.town, c.postcode, c.located) if c.town or c.postcode or c.located else ()),
                 *(name for name in ("important", "asap", "has_visit_date") if getattr(c, name)),
+                *_added(c),
             )
             for c in problem.customers
         },
@@ -66,6 +88,12 @@ def fingerprint(day: Day) -> str:
         if problem.km is not None:
             digest.update(np.nan_to_num(problem.km[node].take(measured), nan=-1).astype("<f4").tobytes())
     return digest.hexdigest()[:32]
+
+
+def _added(thing: Customer | Team) -> list[tuple[str, Any]]:
+    settled = _SETTLED[Customer if isinstance(thing, Customer) else Team].split()
+    later = (field for field in fields(thing) if field.name not in settled)
+    return [(field.name, value) for field in later if (value := getattr(thing, field.name)) != field.default]
 
 
 def travel_rules(day: Day) -> Any:

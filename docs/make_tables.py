@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from mdvrp_xl.app.memory_book import key_of
+from mdvrp_xl.app.stated_day import key_of
 from mdvrp_xl.model import inputs
 from mdvrp_xl.workbook.schema import CUSTOMERS, DEPOTS, INPUT_TABS, SETTING_ROWS, TEAMS, Column, Setting, Tab
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import mdvrp_xl
-from mdvrp_xl.app.memory_book import LISTS, key_of
+from mdvrp_xl.app.stated_day import LISTS, key_of
 from mdvrp_xl.geocoding import addresses
 from mdvrp_xl.geocoding.addresses import AddressMatch
 from mdvrp_xl.travel_times.sources.source import Source

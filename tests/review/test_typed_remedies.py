@@ -6,8 +6,7 @@ from copy import deepcopy
 
 import numpy as np
 
-from mdvrp_xl.app.memory_book import key_of
-from mdvrp_xl.app.stated_day import day_from_arguments
+from mdvrp_xl.app.stated_day import day_from_arguments, key_of
 from mdvrp_xl.model.problem import BreakRule
 from mdvrp_xl.model.shifts import fits_shift
 from mdvrp_xl.model.units import DAY, NEVER, NO_ROAD, clock

@@ -4,7 +4,7 @@ An ID cannot say so alone. Some offices number their jobs from 1 each day, or us
 """
 
 import zlib
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date, datetime, time, timedelta
 from itertools import count
@@ -134,14 +134,18 @@ def _namesakes(
     """Each pair of a row and a job with one ID, after how unlikely it is."""
     ids, claimed = Labels(facts.id for facts, _standing in rows), {(job.id, job.signature) for job in known}
     marks = [(facts.signature, facts.details) for facts, _standing in rows]
+    per_id = Counter(job.id for job in known)
     for job in known:
         for at in ids.matches(job.id) if job.id else ():
             (own, details), standing = marks[at], rows[at][1]
-            likeness = job.signature not in ("", own), job.details != details
+            is_other_customer = job.signature not in ("", own)
             is_anothers = not job.signature and (job.id, own) in claimed
             is_newly_closed = (job.standing, standing) == ("open", "closed")  # New rows go below old ones.
             rank = _LIKELIEST_FIRST.index((job.standing, standing))
-            yield (*likeness, rank, is_anothers, job.key, -at if is_newly_closed else at), at, job
+            # Details tell known jobs apart, but not a row from its copy: a remark is often typed with a Status.
+            is_other_work = per_id[job.id] > 1 and job.details != details
+            order = job.key, -at if is_newly_closed else at
+            yield (is_other_customer, rank, is_other_work, is_anothers, *order), at, job
 
 
 def _retyped(rows: dict[int, tuple[JobFacts, Standing]], known: Sequence[KnownJob]) -> Iterator[tuple[int, KnownJob]]:
@@ -151,7 +155,7 @@ def _retyped(rows: dict[int, tuple[JobFacts, Standing]], known: Sequence[KnownJo
     """
     alike: dict[tuple[str, str], tuple[list[int], list[KnownJob]]] = defaultdict(lambda: ([], []))
     for at, (facts, _standing) in rows.items():
-        if facts.name or facts.address or facts.position:
+        if facts.id and (facts.name or facts.address or facts.position):
             alike[facts.signature, facts.details][0].append(at)
     for job in known:
         alike[job.signature, job.details][1].append(job)

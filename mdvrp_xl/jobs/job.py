@@ -155,9 +155,13 @@ def give_keys(jobs: Sequence[Job], known: KnownJobs) -> None:
 def give_visits(jobs: Sequence[Job], routes: Mapping[str, Sequence[RecordedVisit]], stops: Sequence[RouteRow]) -> None:
     """Gives each job, which has its key, its visit in the recorded plan and its rows of Routes."""
     visits = {visit.key: (team, visit) for team, route in routes.items() for visit in route}
-    for job in jobs:
-        job.team, job.visit = visits.get(job.key, ("", None))
     planned = {visit.customer for _team, visit in visits.values()}
+    order = {key: at for at, key in enumerate(visits)}
+    for job in jobs:
+        job.team, job.visit = visits.pop(job.key, ("", None))
+    # A job whose row was deleted takes its stop with it, which must not pass to another job of its ID.
+    gone = (Job(JobFacts(v.customer), date.min, known_id=v.customer, team=t, visit=v) for t, v in visits.values())
+    jobs = sorted([*jobs, *gone], key=lambda job: order[job.visit.key] if job.visit else len(order))
     as_planned, as_now = Labels(job.known_id if job.visit else job.id for job in jobs), Labels(job.id for job in jobs)
     for stop in stops:
         namesakes = [jobs[at] for at in as_planned.matches(stop.customer) or as_now.matches(stop.customer)]
@@ -165,11 +169,11 @@ def give_visits(jobs: Sequence[Job], routes: Mapping[str, Sequence[RecordedVisit
 
 
 def _give_stop(namesakes: list[Job], stop: RouteRow, was_planned: bool) -> None:
-    """Gives a stop to the likeliest job of its ID. If its row was deleted, an older, closed one is none."""
+    """Gives a stop to the likeliest job of its ID: one without a stop yet, planned for that team, the first."""
 
     def unlikeliness(job: Job) -> tuple[bool, ...]:
         is_elsewhere = loose(job.team) != loose(stop.team)
-        return bool(job.stops), job.visit is None, is_elsewhere, (job.in_customers in CLOSED) != bool(job.visit)
+        return bool(job.stops), job.visit is None, is_elsewhere, job.visit is None and job.in_customers in CLOSED
 
     if able := [job for job in namesakes if job.visit or not (was_planned and job.in_customers in CLOSED)]:
         min(able, key=unlikeliness).stops.append(stop)

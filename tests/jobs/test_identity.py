@@ -50,6 +50,7 @@ def test_reported_lets_a_job_lose_its_id_and_its_row_at_once():
 def test_a_row_is_no_other_job_renamed_unless_that_is_certain():
     assert keys([JobFacts("1", row=2)], [JobFacts("9", row=2)]) == [2]
     assert keys([(BAKERY, "closed")], [BAKERY._replace(id="9")]) == [2]
+    assert keys([BAKERY], [BAKERY._replace(id="")]) == [2]
     assert keys([BAKERY], [BAKERY._replace(id="8"), BAKERY._replace(id="9", row=3)]) == [2, 3]
 
 
@@ -65,6 +66,16 @@ def test_a_row_is_no_other_job_renamed_unless_that_is_certain():
 )
 def test_rows_that_differ_only_in_standing(before, after, expected):
     assert keys([(BAKERY, standing) for standing in before], [(BAKERY, standing) for standing in after]) == expected
+
+
+@pytest.mark.parametrize("standing", ["open", "closed"])
+def test_a_remark_does_not_hand_the_job_to_a_copy_of_its_row(standing):
+    assert keys([BAKERY], [(BAKERY._replace(work="Needs a second visit"), standing), BAKERY._replace(row=3)]) == [1, 2]
+
+
+def test_two_held_jobs_of_one_id_are_told_apart_by_their_work():
+    leak, meter = ((BAKERY._replace(work=work), "held") for work in ("Leak", "Meter"))
+    assert keys([leak, meter], [meter, leak]) == [2, 1]
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -69,3 +69,16 @@ def test_a_stop_stays_with_its_job_when_another_takes_the_id():
     newcomer = Job(JobFacts("1", "School"), TODAY, key=2, known_id="2")
     give_visits([newcomer, renamed], {"T1": [VISIT]}, [RouteRow("T1", 1, "1", status="done")])
     assert (renamed.state, newcomer.state) == ("done", "open")
+
+
+@pytest.mark.parametrize("in_customers", [None, "on hold", "cancelled"])
+def test_the_stop_of_a_deleted_row_passes_to_no_other_job_of_its_id(in_customers):
+    other = Job(BAKERY, TODAY, in_customers, key=2, known_id="1")
+    give_visits([other], {"T1": [VISIT]}, [RouteRow("T1", 1, "1", status="done")])
+    assert not other.stops and other.status == in_customers
+
+
+def test_a_second_visit_keeps_its_own_stop_when_the_row_of_the_first_is_deleted():
+    second, stops = Job(BAKERY, TODAY, key=2, known_id="1"), [RouteRow("T1", 1, "1"), RouteRow("T1", 2, "1")]
+    give_visits([second], {"T1": [VISIT, VISIT.model_copy(update={"key": 2})]}, stops)
+    assert second.stops == stops[1:]

@@ -14,6 +14,7 @@ from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.job_rows import JobRow, job_rows
 from mdvrp_xl.workbook.reader import Lists, read_lists
 from mdvrp_xl.workbook.reader.meanings import own_statuses
+from mdvrp_xl.workbook.record.parts import Record
 from mdvrp_xl.workbook.record.plan import PlanRecord
 from mdvrp_xl.workbook.record.tab import losses_of
 from mdvrp_xl.workbook.results import ROUTES, SUMMARY
@@ -112,7 +113,7 @@ def read_planned_tabs(book: PlannerBook) -> PlannedTabs:
     # To delete the result tabs is to throw the plan away.
     record = book.record.plan if {SUMMARY, ROUTES} & set(book.names) else None
     if record is None and has_routes(book):
-        lost.add("plan")
+        lost |= set(Record.model_fields) if book.record_tab.is_absent else {"plan"}
     routes, warnings = RoutesTab(), list[Diagnostic]()
     if record:
         routes, warnings = follow_moved_rows(read_routes(book, record, own_statuses(book.dialect(CUSTOMERS))))

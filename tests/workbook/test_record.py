@@ -22,6 +22,7 @@ from mdvrp_xl.workbook.record.tab import RECORD_TAB
 from mdvrp_xl.xlsx.writer import write_tabs
 from tests.books import small_day, write_book
 from tests.ooxml import resaved
+from tests.outside import ROOT
 from tests.planned import save_plan, type_in
 from tests.reports import day_of
 
@@ -142,8 +143,20 @@ def test_to_delete_the_result_tabs_is_to_throw_the_plan_away(path):
     assert "forgotten" not in warnings(path)
 
 
-def test_a_newer_record_is_refused_by_name(path):
-    type_in(path, RECORD_TAB, A1="plan v4 0:abcd")
+def test_with_the_whole_tab_gone_all_that_it_may_have_held_is_named(path):
+    change(path, lambda book: book.remove(book[RECORD_TAB]))
+    assert "the corrected addresses" in warnings(path) and "even estimates" in warnings(path)
+
+
+def test_a_plan_of_no_jobs_is_whole(tmp_path):
+    tabs = small_day()
+    save_plan(path := write_book(tmp_path / "day.xlsx", tabs | {"Customers": tabs["Customers"][:1]}), {})
+    assert PlannerBook(path).record.plan and not PlannerBook(path).record_tab.losses
+
+
+@pytest.mark.parametrize("cells", [{"A1": "plan v4 0:abcd"}, {"Z1": "later v4 0:abcd"}])
+def test_a_newer_record_is_refused_by_name(path, cells):
+    type_in(path, RECORD_TAB, **cells)
     with pytest.raises(InputError, match=r"day\.xlsx was saved by a newer version"):
         load_day(PlannerBook(path))
 
@@ -154,6 +167,22 @@ def test_the_old_tabs_are_read_whole_and_emptied_when_their_part_is_written(tmp_
     store(path, **PARTS)
     assert PlannerBook(path).record == Record(**PARTS)
     assert not any(any(row) for tab in OLD_TABS for row in load_workbook(path)[tab].values)
+
+
+def test_the_addresses_in_an_old_summary_give_way_to_newer_ones(tmp_path):
+    path = shutil.copyfile(ROOT / "tests/released/format-2/en/planned.xlsx", tmp_path / "day.xlsx")
+    store(path, addresses=PARTS["addresses"])
+    record = PlannerBook(path).record
+    assert record.plan and record.addresses == PARTS["addresses"]
+
+
+def test_what_blanks_meant_to_an_old_plan_in_a_bare_file_holds_for_its_day(tmp_path):
+    def make_bare(book):
+        next(row for row in book["Settings"] if row[0].value == "Format version")[1].value = None
+
+    change(path := shutil.copyfile(ROOT / "tests/released/format-1/planned.xlsx", tmp_path / "day.xlsx"), make_bare)
+    settings = load_current_plan(PlannerBook(path), to_search=True).day.settings
+    assert (settings.delay_protection, settings.appointments_first) == ("none", False)
 
 
 def test_an_offices_own_tab_of_an_old_name_is_left_alone(tmp_path):

@@ -35,7 +35,7 @@ from mdvrp_xl.workbook.schema import (
 from mdvrp_xl.xlsx.book import Book
 from mdvrp_xl.xlsx.grid import Grid, address
 
-_BLANKS_UP_TO_FORMAT_2 = {"appointments_first": False, "delay_protection": "none", "break_interrupts_over": None}
+BLANKS_UP_TO_FORMAT_2 = {"appointments_first": False, "delay_protection": "none", "break_interrupts_over": None}
 _SITE = "id name latitude longitude position place"
 _FIELDS_OF_FORMAT_1 = {
     CUSTOMERS: f"{_SITE} address phone service priority reported due depot team locked earliest latest skills load "
@@ -67,7 +67,7 @@ class Migration:
         self._has_first_names = stated is None or stated < 2
         self.settings: TypedSettings = parse_settings(tab, _in_english(lines) if self._has_first_names else lines, log)
         if stated is not None and stated < 3:
-            self.settings.values = _BLANKS_UP_TO_FORMAT_2 | self.settings.values
+            self.settings.values = BLANKS_UP_TO_FORMAT_2 | self.settings.values
 
     def dialect(self, tab: Tab, today: Dialect) -> Dialect:
         """How to read a tab, given how it would be read in a new workbook."""

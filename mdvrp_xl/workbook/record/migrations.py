@@ -22,6 +22,7 @@ from mdvrp_xl.model.day import Day, KnownRow, Origin
 from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.model.shifts import break_of
 from mdvrp_xl.model.units import HOUR, MINUTE, NEVER
+from mdvrp_xl.workbook.reader.migrations import BLANKS_UP_TO_FORMAT_2
 from mdvrp_xl.workbook.record.parts import Exported, ImportedReport, KnownAddresses, KnownPlace, Roads
 from mdvrp_xl.workbook.record.plan import PlanRecord
 from mdvrp_xl.workbook.results import SUMMARY
@@ -41,11 +42,12 @@ _TERMS_WITHOUT_BOOKED_AND_IMPORTANT = 5
 _STAMPS_FROM, _STAMPS_LENGTH = 6, 240  # their first column, and the letters in each cell
 
 
-def old_parts(book: Book, settings: Settings) -> tuple[dict[str, Any], set[str]]:
-    """The parts that the workbook holds in an old form, and the names of those that cannot be read."""
-    parts, damaged = dict[str, Any](), set()
+def with_old_parts(stored: Mapping[str, Any], book: Book, settings: Settings) -> tuple[dict[str, Any], set[str]]:
+    """The stored parts and those that the workbook holds in an old form, and the old ones that cannot be read."""
+    parts, damaged = dict(stored), set()
     try:
-        parts |= _plan(book, settings)
+        # Summary cannot be emptied until the next plan, so its addresses give way to any others.
+        parts |= _plan(book, settings) | {part: it for part, it in stored.items() if part == "addresses"}
     except (ValueError, LookupError, TypeError):
         damaged.add("plan")
     for part, grid in old_tabs(book).items():
@@ -114,10 +116,9 @@ def _plan(book: Book, settings: Settings) -> dict[str, Any]:
             priority, due, *rest = stage["score"]
             stage["score"] = [priority, 0, due, 0, *rest]
     plan = plan if "version" in plan else _plan_of_format_1(plan)
-    if "break_interrupts_over" not in settings.model_fields_set:
-        # A bare file's blank meant never when this plan was made, and that holds for the rest of its day.
-        plan["settings"]["break_interrupts_over"] = NEVER
-        plan["flags"] = [*plan.get("flags", ()), "break_interrupts_over"]
+    # What a bare file's blanks meant when this plan was made holds for the rest of its day.
+    plan["flags"] = [*plan.get("flags", ()), *BLANKS_UP_TO_FORMAT_2.keys() - settings.model_fields_set]
+    plan["settings"]["break_interrupts_over"] = NEVER  # Those formats recorded only the other two.
     jobs = _give_keys(plan)
     plan |= {"is_format_1": not plan.get("knows_towns"), "knows_statuses": plan["version"] > 1}
     parts = {"plan": PlanRecord.model_validate(plan), "jobs": jobs} | _spare(str(grid.value(1, 1)))

@@ -33,17 +33,27 @@ class RecordTab:
 
     def __init__(self, book: Book, settings: Settings) -> None:
         self._name, self._old_tabs = book.name, migrations.old_tabs(book)
-        self._grid = book.grid(RECORD_TAB) if RECORD_TAB in book.names else Grid.of_text(RECORD_TAB, [])
+        title = next((name for name in book.names if name.casefold() == RECORD_TAB), None)
+        self._grid = book.grid(title) if title else Grid.of_text(RECORD_TAB, [])
+        self._refuse_newer()
         self._stored: dict[str, Any] = {}
-        old, self.damaged = migrations.old_parts(book, settings)  # A part that is damaged counts as empty.
+        self.damaged = set[str]()  # A part that is damaged counts as empty.
         for part, column in _COLUMNS.items():
             try:
-                self._stored |= {part: self._read(part, cells)} if (cells := self._grid.column(column)) else {}
+                self._stored |= {part: _read(part, cells)} if (cells := self._grid.column(column)) else {}
             except ValueError:
                 self.damaged.add(part)
-        if self.damaged & _OF_THE_PLAN or ("plan" in self._stored and "jobs" not in self._stored):
+        has_visits = "plan" in self._stored and any(route.visits for route in self._stored["plan"].routes.values())
+        if self.damaged & _OF_THE_PLAN or (has_visits and "jobs" not in self._stored):
             self.damaged |= _OF_THE_PLAN
-        self.record = Record(**{part: it for part, it in self._stored.items() if part not in self.damaged} | old)
+        whole = {part: value for part, value in self._stored.items() if part not in self.damaged}
+        parts, unreadable = migrations.with_old_parts(whole, book, settings)
+        self.record, self.damaged = Record(**parts), self.damaged | unreadable
+
+    @property
+    def is_absent(self) -> bool:
+        """Whether there is no trace of a record, so that any part may have been lost."""
+        return not (self._grid.row_numbers or self._old_tabs or self.damaged)
 
     @property
     def losses(self) -> tuple[Diagnostic, ...]:
@@ -58,20 +68,18 @@ class RecordTab:
                 last = max(self._grid.column(_COLUMNS[part]), default=0)
                 cells = [*pieces, *[None] * (last - len(pieces))]
                 blocks += [Block(1, _COLUMNS[part], [[cell] for cell in cells])] if cells else []
-        own = [TabEdit(RECORD_TAB, blocks, hidden=True, drops_formats=True)] if blocks else []
+        own = [TabEdit(self._grid.name, blocks, hidden=True, drops_formats=True)] if blocks else []
         return own + [migrations.emptying(grid) for part, grid in self._old_tabs.items() if part in parts]
 
     def repairs(self) -> list[TabEdit]:
         """The edits that clear what is damaged, so that it is told of once. They must come before any other."""
         return self.edits(**{part: getattr(self.record, part) for part in sorted(self.damaged)})
 
-    def _read(self, part: str, cells: Mapping[int, object]) -> Any:
-        pieces = [piece for cell in cells.values() if (piece := _PIECE.fullmatch(str(cell)))]
-        if any(int(piece["version"]) > VERSION for piece in pieces):
+    def _refuse_newer(self) -> None:
+        texts = (text for row in self._grid.row_numbers for text in self._grid.texts_in(row).values())
+        if any(int(piece["version"]) > VERSION for piece in map(_PIECE.fullmatch, texts) if piece):
             message = _("{name} was saved by a newer version of mdvrp-xl. Update mdvrp-xl.", name=self._name)
             raise InputError(message)
-        texts = {int(piece["number"]): piece["text"] for piece in pieces if piece["part"] == part}
-        return getattr(Record.model_validate_json(migrations.unpacked(texts)), part)
 
 
 def losses_of(parts: Collection[str]) -> tuple[Diagnostic, ...]:
@@ -90,6 +98,12 @@ def losses_of(parts: Collection[str]) -> tuple[Diagnostic, ...]:
             "All travel times now count as typed, even estimates. Clear those that should be found again."
         )
     return (Diagnostic(message),) if parts else ()
+
+
+def _read(part: str, cells: Mapping[int, object]) -> Any:
+    pieces = filter(None, (_PIECE.fullmatch(str(cell)) for cell in cells.values()))
+    texts = {int(piece["number"]): piece["text"] for piece in pieces if piece["part"] == part}
+    return getattr(Record.model_validate_json(migrations.unpacked(texts)), part)
 
 
 def _pieces(part: str, record: Record) -> list[str]:

@@ -13,7 +13,7 @@ _WESTERN = "cp1252"
 _CODE_PAGES = ("cp1250", "cp1251", _WESTERN, "cp1253", "cp1254", "cp1255", "cp1256", "cp850", "mac-roman")
 _WESTERN_LEAD = 0.02  # in confidence: one or two accents fit many code pages, and mostly come from this one
 _PHRASE = re.compile(rb"(?<![A-Za-z' ])[A-Za-z' ]*+[\x80-\xff][A-Za-z' \x80-\xff]*")  # with a byte beyond ASCII
-_OTHER_SCRIPT = re.compile(rb"[\x80-\xff]{4}")
+_OTHER_SCRIPT = re.compile(rb"[\xc0-\xff]{3}")  # letters; signs and no-break spaces come before these
 _MOST_PHRASES = 5000
 
 
@@ -42,7 +42,7 @@ def decode(data: bytes, encoding: str | None = None, name: str = "") -> tuple[st
 
 def _unicode_form(data: bytes) -> str | None:
     """The form of Unicode that a mark or NUL bytes give away. Most files have neither, and are spared the import."""
-    if b"\0" not in data[:200]:
+    if not re.match(rb"[^\r\n]*[\r\n]?\0", data):  # A NUL below the header is a database's padding.
         return "utf-8" if data.startswith(codecs.BOM_UTF8) else None
     import chardet
 

@@ -81,7 +81,7 @@ def _own_parts(part: MIMEPart) -> list[MIMEPart]:
 
 def _part_text(part: MIMEPart, data: bytes) -> str:
     try:
-        text = part.get_content(errors="strict")
+        text = data.decode(part.get_content_charset("ascii").removesuffix("-i"))  # That only names a direction.
     except (LookupError, UnicodeError):  # The charset is often left out, or wrong.
         text = decode(data)[0]
     # Such a line break may fall within a word (RFC 3676).

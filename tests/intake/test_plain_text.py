@@ -36,9 +36,21 @@ def test_turkish_is_told_from_icelandic_by_a_few_tickets():
     assert decode(text.encode("cp1254"))[0] == text
 
 
-def test_one_arabic_name_among_french_ones_is_read():
-    text = FRENCH + "محمد بن علي;5 cité des Frères\n"
-    assert decode(text.encode("cp1256"))[0] == text
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [
+        *((name, "cp1256") for name in ("محمد بن علي", "علي بن عمر")),
+        *((name, "cp1252") for name in ("Dupont" + "\xa0" * 5, "«\xa0déjà\xa0»…")),
+    ],
+)
+def test_one_odd_name_among_french_ones_is_read(name, encoding):
+    text = f"Nom;Adresse;Détails\n{name};5 cité des Frères\n{FRENCH}"
+    assert decode(text.encode(encoding))[0] == text
+
+
+def test_a_databases_padding_is_not_taken_for_utf_16():
+    text = "ID;Nom;Durée\r\n" + "".join(f"T{number};Zoé\0;30\r\n" for number in range(20))
+    assert decode(text.encode("cp1252"))[0] == text
 
 
 @pytest.mark.parametrize(("data", "encoding"), [(b"\xef\xbb\xbfcaf\xe9;", None), (b"caf\xe9;", "utf-8")])
@@ -51,3 +63,8 @@ def test_text_that_belies_its_mark_or_its_named_encoding_is_refused(data, encodi
 def test_a_mail_is_read_though_its_charset_is_missing_or_wrong(charset):
     (mail,) = from_eml(f"Content-Type: text/plain{charset}\n\nلم تتم الزيارة".encode("cp1256"))
     assert mail.text == "لم تتم الزيارة"
+
+
+def test_a_charset_may_name_the_direction_of_writing():
+    (mail,) = from_eml("Content-Type: text/plain; charset=iso-8859-6-i\n\nC1 منجز".encode("iso-8859-6"))
+    assert mail.text == "C1 منجز"

@@ -16,7 +16,6 @@ from mdvrp_xl.cli.console import progress_bar, say, warn
 from mdvrp_xl.cli.options import BookPath, Json, Output, Seed, SkipBadRows, Threads, TimeLimit
 from mdvrp_xl.i18n import _, number
 from mdvrp_xl.model.errors import InputError, PlannerError
-from mdvrp_xl.workbook.door import PlannerBook
 
 if TYPE_CHECKING:
     from mdvrp_xl.model.report import Report
@@ -111,6 +110,7 @@ def check(
 
 def _check_input(book: Path, overrides: dict[str, bool | None]) -> None:
     from mdvrp_xl.app.check import check_workbook
+    from mdvrp_xl.workbook.door import PlannerBook
 
     checked = check_workbook(PlannerBook(book), overrides)
     for line in checked.other_names:

@@ -13,7 +13,7 @@ from translations.update import PACKAGE, phrase_of, phrases, read
 ENGLISH_ONLY = ("study/", "app/study.py", "app/arrays.py", "app/stated_day.py", "sample/")
 ENGLISH_ONLY += ("cli/setting_up.py", "excel/ribbon.py")  # These have no workbook to ask.
 ENGLISH_ONLY += ("workbook/schema/", "model/settings.py")  # translations/update.py takes these from the declarations.
-ENGLISH_ONLY += ("workbook/record/migrations.py", "mail/migrations.py")
+ENGLISH_ONLY += ("workbook/record/migrations.py", "workbook/template/migrations.py", "mail/migrations.py")
 SENTENCE = re.compile(r"\b[a-z]+ [a-z]+\b.*[.?:]\s*$|^[A-Z][a-z]+( [a-z]+){2}", re.DOTALL)
 
 

@@ -10,6 +10,7 @@ from mdvrp_xl.i18n import _, intact
 from mdvrp_xl.workbook.schema import INPUT_TABS
 from mdvrp_xl.workbook.template.buttons import BUTTONS
 from mdvrp_xl.workbook.template.formats import GREY, NAVY, PALE_BLUE, PALE_YELLOW, RULE, Formats, add_sheet
+from mdvrp_xl.workbook.template.migrations import is_old_heading, is_old_start
 from mdvrp_xl.xlsx.grid import Grid
 
 START = "Start"
@@ -18,9 +19,6 @@ XLWINGS_TAB = "xlwings.conf"
 
 # Excel gives a web address as the folder of a workbook on OneDrive, and xlwings fails if it must import from there.
 _XLWINGS_SETTINGS = {"ADD_WORKBOOK_TO_PYTHONPATH": "false", "USE UDF SERVER": "false"}  # English
-# Format 1 had one long list in columns B and C.
-_FIRST_HEADING_OF_FORMAT_1 = "Each morning"  # English
-_LAST_LINES_OF_FORMAT_1 = ("Your own data", "Nothing happens?")  # English
 
 _COLUMNS, _COLUMN_PIXELS, _GAP_PIXELS = 12, 96, 24  # with the rows' heights, this fits a laptop of 1366 by 768
 _STYLES: dict[str, dict[str, Any]] = {
@@ -123,15 +121,13 @@ def is_untouched(start: Grid) -> bool:
     """Whether nothing was typed beside or below the lines of a Start tab of ours."""
     filled = {(row, column) for row in start.row_numbers for column in start.row(row)}
     lines = _lines("", True, [tab.name for tab in INPUT_TABS])
-    if filled <= {(row, column + 1) for row, line in enumerate(lines, 1) for column, _cell in _placed(line)}:
-        return True
-    in_two_columns = all(column in (2, 3) for _row, column in filled)
-    return in_two_columns and start.value(start.row_numbers[-1], 2) in _LAST_LINES_OF_FORMAT_1
+    ours = {(row, column + 1) for row, line in enumerate(lines, 1) for column, _cell in _placed(line)}
+    return filled <= ours or is_old_start(start)
 
 
 def notice_of(start: Grid) -> str:
     text = start.value(3, 2)
-    return text if isinstance(text, str) and text != _FIRST_HEADING_OF_FORMAT_1 else ""
+    return text if isinstance(text, str) and not is_old_heading(text) else ""
 
 
 def write_start(book: Workbook, formats: Formats, notice: str, buttons: bool, links: Collection[str]) -> None:

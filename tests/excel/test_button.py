@@ -12,6 +12,7 @@ from mdvrp_xl.excel.dispatch import log_path
 from mdvrp_xl.excel.ribbon import ribbon_script
 from mdvrp_xl.model.errors import PlannerError
 from mdvrp_xl.workbook.door import in_language_of
+from mdvrp_xl.workbook.record.tab import RECORD_TAB
 from mdvrp_xl.workbook.results import RESULT_TABS
 from mdvrp_xl.workbook.schema import SETTING_ROWS
 from mdvrp_xl.xlsx.writer import our_tabs, snapshot
@@ -43,7 +44,7 @@ def test_click_after_click_gives_what_the_command_gives(desk):
     assert desk.click("Plan day") == []
     assert any("%" in str(status) for status in desk.excel.statuses) and desk.excel.statuses[-1] is False
     tabs = desk.tabs
-    assert [tab for tab in tabs if tab not in inputs] == list(RESULT_TABS) and "=1+1" in desk.text("Routes")
+    assert [tab for tab in tabs if tab not in inputs] == [*RESULT_TABS, RECORD_TAB] and "=1+1" in desk.text("Routes")
 
     desk["Customers", f"{STATUS}12:{STATUS}13"] = "Cancelled"
     plan_as_the_command_does(desk)

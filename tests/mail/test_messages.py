@@ -189,7 +189,7 @@ def test_a_replan_knows_in_another_folder_what_was_mailed(path):
     (folder := path.with_name("elsewhere")).mkdir()
     moved = shutil.copyfile(replanned(path, "noon.xlsx", ((0, 1), (2, 3), (), ())), folder / "copy.xlsx")
     assert due(moved) == {"T2": 1, "T3": 1, "Managers": 1}
-    drafts(moved)
+    assert not deliver(prepare(PlannerBook(moved))).failures
     assert due(moved) == {}
 
 

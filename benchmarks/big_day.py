@@ -45,6 +45,7 @@ def draw_day(path: Path, customers: int, teams: int, seed: int = 1) -> None:
         tabs["Teams"].append([f"T{number}", f"D{number % len(towns)}"])
     tabs["Settings"].append(["Setting", "Value"])
     tabs["Settings"].append(["Road source", "estimate"])
+    tabs["Settings"].append(["Delay protection", "none"])  # Stated, so that every release plans the same day.
     book.save(path)
 
 

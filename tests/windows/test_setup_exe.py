@@ -32,7 +32,7 @@ def assert_on_the_path_once(installed):
 def test_it_compiles_the_solver_and_says_that_there_is_no_excel(installed):
     assert "The solver is compiled." in installed.first_said
     assert "installed, but Excel was not found" in installed.first_said
-    assert list(Path(os.environ["LOCALAPPDATA"], "mdvrp-xl", "Cache").rglob("update_routes*"))
+    assert list(Path(os.environ["LOCALAPPDATA"], "mdvrp-xl", "Cache").rglob("*-update_routes-*"))
     assert read_registry(UNINSTALL_KEY, "InstallLocation")[0] == str(installed.folder)
 
 

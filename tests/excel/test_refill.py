@@ -41,7 +41,7 @@ def test_the_calls_of_a_click_for_13_teams_and_150_jobs(open_in_excel, tmp_path,
     assert desk.click("Plan day") == []
     assert len(desk.values("Teams")) == 1 + 13 and len(desk.state("Route sheets")["drawn"]) >= 140
     calls = [call.rstrip("=") for call in desk.excel.calls if "StatusBar" not in call]  # whose number goes by time
-    print(len(calls), "calls, and", len(desk.excel.statuses), "for the status bar")
+    print(len(calls), "calls of", len(set(calls)), "members, and", len(desk.excel.statuses), "for the status bar")
     assert len(calls) < (800 if pointed_at == RESULT_TABS else 450)
     assert pointed_at or set(calls) <= COMMONEST
 

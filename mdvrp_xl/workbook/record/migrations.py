@@ -46,10 +46,11 @@ def with_old_parts(stored: Mapping[str, Any], book: Book, settings: Settings) ->
     """The stored parts and those that the workbook holds in an old form, and the old ones that cannot be read."""
     parts, damaged = dict(stored), set()
     try:
-        # Summary cannot be emptied until the next plan, so its addresses give way to any others.
-        parts |= _plan(book, settings) | {part: it for part, it in stored.items() if part == "addresses"}
+        parts |= _plan(book, settings)
     except (ValueError, LookupError, TypeError):
         damaged.add("plan")
+    if "addresses" in stored:  # Summary cannot be emptied until the next plan, so its addresses give way.
+        parts["addresses"] = stored["addresses"]
     for part, grid in old_tabs(book).items():
         try:
             parts[part] = _OLD_TABS[part][1](grid)

@@ -7,7 +7,7 @@ into numbered pieces, which may stand in any order.
 import base64
 import re
 import zlib
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable
 from typing import Any
 
 from mdvrp_xl.i18n import _, listed
@@ -32,15 +32,17 @@ class RecordTab:
     """The record of one workbook, and the edits that change it. Raises InputError if a later release wrote it."""
 
     def __init__(self, book: Book, settings: Settings) -> None:
-        self._name, self._old_tabs = book.name, migrations.old_tabs(book)
+        self._old_tabs = migrations.old_tabs(book)
         title = next((name for name in book.names if name.casefold() == RECORD_TAB), None)
         self._grid = book.grid(title) if title else Grid.of_text(RECORD_TAB, [])
-        self._refuse_newer()
+        pieces = _pieces_by_column(self._grid)
+        if any(int(piece["version"]) > VERSION for column in pieces.values() for piece in column):
+            raise InputError(_("{name} was saved by a newer version of mdvrp-xl. Update mdvrp-xl.", name=book.name))
         self._stored: dict[str, Any] = {}
         self.damaged = set[str]()  # A part that is damaged counts as empty.
         for part, column in _COLUMNS.items():
             try:
-                self._stored |= {part: _read(part, cells)} if (cells := self._grid.column(column)) else {}
+                self._stored |= {part: _read(part, pieces[column])} if column in pieces else {}
             except ValueError:
                 self.damaged.add(part)
         has_visits = "plan" in self._stored and any(route.visits for route in self._stored["plan"].routes.values())
@@ -75,12 +77,6 @@ class RecordTab:
         """The edits that clear what is damaged, so that it is told of once. They must come before any other."""
         return self.edits(**{part: getattr(self.record, part) for part in sorted(self.damaged)})
 
-    def _refuse_newer(self) -> None:
-        texts = (text for row in self._grid.row_numbers for text in self._grid.texts_in(row).values())
-        if any(int(piece["version"]) > VERSION for piece in map(_PIECE.fullmatch, texts) if piece):
-            message = _("{name} was saved by a newer version of mdvrp-xl. Update mdvrp-xl.", name=self._name)
-            raise InputError(message)
-
 
 def losses_of(parts: Collection[str]) -> tuple[Diagnostic, ...]:
     """The warning that these parts of the record are lost, if there are any."""
@@ -100,8 +96,15 @@ def losses_of(parts: Collection[str]) -> tuple[Diagnostic, ...]:
     return (Diagnostic(message),) if parts else ()
 
 
-def _read(part: str, cells: Mapping[int, object]) -> Any:
-    pieces = filter(None, (_PIECE.fullmatch(str(cell)) for cell in cells.values()))
+def _pieces_by_column(grid: Grid) -> dict[int, list[re.Match[str]]]:
+    """The pieces in each column that holds anything at all."""
+    columns = {column: grid.column(column).values() for column in set(grid.cells.columns.tolist())}
+    return {
+        column: [piece for cell in cells if (piece := _PIECE.fullmatch(str(cell)))] for column, cells in columns.items()
+    }
+
+
+def _read(part: str, pieces: Iterable[re.Match[str]]) -> Any:
     texts = {int(piece["number"]): piece["text"] for piece in pieces if piece["part"] == part}
     return getattr(Record.model_validate_json(migrations.unpacked(texts)), part)
 

@@ -86,7 +86,7 @@ def test_the_answers_give_the_same_plan(cli, office):
     assert_same(plan_of(cli, f"run {book}"), read_json(office.saved / "planned.json"))
     assert_like(office, book, "planned")
     now, then = load_workbook(book), load_workbook(office.saved / office.book("planned"))
-    assert set(now.sheetnames) >= {tab.title for tab in then if tab.sheet_state == "visible"}
+    assert set(now.sheetnames) >= set(then.sheetnames) - {"mdvrp-xl roads"}  # That is now a part of the record.
     headers = next(then["Routes"].values)
     assert next(now["Routes"].values)[: len(headers)] == headers
     for cell in (f"{column}{row}" for column in "BCDI" for row in range(6, 10)):

@@ -1,25 +1,21 @@
 """A plan on its way into the workbook."""
 
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import replace
-from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
 from openpyxl import Workbook
 
+from mdvrp_xl.app.mailed import mailed_on
 from mdvrp_xl.app.planned_tabs import PlannedTabs
 from mdvrp_xl.app.questions import asking
-from mdvrp_xl.app.spare import own_log
 from mdvrp_xl.i18n import _
 from mdvrp_xl.jobs.identity import signature
-from mdvrp_xl.model.errors import InputError
 from mdvrp_xl.model.progress import Progress, ProgressCallback, no_progress
 from mdvrp_xl.model.report import Report
 from mdvrp_xl.output import render_report
 from mdvrp_xl.workbook.door import PlannerBook, open_to_write
-from mdvrp_xl.workbook.record.parts import SentDay
 from mdvrp_xl.workbook.record.plan import record_of
 from mdvrp_xl.workbook.results import RESULT_TABS, SPARE_NAMES
 from mdvrp_xl.xlsx.writer import TabEdit, check_writable, write_tabs
@@ -42,15 +38,13 @@ def drafted(tabs: PlannedTabs, report: Report, edits: Sequence[TabEdit]) -> Draf
     for job in report.day.problem.customers:  # It may have been located just now.
         known[job.row] = known[job.row]._replace(signature=signature(job.name, job.address, job.position))
     plan = record_of(report, {row: job.key for row, job in known.items()})
-    parts = {"plan": plan, "jobs": tabs.known_jobs(known.values()), "spare": "", "mail": _mailed(book, plan.plan_date)}
+    parts = {
+        "plan": plan,
+        "jobs": tabs.known_jobs(known.values()),
+        "spare": "",
+        "mail": mailed_on(book, plan.plan_date),
+    }
     return Draft(report, (*book.record_tab.repairs(), *edits, *book.record_tab.edits(**parts)))
-
-
-def _mailed(book: PlannerBook, day: date) -> SentDay | None:
-    with suppress(InputError, OSError):  # A list that cannot be read stops mail, but no plan.
-        if (log := own_log(book.home, day)).teams:
-            return log.day
-    return book.record.mail if book.record.plan and book.record.plan.plan_date == day else None
 
 
 def render_draft(draft: Draft, on_progress: ProgressCallback = no_progress) -> Workbook:

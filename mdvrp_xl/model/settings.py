@@ -17,6 +17,9 @@ from mdvrp_xl.model.units import HOUR, MINUTE
 Method = Literal["best", "paper"]
 Effort = Literal["quick", "normal", "thorough"]
 Protection = Literal["none", "light", "firm"]
+UnreportedJobs = Literal["ask", "done", "open"]
+LeavingTickets = Literal["ask", "closed"]
+ManagersGet = Literal["results", "workbook"]
 
 # What a cell holds, and so how it is parsed, formatted and checked.
 Kind = Literal[
@@ -173,6 +176,10 @@ class Settings(_Frozen):
         also="Fuseau horaire, Fuseau")
     history_days: int = _day(90, "History (days)", "integer", "How long closed visits stay on the Visit history tab.",
         ge=1, le=3650, in_api=False, also="Keep history, History days, Historique")
+    unreported_jobs: UnreportedJobs = _day("ask", "Unreported jobs", "choice",
+        "For planned jobs with no report: ask lists them, done closes them, and open plans them again.", in_api=False)
+    leaving_tickets: LeavingTickets = _day("ask", "Tickets that leave the export", "choice",
+        "For those that were not yet visited: ask lists them, and closed closes them.", in_api=False)
 
     assignment: Assignment = _planning("free", "Assignment", "choice",
         "free lets any team serve any customer. depot and team keep customers with their usual one.",
@@ -210,6 +217,8 @@ class Settings(_Frozen):
 
     managers: str = _mail("", "Managers", "text", "Mail addresses that get the summary, separated by commas.",
         in_api=False, also="Manager, Responsables")
+    managers_get: ManagersGet = _mail("results", "Managers get", "choice",
+        "results attaches the result tabs alone. workbook attaches all your tabs, hidden ones too.", in_api=False)
     sender: str = _mail("", "Sender", "text", "The mail address that routes are sent from.", in_api=False,
         also="Expéditeur")
     print_columns: str = _mail("", "Print columns", "text",

@@ -23,11 +23,9 @@ from openpyxl import Workbook
 from mdvrp_xl.app.import_ import import_file
 from mdvrp_xl.app.next_day import prepare_next_day, save_next_day
 from mdvrp_xl.app.run import run_workbook
+from mdvrp_xl.workbook.change import write_change
 from mdvrp_xl.workbook.door import PlannerBook
-from mdvrp_xl.workbook.history import find_history
-from mdvrp_xl.workbook.history_writer import with_visits
-from mdvrp_xl.workbook.reader.input_book import open_book
-from mdvrp_xl.xlsx.writer import snapshot, write_tabs
+from mdvrp_xl.workbook.history_writer import history_change
 
 TICKETS, TEAMS, DAYS_RUN = 150, 15, 4
 FIRST_DAY = date(2099, 6, 1)
@@ -84,9 +82,8 @@ def fifth_morning(folder: Path, days: int) -> Path:
 
 
 def with_earlier_days(path: Path, output: Path, days: int) -> Path:
-    with open_book(path) as book:
-        history = find_history(book)
-    real, earlier = history.visits(), []
+    book = PlannerBook(path)
+    real, earlier = book.history.visits(), []
     for n in range((days - DAYS_RUN) * TICKETS):
         visit, day = real[n % len(real)], FIRST_DAY - timedelta(1 + n // TICKETS)
         shift, position = visit.day - day, (36.36 + n / 1e5, 7.33 + n / 1e5)
@@ -97,8 +94,7 @@ def with_earlier_days(path: Path, output: Path, days: int) -> Path:
         f"Visit history has {len(real):,} rows on day 5, and {len(real) + len(earlier):,} after {days} days.",
         flush=True,
     )
-    grown, _, edits, _ = with_visits(snapshot(path), history, earlier)
-    return write_tabs(grown, None, output, edits).path
+    return write_change(book.original, history_change(book, earlier)[0], output).path
 
 
 def resaved(path: Path) -> Path:

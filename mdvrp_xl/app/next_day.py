@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from os.path import lexists
 from pathlib import Path
@@ -19,16 +19,17 @@ from mdvrp_xl.model.history import PastVisit
 from mdvrp_xl.model.labels import loose
 from mdvrp_xl.output import render_empty
 from mdvrp_xl.presentation.day import carry_over_summary
+from mdvrp_xl.workbook.change import Change, write_change
 from mdvrp_xl.workbook.door import PlannerBook, open_to_write
-from mdvrp_xl.workbook.history_writer import with_visits
+from mdvrp_xl.workbook.history_writer import history_change
 from mdvrp_xl.workbook.job_rows import JobRow
 from mdvrp_xl.workbook.reader import Lists, Log, Row, Table, parse_rows
 from mdvrp_xl.workbook.record.tab import RecordTab
 from mdvrp_xl.workbook.results import RESULT_NAMES
-from mdvrp_xl.workbook.row_removal import rows_with_formula, without_rows
+from mdvrp_xl.workbook.row_removal import removal_of, rows_with_formula
 from mdvrp_xl.workbook.schema import CUSTOMERS, SETTING_ROWS, SETTINGS, TEAMS
 from mdvrp_xl.workbook.table_editor import TableEditor
-from mdvrp_xl.xlsx.writer import Block, Saved, Snapshot, TabEdit, our_tabs, write_tabs
+from mdvrp_xl.xlsx.writer import Block, Saved, Snapshot, TabEdit, our_tabs
 
 _PLAN_DATE = next(setting.label for setting in SETTING_ROWS if setting.field == "plan_date")
 
@@ -38,7 +39,8 @@ class NextDay:
     plan_date: date
     summary: tuple[str, ...]  # what becomes of which jobs, for the dispatcher to read or agree to
     warnings: tuple[Diagnostic, ...]
-    book: Snapshot  # today's, with History ready for the edits
+    book: PlannerBook
+    history: Change
     table: Table
     removed: frozenset[int]  # rows of Customers
     changes: Mapping[int, Mapping[str, Any]]  # to the rows that stay, by field
@@ -60,18 +62,26 @@ def prepare_next_day(today: PlannerBook, *, only_done: bool = False) -> NextDay:
         changes[job.row.number]["available_from"] = max(tomorrow, job.row.available_from or tomorrow)
 
     expired = _expired(tabs, end)
-    book, tab, edits, warnings = with_visits(original, today.history, list(visits.values()), end.confirmed(), expired)
+    confirmed = {past.row: {"outcome": outcome, "assumed": False} for past, outcome in end.confirmed() if past.assumed}
+    history, tab, warnings = history_change(today, list(visits.values()), confirmed, expired, renames=True)
     team_edits, about_teams = _teams_back(original, lists, tomorrow)
     cautions = map(Diagnostic, (*_cautions(end, [job.row for job in carried], tomorrow), *about_teams))
     return NextDay(
         tomorrow,
         tuple(_summary(end, tomorrow, len(expired), lists.settings.history_days, tab)),
         (*tabs.losses, *tabs.disagreements(), *end.warnings, *warnings, *today.history.faults(), *cautions),
-        book,
+        today,
+        history,
         lists.tables[CUSTOMERS.name],
         frozenset(job.row.number for job, fate in end.fates.items() if fate.is_closed),
         changes,
-        (*today.record_tab.repairs(), _date_edit(today, lists, tomorrow), *edits, *team_edits, *end.address_edits),
+        (
+            *today.record_tab.repairs(),
+            _date_edit(today, lists, tomorrow),
+            *history.edits,
+            *team_edits,
+            *end.address_edits,
+        ),
         today.record_tab,
         tabs.known_jobs(job.as_known(changes[job.row.number].get("status", job.in_customers)) for job in carried),
     )
@@ -81,16 +91,17 @@ def save_next_day(prepared: NextDay, output: Path) -> Saved:
     """Writes tomorrow's workbook, but never over an existing file."""
     if lexists(output):
         raise InputError(_("{file} already exists, and is left as it is. Choose another name.", file=output))
-    book, editor, moved = prepared.book, TableEditor(prepared.table), {row: row for row in prepared.changes}
-    if prepared.removed:
-        book, moved = without_rows(book, prepared.table, prepared.removed)
+    book, editor = prepared.book.original, TableEditor(prepared.table)
     for row, changes in prepared.changes.items():
         for name, value in changes.items():
-            editor.set(moved[row], name, value)
-    stale = [title for title in RESULT_NAMES if title in our_tabs(book)]
+            editor.set(row, name, value)
+    edits = [*prepared.edits, *prepared.history.edits, *editor.edits]
+    removal = removal_of(prepared.book.parts, replace(prepared.table, columns=editor.columns), prepared.removed)
+    stale, moved = [title for title in RESULT_NAMES if title in our_tabs(book)], removal.moved
     jobs = prepared.jobs._replace(jobs=tuple(job._replace(row=moved[job.row]) for job in prepared.jobs.jobs))
     record = prepared.record_tab.edits(plan=None, jobs=jobs, spare="", mail=None)
-    return write_tabs(book, render_empty(stale) if stale else None, output, [*prepared.edits, *editor.edits, *record])
+    tabs, removals = render_empty(stale) if stale else None, [*prepared.history.removals, removal]
+    return write_change(book, replace(prepared.history, edits=[*edits, *record], removals=removals, tabs=tabs), output)
 
 
 def write_next_day(path: Path, output: Path, only_done: bool = False) -> tuple[NextDay, Saved]:

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from mdvrp_xl.model.arrays import Mask, Points
 from mdvrp_xl.system import cache
 from mdvrp_xl.travel_times.coverage import Coverage
-from mdvrp_xl.travel_times.matrix_edits import Change, list_clearings, matrix_edits
+from mdvrp_xl.travel_times.matrix_edits import MatrixChange, list_clearings, matrix_edits
 from mdvrp_xl.travel_times.matrix_view import MatrixView
 from mdvrp_xl.travel_times.provenance import ESTIMATED, FETCHED, provenance_edits
 from mdvrp_xl.travel_times.sources.source import Source
@@ -62,7 +62,7 @@ def shrink(coverage: Coverage, source: Source) -> list[TabEdit]:
 
     blank = np.broadcast_to(np.nan, gone[0].shape)
     changes = [
-        Change(view.matrix, coverage.labels, blank, chosen)
+        MatrixChange(view.matrix, coverage.labels, blank, chosen)
         for view, chosen in zip(views, gone, strict=True)
         if view.matrix
     ]

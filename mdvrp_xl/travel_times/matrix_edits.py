@@ -25,7 +25,7 @@ from mdvrp_xl.xlsx.writer import Block, NewValue, TabEdit
 
 
 @dataclass(frozen=True, eq=False)
-class Change:
+class MatrixChange:
     """Values to put into one matrix. Both arrays are square, in the order of the labels; nan empties a cell."""
 
     matrix: Matrix
@@ -45,7 +45,7 @@ def new_matrix(book: Book, quantity: Quantity) -> Matrix:
     return read_matrix_tab(Grid.of_text(name, []), quantity, Log(), STANDARD, ())[0]
 
 
-def matrix_edits(changes: Sequence[Change], retired: Sequence[str]) -> list[TabEdit]:
+def matrix_edits(changes: Sequence[MatrixChange], retired: Sequence[str]) -> list[TabEdit]:
     """The edits that make these changes.
 
     The `retired` places give up their rows and columns in a square matrix. The changes must empty those.
@@ -62,7 +62,7 @@ def matrix_edits(changes: Sequence[Change], retired: Sequence[str]) -> list[TabE
     return [TabEdit(name, tab.blocks) for name, tab in tabs.items()]
 
 
-def list_clearings(changes: Sequence[Change], stays: Mask) -> list[TabEdit]:
+def list_clearings(changes: Sequence[MatrixChange], stays: Mask) -> list[TabEdit]:
     """Empties the chosen cells of lists in long form, and the From and To of each row that holds nothing else.
 
     Each place that `stays` keeps them in one row.
@@ -101,17 +101,17 @@ def merge_matrix(source: Matrix, target: Matrix, log: Log) -> list[TabEdit]:
     labels = list(filter(None, source.origins))
     new = source.between(labels)
     differs = ~np.isnan(new) & ~np.isclose(new, target.between(labels), rtol=0, atol=1e-3)
-    return matrix_edits([Change(target, labels, new, differs, decimals=4)], ())
+    return matrix_edits([MatrixChange(target, labels, new, differs, decimals=4)], ())
 
 
-def _other_triangle(matrix: Matrix) -> Change:
+def _other_triangle(matrix: Matrix) -> MatrixChange:
     """Writes out the mirrored half of a matrix, which is no longer implied once some pairs are given both ways."""
     cells = matrix.grid.cells
     zeros = holding(matrix, np.isin(cells.types, (Type.NUMBER, Type.TIME)) & (cells.numbers == 0))
     implied = ~np.isnan(matrix.values) & (~matrix.filled | (zeros & (matrix.values != 0)))
     rows, columns = matrix.paired()
     block = np.ix_(rows, columns)
-    return Change(matrix, [matrix.origins[row] for row in rows], matrix.values[block], implied[block])
+    return MatrixChange(matrix, [matrix.origins[row] for row in rows], matrix.values[block], implied[block])
 
 
 def _free(used: NDArray, spans: Sequence[tuple[int, int]], after: int, last: int) -> Iterator[int]:
@@ -172,7 +172,7 @@ class _Square:
         across = [Block(top, column, [[label]]) for column, label in sorted(self._columns.relabelled.items())]
         return [*corner, *_joined(across), *_joined(down), *self._values]
 
-    def put(self, change: Change) -> None:
+    def put(self, change: MatrixChange) -> None:
         places = np.flatnonzero(change.chosen.any(axis=0) | change.chosen.any(axis=1))
         found = [[axis.number(change.labels[at]) for at in places.tolist()] for axis in (self._rows, self._columns)]
         if None in found[0] or None in found[1]:
@@ -207,7 +207,7 @@ class _List:
     def blocks(self) -> list[Block]:
         return _joined([Block(row, column, [[value]]) for (column, row), value in sorted(self._cells.items())])
 
-    def put(self, change: Change) -> None:
+    def put(self, change: MatrixChange) -> None:
         matrix, known = change.matrix, change.matrix.find(change.labels)[0].tolist()
         # The list's own spelling, or it would hold one place under two labels.
         labels = [label if at < 0 else matrix.origins[at] for label, at in zip(change.labels, known, strict=True)]

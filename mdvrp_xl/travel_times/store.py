@@ -9,7 +9,7 @@ from mdvrp_xl.model.arrays import Mask
 from mdvrp_xl.model.errors import Diagnostic
 from mdvrp_xl.travel_times.coverage import Coverage
 from mdvrp_xl.travel_times.fetch import Found
-from mdvrp_xl.travel_times.matrix_edits import Change, matrix_edits, new_matrix
+from mdvrp_xl.travel_times.matrix_edits import MatrixChange, matrix_edits, new_matrix
 from mdvrp_xl.travel_times.matrix_view import Notation
 from mdvrp_xl.travel_times.provenance import provenance_edits, stamp
 from mdvrp_xl.workbook import limits
@@ -34,7 +34,7 @@ def edits_for(coverage: Coverage, found: Found, *, over_unusable: bool = False) 
         stamps.append(np.where(written, stamp(Notation(view.matrix).rounded(new), found.kind), kept))
         if (chosen := written | dropped).any():
             matrix = view.matrix or new_matrix(coverage.book, _QUANTITIES[at])
-            changes.append(Change(matrix, coverage.labels, new, chosen))
+            changes.append(MatrixChange(matrix, coverage.labels, new, chosen))
     if not changes:
         return []
     edits = matrix_edits(changes, [place.label for place in coverage.among(retired)])

@@ -1,9 +1,8 @@
 """Changes History: corrects its rows, adds a day's visits and drops the oldest. All else on the tab stays."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import count
 from typing import Any
 
 from openpyxl import Workbook
@@ -15,14 +14,16 @@ from mdvrp_xl.model.errors import Diagnostic, InputError
 from mdvrp_xl.model.history import Outcome, PastVisit
 from mdvrp_xl.model.units import DAY, MINUTE
 from mdvrp_xl.presentation.style import NAVY
+from mdvrp_xl.workbook.change import Change
+from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.history import HISTORY, History
-from mdvrp_xl.workbook.row_removal import without_many_rows
+from mdvrp_xl.workbook.reader import Table
+from mdvrp_xl.workbook.reader.table import RawRow
+from mdvrp_xl.workbook.row_removal import removal_of
 from mdvrp_xl.workbook.table_editor import TableEditor
 from mdvrp_xl.xlsx.grid import Grid
-from mdvrp_xl.xlsx.writer import Snapshot, TabEdit
-from mdvrp_xl.xlsx.writer.graft import opened
-from mdvrp_xl.xlsx.writer.renaming import with_tab_renamed
-from mdvrp_xl.xlsx.writer.workbook_part import WorkbookPart, select
+from mdvrp_xl.xlsx.writer import TabEdit
+from mdvrp_xl.xlsx.writer.workbook_part import WorkbookPart
 
 _FORMATS = {"id": "@", "date": "yyyy-mm-dd", "moment": "yyyy-mm-dd hh:mm", "clock": "hh:mm"}
 
@@ -46,6 +47,12 @@ class HistoryEditor:
             if value not in (None, "", frozenset()):
                 self._editor.set(row, name, value)
 
+    def table_with(self, added: Collection[int]) -> Table:
+        """The list as it will be, with these rows and with any column that the edits add."""
+        table = self._history.table
+        records = sorted((*table.records, *(RawRow(row, {}) for row in added)), key=lambda record: record.row)
+        return replace(table, records=tuple(records), columns=self._editor.columns)
+
     def confirm(self, visit: PastVisit, outcome: Outcome) -> None:
         if visit.assumed:
             self.set(visit.row, outcome=outcome, assumed=False)
@@ -62,33 +69,37 @@ def minutes_between(start: int | None, end: int | None) -> float | None:
     return round((end - start) % DAY / MINUTE, 1)
 
 
-def with_visits(
-    original: Snapshot,
-    history: History,
+def history_change(
+    book: PlannerBook,
     visits: Sequence[PastVisit],
-    confirmed: Sequence[tuple[PastVisit, Outcome]] = (),
+    corrections: Mapping[int, Mapping[str, Any]] = {},
     expired: Collection[int] = (),
-) -> tuple[Snapshot, str, list[TabEdit], list[Diagnostic]]:
-    """The workbook with the tab, less the `expired` rows; the tab's name in it; the edits to make; warnings."""
+    *,
+    renames: bool = False,
+) -> tuple[Change, str, list[Diagnostic]]:
+    """The change that corrects rows, adds visits and drops the `expired` rows; the tab's name afterwards; warnings.
+
+    With `renames`, a tab that still has its old name gets today's.
+    """
     warnings: list[Diagnostic] = []
+    history, change = book.history, Change()
     if history.grid is None:
         if not visits:
-            return original, history.name, [], []
-        original, history = _with_tab(original, warnings)
-    table, editor = history.table, HistoryEditor(history)
-    moved = {record.row: record.row for record in table.records}
-    if expired:
-        original, moved = without_many_rows(original, table, expired)
-    for visit, outcome in confirmed:
-        if visit.row in moved:
-            editor.confirm(visit._replace(row=moved[visit.row]), outcome)
-    free = (row for row in count(max(moved.values(), default=table.header_row) + 1) if row not in table.taken_rows)
-    for visit in visits:
-        editor.add(next(free), visit)
-    title = history.name
-    if history.has_old_name:
-        original, title = _with_new_name(original, title, warnings)
-    return original, title, [replace(edit, tab=title) for edit in editor.edits], warnings
+            return change, history.name, warnings
+        history = _empty_history(book.parts, warnings)
+        change = Change(new_tab=_empty_tab(history.name))
+    editor, title = HistoryEditor(history), history.name
+    for row, values in corrections.items():
+        if row not in expired:
+            editor.set(row, **values)
+    added = dict(zip(history.table.free_rows(), visits, strict=False)) if visits else {}
+    for row, visit in added.items():
+        editor.add(row, visit)
+    removals = [removal_of(book.parts, editor.table_with(added), expired)] if expired else []
+    if renames and history.has_old_name:
+        title = _new_name(book.parts, title, warnings)
+    renamed = None if title == history.name else (history.name, title)
+    return replace(change, edits=editor.edits, removals=removals, renamed=renamed), title, warnings
 
 
 def _free_title(book: WorkbookPart, warnings: list[Diagnostic]) -> str:
@@ -100,13 +111,12 @@ def _free_title(book: WorkbookPart, warnings: list[Diagnostic]) -> str:
     return title
 
 
-def _with_new_name(original: Snapshot, old: str, warnings: list[Diagnostic]) -> tuple[Snapshot, str]:
-    """Renames the tab. The old name is read as well, so protection is no reason to stop the day."""
-    book = WorkbookPart(original.content, original.path.name)
+def _new_name(book: WorkbookPart, old: str, warnings: list[Diagnostic]) -> str:
+    """Names the tab anew. The old name is read as well, so protection is no reason to stop the day."""
     if book.structure_locked:
         message = _("The workbook is protected, so this tab is not renamed {tab}.", tab=HISTORY.name)
         warnings.append(Diagnostic(message + " " + _("Switch off Review > Protect Workbook for one run."), old))
-        return original, old
+        return old
     new = _free_title(book, warnings)
     message = _(
         "In the new workbook, the tab {old} is named {new}. Formulas and charts follow. "
@@ -115,25 +125,17 @@ def _with_new_name(original: Snapshot, old: str, warnings: list[Diagnostic]) -> 
         new=new,
     )
     warnings.append(Diagnostic(message))
-    return with_tab_renamed(original, old, new), new
+    return new
 
 
-def _with_tab(original: Snapshot, warnings: list[Diagnostic]) -> tuple[Snapshot, History]:
-    """Adds the empty tab. It gets no mark of a result tab, since those may be replaced."""
-    book = WorkbookPart(original.content, original.path.name)
+def _empty_history(book: WorkbookPart, warnings: list[Diagnostic]) -> History:
     if book.structure_locked:
         remedy = _("Switch off Review > Protect Workbook for one run.")
         raise InputError(_("The workbook is protected, so Visit history cannot be added. {remedy}", remedy=remedy))
     title = _free_title(book, warnings)
-    source, tab = opened(_empty_tab(title)), book.add(title)
-    sheet = source.package.read(source.tabs[0].part)
-    select(sheet, False)
-    book.replace(tab, sheet, source, source.tabs[0])
-    for name in source.names(source.tabs[0]):
-        book.define(tab, name.get("name"), name.text, hidden=name.get("hidden") == "1")
     columns = {column.field: at for at, column in enumerate(HISTORY.columns, 1)}
     grid = Grid.of_text(title, [[_(column.header) for column in HISTORY.columns]])
-    return Snapshot(original.path, book.package.to_bytes()), History(grid, 1, columns)
+    return History(grid, 1, columns)
 
 
 def _empty_tab(title: str) -> Workbook:

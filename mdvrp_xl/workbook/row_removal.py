@@ -1,7 +1,8 @@
 """Takes rows out of a user's list. The others close up as in a sort, with their formulas and formats."""
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 
 from openpyxl.formula import Tokenizer
 from openpyxl.formula.tokenizer import Token, TokenizerError
@@ -10,6 +11,7 @@ from openpyxl.utils import get_column_letter
 from openpyxl.utils.cell import coordinate_to_tuple
 from openpyxl.worksheet.cell_range import CellRange
 
+from mdvrp_xl.workbook.history import HISTORY
 from mdvrp_xl.workbook.reader import Table
 from mdvrp_xl.xlsx.archive import Element
 from mdvrp_xl.xlsx.writer import Snapshot
@@ -20,62 +22,106 @@ from mdvrp_xl.xlsx.writer.workbook_part import WorkbookPart
 _CELL = re.compile(r"(\$?[A-Za-z]{1,3})(\d+)")  # with a relative row
 _ADDRESS = re.compile(rb'(<(?:c|row) r="[A-Z]*)[0-9]+')
 _NOT_PLAIN = re.compile(rb'<(?:f[\s>/]|mergeCell|hyperlink|tablePart|legacyDrawing|(?:c|row)(?! r=")[\s>/])')
+_MAY_TIE = re.compile(rb"[<:](?:f[\s>/]|mergeCell|hyperlink)|\0")
 RowCells = dict[int, Element]  # of one row, by column
 
 
-def without_rows(original: Snapshot, table: Table, removed: Collection[int]) -> tuple[Snapshot, dict[int, int]]:
-    """The workbook without these rows of the list, and the new number of each row that stays.
+@dataclass(frozen=True)
+class RowRemoval:
+    """Rows to take out of a list, and where the others go, as plain data that a file or a live workbook can take."""
 
-    An emptied row keeps its formulas, for the next entry. Where comments, links, merged cells or formulas tie rows to
-    their place, the others stay where they are.
+    tab: str
+    removed: frozenset[int]
+    moved: Mapping[int, int]  # the new number of each row of the list that stays
+    columns: range  # the list's own and the user's that adjoin them
+    id_column: int  # An emptied row keeps its formulas, unless one of them gives its ID.
+    whole_rows: bool = False  # whether the list is long and alone on its tab, so that emptied rows need no formats
+
+    @property
+    def places(self) -> dict[int, int]:
+        """Where each row of the list goes. The emptied ones take the places that the others leave."""
+        free = sorted((self.removed | self.moved.keys()).difference(self.moved.values()))
+        return {**self.moved, **dict(zip(sorted(self.removed), free, strict=True))}
+
+
+def removal_of(parts: WorkbookPart, table: Table, removed: Collection[int], *, closes_up: bool = True) -> RowRemoval:
+    """Decides what becomes of a list's rows. `table` may show edits that will be made before they are removed.
+
+    Where comments, links, merged cells or formulas tie rows to their place, the others stay where they are.
     """
-    book = WorkbookPart(original.content, original.path.name)
-    tab = next(tab for tab in book.tabs if tab.title == table.name)
-    sheet = book.package.edit(tab.part)
-    rows = _numbered(sheet)
-    _unshare(sheet)
-    numbers, span = [record.row for record in table.records], _span(table)
-    cells = {n: {column: cell for column, cell in _cells(rows[n]).items() if column in span} for n in numbers}
-    computed_ids = [n for n in numbers if _formula(cells[n].get(table.columns["id"])) is not None]
-    for number in removed:
-        for cell in cells[number].values():
-            _empty(cell, keep_formula=number not in computed_ids)
+    gone, span, cells = frozenset(removed), _span(table), table.grid.cells
+    numbers = [record.row for record in table.records]
+    kept = [number for number in numbers if number not in gone]
+    closes_up = closes_up and kept != numbers[: len(kept)] and not _has_ties(parts, table, span)
+    used = cells.columns[cells.rows >= table.header_row]
+    whole_rows = table.tab is HISTORY and used.min() in span and used.max() in span
+    moved = dict(zip(kept, numbers if closes_up else kept, strict=False))
+    return RowRemoval(table.name, gone, moved, span, table.columns["id"], whole_rows)
 
-    order = sorted(numbers, key=lambda number: number in removed)
-    if computed_ids or book.package.linked(tab.part, "comments") or _is_tied(sheet, cells, table.name):
-        order = numbers
-    for old, new in zip(order, numbers, strict=True):
+
+def without_rows(original: Snapshot, removal: RowRemoval) -> Snapshot:
+    """The workbook without these rows. An emptied row keeps its formulas, for the next entry."""
+    if not removal.removed:
+        return original
+    book = WorkbookPart(original.content, original.path.name)
+    part = next(tab.part for tab in book.tabs if tab.title == removal.tab)
+    if removal.whole_rows and (pieces := without_many_rows(book.package.raw(part), removal)):
+        book.package.put(part, pieces)
+    else:
+        _remove(book.package.edit(part), removal)
+    book.recalculate_on_opening()
+    return original.with_content(book.package.to_bytes())
+
+
+def without_many_rows(xml: bytes, removal: RowRemoval) -> list[bytes] | None:
+    """Rewrites a tab of plain values alone as text, which is much quicker. Gives None for any other tab."""
+    start, end = xml.find(b"<sheetData>"), xml.rfind(b"</sheetData>")
+    if start < 0 or _NOT_PLAIN.search(xml):
+        return None
+    rows = {}
+    for number, row in split_rows(xml, start, end).items():
+        if number not in removal.removed:
+            new, parts = removal.moved.get(number, number), _ADDRESS.split(row)
+            parts[2::2] = [b"%d%b" % (new, rest) for rest in parts[2::2]]
+            rows[new] = b"".join(parts)
+    return [xml[:start], b"<sheetData>", *(rows[number] for number in sorted(rows)), xml[end:]]
+
+
+def _remove(sheet: Element, removal: RowRemoval) -> None:
+    rows, places = _numbered(sheet), removal.places
+    _unshare(sheet)
+    cells = _list_cells(rows, places, removal.columns)
+    for number in removal.removed:
+        has_computed_id = _formula(cells[number].get(removal.id_column)) is not None
+        for cell in cells[number].values():
+            _empty(cell, keep_formula=not has_computed_id)
+    for old, new in places.items():
         rows[new].attrib.pop("hidden", None)
         if old != new:
-            _move(cells[old], rows[new], new, table.name)
-    for number in numbers:
+            _move(cells[old], rows[new], new, removal.tab)
+    for number in places:
         rows[number].attrib.pop("spans", None)
         rows[number][:] = [cell for _, cell in sorted(_cells(rows[number]).items())]
-    moved = {old: new for old, new in zip(order, numbers, strict=True) if old not in removed}
-    return Snapshot(original.path, book.package.to_bytes()), moved
 
 
-def without_many_rows(original: Snapshot, table: Table, removed: Collection[int]) -> tuple[Snapshot, dict[int, int]]:
-    """As `without_rows`, for a long list. A tab of plain values alone is rewritten as text, which is much quicker."""
-    book = WorkbookPart(original.content, original.path.name)
-    part = next(tab.part for tab in book.tabs if tab.title == table.name)
-    xml, span, cells = book.package.raw(part), _span(table), table.grid.cells
-    start, end = xml.find(b"<sheetData>"), xml.rfind(b"</sheetData>")
-    columns = cells.columns[cells.rows >= table.header_row]
-    if start < 0 or columns.min() not in span or columns.max() not in span or _NOT_PLAIN.search(xml):
-        return without_rows(original, table, removed)
-    pieces, moved, gone = [xml[:start], b"<sheetData>"], {}, 0
-    for number, row in split_rows(xml, start, end).items():
-        if number in removed:
-            gone += 1
-            continue
-        moved[number] = number - gone
-        parts = _ADDRESS.split(row)
-        parts[2::2] = [b"%d%b" % (number - gone, rest) for rest in parts[2::2]]
-        pieces.append(b"".join(parts))
-    book.package.put(part, [*pieces, xml[end:]])
-    kept = {record.row: moved[record.row] for record in table.records if record.row in moved}
-    return Snapshot(original.path, book.package.to_bytes()), kept
+def _list_cells(rows: Mapping[int, Element], numbers: Collection[int], span: range) -> dict[int, RowCells]:
+    found = {number: _cells(rows[number]) if number in rows else {} for number in numbers}
+    return {number: {at: cell for at, cell in row.items() if at in span} for number, row in found.items()}
+
+
+def _has_ties(parts: WorkbookPart, table: Table, span: range) -> bool:
+    if (tab := parts.find(table.name)) is None:
+        return False
+    if parts.package.linked(tab.part, "comments"):
+        return True
+    if not _MAY_TIE.search(parts.package.raw(tab.part)):
+        return False
+    sheet = parts.package.read(tab.part)
+    rows = _numbered(sheet)
+    _unshare(sheet)
+    cells = _list_cells(rows, [record.row for record in table.records], span)
+    has_computed_ids = any(_formula(row.get(table.columns["id"])) is not None for row in cells.values())
+    return has_computed_ids or _is_tied(sheet, cells, table.name)
 
 
 def rows_with_formula(original: Snapshot, table: Table, field: str) -> set[int]:

@@ -25,11 +25,11 @@ class TableEditor:
     """Gathers the edits of one list. Use one for all of them, or two new columns would take the same place."""
 
     def __init__(self, table: Table) -> None:
-        self.table, self._columns = table, dict(table.columns)
+        self.table, self.columns = table, dict(table.columns)
         self._language = table.language
         self.cells: dict[tuple[int, int], NewValue] = {}
         used = set(table.grid.cells.columns[table.grid.cells.rows >= table.header_row].tolist())
-        self._free = (column for column in count(max(self._columns.values()) + 1) if column not in used)
+        self._free = (column for column in count(max(self.columns.values()) + 1) if column not in used)
 
     @property
     def edits(self) -> list[TabEdit]:
@@ -39,11 +39,11 @@ class TableEditor:
         """Sets a field to a value as the reader gives it. None empties the cell. A column that is lacking is added."""
         if self._is_offices_own(row, field):
             return
-        if field not in self._columns:
+        if field not in self.columns:
             if value is None:
                 return
-            self._columns[field] = self.add_column(self.word(self.table.tab.column(field).header))
-        self.cells[row, self._columns[field]] = None if value is None else self._cell_value(field, value)
+            self.columns[field] = self.add_column(self.word(self.table.tab.column(field).header))
+        self.cells[row, self.columns[field]] = None if value is None else self._cell_value(field, value)
 
     def add_column(self, header: str) -> int:
         column = next(self._free)

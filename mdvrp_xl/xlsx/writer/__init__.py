@@ -4,4 +4,4 @@ from mdvrp_xl.xlsx.writer.atomic_save import Saved, Snapshot, snapshot, write_wh
 from mdvrp_xl.xlsx.writer.edits import Block, Formula, NewValue, TabEdit
 from mdvrp_xl.xlsx.writer.graft import as_file
 from mdvrp_xl.xlsx.writer.lock import locked
-from mdvrp_xl.xlsx.writer.tabs import check_writable, our_tabs, without_macros, write_tabs
+from mdvrp_xl.xlsx.writer.tabs import check_writable, our_tabs, with_tabs, without_macros, write_tabs

@@ -24,10 +24,19 @@ _DRAFT = ".mdvrp-xl-{}.tmp"
 
 @dataclass(frozen=True)
 class Snapshot:
-    """A workbook as it was before we read it."""
+    """A workbook as it was when we read it, or as we have changed it in memory since."""
 
     path: Path
     content: bytes = field(repr=False)
+    _first_read: bytes | None = field(default=None, repr=False)
+
+    @property
+    def first_read(self) -> bytes:
+        """What the file must still hold, for a save in its place to lose nobody's work."""
+        return self.content if self._first_read is None else self._first_read
+
+    def with_content(self, content: bytes) -> "Snapshot":
+        return Snapshot(self.path, content, self.first_read)
 
 
 @dataclass(frozen=True)
@@ -100,7 +109,7 @@ def _take_permissions(draft: Path, model: Path) -> None:
 
 def _obstacle(original: Snapshot, target: Path) -> str:
     real = target.resolve()
-    if real == original.path.resolve() and not (real.exists() and real.read_bytes() == original.content):
+    if real == original.path.resolve() and not (real.exists() and real.read_bytes() == original.first_read):
         return _("{name} was changed or moved during the run, so it is left as it is.", name=target.name)
     if not real.exists():
         return ""

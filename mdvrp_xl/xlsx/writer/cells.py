@@ -91,12 +91,13 @@ class RowWriter:
             return self._row_like(number, ""), {}
         start_tag, _, body = str(row, "utf-8").partition(">")
         start_tag = re.sub(r"""\s(?:r|spans)\s*=\s*["'][^"']*["']|/$""", "", start_tag)
+        start_tag = start_tag.replace(f"<{self._prefix}row", f'<{self._prefix}row r="{number}"', 1) + ">"
         body = body.rpartition("</")[0]
         last = _CELL_START.match(body, max(0, body.rfind(f"<{self._prefix}c ")))
         if last and last[1] and not _CELL_START.search(body, last.end()):
             column = column_index_from_string(last[1])
             if column < first_changed:
-                return f'{start_tag} r="{number}">', {column: body}
+                return start_tag, {column: body}
         starts = list(_CELL_START.finditer(body))
         cells, column = {}, 0
         for found, stop in zip(starts, [*(later.start() for later in starts[1:]), len(body)], strict=False):
@@ -104,7 +105,7 @@ class RowWriter:
             cell = body[found.start() : stop]
             missing = "" if found[1] else f' r="{address(number, column)}"'
             cells[column] = cell.replace(f"<{self._prefix}c", f"<{self._prefix}c{missing}", 1) if missing else cell
-        return f'{start_tag} r="{number}">', cells
+        return start_tag, cells
 
     def _set(self, number: int, start_tag: str, cells: dict[int, str], runs: Runs) -> None:
         row_style = int(attribute(start_tag, "s") or 0) if attribute(start_tag, "customFormat") in ("1", "true") else 0

@@ -63,7 +63,7 @@ def with_tab_renamed(original: Snapshot, old: str, new: str) -> Snapshot:
                 xml = content.decode(encoding, "surrogateescape")
                 if (renamed := renaming.in_part(xml)) != xml:
                     package.put(part, [renamed.encode(encoding, "surrogateescape")])
-    return Snapshot(original.path, package.to_bytes())
+    return original.with_content(package.to_bytes())
 
 
 class _Renaming:

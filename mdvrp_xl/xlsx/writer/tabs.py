@@ -27,17 +27,26 @@ def write_tabs(
 ) -> Saved:
     """Makes the edits and grafts every tab of `scratch`, in one atomic write to `output` or to the original."""
     with _opened(original) as book:
-        titles = titles_in(book, scratch.sheetnames if scratch else [], spare_names)
-        # Protection keeps the tabs that people see as they are. A hidden one changes none of those.
-        _check(book, original, titles, output, [edit.tab for edit in edits if not edit.hidden])
-        for edit in one_for_each_tab(edits):
-            apply_edit(book, edit)
-        warnings = graft(book, scratch, spare_names) if scratch else []
-        book.recalculate_on_opening()
+        _check(book, original, *_needed(book, scratch, edits, spare_names), output)
+        warnings = _change(book, scratch, edits, spare_names)
         if output and output.suffix.lower() != original.path.suffix.lower():
             book.package.set_type(book.part, BOOK_TYPES[output.suffix.lower()])
         saved = save(original, output or original.path, book.package.write)  # Edited rows are made only now.
     return Saved(saved.path, (*warnings, *saved.warnings))
+
+
+def with_tabs(
+    original: Snapshot,
+    scratch: Workbook | None,
+    edits: Sequence[TabEdit] = (),
+    spare_names: SpareNames = NO_SPARE_NAMES,
+) -> tuple[Snapshot, tuple[Diagnostic, ...]]:
+    """Gives the workbook that `write_tabs` would save, with the warnings, and saves nothing."""
+    with _opened(original) as book:
+        if diagnostics := _tab_faults(book, *_needed(book, scratch, edits, spare_names)):
+            raise InputError(diagnostics)
+        warnings = _change(book, scratch, edits, spare_names)
+        return original.with_content(book.package.to_bytes()), tuple(warnings)
 
 
 def check_writable(
@@ -45,7 +54,7 @@ def check_writable(
 ) -> None:
     """Raises now what `write_tabs` would raise after the solver has run."""
     with _opened(original) as book:
-        _check(book, original, titles_in(book, titles, spare_names), output, [])
+        _check(book, original, titles_in(book, titles, spare_names), [], output)
 
 
 def our_tabs(original: Snapshot) -> list[str]:
@@ -72,7 +81,26 @@ def _opened(original: Snapshot) -> Iterator[WorkbookPart]:
         yield WorkbookPart(original.content, original.path.name)
 
 
-def _check(book: WorkbookPart, original: Snapshot, results: list[str], output: Path | None, edited: list[str]) -> None:
+def _change(
+    book: WorkbookPart, scratch: Workbook | None, edits: Sequence[TabEdit], spare_names: SpareNames
+) -> list[Diagnostic]:
+    for edit in one_for_each_tab(edits):
+        apply_edit(book, edit)
+    warnings = graft(book, scratch, spare_names) if scratch else []
+    book.recalculate_on_opening()
+    return warnings
+
+
+def _needed(
+    book: WorkbookPart, scratch: Workbook | None, edits: Sequence[TabEdit], spare_names: SpareNames
+) -> tuple[list[str], list[str]]:
+    """The titles of the result tabs, and of the edited tabs that people see."""
+    # Protection keeps the tabs that people see as they are. A hidden one changes none of those.
+    edited = [edit.tab for edit in edits if not edit.hidden]
+    return titles_in(book, scratch.sheetnames if scratch else [], spare_names), edited
+
+
+def _tab_faults(book: WorkbookPart, results: list[str], edited: list[str]) -> list[Diagnostic]:
     diagnostics = [
         Diagnostic(
             _("The planner needs this name for a result tab, and never overwrites yours. Rename this tab."), tab.title
@@ -87,6 +115,11 @@ def _check(book: WorkbookPart, original: Snapshot, results: list[str], output: P
             tabs=listed(missing),
         )
         diagnostics.append(Diagnostic(message))
+    return diagnostics
+
+
+def _check(book: WorkbookPart, original: Snapshot, results: list[str], edited: list[str], output: Path | None) -> None:
+    diagnostics = _tab_faults(book, results, edited)
     if output and (fault := _output_fault(book, output)):
         diagnostics.append(Diagnostic(fault))
     if diagnostics:

@@ -1,0 +1,66 @@
+"""One description of a change to the office's workbook, which a file and the workbook open in Excel both take."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from io import BytesIO
+from pathlib import Path
+
+from openpyxl import Workbook
+
+from mdvrp_xl.model.errors import Diagnostic
+from mdvrp_xl.workbook.results import SPARE_NAMES
+from mdvrp_xl.workbook.row_removal import RowRemoval, without_rows
+from mdvrp_xl.xlsx.archive import plain_errors
+from mdvrp_xl.xlsx.writer import Saved, Snapshot, TabEdit, with_tabs, write_tabs
+from mdvrp_xl.xlsx.writer.graft import opened
+from mdvrp_xl.xlsx.writer.renaming import with_tab_renamed
+from mdvrp_xl.xlsx.writer.workbook_part import WorkbookPart, select
+
+
+@dataclass(frozen=True)
+class Change:
+    """What is to become of a workbook. The parts are carried out in this order."""
+
+    new_tab: Workbook | None = None  # added as the user's own, with no mark of a result tab
+    edits: Sequence[TabEdit] = ()  # in the row numbers and tab names from before the removals and the renaming
+    removals: Sequence[RowRemoval] = ()
+    renamed: tuple[str, str] | None = None  # a tab's old name and its new one
+    tabs: Workbook | None = None  # result tabs
+
+
+def changed(original: Snapshot, change: Change) -> tuple[Snapshot, tuple[Diagnostic, ...]]:
+    """Gives the workbook with the change in it, and warnings. Nothing is saved."""
+    book, edits = _before_results(original, change)
+    return with_tabs(book, change.tabs, edits, SPARE_NAMES) if edits or change.tabs else (book, ())
+
+
+def write_change(original: Snapshot, change: Change, output: Path | None) -> Saved:
+    """Makes the change in one atomic write, to `output` or to the original."""
+    book, edits = _before_results(original, change)
+    return write_tabs(book, change.tabs, output, edits, SPARE_NAMES)
+
+
+def _before_results(book: Snapshot, change: Change) -> tuple[Snapshot, Sequence[TabEdit]]:
+    """Carries out all but the result tabs. The edits that can share their pass are handed back instead."""
+    edits, removals = change.edits, [removal for removal in change.removals if removal.removed]
+    with plain_errors(book.path.name, BytesIO(book.content)):
+        if change.new_tab:
+            book = _with_own_tab(book, change.new_tab)
+        if edits and (removals or change.renamed):
+            book, edits = with_tabs(book, None, edits)[0], ()
+        for removal in removals:
+            book = without_rows(book, removal)
+        if change.renamed:
+            book = with_tab_renamed(book, *change.renamed)
+    return book, edits
+
+
+def _with_own_tab(original: Snapshot, scratch: Workbook) -> Snapshot:
+    book, source = WorkbookPart(original.content, original.path.name), opened(scratch)
+    new = source.tabs[0]
+    tab, sheet = book.add(new.title), source.package.read(new.part)
+    select(sheet, False)
+    book.replace(tab, sheet, source, new)
+    for name in source.names(new):
+        book.define(tab, name.get("name"), name.text, hidden=name.get("hidden") == "1")
+    return original.with_content(book.package.to_bytes())

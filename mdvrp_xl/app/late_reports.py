@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 from mdvrp_xl.app.team_reports import oldest_first, stop_text, with_sound_times
 from mdvrp_xl.i18n import _, ngettext
@@ -11,7 +11,7 @@ from mdvrp_xl.jobs.identity import is_same_job, last_visit
 from mdvrp_xl.model.history import PastVisit
 from mdvrp_xl.model.job_state import CLOSED
 from mdvrp_xl.model.labels import loose
-from mdvrp_xl.model.team_report import ReportedStop, TeamReport
+from mdvrp_xl.model.team_report import ReportedStop, TeamReport, VisitResult
 from mdvrp_xl.model.units import MINUTE
 from mdvrp_xl.workbook.history import AS_IN_CUSTOMERS, NOT_VISITED, find_history
 from mdvrp_xl.workbook.history_writer import HistoryEditor, minutes_between
@@ -30,7 +30,7 @@ class LateStop(NamedTuple):
     day: date
     team: str
     job: str
-    outcome: Literal["done", "failed", "open"]  # a stop that was not visited is open
+    outcome: VisitResult  # a stop that was not visited is open
     start: int | None = None  # seconds from midnight
     end: int | None = None
     remark: str = ""

@@ -18,6 +18,7 @@ from mdvrp_xl.model.units import DAY, HOUR, clock
 from mdvrp_xl.workbook.job_rows import JobRow
 from mdvrp_xl.workbook.reader import Log, Table, parse_rows
 from mdvrp_xl.workbook.record.plan import PlanRecord
+from mdvrp_xl.workbook.report_form import no_outcome
 from mdvrp_xl.workbook.report_words import labelled, one_line, outcome_names
 from mdvrp_xl.workbook.results import ROUTES
 from mdvrp_xl.workbook.schema import TEAMS
@@ -56,7 +57,15 @@ def from_own_teams(reports: Sequence[TeamReport], tabs: PlannedTabs, log: Log) -
             )
             log.warn(message)
         else:
-            yield replace(report, team=found[0])
+            yield replace(report, team=found[0], stops=tuple(_clear(report.stops, log)))
+
+
+def _clear(stops: Sequence[ReportedStop], log: Log) -> Iterator[ReportedStop]:
+    for stop in stops:
+        if stop.outcome == "unclear":
+            log.warn(f"{stop.place}: {no_outcome(stop.job, one_line(stop.remark, 200))}")
+        else:
+            yield replace(stop, outcome="done") if stop.outcome == "already_done" else stop
 
 
 def oldest_first(reports: Sequence[TeamReport]) -> list[tuple[TeamReport, ReportedStop]]:

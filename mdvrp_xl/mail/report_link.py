@@ -27,7 +27,7 @@ def office_address(settings: Settings) -> str:
 
 def report_link(to: str, day: date, team: str, stops: Sequence[Stop]) -> str:
     heading = f"[{day} {label(team, 16)}]"
-    how = _("After each stop write Done, Failed or Not visited, then any times and remark: Done 9:10-9:45 new cable")
+    how = _("After each stop write Done, Already done, Failed or Not visited. Example: Done 9:10-9:45, new cable")
 
     def link(shown: Sequence[Stop], id_length: int, name_length: int) -> str:
         lines = [how, "", heading, *(_line(stop, id_length, name_length) for stop in shown), END]

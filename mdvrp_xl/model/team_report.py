@@ -4,7 +4,10 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Literal
 
-VisitResult = Literal["done", "failed", "open"]  # the job's new status: a stop that was not visited is open
+# "open" is a stop that was not visited, "already_done" one whose work somebody else had finished, and "unclear" an
+# answer that is no outcome, all of whose text is in the remark.
+VisitResult = Literal["done", "already_done", "failed", "open", "unclear"]
+CLOSING: tuple[VisitResult, ...] = ("done", "already_done")
 
 
 @dataclass(frozen=True)

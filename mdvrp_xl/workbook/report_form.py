@@ -12,9 +12,11 @@ from urllib.parse import quote, unquote
 from mdvrp_xl.i18n import _, in_language, languages, pgettext
 from mdvrp_xl.model.labels import key
 from mdvrp_xl.model.team_report import ReportedStop, TeamReport
+from mdvrp_xl.model.units import clock
 from mdvrp_xl.workbook.reader import Log
 from mdvrp_xl.workbook.reader.values import CellProblem, parse_text
-from mdvrp_xl.workbook.report_words import leading_outcome, one_line, reported_time
+from mdvrp_xl.workbook.report_answer import read_answer, says_something
+from mdvrp_xl.workbook.report_words import one_line, reported_time
 from mdvrp_xl.workbook.results import ROUTE_SHEETS
 from mdvrp_xl.xlsx.book import Book
 from mdvrp_xl.xlsx.grid import CellError, Grid, Value, address
@@ -101,27 +103,32 @@ def _stop(
     def warn(field: str, message: str) -> None:
         log.warn(f"{places[field]}: {message}")
 
-    if all(cells[field] is None for field in _FIELDS[1:]):
-        return None
-    outcome, rest = leading_outcome(one_line(_text(cells["outcome"])))
-    if outcome is None or key(rest):
-        said = one_line(" ".join(_text(cells[field]) for field in _FIELDS[1:]), 200)
-        warn("outcome", no_outcome(job, said))
+    typed = {field: one_line(_text(cells[field])) for field in _FIELDS[1:]}
+    if not any(map(says_something, typed.values())):
         return None
     if key(job) not in key(_text(cells["job"])):  # as when the rows are sorted without the hidden column
         warn("job", _("This row was for {job}, but names another. Type its outcome on Routes.", job=one_line(job, 80)))
         return None
-    times: dict[str, int] = {}
+    answer, times = read_answer(typed["outcome"]), dict[str, int]()
     for field in ("start", "end"):
-        try:
+        with suppress(CellProblem):
             if (value := cells[field]) is not None:
                 times[field] = reported_time(value)
-        except CellProblem:
-            warn(field, no_time(one_line(_text(cells[field]), 40)))
-    if is_unreadable := isinstance(cells["remark"], CellError):
+    if answer.outcome == "unclear":
+        typed |= {field: clock(time) for field, time in times.items()}
+        said = " ".join((typed["outcome"], "-".join(filter(None, (typed["start"], typed["end"]))), typed["remark"]))
+        return ReportedStop(places["outcome"], job, number, "unclear", remark=one_line(said), written=written)
+    for text in answer.bad_times:
+        warn("outcome", no_time(text))
+    for field in ("start", "end"):
+        if typed[field] and field not in times:
+            warn(field, no_time(one_line(typed[field], 40)))
+    if isinstance(cells["remark"], CellError):
         warn("remark", _("The remark is a formula or an error, so it is left out. Read it in the sheet."))
-    remark = "" if is_unreadable else one_line(_text(cells["remark"]))
-    return ReportedStop(places["outcome"], job, number, outcome, times.get("start"), times.get("end"), remark, written)
+        typed["remark"] = ""
+    start, end = times.get("start", answer.start), times.get("end", answer.end)
+    remark = one_line(f"{answer.remark} {typed['remark']}")
+    return ReportedStop(places["outcome"], job, number, answer.outcome, start, end, remark, written)
 
 
 def no_outcome(job: str, said: str) -> str:

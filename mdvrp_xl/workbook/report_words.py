@@ -19,18 +19,24 @@ END = "[---]"  # keeps a signature out of the last stop's remark
 _OUTCOMES: dict[str, VisitResult] = spellings(
     {
         "done": "done, completed, finished, ok, fait, faite, terminé, terminée, réalisé, réalisée, effectué, "
-        "effectuée, تم, تمت, منجز, أنجز, مكتمل",
+        "effectuée, تم, تمت, منجز, أنجز, مكتمل, تم الإنجاز, تم التنفيذ",
+        "already_done": "already done, done already, was already done, already completed, already finished, "
+        "already fixed, déjà fait, déjà faite, déjà terminé, déjà terminée, déjà réalisé, déjà réalisée, "
+        "déjà effectué, déjà effectuée, منجز مسبقا, منجزة مسبقا, منجز سابقا, منجزة سابقا, منجز من قبل, منجزة من قبل, "
+        "تم مسبقا, تمت مسبقا, تم سابقا, تمت سابقا, تم من قبل, تمت من قبل, أنجز مسبقا, أنجزت مسبقا",
         "failed": "failed, fail, ko, nok, échec, échoué, échouée, فشل, فشلت, تعذر",
         "open": "not visited, unvisited, non visité, non visitée, pas visité, pas visitée, لم تتم الزيارة, "
         "لم يتم الزيارة, لم تتم زيارته, لم نزر, لم يزر, غير مزار, بدون زيارة",
     }
 )
 _WORD = re.compile(r"(?:[^\W\d_]|[\u0300-\u036f\u064b-\u065f])+")
+_PHRASE = re.compile(rf"{_WORD.pattern}(?:[ .-]{_WORD.pattern})*")  # also O.K. and non-visité
 _JOINERS = "\u200c\u200d"  # part of Persian spelling, and of emoji
 
 
 def outcome_names() -> dict[VisitResult, str]:
-    return {"done": _("Done"), "failed": _("Failed"), "open": _("Not visited")}
+    """The outcomes that a team can choose from, in the present language."""
+    return {"done": _("Done"), "already_done": _("Already done"), "failed": _("Failed"), "open": _("Not visited")}
 
 
 @cache
@@ -43,12 +49,12 @@ def _outcomes_in_any_language() -> dict[str, VisitResult]:
 
 
 def leading_outcome(text: str) -> tuple[VisitResult | None, str]:
-    """The outcome that the text starts with, and the rest of it. One with a question mark is none."""
+    """The longest outcome that the text starts with, and the rest of it, which may yet take that outcome back."""
     known = _outcomes_in_any_language()
-    for word in reversed(list(_WORD.finditer(text[:40]))):
-        head, rest = text[: word.end()], text[word.end() :]
-        if (outcome := known.get(key(head.replace("ـ", "")))) and not rest.lstrip().startswith(("?", "؟")):
-            return outcome, rest
+    phrase = _PHRASE.match(text[:40])
+    for word in reversed(list(_WORD.finditer(text[:40], 0, phrase.end() if phrase else 0))):
+        if outcome := known.get(key(text[: word.end()].replace("ـ", ""))):
+            return outcome, text[word.end() :]
     return None, text
 
 

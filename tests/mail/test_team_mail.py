@@ -120,7 +120,7 @@ def test_each_team_is_written_to_in_its_language_and_a_new_one_mails_nobody_agai
 
 @pytest.mark.parametrize("code", languages())
 def test_forms_and_replies_are_read_in_any_language(code, tmp_path):
-    report = review(day_of(3, [Team("T1", 0, language=code)]), ((0, 1, 2),))
+    report = review(day_of(4, [Team("T1", 0, language=code)]), ((0, 1, 2, 3),))
     with in_language(code):
         names, route = outcome_names(), route_body(report, report.schedules[0]).text
     book, log = render_route_sheet(report, 0), Log()
@@ -135,7 +135,9 @@ def test_forms_and_replies_are_read_in_any_language(code, tmp_path):
     (reply,) = read_reply("\n".join(lines), "", "reply", None, log)
     for told in (form, reply):
         assert (told.day, told.team) == (TODAY, "T1")
-        assert [(stop.job, stop.outcome) for stop in told.stops] == list(zip(("C1", "C2", "C3"), names, strict=True))
+        assert [(stop.job, stop.outcome) for stop in told.stops] == list(
+            zip(("C1", "C2", "C3", "C4"), names, strict=True)
+        )
     assert not log.warnings
 
 

@@ -123,9 +123,9 @@ def test_a_plain_reply_to_the_route_is_read(path):
         ("تمّ ٩:١٠-٩:٤٥ جيد", "utf-8", ("done", 33000, 35100, "جيد")),
         ("لم تتم الزيارة", "cp1256", ("open", None, None, None)),
         ("9.10-9.45 ÉCHEC", "latin-1", ("failed", 33000, 35100, None)),
-        ("Done 2 routers", "ascii", ("done", None, None, "2 routers")),
-        ("Done =1+1\x1b\u202e", "utf-8", ("done", None, None, "=1+1")),
-        ("Done " + "x" * 900, "ascii", ("done", None, None, "x" * 499 + "…")),
+        ("Done, 2 routers", "ascii", ("done", None, None, "2 routers")),
+        ("Done: =1+1\x1b\u202e", "utf-8", ("done", None, None, "=1+1")),
+        ("Done. " + "x" * 900, "ascii", ("done", None, None, "x" * 499 + "…")),
     ],
     ids=range(7),
 )
@@ -166,8 +166,17 @@ def test_a_returned_sheet(path, tmp_path, way):
 
 def test_a_sheet_names_the_cells_that_it_cannot_place(path):
     told = run(path, sheet(path, B5="Done", C5="soon", E5="=1+1", E6="no answer", A7="C9", B7="Done"))
-    assert re.findall(r"sheet.xlsx, My report!(\w+)", told) == ["C5", "E5", "B6", "A7"]
+    assert re.findall(r"sheet.xlsx, My report!(\w+)", told) == ["C5", "E5", "A7", "B6"]
     assert said(path) == {"C1": ("done", None, None, None)}
+
+
+def test_a_sheet_keeps_all_of_a_row_that_has_no_clear_outcome(path):
+    file = sheet(path, B5="Done nothing", E5="absent", C6=time(9, 10), D6="945", E6="no answer")
+    (report,) = read_reports(file, None, Log())
+    assert [(stop.outcome, stop.remark) for stop in report.stops] == [
+        ("unclear", "Done nothing absent"),
+        ("unclear", "09:10-09:45 no answer"),
+    ]
 
 
 def test_the_attachment_is_valid(path):
@@ -230,7 +239,7 @@ def test_a_report_that_comes_after_next_day_corrects_history(path):
 
 def test_earlier_imports_count_and_exports_come_along(path):
     mails = {team: sent(path, team) for team in ("T1", "T2", "T3")}
-    files = [reply(path, filled(mails[t], "Done x", "Not visited"), f"{t}.eml", "home@example.com") for t in mails]
+    files = [reply(path, filled(mails[t], "Done, x", "Not visited"), f"{t}.eml", "home@example.com") for t in mails]
     path.with_name("new.csv").write_text("ID,Notes\nC5,ring\n")
     path.with_name("note.txt").write_text("all went well\n")
     assert "note.txt is neither" in run(path, files[0], path.with_name("new.csv"), path.with_name("note.txt"))
@@ -250,7 +259,7 @@ def test_the_link_is_short_and_inert_for_thirty_stops(tmp_path, stem, managers):
     assert len(url) <= 2000
     assert (urlsplit(url).path, set(parse_qs(urlsplit(url).query))) == (managers, {"subject", "body"})
     assert read_reply(filled(mail), "", "", None, log := Log()) == log.warnings == []
-    run(path, reply(path, filled(mail, *(f"Done n{n}" for n in range(30)))))
+    run(path, reply(path, filled(mail, *(f"Done, n{n}" for n in range(30)))))
     assert said(path) == {id_: ("done", None, None, f"n{n}") for n, id_ in enumerate(ids)}
 
 

@@ -8,6 +8,7 @@ from functools import lru_cache
 
 # Direction marks and zero-width characters come along, unseen, with pasted text.
 INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
+_WHOLE_NUMBER = re.compile(r"0*([0-9]+)(?:[.,]0)?")
 _ARABIC_MARKS = str.maketrans({"٫": ".", "٬": " ", "،": ",", "؛": ";", "−": "-", "’": "'"})
 
 
@@ -31,7 +32,7 @@ def key(text: str) -> str:
 
 def loose(label: str) -> str:
     """The form in which IDs match when they are not equal: 7, 7.0 and 007 are one, and so are ab and AB."""
-    number = re.fullmatch(r"0*([0-9]+)(?:[.,]0)?", label)
+    number = _WHOLE_NUMBER.fullmatch(label)
     return number[1] if number else unicodedata.normalize("NFKC", label).casefold()
 
 

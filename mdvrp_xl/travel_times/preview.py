@@ -23,8 +23,8 @@ class Preview(InputBook):
         self.name, self._book, self._edits = book.name, book, edits
         self.names = list(dict.fromkeys([*book.names, *(edit.tab for edit in edits)]))
 
-    def grid(self, name: str, max_cells: int = limits.MAX_LIST_CELLS) -> Grid:
-        grid = self._book.grid(name, max_cells) if name in self._book.names else Grid.of_text(name, [])
+    def grid(self, name: str, max_cells: int = limits.MAX_LIST_CELLS, merges_texts: bool = True) -> Grid:
+        grid = self._book.grid(name, max_cells, merges_texts) if name in self._book.names else Grid.of_text(name, [])
         for edit in self._edits:
             grid = _edited(grid, edit) if edit.tab == name and edit.blocks else grid
         return grid

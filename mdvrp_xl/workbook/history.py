@@ -5,7 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
-from functools import cache, cached_property, reduce
+from functools import cached_property, reduce
+from itertools import compress, filterfalse, repeat
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from mdvrp_xl.i18n import N_, _, listed
 from mdvrp_xl.jobs.identity import JobFacts, last_visit
 from mdvrp_xl.model.errors import Diagnostic, InputError
 from mdvrp_xl.model.history import PastVisit
-from mdvrp_xl.model.labels import Labels, key
+from mdvrp_xl.model.labels import Labels, key, loose
 from mdvrp_xl.workbook import limits
 from mdvrp_xl.workbook.reader import Table
 from mdvrp_xl.workbook.reader.headers import HEADER_ROWS
@@ -24,7 +25,7 @@ from mdvrp_xl.workbook.reader.values import CellProblem
 from mdvrp_xl.workbook.reader.words import in_any_language, visible
 from mdvrp_xl.workbook.schema import CUSTOMERS, Column, Kind, Tab
 from mdvrp_xl.xlsx.book import Book
-from mdvrp_xl.xlsx.grid import Grid, address
+from mdvrp_xl.xlsx.grid import Cells, Grid, Type, Value, address
 
 NOT_VISITED = N_("Not visited")  # what a late report makes of a visit that was only assumed
 
@@ -82,6 +83,7 @@ _ALL_FIELDS = tuple(column.field for column in HISTORY.columns)
 _REQUIRED = {column.field for column in HISTORY.columns if column.required}
 _TELLING = {"assumed", "planned_minutes", "actual_minutes", "visit_number"}  # an office's own list has hardly two
 _OUTCOMES = ("Done", "Failed", "Cancelled")
+_TIDY_ID = re.compile("(?![1-9'].*[eE])[!-~]+(?: [!-~]+)*")  # is read just as it stands
 # The names that the planner gives or gave the tab. Excel reserves the old one, History.
 _GIVEN_NAME = re.compile(r"(?P<new>visit )?history(?P<spare> \(planner( \d+)?\))?", re.IGNORECASE)
 
@@ -95,6 +97,7 @@ class History:
     columns: dict[str, int] = field(default_factory=dict)  # by field
     day_first: bool | None = None
     clashes: tuple[Diagnostic, ...] = ()  # about other tabs that could be ours
+    _whole_columns: dict[str, dict[int, Any]] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @property
     def name(self) -> str:
@@ -118,41 +121,64 @@ class History:
     def table(self) -> Table:
         """The tab as a table to edit. Its records have their numbers only."""
         assert self.grid is not None
-        totals = {row for row, _column in self.grid.sums}.difference(self._ids[0]) if self.grid.sums else set()
-        records = tuple(RawRow(row, {}) for row in self.rows if row not in totals)
+        totals = {row for row, _column in self.grid.sums}.difference(self.column("id")) if self.grid.sums else set()
+        records = tuple(map(RawRow, filterfalse(totals.__contains__, self.rows), repeat({})))
         headers = {name: str(self.grid.value(self.header_row, at)) for name, at in self.columns.items()}
         return Table(HISTORY, self.grid, self.header_row, self.columns, headers, records, None, frozenset(totals))
 
     def column(self, name: str, rows: Sequence[int] | None = None) -> dict[int, Any]:
         """A column's values by row. Blank and unreadable cells are absent."""
-        if (grid := self.grid) is None or name not in self.columns:
+        if self.grid is None or name not in self.columns:
             return {}
-        column, context = HISTORY.column(name), CellContext(day_first=self.day_first, epoch=grid.epoch)
+        if rows is not None:
+            return self._parsed(name, self.grid.cells_of(rows))
+        if name not in self._whole_columns:
+            self._whole_columns[name] = self._parsed(name, self.grid.cells)
+        return dict(self._whole_columns[name])
 
-        @cache
-        def parsed(type_: int, number: float) -> Any:
+    def _parsed(self, name: str, cells: Cells) -> dict[int, Any]:
+        """Parses those of the cells that are in a column, and each distinct value only once."""
+        assert self.grid is not None
+        grid, column = self.grid, HISTORY.column(name)
+        context = CellContext(day_first=self.day_first, epoch=grid.epoch)
+
+        def parsed(value: Value) -> Any:
             try:
-                return parse(grid.decode(type_, number), column.kind, context, column.choices or _OUTCOMES)
+                return parse(value, column.kind, context, column.choices or _OUTCOMES)
             except CellProblem:
                 return None
 
-        cells = grid.cells.take(np.flatnonzero(grid.cells.columns == self.columns[name]))
-        cells = cells.take(cells.rows > self.header_row if rows is None else np.isin(cells.rows, rows))
-        values = map(parsed, cells.types.tolist(), cells.numbers.tolist())
-        return {row: value for row, value in zip(cells.rows.tolist(), values, strict=True) if value is not None}
+        cells = cells.take(np.flatnonzero((cells.columns == self.columns[name]) & (cells.rows > self.header_row)))
+        values = np.empty(len(cells.rows), object)
+        for type_ in np.flatnonzero(np.bincount(cells.types)).tolist():
+            chosen = cells.types == type_
+            distinct, which = np.unique(cells.numbers[chosen], return_inverse=True)
+            if type_ == Type.TEXT:
+                texts = grid.texts_at(distinct)
+                doubtful = filterfalse(_TIDY_ID.fullmatch, texts) if name == "id" else texts
+                found = map({text: parsed(text) for text in set(doubtful)}.get, texts, texts)
+            else:
+                found = map(parsed, map(grid.decode, repeat(type_), distinct.tolist()))
+            values[chosen] = np.fromiter(found, object, len(distinct))[which]
+        return {
+            row: value for row, value in zip(cells.rows.tolist(), values.tolist(), strict=True) if value is not None
+        }
 
     def visits(self, rows: Sequence[int] | None = None, fields: Iterable[str] = _ALL_FIELDS) -> list[PastVisit]:
         """The visits, the oldest first. A row with no date, ID or outcome is none."""
         values: dict[int, dict[str, Any]] = defaultdict(dict)
-        for name in fields:
-            for row, value in self.column(name, rows).items():
+        cells = self.grid.cells_of(rows) if self.grid and rows is not None else None
+        for name in filter(self.columns.__contains__, fields):
+            for row, value in (self.column(name) if cells is None else self._parsed(name, cells)).items():
                 values[row][name] = value
         visits = (PastVisit(**found, row=row) for row, found in values.items() if found.keys() >= _REQUIRED)
         return sorted(visits, key=lambda visit: (visit.day, visit.visit_number, visit.row))
 
     def visits_to(self, ids: Iterable[str]) -> dict[str, list[PastVisit]]:
         """The visits to each of these IDs that has any."""
-        rows, labels = self._ids
+        ids = list(ids)
+        rows = list(compress(self.column("id"), map(set(map(loose, ids)).__contains__, self._loose_ids)))
+        labels = Labels(self.column("id", rows).values())
         wanted = {job: {rows[at] for at in labels.matches(job)} for job in ids}
         visits = self.visits(sorted(set().union(*wanted.values()))) if any(wanted.values()) else []
         by_row = {visit.row: at for at, visit in enumerate(visits)}
@@ -165,9 +191,8 @@ class History:
         return {job.row: visit for job in jobs if (visit := last_visit(job, visits.get(job.id, ())))}
 
     @cached_property
-    def _ids(self) -> tuple[list[int], Labels]:
-        ids = self.column("id")
-        return list(ids), Labels(ids.values())
+    def _loose_ids(self) -> list[str]:
+        return list(map(loose, self.column("id").values()))
 
     @cached_property
     def outcomes(self) -> dict[tuple[date, str], list[str]]:
@@ -181,7 +206,7 @@ class History:
         """Warnings on the tabs that clash, and on the rows that cannot be read. All of them stay."""
         found = list(self.clashes)
         for column in (column for column in HISTORY.columns if column.required):
-            if self.grid and (rows := sorted(set(self.rows).difference(self.column(column.field)))):
+            if self.grid and (rows := list(filterfalse(self.column(column.field).__contains__, self.rows))):
                 at = self.columns[column.field]
                 not_visited = in_any_language(NOT_VISITED)
                 if rows := [row for row in rows if visible(str(self.grid.value(row, at))) not in not_visited]:
@@ -249,7 +274,7 @@ def _clash(ours: History, other: History) -> Diagnostic:
 
 
 def _read(book: Book, name: str, day_first: bool | None) -> History | None:
-    grid = book.grid(name, limits.MAX_MATRIX_CELLS)
+    grid = book.grid(name, limits.MAX_MATRIX_CELLS, merges_texts=False)
     for row in grid.row_numbers[:HEADER_ROWS]:
         headers = reversed(grid.texts_in(row).items())
         columns = {_FIELDS[key(text)]: column for column, text in headers if key(text) in _FIELDS}

@@ -4,21 +4,13 @@ import re
 from contextlib import suppress
 from functools import cached_property, lru_cache
 
-from lxml import etree
 from openpyxl.styles.numbers import BUILTIN_FORMATS
 
 from mdvrp_xl.xlsx import limits
 from mdvrp_xl.xlsx.archive import Archive, TabList, plain_errors
 from mdvrp_xl.xlsx.grid import Grid, Type
-from mdvrp_xl.xlsx.sheet_xml import (
-    NumberFormat,
-    Shared,
-    SheetParser,
-    UnaddressedCellError,
-    finished,
-    rich_text,
-    shared_texts,
-)
+from mdvrp_xl.xlsx.sheet_xml import NumberFormat, Shared, SheetParser, UnaddressedCellError, shared_texts
+from mdvrp_xl.xlsx.texts import Texts
 
 _NOT_CODES = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general|standard|am/pm')
 _EAST_ASIAN_DATES = {*range(27, 32), 36, *range(50, 59)}
@@ -31,29 +23,32 @@ class Book:
         self.names = list(self._sheets)  # of the worksheets, in order
         self._grids: dict[str, Grid] = {}
 
-    def grid(self, name: str, max_cells: int = limits.MAX_LIST_CELLS) -> Grid:
-        """The tab with exactly this name, one of `names`. It is parsed once, however often it is asked for."""
+    def grid(self, name: str, max_cells: int = limits.MAX_LIST_CELLS, merges_texts: bool = True) -> Grid:
+        """The tab with exactly this name, one of `names`. It is parsed once, however often it is asked for.
+
+        `merges_texts` gives equal texts one number. That pays unless most of the tab will never be looked at.
+        """
         if name not in self._grids:
-            self._grids[name] = self._parse(name, max_cells)
+            self._grids[name] = self._parse(name, max_cells, merges_texts)
         return self._grids[name]
 
-    def _parse(self, name: str, max_cells: int) -> Grid:
+    def _parse(self, name: str, max_cells: int, merges_texts: bool) -> Grid:
         part = self._sheets[name]
         with plain_errors(self.name, self._archive.file):
             with suppress(UnaddressedCellError), self._archive.open(part) as stream:
-                return SheetParser(name, self._shared, max_cells, in_bulk=True).parse(stream)
+                return SheetParser(name, self._shared, max_cells, True, merges_texts).parse(stream)
             with self._archive.open(part) as stream:
-                return SheetParser(name, self._shared, max_cells, in_bulk=False).parse(stream)
+                return SheetParser(name, self._shared, max_cells, False, merges_texts).parse(stream)
 
     @cached_property
     def _shared(self) -> Shared:
         return Shared(self._texts(), self._formats(), self._main.epoch)
 
-    def _texts(self) -> list[str]:
+    def _texts(self) -> Texts:
         if not (parts := self._archive.linked(self._main.part, "sharedStrings")):
-            return []
+            return Texts()
         with self._archive.open(parts[0], limits.MAX_TEXT_PART) as stream:
-            return list(_shared_texts(stream.read()))
+            return _shared_texts(stream.read())
 
     def _formats(self) -> list[NumberFormat]:
         if not (parts := self._archive.linked(self._main.part, "styles")):
@@ -66,17 +61,9 @@ class Book:
 
 
 @lru_cache(maxsize=1)
-def _shared_texts(xml: bytes) -> tuple[str, ...]:
+def _shared_texts(xml: bytes) -> Texts:
     """Parses the texts once, though Language is read before the workbook is. They hold all of History's."""
-    if len(xml) <= limits.MAX_SMALL_PART:
-        return shared_texts(xml)
-    texts: list[str] = []
-    parser = etree.XMLPullParser(tag="{*}si", resolve_entities=False)
-    for start in range(0, len(xml), limits.MB):
-        parser.feed(xml[start : start + limits.MB])
-        texts += map(rich_text, finished(parser))
-    parser.close()
-    return tuple(texts)
+    return shared_texts(xml)
 
 
 def _number_format(code: str) -> NumberFormat:

@@ -14,6 +14,7 @@ from openpyxl.utils.datetime import WINDOWS_EPOCH
 
 from mdvrp_xl.model.arrays import Floats
 from mdvrp_xl.model.units import DAY
+from mdvrp_xl.xlsx.texts import Texts
 
 
 @dataclass(frozen=True)
@@ -107,6 +108,20 @@ class Grid:
     def value(self, row: int, column: int) -> Value | None:
         cells = self.cells.take(self._span(row))
         return next(self._values(cells.take(cells.columns == column)), None)
+
+    def cells_of(self, rows: Sequence[int]) -> Cells:
+        """The filled cells of these rows."""
+        wanted = np.unique(np.array(rows, np.int32))
+        starts, ends = self.cells.rows.searchsorted([wanted, wanted + 1])
+        sizes = ends - starts
+        return self.cells.take(np.repeat(ends - sizes.cumsum(), sizes) + np.arange(sizes.sum()))
+
+    def texts_at(self, numbers: Floats) -> list[str]:
+        """What the text cells with these numbers say."""
+        indices = numbers.astype(np.intp)
+        return (
+            self.texts.take(indices) if isinstance(self.texts, Texts) else [self.texts[at] for at in indices.tolist()]
+        )
 
     def decode(self, type_: int, number: float) -> Value:
         try:

@@ -10,11 +10,12 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from functools import cache
+from functools import cached_property
 from typing import IO
 
 import numpy as np
 from lxml import etree
+from numpy.typing import NDArray
 from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
 from openpyxl.utils.datetime import from_ISO8601, to_excel
 
@@ -22,13 +23,12 @@ from mdvrp_xl.i18n import _
 from mdvrp_xl.xlsx.archive import DamageError
 from mdvrp_xl.xlsx.grid import Area, Cells, Grid, Type
 from mdvrp_xl.xlsx.limits import LAST_COLUMN, LAST_ROW, MAX_ROW_CELLS, MAX_SMALL_PART, MB, over_limit
-from mdvrp_xl.xlsx.plain_cells import extract
+from mdvrp_xl.xlsx.plain_cells import Plain, extract, extract_shared
+from mdvrp_xl.xlsx.texts import END, Texts
 
 _CHUNK = MB
 _SUM = re.compile("(?:SUBTOTAL|SUM|COUNTA?|AVERAGE)[(]")
-_PLAIN_ATTRIBUTES = re.compile(rb'(?: s="([0-9]+)")?(?: t="([ns])")?>')
-_INLINE_TEXT = re.compile(rb't="inlineStr"><is><t xml:space="preserve">([^<&\r]*)</t></is>')
-_ESCAPE = re.compile("_x((?![dD][89a-fA-F])[0-9a-fA-F]{4})_")
+_UTF8 = re.compile(rb"""(?:\xef\xbb\xbf)?(?:<[?]xml(?![^>]*encoding\s*=\s*["'](?!(?i:utf-8)))|\s*<\w)""")
 
 
 @dataclass(frozen=True)
@@ -41,43 +41,61 @@ class NumberFormat:
 class Shared:
     """What all sheets of a workbook draw on."""
 
-    texts: Sequence[str]
+    texts: Texts
     formats: Sequence[NumberFormat]  # by style
     epoch: datetime
 
     def format(self, style: int) -> NumberFormat:
         return self.formats[style] if 0 <= style < len(self.formats) else NumberFormat()
 
+    @cached_property
+    def plain_types(self) -> NDArray[np.int8]:
+        return np.array(
+            [-1 if format_.digits else format_.type for format_ in (*self.formats, NumberFormat())], np.int8
+        )
+
 
 class UnaddressedCellError(Exception):
-    """A cell counts on its neighbour for its address, and the neighbour may have been extracted."""
+    """A cell or a row counts on its neighbour for its address, and the neighbour may have been extracted."""
 
 
-def rich_text(element: etree._Element) -> str:
+def _rich_text(element: etree._Element) -> str:
     """The text of a string item, without its phonetic hints."""
     if len(element) == 1 and not len(only := element[0]):
-        return _unescape(only.text or "")
-    runs = (t.text or "" for t in element.iter("{*}t") if not t.getparent().tag.endswith("rPh"))
-    return _unescape("".join(runs))
+        return only.text or ""
+    return "".join(t.text or "" for t in element.iter("{*}t") if not t.getparent().tag.endswith("rPh"))
 
 
 def _area(reference: str) -> Area:
     return Area(*(bound or 0 for bound in range_boundaries(reference)))
 
 
-def _unescape(text: str) -> str:
-    return _ESCAPE.sub(lambda match: chr(int(match[1], 16)), text) if "_x" in text else text
+def shared_texts(xml: bytes, in_bulk: bool = True) -> Texts:
+    """Reads a workbook's shared texts. The plain ones are extracted in bulk, and the parser fills the gaps."""
+    in_bulk = in_bulk and _UTF8.match(xml) is not None and not (b"!" in xml and b"<!" in xml)
+    parser, start = etree.XMLPullParser(tag="{*}si", resolve_entities=False), 0
+    masks, packs = [np.zeros(0, bool)], []
+    others: list[bytes] = []
+    while start < len(xml):
+        end = xml.find(b"<si>", start + _CHUNK) if in_bulk else start + _CHUNK
+        rest = xml[start : (start := end if end > 0 else len(xml))]
+        if in_bulk:
+            is_plain, packed, rest = extract_shared(rest)
+            masks.append(is_plain)
+            packs.append(packed)
+        for at in range(0, len(rest), _CHUNK):
+            parser.feed(rest[at : at + _CHUNK])
+            others += (_rich_text(item).encode() + END for item in _finished(parser))
+    parser.close()
+    if not in_bulk:
+        return Texts(b"".join(others))
+    gaps = np.flatnonzero(~np.concatenate(masks))
+    if len(gaps) != len(others):  # Some item is not spelled <si>, so its place among the others is unknown.
+        return shared_texts(xml, in_bulk=False)
+    return Texts(b"".join(packs)).with_inserted(gaps, others)
 
 
-def shared_texts(xml: bytes) -> tuple[str, ...]:
-    """Reads a workbook's shared texts. Nearly all are plain, and XPath hands those over in one call."""
-    root = etree.fromstring(xml, etree.XMLParser(resolve_entities=False))
-    if len(root) == root.xpath("count(*[local-name() = 'si'][count(node()) = 1]/*[count(node()) = 1]/text())"):
-        return tuple(map(_unescape, root.xpath("*/*/text()", smart_strings=False)))
-    return tuple(map(rich_text, root.iterfind("{*}si")))
-
-
-def finished(parser: etree.XMLPullParser) -> Iterator[etree._Element]:
+def _finished(parser: etree.XMLPullParser) -> Iterator[etree._Element]:
     """The elements that the parser has completed. Each is dropped after use, to keep memory flat."""
     for _event, element in parser.read_events():
         yield element
@@ -87,9 +105,12 @@ def finished(parser: etree.XMLPullParser) -> Iterator[etree._Element]:
 
 
 class SheetParser:
-    def __init__(self, name: str, shared: Shared, max_cells: int, in_bulk: bool) -> None:
+    def __init__(self, name: str, shared: Shared, max_cells: int, in_bulk: bool, merges_texts: bool) -> None:
         self._name, self._shared, self._max_cells, self._in_bulk = name, shared, max_cells, in_bulk
-        self._own_texts: dict[str, int] = {}
+        self._merges_texts = merges_texts
+        self._own_texts: list[bytes] = []  # packed
+        self._text_numbers: dict[bytes, int] = {}
+        self._text_count = len(shared.texts)
         self._batches = [Cells.of([])]
         self._count = 0
         self._row = 0
@@ -100,14 +121,16 @@ class SheetParser:
 
     def parse(self, stream: IO[bytes]) -> Grid:
         parser = etree.XMLPullParser(tag=("{*}row", "{*}mergeCell"), resolve_entities=False)
-        plain_type, held, elements = cache(self._find_plain_type), 0, 0
-        while chunk := stream.read(_CHUNK):
-            plain, rest = extract(self._as_shared(chunk), plain_type) if self._in_bulk else (Cells.of([]), chunk)
-            self._keep(plain)
+        held = elements = 0
+        while rest := stream.read(_CHUNK):
+            if self._in_bulk:
+                plain = extract(rest, self._shared.plain_types)
+                self._keep(self._with_texts(plain))
+                elements, rest = elements + plain.rows, plain.rest
             parser.feed(rest)
             held += len(rest)
             cells: list[tuple[int, int, int, float]] = []
-            for element in finished(parser):
+            for element in _finished(parser):
                 held, elements = 0, elements + 1
                 if element.tag.endswith("row"):
                     cells += self._read_row(element)
@@ -128,26 +151,23 @@ class SheetParser:
         parser.close()
         return self._grid()
 
-    def _as_shared(self, chunk: bytes) -> bytes:
-        """Turns the texts that the writer stores in their cells into numbered ones, which can be extracted in bulk."""
-        parts = _INLINE_TEXT.split(chunk)
-        try:
-            texts = {raw: _unescape(raw.decode()) for raw in dict.fromkeys(parts[1::2])}
-        except UnicodeDecodeError:
-            return chunk
-        cells = {raw: b't="s"><v>%d</v>' % self._text(text) for raw, text in texts.items()}
-        parts[1::2] = map(cells.__getitem__, parts[1::2])
-        return b"".join(parts)
-
-    def _find_plain_type(self, attributes: bytes) -> int:
-        if not (found := _PLAIN_ATTRIBUTES.fullmatch(attributes)):
-            return -1
-        format_ = NumberFormat(Type.TEXT) if found[2] == b"s" else self._shared.format(int(found[1] or 0))
-        return -1 if format_.digits else int(format_.type)
+    def _with_texts(self, plain: Plain) -> Cells:
+        """Numbers the texts that stand in their cells, as the writer stores them."""
+        if self._merges_texts:
+            texts = plain.texts.split(END)[:-1]
+            numbers = {text: self._packed_text(text) for text in dict.fromkeys(texts)}
+            plain.cells.numbers[plain.inline] = list(map(numbers.__getitem__, texts))
+        else:
+            plain.cells.numbers[plain.inline] = self._text_count + np.arange(len(plain.inline))
+            self._own_texts.append(plain.texts)
+            self._text_count += len(plain.inline)
+        return plain.cells
 
     def _read_row(self, row: etree._Element) -> Iterator[tuple[int, int, int, float]]:
         self._row = int(row.get("r") or self._row + 1)
         if row.get("hidden") in ("1", "true"):
+            if self._in_bulk and not row.get("r"):
+                raise UnaddressedCellError
             self._hidden.add(self._row)
         column = 0
         for cell in row.iterchildren("{*}c"):
@@ -172,7 +192,7 @@ class SheetParser:
         elif formula is not None and kind in ("str", "s", "inlineStr"):
             self._text_formulas.append(Area(column, self._row, column, self._row))
         if "is" in children:
-            return Type.TEXT, self._text(rich_text(children["is"]))
+            return Type.TEXT, self._text(_rich_text(children["is"]))
         text = children["v"].text if "v" in children else None
         if not text:
             has_result = formula is None or (kind == "str" and "v" in children)
@@ -181,7 +201,7 @@ class SheetParser:
             case "s":
                 return Type.TEXT, int(text)
             case "str" | "inlineStr":
-                return Type.TEXT, self._text(_unescape(text))
+                return Type.TEXT, self._text(text)
             case "e":
                 return Type.ERROR, self._text(text)
             case "b":
@@ -199,7 +219,14 @@ class SheetParser:
         return format_.type, number
 
     def _text(self, text: str) -> int:
-        return self._own_texts.setdefault(text, len(self._shared.texts) + len(self._own_texts))
+        return self._packed_text(text.encode())
+
+    def _packed_text(self, text: bytes) -> int:
+        number = self._text_numbers.setdefault(text, self._text_count)
+        if number == self._text_count:
+            self._own_texts.append(text + END)
+            self._text_count += 1
+        return number
 
     def _keep(self, cells: Cells) -> None:
         if not len(cells.rows):
@@ -223,11 +250,12 @@ class SheetParser:
             raise DamageError("a cell lies outside the sheet")
         cells.types[np.isnan(cells.numbers)] = Type.ERROR
         cells.numbers[np.isnan(cells.numbers)] = self._text("#NUM!")
-        texts = [*self._shared.texts, *self._own_texts]
+        texts = Texts(b"".join(self._own_texts), self._shared.texts)
         is_text = cells.types == Type.TEXT
-        filled = ~is_text
-        used, which = np.unique(cells.numbers[is_text].astype(np.intp), return_inverse=True)
-        filled[is_text] = np.array([bool(texts[at].strip()) for at in used.tolist()], bool)[which]
+        filled, used = ~is_text, cells.numbers[is_text].astype(np.intp)
+        if used.min(initial=0) < 0:
+            raise DamageError("a cell has no such text")
+        filled[is_text] = ~texts.are_blank(used)
         order = np.argsort(cells.rows.astype(np.int64) * (LAST_COLUMN + 1) + cells.columns, kind="stable")
         layout = tuple(self._merged), frozenset(self._hidden), frozenset(self._sums), tuple(self._text_formulas)
         return Grid(self._name, cells.take(order[filled[order]]), texts, self._shared.epoch, *layout)

@@ -5,6 +5,7 @@ import sys
 import zipfile
 from datetime import datetime, time, timedelta
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -88,7 +89,7 @@ def test_a_cell_may_lie_across_two_chunks(tabs, save, clean, monkeypatch, size):
 @given(st.lists(st.floats(allow_nan=False) | st.integers(0, 10**17) | st.decimals(0, 10**9, places=6), max_size=30))
 def test_the_short_cut_reads_numbers_exactly(numbers):
     xml = "".join(f'<c r="AB{row}"><v>{number}</v></c>' for row, number in enumerate(numbers, 1))
-    cells, rest = extract(f"<row>{xml}</row>".encode(), lambda attributes: 0)
+    cells, *_texts, rest = extract(f"<row>{xml}</row>".encode(), np.zeros(1, np.int8))
     assert (cells.numbers.tolist(), rest) == ([float(number) for number in numbers], b"<row></row>")
     assert (cells.rows.tolist(), cells.columns.tolist()) == (list(range(1, len(numbers) + 1)), [28] * len(numbers))
 

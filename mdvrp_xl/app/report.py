@@ -1,7 +1,9 @@
 """The week's report, from History and Customers. It needs no travel times and no plan."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
+from functools import partial
 from itertools import chain, count
 from pathlib import Path
 
@@ -9,12 +11,14 @@ from openpyxl import Workbook
 
 from mdvrp_xl.app.planned_tabs import read_planned_tabs
 from mdvrp_xl.model.errors import Diagnostic
+from mdvrp_xl.model.history import PastVisit
 from mdvrp_xl.model.job_state import CLOSED
 from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.model.week import ListedJob, Week
 from mdvrp_xl.output.week import render_week
 from mdvrp_xl.review.week import review_week
 from mdvrp_xl.workbook.door import PlannerBook, open_to_write
+from mdvrp_xl.workbook.history import History
 from mdvrp_xl.workbook.job_rows import JobRow
 from mdvrp_xl.workbook.reader import Lists, Log
 from mdvrp_xl.workbook.reader.lists import due_date
@@ -28,6 +32,7 @@ _FOR_FIGURES = (
     *("day", "id", "outcome", "assumed", "team", "type"),
     *("planned_minutes", "actual_minutes", "reported", "due", "visit_number"),
 )
+_FOR_IDENTITY = ("name", "address", "position", "visit_date", "available_from")
 
 
 def prepare_report(book: PlannerBook, days: int = 7, until: date | None = None) -> tuple[Workbook, list[Diagnostic]]:
@@ -55,13 +60,27 @@ def _read_week(book: PlannerBook, days: int, until: date | None) -> tuple[Week, 
     history = book.history
     visits = history.visits(fields=_FOR_FIGURES)
     rows = [_listed(job, lists.settings) for job in tabs.jobs]
-    week = review_week(visits, rows, lists.plan_date, days, until, lists.settings.job_spread)
+    identified = partial(_identified, history)
+    week = review_week(visits, rows, lists.plan_date, days, until, lists.settings.job_spread, identified)
     return replace(week, history_tab=history.name), [*tabs.losses, *history.faults(), *_unreadable(lists)]
 
 
+def _identified(history: History, visits: Sequence[PastVisit]) -> list[PastVisit]:
+    columns = {name: history.column(name, [visit.row for visit in visits]) for name in _FOR_IDENTITY}
+    return [
+        visit._replace(**{name: values[visit.row] for name, values in columns.items() if visit.row in values})
+        for visit in visits
+    ]
+
+
 def _listed(job: JobRow, settings: Settings) -> ListedJob:
-    row = ListedJob(job.id, "held" if job.hold else "open", job.row.reported, due_date(job.row, settings))
-    return row._replace(state="closed") if job.status in CLOSED else row
+    identity = {name: getattr(job.facts, name) for name in _FOR_IDENTITY}
+    row = ListedJob(job.id, "open", job.row.reported, due_date(job.row, settings), job.row.visit_number, **identity)
+    if job.status in CLOSED:
+        return row._replace(state="closed")
+    if hold := job.hold:
+        return row._replace(state="unconfirmed" if str(hold.reason) == "unconfirmed" else "held")
+    return row
 
 
 def _unreadable(lists: Lists) -> list[Diagnostic]:

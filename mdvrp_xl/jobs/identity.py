@@ -6,7 +6,7 @@ An ID cannot say so alone. Some offices number their jobs from 1 each day, or us
 import zlib
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, time
 from itertools import count
 from typing import Literal, NamedTuple
 
@@ -118,14 +118,6 @@ def last_visit(job: JobFacts, visits: Sequence[PastVisit]) -> PastVisit | None:
     """The job's own last visit among those to its ID, which come the oldest first."""
     visit = next((visit for visit in reversed(visits) if is_same_job(job, visit)), None)
     return None if visit and visit.closed_the_job and is_later_job(job, visit, visit.day) else visit
-
-
-def is_visited_again(last: PastVisit, known: date | None, reported: date | None) -> bool:
-    """Whether a later row of its ID goes on with a visit's job, where only their dates in Reported are at hand."""
-    if reported and reported == known:
-        return True
-    is_newer = reported is not None and reported >= last.day + timedelta(known is None)
-    return not is_newer and (last.assumed or last.outcome == "failed")
 
 
 def _namesakes(

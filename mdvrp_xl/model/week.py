@@ -4,14 +4,23 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Literal, NamedTuple
 
+from mdvrp_xl.model.problem import LatLon
+
 
 class ListedJob(NamedTuple):
     """A row of Customers."""
 
     id: str
-    state: Literal["open", "held", "closed"] = "open"
+    state: Literal["open", "held", "unconfirmed", "closed"] = "open"
     reported: datetime | None = None
     due: date | None = None
+    visit_number: int = 1
+    # The rest tells it from another job with its ID.
+    name: str = ""
+    address: str = ""
+    position: LatLon | None = None
+    visit_date: date | None = None
+    available_from: date | None = None
 
 
 class DayFlow(NamedTuple):
@@ -79,9 +88,14 @@ class Week:
     backlog_day: date
     backlog: tuple[AgeBand, ...]
     overdue: int  # of the backlog that is not held
+    unconfirmed: int  # planned on an earlier day, with no clear word since: neither done nor in the backlog
     by_team: tuple[Failures, ...]  # most failures first
     by_type: tuple[Failures, ...]
     timings: tuple[Timing, ...]  # those that are off first, then by visits
     untimed: int  # visits reported as done that lack planned or actual minutes
     spread: Spread | None  # over all of History up to `last`; None until it has enough actual times
     history_tab: str = ""  # the name that History has in the workbook
+
+    @property
+    def has_assumed(self) -> bool:
+        return any(self.assumed)

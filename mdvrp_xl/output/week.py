@@ -115,8 +115,8 @@ class _WeekPage(Page):
 def _add_headlines(page: _WeekPage, week: Week) -> None:
     for at, line in enumerate(words.headlines(week)):
         columns = range(2 * at + 1, 2 * at + 3)
-        tile = style.QUIET.but(align="center", fill=style.PALE_AMBER if line.is_assumed else style.BAND)
-        figure = tile.but(size=22, bold=True, colour=style.AMBER if line.is_assumed else style.NAVY)
+        tile = style.QUIET.but(align="center", fill=style.PALE_AMBER if line.is_in_doubt else style.BAND)
+        figure = tile.but(size=22, bold=True, colour=style.AMBER if line.is_in_doubt else style.NAVY)
         value = "–" if line.value is None else line.value
         page.across(columns, line.name, tile.but(bold=True, vertical="bottom"))
         page.across(columns, value, figure.but(format="0%" if line.is_share else "#,##0"), down=1)
@@ -126,10 +126,15 @@ def _add_headlines(page: _WeekPage, week: Week) -> None:
 
 
 def _add_flow(page: _WeekPage, week: Week, rows: range) -> str:
-    headers = _("Day"), _("In"), _("Reported done"), _("Assumed done"), _("Cancelled")
-    area = page.data(headers, [(words.day_label(day.day, week), *day[1:]) for day in week.days])
-    came_in, *out = page.series(area, 1, 2, 3, 4)
-    chart = bars(out, (_REPORTED, _ASSUMED, style.RULE), stacked=True)
+    outs = [("done", _("Reported done"), _REPORTED), ("cancelled", _("Cancelled"), style.RULE)]
+    if week.has_assumed:
+        outs.insert(1, ("assumed", _("Assumed done"), _ASSUMED))
+    fields, headers, colours = zip(*outs, strict=True)
+    table: list[Sequence[Content]] = [
+        (words.day_label(day.day, week), day.came_in, *(getattr(day, name) for name in fields)) for day in week.days
+    ]
+    came_in, *out = page.series(page.data((_("Day"), _("In"), *headers), table), *range(1, len(outs) + 2))
+    chart = bars(out, colours, stacked=True)
     chart.y_axis.number_format = "#,##0"
     if max(max(day.came_in, sum(day[2:])) for day in week.days) < 10:
         chart.y_axis.majorUnit = 1  # no half jobs

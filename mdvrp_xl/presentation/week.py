@@ -17,7 +17,7 @@ class Headline(NamedTuple):
     value: float | None  # None if it cannot be known
     detail: str
     is_share: bool = False
-    is_assumed: bool = False
+    is_in_doubt: bool = False
 
 
 def title(week: Week) -> str:
@@ -40,8 +40,7 @@ def caution(week: Week) -> str:
     """What History does not cover."""
     if week.history is None:
         return _(
-            "{tab} is empty, so there is only the backlog to show. At the end of each day, use Next day: "
-            "it moves the day's visits to that tab in the new workbook. Then make the report from that workbook.",
+            "{tab} is empty, so there is only the backlog to show. A day's visits go there when that day is closed.",
             tab=week.history_tab,
         )
     first, last = week.history
@@ -71,7 +70,7 @@ def headlines(week: Week) -> list[Headline]:
     return [
         Headline(_("Jobs in"), came_in, undated if week.no_reported_date else _("by Reported date")),
         Headline(_("Reported done"), sum(week.reported), _("and {count:,} cancelled", count=cancelled)),
-        Headline(_("Assumed done"), sum(week.assumed), _("planned, not reported"), is_assumed=True),
+        _unreported(week),
         Headline(
             _("On time"),
             percent(on_time, judged),
@@ -83,6 +82,12 @@ def headlines(week: Week) -> list[Headline]:
     ]
 
 
+def _unreported(week: Week) -> Headline:
+    if week.has_assumed:
+        return Headline(_("Assumed done"), sum(week.assumed), _("planned, not reported"), is_in_doubt=True)
+    return Headline(_("Unconfirmed"), week.unconfirmed, _("planned, not reported"), is_in_doubt=week.unconfirmed > 0)
+
+
 def summary(week: Week) -> Iterator[str]:
     """Sums up the week for the terminal."""
     yield title(week)
@@ -91,6 +96,8 @@ def summary(week: Week) -> Iterator[str]:
     for line in headlines(week) if week.history else headlines(week)[-1:]:
         value = "-" if line.value is None else number(line.value, ".0%" if line.is_share else ",")
         yield _("{name}: {value} ({detail})", name=line.name, value=value, detail=line.detail)
+    if text := _unconfirmed_note(week):
+        yield text
     for timing in week.timings:
         if timing.finding == "off":
             yield _("{type}: {advice}", type=type_name(timing.type), advice=advice(timing))
@@ -142,11 +149,22 @@ def age_label(band: AgeBand) -> str:
 
 
 def backlog_note(week: Week) -> str:
-    return ngettext(
+    text = ngettext(
         "Unfinished on {date}, by days since Reported. {n:,} open job is overdue.",
         "Unfinished on {date}, by days since Reported. {n:,} open jobs are overdue.",
         week.overdue,
         date=short_date(week.backlog_day),
+    )
+    return f"{text} {_unconfirmed_note(week)}".strip()
+
+
+def _unconfirmed_note(week: Week) -> str:
+    if not week.unconfirmed:
+        return ""
+    return ngettext(
+        "{n:,} unconfirmed job counts neither as done nor as backlog.",
+        "{n:,} unconfirmed jobs count neither as done nor as backlog.",
+        week.unconfirmed,
     )
 
 

@@ -2,15 +2,14 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
 from datetime import date, timedelta
 from math import expm1, log, sqrt
 from statistics import fmean, median, stdev
 
-from mdvrp_xl.jobs.identity import is_visited_again
 from mdvrp_xl.model.history import PastVisit
 from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.model.week import AgeBand, DayFlow, Failures, ListedJob, Punctuality, Spread, Timing, Week
+from mdvrp_xl.review.job_lives import Identifier, JobLife, job_lives
 
 _AGES = ((0, 1), (2, 3), (4, 7), (8, 14), (15, None))
 _FEWEST_TIMED = 5
@@ -21,25 +20,6 @@ _FEWEST_FOR_SPREAD = 30
 _MISTYPED_DEVIATIONS, _MISTYPED_FACTOR = 5, 2.5
 
 
-@dataclass
-class _JobLife:
-    """One job, however many visits it had."""
-
-    reported: date | None = None
-    visits: list[PastVisit] = field(default_factory=list)
-    row: ListedJob | None = None
-
-    def goes_on_as(self, reported: date | None) -> bool:
-        """Whether a later row with its ID is this job. An office may give the ID to a new one."""
-        return self.row is None and is_visited_again(self.visits[-1], self.reported, reported)
-
-    @property
-    def closing_visit(self) -> PastVisit | None:
-        """A report stands until a later visit. An assumption falls as soon as the job is listed again."""
-        last = self.visits[-1] if self.visits else None
-        return None if last is None or last.outcome == "failed" or (last.assumed and self.row) else last
-
-
 def review_week(
     history: Sequence[PastVisit],
     rows: Sequence[ListedJob],
@@ -47,22 +27,24 @@ def review_week(
     days: int = 7,
     until: date | None = None,
     job_spread: float = Settings().job_spread,
+    identified: Identifier = list,
 ) -> Week:
     """The `days` up to `until`, or up to the last day in History. The backlog is that of `today`."""
     span = (min(visit.day for visit in history), max(visit.day for visit in history)) if history else None
     last = until or (span[1] if span else today)
     period = [last - timedelta(back) for back in reversed(range(days))]
 
-    def within(visits: Iterable[PastVisit | None]) -> list[PastVisit]:
-        return [visit for visit in visits if visit and period[0] <= visit.day <= last]
+    def within(visits: Iterable[PastVisit]) -> list[PastVisit]:
+        return [visit for visit in visits if period[0] <= visit.day <= last]
 
-    jobs = _jobs(history, rows)
-    closings = within(job.closing_visit for job in jobs)
+    jobs = list(job_lives(history, rows, period[0], last, identified))
+    visits = within(sorted((visit for job in jobs for visit in job.visits), key=lambda visit: (visit.day, visit.row)))
+    closings = within(visit for job in jobs for visit in job.closings)
     done = [visit for visit in closings if visit.outcome == "done"]
-    heard = [visit for visit in within(history) if not visit.assumed and visit.outcome != "cancelled"]
+    heard = [visit for visit in visits if not visit.assumed and visit.outcome != "cancelled"]
     finished = [visit for visit in heard if visit.outcome == "done"]
     timed = [visit for visit in finished if visit.actual_minutes and visit.planned_minutes is not None]
-    backlog = [row for row in rows if row.state != "closed"]
+    backlog = [row for row in rows if row.state in ("open", "held")]
     return Week(
         first=period[0],
         last=last,
@@ -71,12 +53,13 @@ def review_week(
         no_reported_date=sum(
             job.reported is None for job in jobs if within(job.visits) or (job.row and job.row.state != "closed")
         ),
-        came_back=sum(visit.assumed and visit is not job.closing_visit for job in jobs for visit in within(job.visits)),
+        came_back=sum(visit.assumed for visit in visits) - sum(visit.assumed for visit in closings),
         reported=_punctuality([visit for visit in done if not visit.assumed]),
         assumed=_punctuality([visit for visit in done if visit.assumed]),
         backlog_day=today,
         backlog=tuple(_by_age(backlog, today)),
         overdue=sum(row.state == "open" and row.due is not None and row.due < today for row in backlog),
+        unconfirmed=sum(row.state == "unconfirmed" for row in rows),
         by_team=_failures(heard, lambda visit: visit.team),
         by_type=_failures(heard, lambda visit: visit.type),
         timings=_timings(timed),
@@ -89,25 +72,7 @@ def _key(text: str) -> str:
     return " ".join(text.casefold().split())
 
 
-def _jobs(history: Sequence[PastVisit], rows: Sequence[ListedJob]) -> list[_JobLife]:
-    by_id: dict[str, list[_JobLife]] = defaultdict(list)
-    visits = sorted(history, key=lambda visit: (visit.day, visit.visit_number))
-    entries: list[PastVisit | ListedJob] = [*visits, *rows]
-    for entry in entries:
-        namesakes, reported = by_id[_key(entry.id)], entry.reported.date() if entry.reported else None
-        job = next((job for job in reversed(namesakes) if reported and job.reported == reported), None)
-        job = job or (namesakes[-1] if namesakes else None)
-        if job is None or not job.goes_on_as(reported):
-            namesakes.append(job := _JobLife())
-        job.reported = job.reported or reported
-        if isinstance(entry, PastVisit):
-            job.visits.append(entry)
-        else:
-            job.row = entry
-    return [job for namesakes in by_id.values() for job in namesakes]
-
-
-def _flow(period: Sequence[date], jobs: Sequence[_JobLife], closings: Sequence[PastVisit]) -> Iterator[DayFlow]:
+def _flow(period: Sequence[date], jobs: Sequence[JobLife], closings: Sequence[PastVisit]) -> Iterator[DayFlow]:
     came_in = Counter(job.reported for job in jobs)
     out = Counter((visit.day, "assumed" if visit.assumed else visit.outcome) for visit in closings)
     for day in period:

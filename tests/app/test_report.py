@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from dataclasses import replace
 from datetime import date, datetime
 
 import pytest
@@ -7,6 +8,7 @@ from openpyxl import load_workbook
 
 from mdvrp_xl.app.report import prepare_report, write_report
 from mdvrp_xl.model.errors import InputError
+from mdvrp_xl.output.week import render_week
 from mdvrp_xl.workbook.door import PlannerBook
 from tests.books import small_day, write_book
 from tests.ooxml import assert_valid, parts, resaved
@@ -58,6 +60,25 @@ def test_the_command_writes_the_figures_without_the_solver(tmp_path):
     assert path.read_bytes() == before
 
 
+def test_the_customers_behind_a_shared_id_are_read(tmp_path):
+    history = [[*HEADERS, "Name", "Address"]]
+    history += [[DAY, job, "T1", "", "Done", "Yes", 30, None, None, None, "Alice", "1 High St"] for job in "AB"]
+    customers = [["ID", "Name", "Address"], ["A", "Bob", "9 Mill Rd"], ["B", "Alice", "1 High St"]]
+    week = write_report(book(tmp_path, Customers=customers, **{"Visit history": history}))[0]
+    assert (sum(week.assumed), week.came_back) == (1, 1)
+
+
+def test_the_page_has_assumed_figures_only_where_there_are_some(tmp_path):
+    def page(week):
+        return " ".join(str(value) for row in render_week(week, "Report").active.values for value in row)
+
+    week = replace(write_report(book(tmp_path, [row for row in VISITS if row[5] == "No"]))[0], unconfirmed=7)
+    assert "Assumed" not in page(week)
+    assert headlines(render_week(week, "Report").active)[2] == 7
+    both = " ".join(page(replace(write_report(book(tmp_path))[0], unconfirmed=7)).split())
+    assert "Assumed done" in both and "7 unconfirmed jobs" in both
+
+
 def test_the_users_own_report_stays_and_nothing_piles_up(tmp_path):
     path = book(tmp_path, Report=[["Mine"]])
     original = {name: xml for name, xml in parts(path).items() if name.startswith("xl/worksheets/")}
@@ -72,7 +93,7 @@ def test_the_users_own_report_stays_and_nothing_piles_up(tmp_path):
 
 def test_an_empty_history_says_what_to_do(tmp_path):
     sheet = prepare_report(PlannerBook(book(tmp_path, [])))[0].active
-    assert "use Next day" in sheet["A2"].value
+    assert "when that day is closed" in sheet["A2"].value
     assert len(sheet._charts) == 1  # the backlog
 
 

@@ -1,6 +1,6 @@
 """The week's figures, against cases worked by hand. Days are those of June 2026."""
 
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from math import exp, log1p, sqrt
 from statistics import NormalDist
 
@@ -24,8 +24,8 @@ def visit(day, job, outcome="done", reported=None, due=None, **more):
     return PastVisit(june(day), job, outcome, reported=morning(reported), due=june(due), **more)
 
 
-def row(job, state="open", reported=None, due=None):
-    return ListedJob(job, state, morning(reported), june(due))
+def row(job, state="open", reported=None, due=None, **more):
+    return ListedJob(job, state, morning(reported), june(due), **more)
 
 
 def week(history, rows=(), **options):
@@ -63,9 +63,62 @@ def test_a_job_that_came_back_was_not_done(how, reported):
 
 
 def test_an_id_that_was_given_to_a_new_job_is_two_jobs():
-    figures = week([visit(10, "A", reported=9, assumed=True), visit(12, "B")], [row("A", reported=11), row("B")])
+    history = [visit(10, "A", reported=9, assumed=True), visit(12, "B")]
+    figures = week(history, [row("A", reported=11), row("B", visit_date=june(19))])
     assert flow(figures) == {9: (1, 0, 0, 0), 10: (0, 0, 1, 0), 11: (1, 0, 0, 0), 12: (0, 1, 0, 0)}
     assert (figures.came_back, figures.no_reported_date) == (0, 2)
+
+
+ALICE, BOB = {"name": "Alice", "address": "1 High St"}, {"name": "Bob", "address": "9 Mill Rd"}
+
+
+@pytest.mark.parametrize(("one", "other"), [(ALICE, BOB), ({"position": (48, 2)}, {"position": (49, 2)})])
+def test_another_customer_under_the_id_does_not_come_back(one, other):
+    first = visit(10, "1", assumed=True, **one)
+    for figures in (week([first], [row("1", **other)]), week([first, visit(11, "1", **other)])):
+        assert (figures.came_back, sum(figures.assumed), figures.no_reported_date) == (0, 1, 2)
+
+
+@pytest.mark.parametrize("reported", [None, 9])
+@pytest.mark.parametrize("second", [{"outcome": "failed"}, {}, {"assumed": True}, {"outcome": "cancelled"}])
+def test_a_done_that_was_reported_after_a_second_visit_counts_once_on_its_own_day(reported, second):
+    history = [visit(10, "A", reported=reported, team="T1"), visit(11, "A", reported=reported, team="T2", **second)]
+    figures = week(history)
+    assert flow(figures) == {10: (0, 1, 0, 0)} | ({9: (1, 0, 0, 0)} if reported else {})
+    assert (figures.by_team, figures.came_back) == ((("T1", 0, 1),), 0)
+    assert flow(week(history, days=1)) == {}
+
+
+def test_a_reopened_job_comes_in_once_and_each_closing_counts():
+    history = [visit(10, job, reported=9) for job in "AB"] + [visit(10, "C", reported=9, assumed=True)]
+    history += [visit(11, "A", "failed", reported=9, visit_number=2), visit(12, "A", reported=9, visit_number=3)]
+    figures = week(history, [row(job, reported=9, visit_number=2, visit_date=june(21)) for job in "BC"])
+    assert flow(figures) == {9: (3, 0, 0, 0), 10: (0, 2, 1, 0), 12: (0, 1, 0, 0)}
+    assert (figures.came_back, figures.by_team) == (0, (("", 1, 4),))
+
+
+def test_two_jobs_of_one_customer_under_one_id_stay_two():
+    history = [visit(10, "7", "failed", reported=9, **ALICE), visit(10, "7", reported=9, **ALICE)]
+    history += [visit(11, "7", reported=9, visit_number=2, **ALICE)]
+    assert flow(week(history)) == {9: (2, 0, 0, 0), 10: (0, 1, 0, 0), 11: (0, 1, 0, 0)}
+
+
+def test_only_shared_ids_near_the_days_are_looked_up():
+    history = [PastVisit(june(20) - timedelta(back), "1", "done") for back in range(365)] + [visit(20, "Alone")]
+    asked = []
+
+    def identified(visits):
+        asked.extend(visits)
+        return [one._replace(name=f"Of {one.day}", address=f"{one.day} High St") for one in visits]
+
+    assert sum(week(history, identified=identified).reported) == 8
+    assert {one.id for one in asked} == {"1"} and len(asked) < 30
+
+
+def test_an_unconfirmed_job_is_neither_done_nor_backlog():
+    figures = week([visit(12, "A")], [row("B", "unconfirmed", 9, due=10), row("C", reported=9, due=10)])
+    assert (figures.unconfirmed, figures.overdue, sum(band.open + band.held for band in figures.backlog)) == (1, 1, 1)
+    assert flow(figures) == {9: (2, 0, 0, 0), 12: (0, 1, 0, 0)}
 
 
 def test_the_commitment_keeps_assumed_jobs_apart():

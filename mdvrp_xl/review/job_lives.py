@@ -1,0 +1,111 @@
+"""Puts the rows of History and Customers together into jobs, for the week's report."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+
+from mdvrp_xl.jobs.identity import JobFacts, is_later_job, is_same_job
+from mdvrp_xl.model.history import PastVisit
+from mdvrp_xl.model.labels import loose
+from mdvrp_xl.model.week import ListedJob
+
+# Gives the same visits back with all that tells which job each belongs to, which is slow to read for a whole year.
+Identifier = Callable[[Sequence[PastVisit]], Sequence[PastVisit]]
+_Entry = PastVisit | ListedJob
+# An office that numbers its jobs from 1 each day has hundreds under one ID. Only so many neighbours are compared,
+# apart from those with the same Reported date.
+_NEIGHBOURS = 10
+
+
+@dataclass
+class JobLife:
+    """One job, however many visits it had, and however often it was reopened."""
+
+    facts: JobFacts  # as last seen
+    visits: list[PastVisit] = field(default_factory=list)  # without those made when it was already done
+    closings: list[PastVisit] = field(default_factory=list)
+    row: ListedJob | None = None
+
+    @property
+    def reported(self) -> date | None:
+        return self.facts.reported.date() if self.facts.reported else None
+
+    def goes_on_as(self, entry: _Entry, facts: JobFacts) -> bool:
+        """Whether a later row with its ID is this job. An office may give the ID to a new one."""
+        if self.row or not is_same_job(facts, self.facts):
+            return False
+        last = self.visits[-1]
+        if entry.visit_number > last.visit_number:
+            return True
+        is_beside = isinstance(entry, PastVisit) and entry.day == last.day  # as with two faults at one customer
+        return not is_beside and not (last.closed_the_job and is_later_job(facts, self.facts, last.day))
+
+    def add(self, entry: _Entry, facts: JobFacts) -> None:
+        """A reported Done stands for good, and so does whatever closed a job that was then reopened."""
+        self.facts = facts if facts.reported else facts._replace(reported=self.facts.reported)
+        last = self.closings[-1] if self.closings else None
+        closing = last if last and entry.visit_number <= last.visit_number else None
+        if isinstance(entry, ListedJob):
+            self.row = entry
+            if closing and closing.assumed:
+                self.closings.pop()
+        elif not (closing and closing.outcome == "done" and not closing.assumed):
+            if closing:
+                self.closings.pop()
+            self.visits.append(entry)
+            self.closings += [entry] * entry.closed_the_job
+
+
+def job_lives(
+    history: Sequence[PastVisit], rows: Sequence[ListedJob], first: date, last: date, identified: Identifier
+) -> Iterator[JobLife]:
+    """The jobs that are listed, or came in or were visited from `first` to `last`, and a few others."""
+    by_id: dict[str, list[_Entry]] = defaultdict(list)
+    entries: list[_Entry] = [*sorted(history, key=lambda visit: (visit.day, visit.visit_number)), *rows]
+    for entry in entries:
+        by_id[loose(entry.id)].append(entry)
+    groups = [near for namesakes in by_id.values() if (near := _near_the_days(namesakes, first, last))]
+    in_doubt = [entry for group in groups if len(group) > 1 for entry in group if isinstance(entry, PastVisit)]
+    known = iter(identified(in_doubt))
+    for group in groups:
+        yield from _jobs_of_one_id([next(known) if len(group) > 1 and isinstance(e, PastVisit) else e for e in group])
+
+
+def _near_the_days(namesakes: list[_Entry], first: date, last: date) -> list[_Entry]:
+    """Those that bear on these days, with their neighbours."""
+    places = [
+        at
+        for at, entry in enumerate(namesakes)
+        if isinstance(entry, ListedJob)
+        or first <= entry.day <= last
+        or (entry.reported and first <= entry.reported.date() <= last)
+    ]
+    if not places or len(namesakes) <= _NEIGHBOURS:
+        return namesakes if places else []
+    near = {other for at in places for other in range(at - _NEIGHBOURS, at + _NEIGHBOURS + 1)}
+    return [entry for at, entry in enumerate(namesakes) if at in near]
+
+
+def _jobs_of_one_id(entries: Sequence[_Entry]) -> list[JobLife]:
+    jobs: list[JobLife] = []
+    by_reported: dict[date | None, list[JobLife]] = defaultdict(list)
+    for entry in entries:
+        facts = JobFacts(
+            entry.id, entry.name, entry.address, entry.position, entry.reported, entry.visit_date, entry.available_from
+        )
+        if entry.reported:
+            others = [*by_reported[None][-_NEIGHBOURS:], *by_reported[entry.reported.date()]]
+        else:
+            others = jobs[-_NEIGHBOURS:]
+        job = _likeliest([job for job in others if job.goes_on_as(entry, facts)])
+        if job is None:
+            jobs.append(job := JobLife(facts))
+            by_reported[job.reported].append(job)
+        job.add(entry, facts)
+    return jobs
+
+
+def _likeliest(jobs: Sequence[JobLife]) -> JobLife | None:
+    """The latest of those that still wait for a visit, or else the latest."""
+    return max(reversed(jobs), key=lambda job: not job.visits[-1].closed_the_job, default=None)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from openpyxl import Workbook
 
-from mdvrp_xl.app.mailed import mailed_on
+from mdvrp_xl.app.mailed import mailed_on, origin_of
 from mdvrp_xl.app.planned_tabs import PlannedTabs
 from mdvrp_xl.app.questions import asking
 from mdvrp_xl.i18n import _
@@ -43,6 +43,7 @@ def drafted(tabs: PlannedTabs, report: Report, edits: Sequence[TabEdit]) -> Draf
         "jobs": tabs.known_jobs(known.values()),
         "spare": "",
         "mail": mailed_on(book, plan.plan_date),
+        "origin": origin_of(book),
     }
     return Draft(report, (*book.record_tab.repairs(), *edits, *book.record_tab.edits(**parts)))
 

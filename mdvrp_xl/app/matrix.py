@@ -92,7 +92,7 @@ def _find(book: PlannerBook, lists: Lists, source: Source, on_progress: Progress
     after = Coverage(Preview(book, edits), lists) if edits else coverage
     warnings += _findings(lambda: day_of(after))
     summary = f"{located_summary(locator)} {_summary(after, found if edits else None)}".strip()
-    return TravelTimes([*edits, *locator.edits()], summary, tuple(warnings))
+    return TravelTimes([*edits, *locator.edits(for_a_plan=bool(edits))], summary, tuple(warnings))
 
 
 def _is_road_source(source: Source, lists: Lists, book: PlannerBook) -> bool:

@@ -4,33 +4,29 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
-from datetime import date
 from pathlib import Path
 
 from mdvrp_xl.app.current_plan import CurrentPlan, load_current_plan
-from mdvrp_xl.app.spare import own_log
+from mdvrp_xl.app.mailed import lists_of, open_log
 from mdvrp_xl.i18n import _, listed
-from mdvrp_xl.mail.content import delivery_text, mailing_text, results_without_maps, without_homes
+from mdvrp_xl.mail.content import delivery_text, mailing_text
+from mdvrp_xl.mail.managers import attachment_for_managers, shown_to_managers
 from mdvrp_xl.mail.message import Addresses, Message, parse_addresses
 from mdvrp_xl.mail.migrations import migrate
 from mdvrp_xl.mail.recipients import Recipients
-from mdvrp_xl.mail.sent_log import SentLog, lock_logs, logs_about, state_of_logs
+from mdvrp_xl.mail.sent_lists import lock_logs
+from mdvrp_xl.mail.sent_log import SentLog
 from mdvrp_xl.mail.smtp import Server
 from mdvrp_xl.mail.transport import Drafts, InDoubt, Transport
 from mdvrp_xl.model.errors import Diagnostic, InputError
 from mdvrp_xl.model.progress import Progress, ProgressCallback, no_progress
 from mdvrp_xl.model.report import Report
 from mdvrp_xl.model.shifts import is_past
-from mdvrp_xl.output import render_report
 from mdvrp_xl.presentation.verdict import verdict
 from mdvrp_xl.presentation.violations import violation_text
 from mdvrp_xl.workbook.door import PlannerBook, open_to_write
-from mdvrp_xl.workbook.record.parts import SentDay
 from mdvrp_xl.workbook.results import ROUTES
-from mdvrp_xl.workbook.schema import PLACES, TEAMS
-from mdvrp_xl.xlsx.writer import Snapshot, as_file, without_macros
-
-_LARGEST_ATTACHMENT = 7 << 20  # A third more once it is encoded, and many servers stop at 10 MB.
+from mdvrp_xl.workbook.schema import TEAMS
 
 
 class EditedRoutesError(InputError):
@@ -45,7 +41,7 @@ class Mailing:
     sender: str
     transport: Transport
     log: SentLog
-    logs_before: object  # the state of the folder's lists that the messages were chosen by
+    logs_before: object  # the state of the lists that the messages were chosen by
     is_migrated: bool  # whether the list has changed for that reason
 
     @property
@@ -75,16 +71,15 @@ def open_mailing(
 
 def deliver_agreed(mailing: Mailing, on_progress: ProgressCallback = no_progress) -> Delivery | None:
     """Delivers a mailing that was prepared with no lock. Sends nothing, and is None, if mail went out since."""
-    folder = mailing.log.path.parent
-    with lock_logs(folder, lambda text: on_progress(Progress(text))):
-        return deliver(mailing, on_progress) if state_of_logs(folder) == mailing.logs_before else None
+    lists = mailing.log.lists
+    with lock_logs(lists.home.parent, lambda text: on_progress(Progress(text))):
+        return deliver(mailing, on_progress) if lists.state() == mailing.logs_before else None
 
 
 def prepare(
     book: PlannerBook, transport: Transport | None = None, *, again: bool = False, skip_unaddressed: bool = False
 ) -> Mailing:
     """Works out who needs which message, and sends nothing. Raises InputError if the plan must not go out."""
-    home = book.home.resolve()
     saved = load_current_plan(book, to_send=True)
     report = _fit_to_send(saved)
     teams, unaddressed = _team_addresses(saved, report)
@@ -94,19 +89,17 @@ def prepare(
         faults += [*unaddressed, Diagnostic(message, options=("skip-unaddressed",))]
     if faults:
         raise InputError(faults)
-    logs_before = state_of_logs(home.parent)
-    log, notes = _log(home, report.day.plan_date, teams, saved.record.is_replan, book.record.mail)
+    logs_before = lists_of(book).state()
+    log = open_log(book, report.day.plan_date)
     is_migrated = migrate(log.day, report)
-    transport = transport or Drafts(home.with_name(f"{log.name} drafts"))
+    transport = transport or Drafts(log.drafts)
     recipients = Recipients(report, log, as_drafts=isinstance(transport, Drafts), again=again)
     messages = list(recipients.for_teams(teams))
-    if managers and (places := saved.tabs.lists.tables.get(PLACES.name)) and places.records:
-        shown = without_homes(report, places.name)
-        messages.append(recipients.for_managers(managers, shown, lambda: results_without_maps(shown)))
-    elif managers:
-        messages.append(recipients.for_managers(managers, report, lambda: _finished_workbook(book.original, report)))
+    if managers:
+        shown = shown_to_managers(book, report)
+        messages.append(recipients.for_managers(managers, shown, lambda: attachment_for_managers(book, shown)))
     due = tuple(message for message in messages if message.to)
-    warnings = (*unaddressed, *notes, *_doubts(log, due), *_cautions(report))
+    warnings = (*unaddressed, *_doubts(log, due), *_cautions(report))
     return Mailing(due, len(messages) - len(due), warnings, sender, transport, log, logs_before, is_migrated)
 
 
@@ -149,24 +142,6 @@ def _fit_to_send(saved: CurrentPlan) -> Report:
     return report
 
 
-def _log(
-    home: Path, day: date, teams: dict[str, Addresses], is_replan: bool, recorded: SentDay | None
-) -> tuple[SentLog, list[Diagnostic]]:
-    """The list to go by. A replan that was saved elsewhere goes on from the mail of the plan that it revises."""
-    own = own_log(home, day)
-    if own.teams or not is_replan:
-        return own, []
-    others = list(logs_about(home.parent, day, teams))
-    names = listed(other.path.name for other in others)
-    if len(others) == 1:
-        return others[0], [Diagnostic(_("This replan goes on from the mail that is listed in {file}.", file=names))]
-    if recorded:
-        own.go_on_from(recorded)
-        return own, [Diagnostic(_("This replan goes on from the mail that had gone out when it was made."))]
-    message = _("This replan could follow any of {files}, so every team with work gets mail.", files=names)
-    return own, [Diagnostic(message)] * bool(others)
-
-
 def _team_addresses(saved: CurrentPlan, report: Report) -> tuple[dict[str, Addresses], list[Diagnostic]]:
     table = saved.tabs.lists.tables[TEAMS.name]
     addresses, faults = {}, []
@@ -197,6 +172,8 @@ def _office_addresses(saved: CurrentPlan, needs_sender: bool) -> tuple[Addresses
 
 
 def _doubts(log: SentLog, due: tuple[Message, ...]) -> list[Diagnostic]:
+    if log.is_unsure:
+        return [Diagnostic(_("Mail has gone out for this day that is in no list at hand, so every team gets mail."))]
     if not (names := [message.who for message in due if log.in_doubt(message)]):
         return []
     text = _("The last mail for {names} was never confirmed, so this one may be a second copy.", names=listed(names))
@@ -207,9 +184,3 @@ def _cautions(report: Report) -> list[Diagnostic]:
     day = report.day.plan_date
     past = [_("The plan is for {date}, which is past.", date=day)] * is_past(day, report.day.problem.teams)
     return [Diagnostic(text) for text in past + [verdict(report)] * bool(report.priority_missed)]
-
-
-def _finished_workbook(original: Snapshot, report: Report) -> bytes:
-    """The whole workbook where it can be mailed, and else its result tabs."""
-    whole = without_macros(original)
-    return whole if whole and len(whole) <= _LARGEST_ATTACHMENT else as_file(render_report(report))

@@ -4,7 +4,6 @@ import os
 import re
 import traceback
 from collections.abc import Sequence
-from datetime import date
 from itertools import count
 from pathlib import Path
 
@@ -12,7 +11,6 @@ from openpyxl import Workbook
 from platformdirs import user_documents_path
 
 from mdvrp_xl.i18n import _
-from mdvrp_xl.mail.sent_log import SentLog
 from mdvrp_xl.model.errors import InputError, PlannerError
 from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.results import SPARE_NAMES
@@ -32,12 +30,6 @@ def original_stem(path: Path) -> str:
 
 def spare_stem(path: Path, number: int) -> str:
     return original_stem(path) + (" (plan)" if number == 1 else f" (plan {number})")
-
-
-def own_log(home: Path, day: date) -> SentLog:
-    """The workbook's list of sent mail. A spare shares that of the workbook whose plan it revises."""
-    own = SentLog(home.parent, home.stem, day)
-    return own if own.teams else SentLog(home.parent, original_stem(home), day)
 
 
 def notice_of(spare: str) -> str:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import zip_longest
 
 from mdvrp_xl.geocoding.memory import AddressMemory, PostalAddress, contradict
 from mdvrp_xl.model.day import KnownRow, Origin
@@ -23,6 +24,7 @@ class AddressRow:
     origin: Origin | None = None  # None while it has no position, and none was looked for
     is_new: bool = False
     outdated: KnownRow | None = None  # the earlier address, to which its position belongs
+    earlier: str = ""  # the checksum of the address that it last had with this position
 
     @cached_property
     def address(self) -> PostalAddress:
@@ -49,12 +51,15 @@ class AddressRow:
     def known(self) -> KnownRow | None:
         if self.outdated:
             return self.outdated._replace(name=self.name)
-        if self.origin is None or not any(self.address):
+        if self.origin is None or not (any(self.address) or self.earlier):
             return None
-        return KnownRow(self.name, self.checksum, self.position, self.origin)
+        # A part that is cleared stays known, or another one typed there later would be no change.
+        parts = zip_longest(self.checksum.split("|"), self.earlier.split("|"))
+        return KnownRow(self.name, "|".join(now or then or "" for now, then in parts), self.position, self.origin)
 
     def place(self, position: LatLon | None, origin: Origin, located: Located | None = None) -> None:
         self.position, self.origin, self.located, self.outdated = position, origin, located, None
+        self.earlier = ""
 
 
 def compare_rows(rows: Iterable[Row], memory: AddressMemory) -> list[AddressRow]:
@@ -66,12 +71,14 @@ def compare_rows(rows: Iterable[Row], memory: AddressMemory) -> list[AddressRow]
         by_name[known.name].append(known)
         if known.origin == "filled":
             by_spot[spot(known.position)].append(known)
+    moved = {(known.name, spot(known.position)): [known] for known in memory.moved}
     for entry in entries:
         here = by_spot[spot(entry.position)]
         # A paste that leaves out the coordinates puts other tickets beside them.
         is_foreign = entry.located and all(known.address != entry.checksum for known in here)
         abandoned = (known for known in here if is_foreign and (known.address, spot(known.position)) not in held)
-        _compare(entry, by_name[entry.name], next(abandoned, None), memory)
+        namesakes = by_name[entry.name] or moved.get((entry.name, spot(entry.position)), [])
+        _compare(entry, namesakes, next(abandoned, None), memory)
     return entries
 
 
@@ -99,7 +106,7 @@ def _compare(
         if same_address:
             memory.corrections.add(entry.address, typed)
     elif known:
-        entry.origin = known.origin
+        entry.origin, entry.earlier = known.origin, known.address
         is_changed = known.address != entry.checksum and any(entry.address)
         if is_changed and (known.origin == "filled" or contradict(known.address, entry.checksum)):
             entry.outdated = known

@@ -22,6 +22,7 @@ def addresses_after_day(
     depots, jobs = entries[: len(lists.depot_rows)], entries[len(lists.depot_rows) :]
     staying = [*depots, *(job for job in jobs if job.row.number not in numbers)]
     memory.rows = known_rows(staying)
+    memory.moved = [*memory.moved, *known_rows(job for job in jobs if job.outdated and job.row.number in numbers)]
     memory.learns |= bool(memory.rows)
     located = {job.row.number: job.located for job in jobs if job.located}
     return memory.edits(book), located
@@ -34,16 +35,17 @@ def addresses_after_import(book: InputBook, edits: Sequence[TabEdit]) -> list[Ta
         return []
     new, memory = read_lists(Preview(book, edits)), AddressMemory.of(book)
     before = compare_rows((*old.depot_rows, *old.customer_rows), memory)
-    positions = {(entry.row.table.name, entry.row.number): entry.row.position for entry in before}
-    after = compare_rows((*new.depot_rows, *new.customer_rows), AddressMemory(known_rows(before)))
+    positions = {(entry.name, spot(entry.row.position)) for entry in before}  # An import may move rows.
+    positions |= {(known.name, spot(known.position)) for known in memory.moved}
+    after = compare_rows((*new.depot_rows, *new.customer_rows), AddressMemory(known_rows(before), moved=memory.moved))
     editors = {name: TableEditor(table) for name, table in new.tables.items()}
     for entry in after:
         row = entry.row
-        if row.position and spot(row.position) != spot(positions.get((row.table.name, row.number))):
+        if row.position and (entry.name, spot(row.position)) not in positions:
             entry.place(row.position, "given")
             if "located" in row.values:
                 editors[row.table.tab.name].set(row.number, "located", None)
     memory.rows = known_rows(after)
     memory.learns |= (bool(memory.rows) and names_a_map(new)) or any(entry.outdated for entry in after)
     cleared = [edit for editor in editors.values() for edit in editor.edits]
-    return [*cleared, *(memory.edits(book) if memory.learns else ())]
+    return [*cleared, *memory.edits(book)]

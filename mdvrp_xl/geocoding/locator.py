@@ -66,23 +66,26 @@ class Locator:
         log.warnings += [*self.flags(today), *(q for q in self.questions.values() if q not in faults.values())]
         may_skip = lists.sites[len(lists.depots) :] if lists.settings.skip_bad_rows else []
         log.errors += [fault for site, fault in faults.items() if site not in may_skip]
-        return skipping(replace(lists, log=log), {site: faults[site] for site in may_skip if site in faults})
+        sites = zip(lists.customers, lists.sites[len(lists.depots) :], strict=True)
+        jobs = [replace(job, has_moved=True) if self._entry(site).outdated else job for job, site in sites]
+        lists = replace(lists, log=log, customers=jobs)
+        return skipping(lists, {site: faults[site] for site in may_skip if site in faults})
 
     def flags(self, entries: Sequence[AddressRow]) -> Iterator[Diagnostic]:
         for entry in entries:
             if entry.outdated and entry.row.status not in CLOSED:
                 message = _(
-                    "The address of {name} has changed, but its coordinates have not, so a team may go to the old "
-                    "place. Type the new ones, or clear them to have them found on a map. If they are still right, "
-                    "change their last digit.",
+                    "The address of {name} has changed, but its coordinates have not, so its drive times are those of "
+                    "the old address. Type the new ones, or clear them to have them found on a map. If they are still "
+                    "right, change their last digit.",
                     name=entry.row.id,
                 )
                 yield entry.row.diagnostic("address", message)
 
     def edits(self, for_a_plan: bool = False) -> list[TabEdit]:
-        """The edits that store what was found. Where nothing is ever looked up, only a plan stores the addresses."""
+        """The edits that store what was found. Where nothing is looked up, addresses are stored only for a plan."""
         learns = self._memory.learns or bool(self.filled or self.questions or self._memory.corrections.entries)
-        memory = AddressMemory(known_rows(self.rows), self._memory.corrections, learns)
+        memory = replace(self._memory, rows=known_rows(self.rows), learns=learns)
         return [*self._list_edits(), *(memory.edits(self._book) if learns or for_a_plan else ())]
 
     def _entry(self, site: Site) -> AddressRow:

@@ -15,6 +15,7 @@ from mdvrp_xl.workbook.record.parts import KnownAddresses
 from mdvrp_xl.xlsx.writer import TabEdit
 
 MOST_CORRECTIONS = 2000
+_MOST_MOVED = 200
 
 
 class PostalAddress(NamedTuple):
@@ -80,10 +81,11 @@ class AddressMemory:
     rows: Sequence[KnownRow] = ()
     corrections: CorrectedAddresses = field(default_factory=CorrectedAddresses)
     learns: bool = False
+    moved: Sequence[KnownRow] = ()  # of closed jobs, which may come back with their old coordinates
 
     @classmethod
     def of(cls, book: InputBook) -> "AddressMemory":
-        memory = cls(book.record.addresses.rows, learns=book.record.addresses.learns)
+        memory = cls(book.record.addresses.rows, learns=book.record.addresses.learns, moved=book.record.addresses.moved)
         for address, position in book.record.addresses.corrections:
             memory.corrections.add(PostalAddress(*address), position)
         return memory
@@ -91,5 +93,6 @@ class AddressMemory:
     def edits(self, book: InputBook) -> list[TabEdit]:
         """The edits that store it in the workbook's record."""
         corrections = tuple(self.corrections.entries.values())
-        kept = KnownAddresses(rows=tuple(self.rows), corrections=corrections, learns=self.learns)
+        moved = tuple(self.moved[-_MOST_MOVED:])
+        kept = KnownAddresses(rows=tuple(self.rows), corrections=corrections, learns=self.learns, moved=moved)
         return book.record_tab.edits(addresses=kept)

@@ -1,7 +1,6 @@
 """What the teams and the managers are told, and what the dispatcher is told about a mailing."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import date
 from difflib import SequenceMatcher
 
@@ -13,7 +12,6 @@ from mdvrp_xl.model.plan import Schedule
 from mdvrp_xl.model.report import Report
 from mdvrp_xl.model.stops import FINISHED, Stop, stops
 from mdvrp_xl.model.units import MINUTE, clock
-from mdvrp_xl.output import render_report
 from mdvrp_xl.presentation import style
 from mdvrp_xl.presentation.notes import note_texts, risk_texts
 from mdvrp_xl.presentation.stops import (
@@ -44,8 +42,6 @@ from mdvrp_xl.presentation.verdict import (
     verdict_style,
 )
 from mdvrp_xl.workbook.record.parts import MailedStop
-from mdvrp_xl.workbook.results import MAP, ROUTE_SHEETS
-from mdvrp_xl.xlsx.writer import as_file
 
 _MOST_UNSERVED = 25
 
@@ -226,22 +222,3 @@ def change_lines(before: Sequence[MailedStop], after: Sequence[MailedStop]) -> l
 def _stop_name(stop: MailedStop) -> str:
     name = " ".join(stop.name.split())
     return _("{id} ({name})", id=stop.id, name=name) if name and name != stop.id else intact(stop.id)
-
-
-def without_homes(report: Report, places_tab: str) -> Report:
-    """Keeps the teams' homes out of the managers' mail, which is read and forwarded beyond the dispatch desk.
-
-    Of each row of Places, only the ID is left. Warnings can quote the rest.
-    """
-    day = report.day
-    depots = tuple(replace(d, name="", position=None) if d.kind == "place" else d for d in day.problem.depots)
-    day = replace(day, problem=replace(day.problem, depots=depots))
-    return replace(report, day=day, warnings=tuple(w for w in report.warnings if w.tab != places_tab))
-
-
-def results_without_maps(report: Report) -> bytes:
-    """Makes a file of the result tabs that have no map. A drawn route leads to the door that it starts from."""
-    book = render_report(report)
-    for tab in (MAP, ROUTE_SHEETS):
-        book.remove(book[tab])
-    return as_file(book)

@@ -1,5 +1,6 @@
-"""Brings a list of mail that was sent from a workbook of format 1 into today's form, so that nobody is mailed again."""
+"""What mail must know of earlier formats: their lists, so that nobody is mailed again, and where they kept the plan."""
 
+import re
 from urllib.parse import quote
 
 from mdvrp_xl.mail.revisions import digest, mailed_route, route_digest, summary_digest
@@ -22,9 +23,17 @@ def migrate(mailed: SentDay, report: Report) -> bool:
     return found
 
 
+def without_old_plan(text: str) -> str:
+    """Takes out the pieces of the recorded plan, which formats 1 and 2 kept in hidden cells of Summary."""
+    return re.sub(r"mdvrp-xl plan \d+:[A-Za-z0-9+/=]+", "", text)
+
+
 def _old_digest(report: Report, route: Schedule) -> str:
-    """That of the message's text, which must therefore never change here. It had no Print columns."""
-    if any(report.day.problem.customers[visit.customer].printed for visit in route.visits):
+    """That of the message's text, which must therefore never change here. It had no Print columns.
+
+    Nor does it hold for a job that has moved, since its link led to the old position.
+    """
+    if any(stop.customer.printed or stop.customer.has_moved for stop in stops(report, route)):
         return ""
     day, team, count = report.day.plan_date, report.day.problem.teams[route.team], len(route.visits)
     things = (team, report.day.problem.depots[team.start_node], report.day.problem.depots[team.end_node])

@@ -7,19 +7,19 @@ from functools import partial
 from mdvrp_xl.i18n import in_language
 from mdvrp_xl.mail.content import (
     no_work_body,
-    results_without_maps,
     route_body,
     route_subject,
     summary_body,
     summary_subject,
 )
+from mdvrp_xl.mail.managers import results_without_maps
 from mdvrp_xl.mail.message import Addresses, Message
-from mdvrp_xl.mail.revisions import NO_WORK, Revision, mailed_route, route_digest, summary_digest
+from mdvrp_xl.mail.revisions import NO_WORK, UNKNOWN, Revision, mailed_route, route_digest, summary_digest
 from mdvrp_xl.mail.sent_log import SentLog
 from mdvrp_xl.model.plan import Schedule
 from mdvrp_xl.model.report import Report
 from mdvrp_xl.output import render_route_sheet
-from mdvrp_xl.workbook.record.parts import MailedRoute, SentEntry
+from mdvrp_xl.workbook.record.parts import MailedRoute
 from mdvrp_xl.xlsx.writer import as_file
 
 
@@ -35,14 +35,15 @@ class Recipients:
     def for_teams(self, addresses: Mapping[str, Addresses]) -> Iterator[Message]:
         report, day = self.report, self.report.day.plan_date
         working = {report.day.problem.teams[i.team].id: i for i in report.schedules if i.visits}
+        for team in (team.id for team in report.day.problem.teams):
+            self.log.add_team(team, team in working)
         yield from (self._route(team, working[team], addresses[team]) for team in working if addresses.get(team))
-        for team in (team.id for team in report.day.problem.teams if team.id not in working):
-            self.log.teams.setdefault(team, SentEntry(digest=NO_WORK))  # Later work for it is then a revision.
         languages = {team.id: team.language for team in report.day.problem.teams}
         for team, earlier in self.log.teams.items():
             # The log's addresses serve for a team that has since been deleted from the workbook.
-            if team not in working and earlier.addresses:
-                to, revision = self._due(team, addresses.get(team) or earlier.addresses, NO_WORK, ())
+            known = addresses.get(team) or earlier.addresses
+            if team not in working and known and (earlier.addresses or earlier.digest == UNKNOWN):
+                to, revision = self._due(team, known, NO_WORK, ())
                 with in_language(languages.get(team, "")):
                     topic, body = route_subject(report, team, 0), no_work_body(team, day, revision)
                 yield Message(team, to, day, topic, revision, body)

@@ -6,12 +6,14 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from mdvrp_xl.model.plan import Schedule
+from mdvrp_xl.model.problem import LatLon
 from mdvrp_xl.model.report import Report
 from mdvrp_xl.model.stops import Stop, stops
 from mdvrp_xl.model.units import MINUTE
 from mdvrp_xl.workbook.record.parts import MailedRoute, MailedStop
 
 NO_WORK = "no work"  # the digest of a team that has none
+UNKNOWN = "unknown"  # and of one that may have been told anything
 
 
 class Revision(NamedTuple):
@@ -22,10 +24,12 @@ class Revision(NamedTuple):
 
 
 def mailed_route(report: Report, schedule: Schedule) -> MailedRoute:
-    return tuple(
-        MailedStop(stop.customer.id, stop.customer.name, stop.visit.start // MINUTE, digest(json.dumps(_details(stop))))
-        for stop in stops(report, schedule)
-    )
+    return tuple(map(_mailed_stop, stops(report, schedule)))
+
+
+def place_digest(address: str, position: LatLon | None) -> str:
+    """A digest of where a job is. The address goes first, since its position may be looked up later."""
+    return digest(address or str([round(float(degrees), 5) for degrees in position or () if degrees]))
 
 
 def route_digest(report: Report, schedule: Schedule) -> str:
@@ -53,6 +57,11 @@ def digest(text: str) -> str:
     return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:16]
 
 
+def _mailed_stop(stop: Stop) -> MailedStop:
+    job, details = stop.customer, digest(json.dumps(_details(stop)))
+    return MailedStop(job.id, job.name, stop.visit.start // MINUTE, details, place_digest(job.address, job.position))
+
+
 def _stop_facts(stop: Stop) -> tuple:
     return stop.visit.start // MINUTE, stop.visit.leave // MINUTE, _details(stop)
 
@@ -63,4 +72,4 @@ def _details(stop: Stop) -> tuple:
     position = [round(float(degrees), 6) for degrees in job.position or ()]
     facts = job.id, minutes, job.priority, stop.deadline, job.name, job.address, position, job.phone, job.notes
     where, work = (job.town, job.postcode, job.located), (job.type, sorted(job.skills), job.printed)
-    return *facts, *where, *work, job.visit_number, job.last_remark, job.windows
+    return *facts, *where, *work, job.visit_number, job.last_remark, job.windows, *["moved"] * job.has_moved

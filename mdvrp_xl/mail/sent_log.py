@@ -1,49 +1,38 @@
-"""What has gone out to whom, in a small file beside the workbook.
+"""What has gone out to whom on one day."""
 
-It is saved after each message, which a workbook that is open in Excel cannot be. Each plan copies it to the record.
-"""
-
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, suppress
+import time
+from collections.abc import Iterable, Sequence
 from datetime import date
-from pathlib import Path
 
-from pydantic import BaseModel, ValidationError
-
-from mdvrp_xl.i18n import _
 from mdvrp_xl.mail.message import Message
-from mdvrp_xl.model.errors import InputError, PlannerError
+from mdvrp_xl.mail.revisions import NO_WORK, UNKNOWN
+from mdvrp_xl.mail.sent_lists import SentLists
 from mdvrp_xl.workbook.record.parts import SentDay, SentEntry
-from mdvrp_xl.xlsx.writer import write_whole
-from mdvrp_xl.xlsx.writer.lock import OnWait, lock_for
-
-_DAYS_KEPT = 14
-_ENDING = ".sent.json"
-
-
-class _SentDays(BaseModel):
-    days: dict[date, SentDay] = {}
 
 
 class SentLog:
-    """One day's part of a workbook's list, which saves the whole."""
+    """One day's mail, which is saved as it goes out."""
 
-    def __init__(self, folder: Path, name: str, day: date) -> None:
-        """`name` is the workbook's, without its ending."""
-        self.name, self.path = name, folder / f"{name}{_ENDING}"
-        try:
-            known = _SentDays.model_validate_json(self.path.read_bytes()).days if self.path.exists() else {}
-        except ValidationError as error:
-            fault = _("{path}, the list of mail that has gone out, is damaged.", path=self.path)
-            raise InputError(fault + " " + _("Delete it, and everything will be sent again.")) from error
-        self.day = known.get(day, SentDay())
-        self._all = _SentDays(days=dict(sorted(known.items())[-_DAYS_KEPT:]) | {day: self.day})
+    def __init__(self, lists: SentLists, date_: date, mailed: SentDay | None = None) -> None:
+        self.lists, self._date, self.day = lists, date_, mailed or SentDay()
         self.teams = self.day.teams
+        self.drafts = lists.home.with_name(f"{lists.home.stem} drafts")  # their folder, unless another is chosen
+        self.is_unsure = False  # whether mail has gone out that is in no list at hand
+        self._last = last_told(self.day)
 
-    def go_on_from(self, mailed: SentDay) -> None:
-        """Takes the record's copy of a list that is not at hand."""
-        self.teams.update(mailed.teams)
-        self.day.managers = mailed.managers
+    def forget_what_was_told(self, signs: Sequence[SentDay]) -> None:
+        """Lets no message count as delivered, after these signs of mail that the log knows nothing sure of."""
+        self.is_unsure, self._last = True, max(self._last, *map(last_told, signs))
+        unknown = {"digest": UNKNOWN, "stops": None, "before": None, "at": self._now()}
+        self.teams.update({team: entry.model_copy(update=unknown) for team, entry in self.teams.items()})
+        self.day.managers = self.day.managers and self.day.managers.model_copy(update=unknown)
+
+    def add_team(self, team: str, has_work: bool) -> None:
+        """Makes the next message to a team a revision, if it has no work so far or may have been told something."""
+        if self.is_unsure:
+            self.teams.setdefault(team, SentEntry(digest=UNKNOWN, at=self._now()))
+        elif not has_work:
+            self.teams.setdefault(team, SentEntry(digest=NO_WORK))
 
     def entry(self, team: str | None) -> SentEntry | None:
         return self.day.managers if team is None else self.teams.get(team)
@@ -66,7 +55,7 @@ class SentLog:
         if reached or in_doubt:
             if entry is None or entry.digest != digest:
                 entry = SentEntry(digest=digest, revision=number, stops=stops, before=before)
-            entry = entry.model_copy()
+            entry = entry.model_copy(update={"at": self._now()})
             if as_draft:
                 entry.drafted = tuple(dict.fromkeys((*entry.drafted, *reached)))
             else:
@@ -85,32 +74,25 @@ class SentLog:
             self.teams[team] = entry
 
     def save(self) -> None:
-        try:
-            write_whole(self.path, self._all.model_dump_json(indent=1).encode())
-        except OSError as error:
-            fault = _("Mail stopped, because {path}, the list of sent mail, cannot be written", path=self.path)
-            raise PlannerError(f"{fault}: {error.strerror}.") from error
+        self.lists.save(self._date, self.day)
+
+    def _now(self) -> int:
+        """A time after all that the log goes on from, even if another computer's clock is ahead."""
+        self._last = max(self._last + 1, time.time_ns() // 1000)
+        return self._last
 
 
-def lock_logs(folder: Path, on_wait: OnWait | None = None) -> AbstractContextManager[None]:
-    """One lock for all the lists in a folder, since a workbook may go on from another's."""
-    return lock_for(folder / f"*{_ENDING}", on_wait, name=_("the list of sent mail"))
+def last_told(mailed: SentDay) -> int:
+    return max((entry.at for entry in mailed.entries), default=0)
 
 
-def state_of_logs(folder: Path) -> dict[str, tuple[int, bytes]]:
-    """A value that differs once any mail has gone out from the folder, even the same mail again."""
-    state = {}
-    for path in folder.glob(f"*{_ENDING}"):
-        with suppress(OSError):
-            state[path.name] = (path.stat().st_mtime_ns, path.read_bytes())
-    return state
-
-
-def logs_about(folder: Path, day: date, teams: Mapping[str, Sequence[str]]) -> Iterator[SentLog]:
-    """The lists by which the day's mail went to these teams at these addresses, and to no other team."""
-    for path in sorted(folder.glob(f"*{_ENDING}")):
-        with suppress(InputError, OSError):  # Another workbook's trouble.
-            log = SentLog(folder, path.name.removesuffix(_ENDING), day)
-            told = {team: {*map(str.lower, entry.addresses)} for team, entry in log.teams.items() if entry.addresses}
-            if told and all(to & {*map(str.lower, teams.get(team, ()))} for team, to in told.items()):
-                yield log
+def latest(days: Iterable[SentDay]) -> SentDay:
+    """Puts together the last word to each team and to the managers. Of two that are as late, the first counts."""
+    merged = SentDay()
+    for mailed in days:
+        for team, entry in mailed.teams.items():
+            if team not in merged.teams or entry.at > merged.teams[team].at:
+                merged.teams[team] = entry.model_copy()
+        if mailed.managers and (not merged.managers or mailed.managers.at > merged.managers.at):
+            merged.managers = mailed.managers.model_copy()
+    return merged

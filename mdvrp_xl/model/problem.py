@@ -118,6 +118,7 @@ class Customer:
     windows: tuple[tuple[int, int], ...] = ()  # if several: in order and apart, from `earliest` to `latest`
     type: str = ""
     printed: tuple[tuple[str, str], ...] = ()  # the header and the text of each Print column that is filled
+    has_moved: bool = False  # Its position and its travel times are still those of an earlier address.
     row: int = field(default=0, compare=False)  # in Customers
 
     @property

@@ -1,6 +1,7 @@
 """Draws results on the tabs of a scratch workbook, which `xlsx.writer` then grafts into the user's."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 
 from openpyxl import Workbook
 
@@ -22,7 +23,7 @@ from mdvrp_xl.presentation.style import COUNT, QUIET, TEXT, TITLE
 
 def render_report(report: Report, on_part: Callable[[float], None] = lambda done: None) -> Workbook:
     """Draws all the result tabs. `on_part` hears how far the drawing has come, from 0 to 1."""
-    book = new_book()
+    book, report = new_book(), _without_old_positions(report)
     add_summary(book, report)
     on_part(0.05)
     add_routes(book, report)
@@ -38,12 +39,21 @@ def render_report(report: Report, on_part: Callable[[float], None] = lambda done
 
 def render_route_sheet(report: Report, team: int) -> Workbook:
     """One team's page and the tab to report on, with no trace of other teams' customers."""
-    book = new_book()
+    book, report = new_book(), _without_old_positions(report)
     with in_language(report.day.problem.teams[team].language):
         add_route_sheets(book, report, [report.schedules[team]])
         if report.schedules[team].visits:
             add_my_report(book, report, report.schedules[team])
     return book
+
+
+def _without_old_positions(report: Report) -> Report:
+    """Keeps a job that has moved off every map, where its marker would lead to the old address."""
+    problem = report.day.problem
+    if not any(job.has_moved for job in problem.customers):
+        return report
+    jobs = tuple(replace(job, position=None) if job.has_moved else job for job in problem.customers)
+    return replace(report, day=replace(report.day, problem=replace(problem, customers=jobs)))
 
 
 def render_empty(titles: Iterable[str]) -> Workbook:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
-from mdvrp_xl.i18n import ngettext
+from mdvrp_xl.i18n import _, listed, ngettext
 from mdvrp_xl.model.errors import Diagnostic
 from mdvrp_xl.model.plan import Schedule
 from mdvrp_xl.model.problem import Team
@@ -101,6 +101,11 @@ def _left_out(report: Report) -> Iterator[Decision]:
 
 
 def _planned(report: Report) -> Iterator[Decision]:
+    if moved := [stop.customer.id for _team, stop in _stops(report) if stop.customer.has_moved and stop.is_ahead]:
+        text = _(
+            "New address, but the drive times of the old one: {jobs}. Correct the coordinates.", jobs=listed(moved)
+        )
+        yield Decision(text, "warnings")
     if n := sum(stop.deadline == "overdue" for _team, stop in due_stops(report)):
         text = ngettext("{n} planned job is already overdue.", "{n} planned jobs are already overdue.", n)
         yield Decision(text, "overdue")

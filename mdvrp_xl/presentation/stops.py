@@ -118,13 +118,15 @@ def whole_address(customer: Customer) -> str:
 
 
 def position_caution(customer: Customer) -> str:
+    if customer.has_moved:
+        return _("The address has changed, so the drive may take longer")
     cautions = {"street": _("Only the street was found"), "town": _("Only the town was found")}
     return cautions.get(customer.located or "", "")
 
 
 def map_link(customer: Customer) -> str:
     """Links to the directions to a stop. Each has its own, because phones drop all but a few waypoints."""
-    if customer.position and not (position_caution(customer) and customer.address):
+    if customer.position and not customer.has_moved and not (position_caution(customer) and customer.address):
         return "{}{:.6f},{:.6f}".format(_DIRECTIONS, *customer.position)
     link = _DIRECTIONS + quote(" ".join(whole_address(customer).split()), safe="", errors="ignore")
     return link if len(_DIRECTIONS) < len(link) <= _LONGEST_LINK else ""
@@ -151,7 +153,7 @@ def printed_lines(job: Customer) -> list[str]:
 def coordinates(job: Customer) -> str:
     """Writes a job's position as map programs take it, in any language.
 
-    The middle of a street or a town would mislead, so that gives no text.
+    The middle of a street or a town would mislead, as would an earlier address, so those give no text.
     """
     return "{:.5f}, {:.5f}".format(*job.position) if job.position and not position_caution(job) else ""
 

@@ -16,7 +16,7 @@ from mdvrp_xl.app.draft import save_draft
 from mdvrp_xl.app.matrix import store_travel_times
 from mdvrp_xl.app.report import write_report
 from mdvrp_xl.app.run import run_workbook
-from mdvrp_xl.mail.sent_log import lock_logs
+from mdvrp_xl.mail.sent_lists import lock_logs
 from mdvrp_xl.mail.smtp import PASSWORD_VARIABLE
 from mdvrp_xl.model.errors import PlannerError
 from mdvrp_xl.workbook.door import PlannerBook

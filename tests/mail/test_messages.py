@@ -1,7 +1,6 @@
 import shutil
 import subprocess
 import sys
-from dataclasses import replace
 from datetime import date
 from email import message_from_bytes, policy
 from io import BytesIO
@@ -12,23 +11,18 @@ import pytest
 from openpyxl import load_workbook
 
 from mdvrp_xl import i18n
-from mdvrp_xl.app import send as sending
 from mdvrp_xl.app.send import deliver, prepare
 from mdvrp_xl.mail.body import phone_numbers
 from mdvrp_xl.mail.message import parse_addresses
 from mdvrp_xl.mail.smtp import Server
 from mdvrp_xl.mail.transport import Drafts
 from mdvrp_xl.model.errors import InputError
-from mdvrp_xl.model.plan import TeamProgress
-from mdvrp_xl.model.units import HOUR
-from mdvrp_xl.review.report import review
 from mdvrp_xl.workbook.door import PlannerBook
-from mdvrp_xl.workbook.reader import read_day
 from mdvrp_xl.workbook.results import RESULT_TABS
 from tests.books import square, write_book
 from tests.ooxml import assert_valid
 from tests.outside import ROOT
-from tests.planned import save_plan, save_report, type_in
+from tests.planned import save_plan, type_in
 from tests.reports import AWKWARD_IDS, AWKWARD_NAMES, Bracketed, rows
 
 
@@ -80,14 +74,12 @@ def test_each_team_with_work_gets_its_own_customers_and_no_others(path, tmp_path
     assert_valid(tmp_path / "sheet.xlsx")
 
 
-def test_managers_get_the_summary_and_the_workbook_or_its_results_if_it_is_large(path, monkeypatch):
+def test_managers_get_the_summary_and_the_results(path):
     save_plan(path, {"T1": ["C2"]})
     assert "priority customer NOT planned" in prepare(PlannerBook(path)).warnings[0].message
     message = drafts(path)["summary"]
     assert "1 PRIORITY not planned" in message["Subject"] and "PRIORITY · C1 · Bakery" in body(message, "plain")
-    assert load_workbook(BytesIO(attachment(message))).sheetnames == load_workbook(path).sheetnames
-    monkeypatch.setattr(sending, "_LARGEST_ATTACHMENT", 1000)
-    assert load_workbook(BytesIO(attachment(drafts(path, again=True)["summary"]))).sheetnames == list(RESULT_TABS)
+    assert load_workbook(BytesIO(attachment(message))).sheetnames == list(RESULT_TABS)
 
 
 def test_text_stays_text_in_headers_bodies_file_names_and_cells(tmp_path):
@@ -142,55 +134,6 @@ def test_another_language_mails_nobody_again(path, monkeypatch):
     for before, after in zip(english, prepare(PlannerBook(path), again=True).messages, strict=True):
         assert before.subject != after.subject and before.body.text != after.body.text
     assert due(path) == {}
-
-
-def replanned(path, name, plan):
-    """A copy of the workbook with a replan made at 08:00, before anyone has left."""
-    day = read_day(path)
-    teams = tuple(replace(team, progress=TeamProgress((), 8 * HOUR)) for team in day.problem.teams)
-    report = review(replace(day, problem=replace(day.problem, teams=teams)), plan)
-    return save_report(path, report, output=path.with_name(name))
-
-
-def test_a_replan_under_another_name_revises_the_mail_of_the_morning(path):
-    drafts(path)
-    noon = replanned(path, "noon.xlsx", ((0, 1), (2, 3), (), ()))
-    assert (
-        due(noon) == {"T2": 1, "T3": 1, "Managers": 1}
-        and "day.sent.json" in prepare(PlannerBook(noon)).warnings[0].message
-    )
-    assert list(drafts(noon)) == ["route T1", "route T2 (revision 1)", "route T3 (revision 1)", "summary (revision 1)"]
-    assert due(replanned(noon, "later.xlsx", ((0, 1), (2, 3), (), ()))) == {}
-
-
-def test_a_spare_goes_on_from_the_mail_of_the_workbook_that_excel_could_not_fill(path):
-    drafts(path)
-    spare = shutil.copyfile(path, path.with_stem("day (plan)"))
-    assert due(spare) == {}
-    save_plan(spare, {"T1": ["C1", "C2"], "T2": ["C3", "C4"]})
-    assert due(spare) == {"T2": 1, "T3": 1, "Managers": 1}
-    drafts(spare)
-    assert due(shutil.copyfile(spare, path.with_stem("day (plan 2)"))) == {}
-
-
-def test_another_workbooks_list_is_left_alone_unless_it_is_surely_the_one(path):
-    drafts(path)
-    afresh, plan = {"T1": 0, "T2": 0, "Managers": 0}, ((0, 1), (2, 3), (), ())
-    twin = shutil.copyfile(path, path.with_name("twin.xlsx"))
-    assert len(due(twin)) == 4  # It is no replan.
-    type_in(twin, "Teams", C4="south@example.com")
-    assert due(replanned(twin, "south.xlsx", plan)) == afresh
-    shutil.copyfile(path.with_name("day.sent.json"), path.with_name("twin.sent.json"))
-    assert due(replanned(shutil.copyfile(path, path.with_name("third.xlsx")), "noon.xlsx", plan)) == afresh
-
-
-def test_a_replan_knows_in_another_folder_what_was_mailed(path):
-    drafts(path)
-    (folder := path.with_name("elsewhere")).mkdir()
-    moved = shutil.copyfile(replanned(path, "noon.xlsx", ((0, 1), (2, 3), (), ())), folder / "copy.xlsx")
-    assert due(moved) == {"T2": 1, "T3": 1, "Managers": 1}
-    assert not deliver(prepare(PlannerBook(moved))).failures
-    assert due(moved) == {}
 
 
 def test_a_team_that_was_deleted_is_told_at_its_old_address(path):

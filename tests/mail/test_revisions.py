@@ -6,6 +6,7 @@ from mdvrp_xl.mail.content import route_body
 from mdvrp_xl.mail.migrations import _old_digest, migrate
 from mdvrp_xl.mail.recipients import Recipients
 from mdvrp_xl.mail.revisions import mailed_route, route_digest
+from mdvrp_xl.mail.sent_lists import SentLists
 from mdvrp_xl.mail.sent_log import SentLog
 from mdvrp_xl.model.plan import TeamProgress
 from mdvrp_xl.model.problem import BreakRule, Team
@@ -61,13 +62,13 @@ def test_a_job_that_is_behind_the_team_loses_its_details():
 
 
 def test_an_old_digest_holds_and_is_replaced(tmp_path):
-    report, log, to = small_report(), SentLog(tmp_path, "day", TODAY), ("t1@example.com",)
+    report, log, to = small_report(), SentLog(SentLists(tmp_path / "day.xlsx", ""), TODAY), ("t1@example.com",)
     log.teams["T1"] = SentEntry(digest=_old_digest(report, report.schedules[0]), revision=2, sent=to)
     assert migrate(log.day, report)
     (message,) = Recipients(report, log, as_drafts=False, again=False).for_teams({"T1": to})
     assert (message.to, message.revision.number) == ((), 2)
     log.save()
-    assert SentLog(tmp_path, "day", TODAY).entry("T1") == SentEntry(
+    assert log.lists.own().days[TODAY].teams["T1"] == SentEntry(
         digest=route_digest(report, report.schedules[0]),
         revision=2,
         sent=to,

@@ -12,6 +12,7 @@ from mdvrp_xl.i18n import in_language, languages
 from mdvrp_xl.intake.reply_text import read_reply
 from mdvrp_xl.mail.content import change_lines, route_body
 from mdvrp_xl.mail.migrations import _old_digest
+from mdvrp_xl.mail.sent_lists import SentLists
 from mdvrp_xl.mail.sent_log import SentLog
 from mdvrp_xl.model.problem import Team
 from mdvrp_xl.output import render_report, render_route_sheet, route_sheets
@@ -94,7 +95,7 @@ def test_a_revision_of_the_first_releases_mail_says_as_much_as_is_known(path, is
     type_in(path, "Settings", A3=None, B3=None)
     type_in(path, "Customers", G1="Type", G2="Modem swap")
     report = save_plan(path, {"T1": ["C1", "C2"]})
-    log = SentLog(path.parent, "day", report.day.plan_date)
+    log = SentLog(SentLists(path, ""), report.day.plan_date)
     log.teams["T1"] = SentEntry(digest=_old_digest(report, report.schedules[0]), drafted=("t1@example.com",))
     log.save()
     if is_upgraded:

@@ -12,6 +12,7 @@ from mdvrp_xl.app.day_loader import load_day
 from mdvrp_xl.app.draft import Draft, render_draft
 from mdvrp_xl.i18n import in_language
 from mdvrp_xl.mail.recipients import Recipients
+from mdvrp_xl.mail.sent_lists import SentLists
 from mdvrp_xl.mail.sent_log import SentLog
 from mdvrp_xl.model.problem import Depot, Team
 from mdvrp_xl.output import render_report, render_route_sheet
@@ -185,7 +186,9 @@ def test_the_tabs_hold_the_maps_and_name_a_job_that_is_too_far(map_file, tmp_pat
 
 def test_a_mail_that_must_be_smaller_keeps_its_route_sheet_without_the_map(map_file, tmp_path):
     report = planned(map_file, [(4, 0), (0, 4)], ((0, 1),))
-    recipients = Recipients(report, SentLog(tmp_path, "day", report.day.plan_date), as_drafts=False, again=False)
+    recipients = Recipients(
+        report, SentLog(SentLists(tmp_path / "day.xlsx", ""), report.day.plan_date), as_drafts=False, again=False
+    )
     (message,) = recipients.for_teams({report.day.problem.teams[0].id: ("t1@example.com",)})
     whole, smaller, bare = message.ever_smaller()
     sheets = [load_workbook(BytesIO(form.attachment()))["Route sheets"] for form in (whole, smaller)]

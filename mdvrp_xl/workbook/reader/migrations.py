@@ -36,6 +36,7 @@ from mdvrp_xl.xlsx.book import Book
 from mdvrp_xl.xlsx.grid import Grid, address
 
 BLANKS_UP_TO_FORMAT_2 = {"appointments_first": False, "delay_protection": "none", "break_interrupts_over": None}
+_SETTINGS_SINCE_FORMAT_3 = ("unreported_jobs", "leaving_tickets", "managers_get")
 _SITE = "id name latitude longitude position place"
 _FIELDS_OF_FORMAT_1 = {
     CUSTOMERS: f"{_SITE} address phone service priority reported due depot team locked earliest latest skills load "
@@ -68,6 +69,9 @@ class Migration:
         self.settings: TypedSettings = parse_settings(tab, _in_english(lines) if self._has_first_names else lines, log)
         if stated is not None and stated < 3:
             self.settings.values = BLANKS_UP_TO_FORMAT_2 | self.settings.values
+        if stated is None or stated < 3:  # A row of such a name that cannot be read may be the office's own note.
+            faults = self.settings.faults
+            log.warnings += [faults.pop(name) for name in _SETTINGS_SINCE_FORMAT_3 if name in faults]
 
     def dialect(self, tab: Tab, today: Dialect) -> Dialect:
         """How to read a tab, given how it would be read in a new workbook."""

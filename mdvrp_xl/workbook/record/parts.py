@@ -18,6 +18,7 @@ class KnownAddresses(BaseModel, frozen=True):
     rows: tuple[KnownRow, ...] = ()
     corrections: tuple[tuple[tuple[str, str, str], LatLon], ...] = ()  # by address, town and postcode
     learns: bool = False  # whether coordinates typed for a new address may be the answer to a question of ours
+    moved: tuple[KnownRow, ...] = ()  # the earlier addresses of jobs that were closed with their old coordinates
 
 
 class Exported(NamedTuple):
@@ -55,6 +56,7 @@ class MailedStop(NamedTuple):
     name: str
     minute: int  # of its start
     details: str  # a digest of all else
+    place: str = ""  # a digest of where it is, if that is known
 
 
 MailedRoute = tuple[MailedStop, ...] | None  # None where it is not known
@@ -70,6 +72,7 @@ class SentEntry(BaseModel):
     in_doubt: tuple[str, ...] = ()  # those for which the server never said whether it took it
     stops: MailedRoute = None
     before: MailedRoute = None  # those of the version before, to say the same if this one is sent again
+    at: int = 0  # when it was listed, in microseconds, to tell which of two copies had the last word
 
     @property
     def addresses(self) -> tuple[str, ...]:
@@ -81,6 +84,10 @@ class SentDay(BaseModel):
 
     teams: dict[str, SentEntry] = {}
     managers: SentEntry | None = None
+
+    @property
+    def entries(self) -> list[SentEntry]:
+        return [*self.teams.values(), *filter(None, [self.managers])]
 
 
 class Record(BaseModel, frozen=True):
@@ -94,3 +101,4 @@ class Record(BaseModel, frozen=True):
     tickets: dict[str, Exported] = Field(default={}, title=N_("the imported tickets"))  # by a digest of the ID
     reports: tuple[ImportedReport, ...] = Field(default=(), title=N_("the imported reports"))
     roads: Roads = Field(default=Roads(), title=N_("the origin of the travel times"))
+    origin: str = Field(default="", title=N_("the mail that has gone out"))  # what its copies find their mail by

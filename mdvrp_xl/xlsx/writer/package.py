@@ -83,9 +83,9 @@ class Package(Archive):
         self._add_link(part, link_id, kind, namespace, Target=_relative(target, part))
         return link_id
 
-    def unlink(self, part: str, kind: str | None = None) -> None:
-        """Cuts the part's links of one kind, or all of them, and drops whatever only they led to."""
-        cut = {link.id for link in self.links(part) if kind in (None, link.kind)}
+    def unlink(self, part: str, kind: str | None = None, target: str | None = None) -> None:
+        """Cuts the part's links of one kind, to one part, or all of them, and drops whatever only they led to."""
+        cut = {link.id for link in self.links(part) if kind in (None, link.kind) and target in (None, link.part)}
         if not cut:
             return
         self._linked |= self._reachable()

@@ -84,6 +84,22 @@ class WorkbookPart(TabList):
         child(views, "workbookView", ["workbookView"])
         return self.tabs[-1]
 
+    def remove(self, tab: SheetPart) -> None:
+        """Takes out a tab that nothing points at. Names and views find their tab by its position, so they move up."""
+        for name in self.names(tab):
+            name.getparent().remove(name)
+        for element in self._root.iter(tag("definedName"), tag("workbookView")):
+            for key in {"localSheetId", "activeTab", "firstSheet"}.intersection(element.attrib):
+                if int(element.get(key)) >= max(tab.index, 1):
+                    element.set(key, str(int(element.get(key)) - 1))
+        self._root[:] = [part for part in self._root if len(part) or part.tag != tag("definedNames")]
+        tab.entry.getparent().remove(tab.entry)
+        self.package.unlink(self.part, target=tab.part)
+        self.package.unlink(self.part, "calcChain")
+        self.tabs.remove(tab)
+        for index, other in enumerate(self.tabs):
+            other.index = index
+
     def replace(self, tab: SheetPart, sheet: Element, source: "WorkbookPart", source_tab: SheetPart) -> None:
         """Gives a tab the `sheet` of one in another workbook. Its styles and all that it links to come along."""
         self.styles.adopt(source.styles, sheet)

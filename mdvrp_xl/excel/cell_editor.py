@@ -15,15 +15,15 @@ from openpyxl.utils import range_boundaries
 from mdvrp_xl.excel.all_or_nothing import OnFailure
 from mdvrp_xl.excel.native import NativeBook
 from mdvrp_xl.excel.saved_copy import front_tab, last_tab
-from mdvrp_xl.xlsx.archive import Element, SheetPart
+from mdvrp_xl.excel.saved_tab import Hidden, SavedTab
 from mdvrp_xl.xlsx.grid import address
 from mdvrp_xl.xlsx.writer import Formula, NewValue, TabEdit
 from mdvrp_xl.xlsx.writer.edits import one_for_each_tab
-from mdvrp_xl.xlsx.writer.markup import tag
 from mdvrp_xl.xlsx.writer.workbook_part import WorkbookPart
 
 _FILE_PREFIX = re.compile(r"\b_xl(?:fn|ws|pm)\.")  # which newer functions bear in a file, and not on screen
 _ROWS_AT_ONCE = 200  # a whole matrix in one call runs Excel out of memory or time
+_MOST_HOLES = 10  # cells written for each that has a value
 
 _NewCells = Mapping[tuple[int, int], NewValue]
 
@@ -42,30 +42,36 @@ class Rectangle(NamedTuple):
         return product(self.rows, self.columns)
 
 
-class Hidden(NamedTuple):
-    rows: Collection[int] = ()
-    columns: Collection[int] = ()
+def apply_edits(
+    live: NativeBook,
+    before: WorkbookPart,
+    edits: Sequence[TabEdit],
+    on_failure: OnFailure,
+    unfiltered: Collection[str] = (),
+) -> None:
+    """Writes the edits, and adds the tabs that they name. Each change to an old tab is first given a way back.
 
-
-def apply_edits(live: NativeBook, before: WorkbookPart, edits: Sequence[TabEdit], on_failure: OnFailure) -> None:
-    """Writes the edits, and adds the tabs that they name. Each change to an old tab is first given a way back."""
+    The tabs that are `unfiltered` have had their filters cleared since `before` was saved.
+    """
     for edit in one_for_each_tab(edits):
-        cells, hidden = _cells(edit), Hidden()
+        cells, hidden, saved = _cells(edit), Hidden(), None
         if tab := before.find(edit.tab):
-            sheet, tables = before.package.read(tab.part), _tables(before, tab)
-            hidden = _hidden_on(sheet)
+            saved = SavedTab(before, tab)
+            hidden = hidden if tab.title in unfiltered else saved.hidden
+            cells = _padded(cells, saved.last_used)
             for step in _ways_back(live, edit.tab, cells, hidden):
                 on_failure(step)
-            for name, area in tables.items():
+            for name, area in _tables(saved).items():
                 on_failure(partial(live.resize_table, edit.tab, name, area))
-            _grow_tables(live, edit.tab, sheet, cells, tables)
+            _grow_tables(live, saved, cells)
         else:
             _add_tab(live, before, edit)
-        for rows, columns in _rectangles(cells, hidden):
+        for rows, columns in rectangles(cells, hidden):
             typed = [[_as_typed(cells[row, column]) for column in columns] for row in rows]
             live.write(edit.tab, str(Rectangle(rows, columns)), typed)
-        for times in _rectangles((at for at, it in cells.items() if isinstance(it, time | timedelta)), hidden):
-            live.set_on_cells(edit.tab, str(times), "number_format", "[h]:mm")
+        times = (at for at, value in cells.items() if isinstance(value, time | timedelta))
+        for bare in rectangles((at for at in times if not (saved and saved.shows_times(*at))), hidden):
+            live.set_on_cells(edit.tab, str(bare), "number_format", "[h]:mm")
         _fill_down(live, edit.tab, cells, hidden)
 
 
@@ -96,6 +102,14 @@ def _cells(edit: TabEdit) -> _NewCells:
     }
 
 
+def _padded(cells: _NewCells, last_used: int) -> _NewCells:
+    """Fills the holes in the rows that are added below all others, so that Excel takes those in one piece."""
+    added = [(row, column) for row, column in cells if row > last_used]
+    rows, columns = {row for row, _column in added}, {column for _row, column in added}
+    is_dense = len(rows) * len(columns) <= _MOST_HOLES * len(added)
+    return {**dict.fromkeys(product(rows, columns)), **cells} if is_dense else cells
+
+
 def _add_tab(live: NativeBook, before: WorkbookPart, edit: TabEdit) -> None:
     live.add_tab(edit.tab, after=last_tab(before))
     live.activate(front_tab(before))
@@ -105,25 +119,20 @@ def _add_tab(live: NativeBook, before: WorkbookPart, edit: TabEdit) -> None:
         live.set_on_cells(edit.tab, address(1, column), "column_width", width)
 
 
-def _tables(book: WorkbookPart, tab: SheetPart) -> dict[str, str]:
+def _tables(saved: SavedTab) -> dict[str, str]:
     """Gives the cells of each table that can grow, by its name."""
-    tables = map(book.package.read, book.package.linked(tab.part, "table"))
-    return {table.get("displayName"): table.get("ref") for table in tables if table.get("totalsRowCount", "0") == "0"}
+    return {it.get("displayName"): it.get("ref") for it in saved.tables if it.get("totalsRowCount", "0") == "0"}
 
 
-def _grow_tables(live: NativeBook, tab: str, sheet: Element, cells: _NewCells, tables: Mapping[str, str]) -> None:
+def _grow_tables(live: NativeBook, saved: SavedTab, cells: _NewCells) -> None:
     """Extends tables over the rows added below them. It comes first, as Excel then overwrites calculated columns."""
-    for name, area in tables.items():
+    for name, area in _tables(saved).items():
         left, top, right, bottom = (edge or 0 for edge in range_boundaries(area))
         columns, last = range(left, right + 1), bottom
         while any(cells.get((last + 1, column)) is not None for column in columns):
             last += 1
-        if last > bottom and _is_empty_below(sheet, bottom):
-            live.resize_table(tab, name, str(Rectangle(range(top, last + 1), columns)))
-
-
-def _is_empty_below(sheet: Element, bottom: int) -> bool:
-    return not any(len(cell) for row in sheet.iter(tag("row")) if int(row.get("r")) > bottom for cell in row)
+        if last > bottom >= saved.last_used:
+            live.resize_table(saved.tab.title, name, str(Rectangle(range(top, last + 1), columns)))
 
 
 def _fill_down(live: NativeBook, tab: str, cells: _NewCells, hidden: Hidden) -> None:
@@ -135,14 +144,14 @@ def _fill_down(live: NativeBook, tab: str, cells: _NewCells, hidden: Hidden) -> 
             kind = "formula_array" if formula.is_array else "formula"
             live.set_on_cells(tab, address(row, column), kind, f"={_FILE_PREFIX.sub('', formula.text)}")
     for source, targets in copies.items():
-        for area in _rectangles(targets, hidden):
-            live.copy_cell(tab, source, str(area))
+        for area in rectangles(targets, hidden):
+            live.copy_cells(tab, source, str(area))
 
 
 def _ways_back(live: NativeBook, tab: str, cells: _NewCells, hidden: Hidden) -> Iterator[Callable[[], None]]:
     """Reads what the cells hold now. A number's format goes with it, where a date or time would bring its own."""
-    for area in _rectangles(cells, hidden):
-        formulas, values = (_flat(live.get_from_cells(tab, str(area), name)) for name in ("formula", "value2"))
+    for area in rectangles(cells, hidden):
+        formulas, values = (flat(live.get_from_cells(tab, str(area), name)) for name in ("formula", "value2"))
         for at, value in zip(area.cells, values, strict=True):
             if isinstance(value, float) and isinstance(cells[at], date | time | timedelta):
                 shown = live.get_from_cells(tab, address(*at), "number_format")
@@ -151,7 +160,7 @@ def _ways_back(live: NativeBook, tab: str, cells: _NewCells, hidden: Hidden) -> 
         yield partial(live.write, tab, str(area), old.tolist())
 
 
-def _flat(rows: object) -> list[Any]:
+def flat(rows: object) -> list[Any]:
     return np.array(rows, object).ravel().tolist()
 
 
@@ -178,15 +187,7 @@ def _as_typed(value: NewValue) -> str | float | bool | datetime:
     return float(value)
 
 
-def _hidden_on(sheet: Element) -> Hidden:
-    def numbers(kind: str, first: str, last: str) -> set[int]:
-        found = (it for it in sheet.iter(tag(kind)) if it.get("hidden") in ("1", "true"))
-        return {number for it in found for number in range(int(it.get(first)), int(it.get(last)) + 1)}
-
-    return Hidden(numbers("row", "r", "r"), numbers("col", "min", "max"))
-
-
-def _rectangles(cells: Iterable[tuple[int, int]], hidden: Hidden) -> Iterator[Rectangle]:
+def rectangles(cells: Iterable[tuple[int, int]], hidden: Hidden) -> Iterator[Rectangle]:
     """Groups the cells. Each group is all hidden or all in sight: under a filter, Excel changes only what shows."""
     rows_by_column, columns_by_rows = defaultdict(list), defaultdict(list)
     for row, column in sorted(cells):

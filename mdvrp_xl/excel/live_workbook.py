@@ -15,6 +15,7 @@ from mdvrp_xl.excel import dialogs
 from mdvrp_xl.excel.all_or_nothing import UndoError, all_or_nothing, tidy_up
 from mdvrp_xl.excel.cell_editor import add_drop_downs, apply_edits
 from mdvrp_xl.excel.dialogs import answers
+from mdvrp_xl.excel.list_changes import ListChanges
 from mdvrp_xl.excel.native import NativeBook, scratch_folder
 from mdvrp_xl.excel.refill import Refill
 from mdvrp_xl.excel.saved_copy import is_protected
@@ -23,7 +24,9 @@ from mdvrp_xl.excel.stopping import StopOffer
 from mdvrp_xl.i18n import _, listed
 from mdvrp_xl.model.errors import InputError, PlannerError
 from mdvrp_xl.model.progress import Progress
+from mdvrp_xl.workbook.change import Change, changed
 from mdvrp_xl.workbook.door import PlannerBook
+from mdvrp_xl.workbook.limits import MAX_MATRIX_CELLS
 from mdvrp_xl.workbook.results import SPARE_NAMES, SUMMARY
 from mdvrp_xl.xlsx.writer import TabEdit
 from mdvrp_xl.xlsx.writer.graft import fit_titles, titles_in
@@ -43,6 +46,7 @@ class LiveWorkbook:
         self._scratch_folder = scratch_folder
         self._copy: Path | None = None
         self._opened: PlannerBook | None = None
+        self._not_taken: tuple[NotTakenError, PlannerBook] | None = None  # with the book that the click goes on from
         self._shown = ("", 0.0)
 
     @property
@@ -57,7 +61,11 @@ class LiveWorkbook:
 
     @property
     def opened(self) -> PlannerBook:
-        """That file, opened."""
+        """That file, opened. After `apply_or_go_on`, it has the change even if Excel did not take it."""
+        return self._not_taken[1] if self._not_taken else self._on_screen
+
+    @property
+    def _on_screen(self) -> PlannerBook:
         if self._opened is None or self._opened.path != self.copy:
             self._opened = PlannerBook(self.copy, self.known_path)
         return self._opened
@@ -111,24 +119,39 @@ class LiveWorkbook:
 
     def edit(self, edits: Sequence[TabEdit], tabs: Workbook | None = None, front: str = "") -> None:
         """Sets cells on input tabs and fills result tabs: all of it, or else nothing and NotTakenError."""
-        if not edits and not tabs:
+        self.apply(Change(edits=edits, tabs=tabs), front)
+
+    def apply(self, change: Change, front: str = "") -> None:
+        """Makes the change in the open workbook: all of it, or else nothing and NotTakenError."""
+        if not (change.new_tab or change.edits or change.removals or change.renamed or change.tabs):
             return
-        copy = self.copy
+        if self._not_taken:  # This change counts on one that Excel does not have.
+            raise self._not_taken[0]
+        copy, edits = self.copy, change.edits
         try:
-            kept = self._change(edits, tabs)
+            kept = self._change(change)
         except dialogs.Refusal:
             raise
         except Exception as error:  # COM and AppleScript each have their own.
             traceback.print_exc()
             self._copy = copy
-            raise NotTakenError(_not_taken(error)) from error
+            raise NotTakenError(_not_taken(error, change)) from error
         self._copy = None
         tidy_up(lambda: add_drop_downs(self._live, edits, lambda: _read(self._save_copy())))
+        if change.renamed:  # Last, as Excel would not give the name History back. The old name is read as well.
+            tidy_up(partial(self._live.rename, *change.renamed))
         if front:
             tidy_up(partial(self._bring_to_front, front))
         if kept:
             message = _("Your notes or tables on the old results are kept in: {tabs}.", tabs=listed(kept, len(kept)))
             dialogs.tell(self._live, message)
+
+    def apply_or_go_on(self, change: Change) -> None:
+        """Makes a change before a plan. If Excel fails, `opened` has it in memory, and `deliver` saves a spare."""
+        try:
+            self.apply(change)
+        except NotTakenError as error:
+            self._not_taken = error, PlannerBook(changed(self.opened.original, change)[0], self.known_path)
 
     def deliver(self, tabs: Workbook, front: str, edits: Sequence[TabEdit] = ()) -> None:
         """Shows results as `edit` does. If Excel fails, or gets a tab wrong, they become a workbook of their own."""
@@ -139,23 +162,28 @@ class LiveWorkbook:
 
     def mark_outdated(self, button: str) -> None:
         notice = _("OUT OF DATE. Put right what Checks lists, then click {button}.", button=button)
-        mark_outdated(self._live, self.opened.parts, notice)
+        mark_outdated(self._live, self._on_screen.parts, notice)
         self._copy = None
 
-    def _change(self, edits: Sequence[TabEdit], tabs: Workbook | None) -> list[str]:
-        """Makes the change, and names the old tabs that were kept for what the user put on them."""
+    def _change(self, change: Change) -> list[str]:
+        """Makes the change but for its renaming, and names the old tabs that were kept for what the user put there."""
+        meant, refill = self._on_screen if change.removals else None, None
         self._forget_copy_if_overtaken()
-        before, refill = self.opened.parts, None
-        _check_unprotected(before, [edit.tab for edit in edits])
-        if tabs:
+        book, before = self._on_screen, self._on_screen.parts
+        _check_unprotected(before, [edit.tab for edit in change.edits] + [removal.tab for removal in change.removals])
+        if meant and meant is not book:
+            _check_rows_unmoved(meant, book, change)
+        lists = ListChanges(self._live, book.original, before, change)
+        if tabs := change.tabs:
             _check_refreshable(before, tabs.sheetnames)
             fit_titles(before, tabs, SPARE_NAMES)
             self.watch(Progress(_("Filling the result tabs")))
             refill = Refill(self._live, self.copy, before, tabs)
         with all_or_nothing(self._live, before) as on_failure:
-            apply_edits(self._live, before, edits, on_failure)
+            lists.carry_out(on_failure)
             if refill:
                 refill.carry_out(on_failure)
+        lists.finish()
         return list(refill.kept.values()) if refill else []
 
     def _deliver_beside(self, tabs: Workbook, edits: Sequence[TabEdit], is_mixed: bool) -> None:
@@ -163,14 +191,17 @@ class LiveWorkbook:
         saved = save_spare(self.opened.original, tabs, edits, self.known_path and self.known_path.parent)
         print(f"The results are in {saved.path}")  # English
         if SUMMARY in tabs.sheetnames:
-            mark_outdated(self._live, self.opened.parts, notice_of(saved.path.name))
-            if self.opened.record.plan:
-                pointer = self.opened.record_tab.edits(spare=saved.path.name)
-                tidy_up(lambda: apply_edits(self._live, self.opened.parts, pointer, on_failure=lambda undo: None))
+            left = self._on_screen
+            mark_outdated(self._live, left.parts, notice_of(saved.path.name))
+            if left.record.plan or self._not_taken:
+                pointer = left.record_tab.edits(spare=saved.path.name)
+                tidy_up(lambda: apply_edits(self._live, left.parts, pointer, on_failure=lambda undo: None))
         text = _(
             "Excel could not fill the result tabs properly, so carry on in {file}. It opens next.", file=saved.path
         )
-        if is_mixed:
+        if is_mixed and self._not_taken:
+            text += " " + _("The lists of this workbook may be half changed: do not use it again.")
+        elif is_mixed:
             text += " " + _("The result tabs of this workbook may be half old and half new: do not use them.")
         dialogs.tell(self._live, "\n\n".join([text, *map(str, saved.warnings)]))
         if not answers():
@@ -188,7 +219,7 @@ class LiveWorkbook:
         return path
 
     def _forget_copy_if_overtaken(self) -> None:
-        if self._live.takes_clicks:
+        if self._live.takes_clicks and not self._not_taken:
             self._copy = None
 
 
@@ -216,7 +247,23 @@ def _read(copy: Path) -> WorkbookPart:
     return WorkbookPart(copy.read_bytes(), copy.name)
 
 
-def _not_taken(error: Exception) -> str:
+def _check_rows_unmoved(meant: PlannerBook, now: PlannerBook, change: Change) -> None:
+    """On a Mac, a list can be sorted while a click is at work. The wrong rows would then be removed."""
+    for removal in (removal for removal in change.removals if removal.tab in meant.names):
+        old, new = (
+            book.grid(removal.tab, MAX_MATRIX_CELLS).column(removal.id_column) if removal.tab in book.names else None
+            for book in (meant, now)
+        )
+        if old != new:
+            raise dialogs.Refusal(_("{tab} was changed meanwhile, so nothing was done. Click again.", tab=removal.tab))
+
+
+def _not_taken(error: Exception, change: Change) -> str:
+    if isinstance(error, UndoError) and change.removals:
+        return _(
+            "Excel stopped answering halfway, so the lists may be half changed. Close the workbook without saving, "
+            "and open it again. If it saves by itself, carry on in its latest dated copy."
+        )
     if isinstance(error, UndoError):
         return _("Excel stopped answering halfway, so only part of the changes may be in the workbook. Click again.")
     return _("Excel did not take the changes, so the workbook is as it was. Click again.")

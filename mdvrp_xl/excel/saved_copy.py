@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 
+from mdvrp_xl.excel.saved_tab import SavedTab
 from mdvrp_xl.xlsx import PICTURE_NAME
 from mdvrp_xl.xlsx.archive import Element, SheetPart, is_set
 from mdvrp_xl.xlsx.writer.markup import tag
@@ -24,7 +25,7 @@ _SECTION = re.compile(r"(?:&([LCR]))?((?:[^&]|&[^LCR])+)")
 
 
 def is_protected(book: WorkbookPart, tab: SheetPart) -> bool:
-    return is_set(book.package.read(tab.part), "sheetProtection", "sheet")
+    return is_set(SavedTab(book, tab).frame, "sheetProtection", "sheet")
 
 
 def front_tab(book: WorkbookPart) -> str:

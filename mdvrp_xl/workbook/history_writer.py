@@ -119,7 +119,7 @@ def _new_name(book: WorkbookPart, old: str, warnings: list[Diagnostic]) -> str:
         return old
     new = _free_title(book, warnings)
     message = _(
-        "In the new workbook, the tab {old} is named {new}. Formulas and charts follow. "
+        "The tab {old} is now named {new}. Formulas and charts follow. "
         "Change the name yourself in macros, in queries, and where a formula has it between quotation marks.",
         old=old,
         new=new,

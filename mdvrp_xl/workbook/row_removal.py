@@ -1,29 +1,28 @@
 """Takes rows out of a user's list. The others close up as in a sort, with their formulas and formats."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+from itertools import cycle, groupby
+from typing import NamedTuple
 
-from openpyxl.formula import Tokenizer
-from openpyxl.formula.tokenizer import Token, TokenizerError
-from openpyxl.formula.translate import Translator
-from openpyxl.utils import get_column_letter
-from openpyxl.utils.cell import coordinate_to_tuple
 from openpyxl.worksheet.cell_range import CellRange
 
 from mdvrp_xl.workbook.history import HISTORY
 from mdvrp_xl.workbook.reader import Table
-from mdvrp_xl.xlsx.archive import Element
+from mdvrp_xl.xlsx.archive import Element, SheetPart
 from mdvrp_xl.xlsx.writer import Snapshot
+from mdvrp_xl.xlsx.writer.cell_notes import drop_links, drop_notes, linked, noted
 from mdvrp_xl.xlsx.writer.cells import split_rows
-from mdvrp_xl.xlsx.writer.markup import children, tag
+from mdvrp_xl.xlsx.writer.list_rows import ListRows, cells_of, formula_of, numbered
+from mdvrp_xl.xlsx.writer.markup import tag
 from mdvrp_xl.xlsx.writer.workbook_part import WorkbookPart
 
-_CELL = re.compile(r"(\$?[A-Za-z]{1,3})(\d+)")  # with a relative row
 _ADDRESS = re.compile(rb'(<(?:c|row) r="[A-Z]*)[0-9]+')
 _NOT_PLAIN = re.compile(rb'<(?:f[\s>/]|mergeCell|hyperlink|tablePart|legacyDrawing|(?:c|row)(?! r=")[\s>/])')
 _MAY_TIE = re.compile(rb"[<:](?:f[\s>/]|mergeCell|hyperlink)|\0")
-RowCells = dict[int, Element]  # of one row, by column
 
 
 @dataclass(frozen=True)
@@ -34,14 +33,32 @@ class RowRemoval:
     removed: frozenset[int]
     moved: Mapping[int, int]  # the new number of each row of the list that stays
     columns: range  # the list's own and the user's that adjoin them
-    id_column: int  # An emptied row keeps its formulas, unless one of them gives its ID.
+    id_column: int  # An emptied row keeps the formulas of its columns, unless one of them gives its ID.
     whole_rows: bool = False  # whether the list is long and alone on its tab, so that emptied rows need no formats
 
+    @cached_property
+    def numbers(self) -> list[int]:
+        """The list's rows, before the removal."""
+        return sorted(self.removed.union(self.moved))
+
     @property
-    def places(self) -> dict[int, int]:
-        """Where each row of the list goes. The emptied ones take the places that the others leave."""
-        free = sorted((self.removed | self.moved.keys()).difference(self.moved.values()))
-        return {**self.moved, **dict(zip(sorted(self.removed), free, strict=True))}
+    def rows(self) -> range:
+        return range(self.numbers[0], self.numbers[-1] + 1)
+
+    @cached_property
+    def closes_up(self) -> bool:
+        return any(old != new for old, new in self.moved.items())
+
+    def takes(self, area: CellRange) -> bool:
+        """Whether a note or a link on these cells goes with a removed row."""
+        return _meets(area, self.removed, self.columns)
+
+
+class RowSteps(NamedTuple):
+    """How a removal is carried out, in a file and in Excel alike, once the removed rows' notes and links are gone."""
+
+    copies: Sequence[tuple[range, range]]  # rows, and those to copy them over; one row may fill several
+    emptied: Mapping[int, Collection[int]]  # then, the columns to empty in each row that is left free
 
 
 def removal_of(parts: WorkbookPart, table: Table, removed: Collection[int], *, closes_up: bool = True) -> RowRemoval:
@@ -52,23 +69,32 @@ def removal_of(parts: WorkbookPart, table: Table, removed: Collection[int], *, c
     gone, span, cells = frozenset(removed), _span(table), table.grid.cells
     numbers = [record.row for record in table.records]
     kept = [number for number in numbers if number not in gone]
-    closes_up = closes_up and kept != numbers[: len(kept)] and not _has_ties(parts, table, span)
     used = cells.columns[cells.rows >= table.header_row]
     whole_rows = table.tab is HISTORY and used.min() in span and used.max() in span
-    moved = dict(zip(kept, numbers if closes_up else kept, strict=False))
-    return RowRemoval(table.name, gone, moved, span, table.columns["id"], whole_rows)
+    removal = RowRemoval(table.name, gone, {n: n for n in kept}, span, table.columns["id"], whole_rows)
+    if not closes_up or kept == numbers[: len(kept)] or _has_ties(parts, removal):
+        return removal
+    return replace(removal, moved=dict(zip(kept, numbers, strict=False)))
+
+
+def steps_of(book: WorkbookPart, removal: RowRemoval) -> RowSteps:
+    """Spells a removal out, for a book in which the edits are made."""
+    tab = _tab(book, removal)
+    if removal.whole_rows and not _MAY_TIE.search(book.package.raw(tab.part)):
+        return RowSteps(_moves(removal), dict.fromkeys(_left_free(removal), removal.columns))
+    return _steps(book, removal, _rows(book.package.read(tab.part), removal))
 
 
 def without_rows(original: Snapshot, removal: RowRemoval) -> Snapshot:
-    """The workbook without these rows. An emptied row keeps its formulas, for the next entry."""
+    """The workbook without these rows, their notes and their links."""
     if not removal.removed:
         return original
     book = WorkbookPart(original.content, original.path.name)
-    part = next(tab.part for tab in book.tabs if tab.title == removal.tab)
+    part = _tab(book, removal).part
     if removal.whole_rows and (pieces := without_many_rows(book.package.raw(part), removal)):
         book.package.put(part, pieces)
     else:
-        _remove(book.package.edit(part), removal)
+        _remove(book, removal)
     book.recalculate_on_opening()
     return original.with_content(book.package.to_bytes())
 
@@ -87,73 +113,111 @@ def without_many_rows(xml: bytes, removal: RowRemoval) -> list[bytes] | None:
     return [xml[:start], b"<sheetData>", *(rows[number] for number in sorted(rows)), xml[end:]]
 
 
-def _remove(sheet: Element, removal: RowRemoval) -> None:
-    rows, places = _numbered(sheet), removal.places
-    _unshare(sheet)
-    cells = _list_cells(rows, places, removal.columns)
-    for number in removal.removed:
-        has_computed_id = _formula(cells[number].get(removal.id_column)) is not None
-        for cell in cells[number].values():
-            _empty(cell, keep_formula=not has_computed_id)
-    for old, new in places.items():
-        rows[new].attrib.pop("hidden", None)
-        if old != new:
-            _move(cells[old], rows[new], new, removal.tab)
-    for number in places:
-        rows[number].attrib.pop("spans", None)
-        rows[number][:] = [cell for _, cell in sorted(_cells(rows[number]).items())]
+def _remove(book: WorkbookPart, removal: RowRemoval) -> None:
+    tab, package = _tab(book, removal), book.package
+    rows = _rows(package.edit(tab.part), removal)
+    steps = _steps(book, removal, rows)
+    drop_notes(book, tab, removal.takes)
+    drop_links(book, tab, removal.takes)
+    for source, target in steps.copies:
+        for old, new in zip(cycle(source), target, strict=False):
+            rows.copy(old, new, keeps_old=old in steps.emptied or new in steps.emptied)
+    for number, columns in steps.emptied.items():
+        rows.empty(number, columns)
+    rows.show_all()
+    for root in (rows.sheet, *map(package.edit, package.linked(tab.part, "table"))):
+        for criteria in root.iterfind(f"{tag('autoFilter')}/{tag('filterColumn')}"):
+            criteria[:] = []
+        for about in root.iterfind(tag("sheetPr")):
+            about.attrib.pop("filterMode", None)
 
 
-def _list_cells(rows: Mapping[int, Element], numbers: Collection[int], span: range) -> dict[int, RowCells]:
-    found = {number: _cells(rows[number]) if number in rows else {} for number in numbers}
-    return {number: {at: cell for at, cell in row.items() if at in span} for number, row in found.items()}
+def _steps(book: WorkbookPart, removal: RowRemoval, rows: ListRows) -> RowSteps:
+    free = _left_free(removal)
+    held = {number: number for number in free} | {new: old for old, new in removal.moved.items()}  # whose cells
+    copies = _moves(removal)
+    if not (removal.whole_rows or _is_fixed(rows, removal)):
+        model, marked = _marked(book, removal, rows, held)
+        unusual = [number for number in free if number in marked]
+        copies += [(range(model, model + 1), target) for _source, target in _runs((n, n) for n in unusual)]
+        held |= dict.fromkeys(unusual, held[model])
+    emptied = {}
+    for number in free:
+        formulas = rows.formula_columns(held[number])
+        stay = set() if removal.id_column in formulas else formulas & rows.computed_columns
+        arrays = [area for area in rows.arrays if area.min_row <= number <= area.max_row]
+        stay.update(column for area in arrays for column in range(area.min_col, area.max_col + 1))
+        emptied[number] = [column for column in removal.columns if column not in stay]
+    return RowSteps(copies, emptied)
 
 
-def _has_ties(parts: WorkbookPart, table: Table, span: range) -> bool:
-    if (tab := parts.find(table.name)) is None:
+def _marked(book: WorkbookPart, removal: RowRemoval, rows: ListRows, held: Mapping[int, int]) -> tuple[int, set[int]]:
+    """Finds a row in the list's usual colours, and those in others. The next entry must not inherit a mark."""
+    colours = cache(book.styles.colours)
+    looks = {number: tuple(map(colours, rows.styles(number))) for number in removal.numbers}
+    counts, hung = Counter(looks.values()), _hung(book, removal, rows)
+    bare = [number for number, old in held.items() if old not in hung]
+    model = max(bare, key=lambda number: (counts[look := looks[held[number]]], -sum(map(sum, look))))
+    return model, {number for number, old in held.items() if looks[old] != looks[held[model]]}
+
+
+def _moves(removal: RowRemoval) -> list[tuple[range, range]]:
+    return list(_runs(sorted((old, new) for old, new in removal.moved.items() if old != new)))
+
+
+def _runs(moves: Iterable[tuple[int, int]]) -> Iterator[tuple[range, range]]:
+    """Joins the moves of neighbouring rows."""
+    for _key, run in groupby(enumerate(moves), lambda it: (it[1][0] - it[0], it[1][1] - it[0])):
+        pairs = [pair for _position, pair in run]
+        yield range(pairs[0][0], pairs[-1][0] + 1), range(pairs[0][1], pairs[-1][1] + 1)
+
+
+def _left_free(removal: RowRemoval) -> list[int]:
+    return sorted(set(removal.numbers).difference(removal.moved.values()))
+
+
+def _has_ties(parts: WorkbookPart, removal: RowRemoval) -> bool:
+    if (tab := parts.find(removal.tab)) is None:
         return False
-    if parts.package.linked(tab.part, "comments"):
-        return True
     if not _MAY_TIE.search(parts.package.raw(tab.part)):
-        return False
-    sheet = parts.package.read(tab.part)
-    rows = _numbered(sheet)
-    _unshare(sheet)
-    cells = _list_cells(rows, [record.row for record in table.records], span)
-    has_computed_ids = any(_formula(row.get(table.columns["id"])) is not None for row in cells.values())
-    return has_computed_ids or _is_tied(sheet, cells, table.name)
+        return any(_meets(area, removal.moved, removal.columns) for area in noted(parts, tab))
+    rows = _rows(parts.package.read(tab.part), removal)
+    return bool(_hung(parts, removal, rows)) or _is_fixed(rows, removal)
+
+
+def _is_fixed(rows: ListRows, removal: RowRemoval) -> bool:
+    return rows.is_tied or any(removal.id_column in rows.formula_columns(number) for number in removal.numbers)
+
+
+def _hung(book: WorkbookPart, removal: RowRemoval, rows: ListRows) -> set[int]:
+    """The rows that stay and have a note or a link."""
+    areas = (*noted(book, _tab(book, removal)), *linked(rows.sheet))
+    within = (area for area in areas if _meets(area, removal.moved, removal.columns))
+    return {row for area in within for row in range(area.min_row, area.max_row + 1) if row in removal.moved}
+
+
+def _meets(area: CellRange, rows: Collection[int], columns: range) -> bool:
+    is_beside = area.max_col < columns[0] or area.min_col > columns[-1]
+    return not is_beside and any(row in rows for row in range(area.min_row, area.max_row + 1))
+
+
+def _tab(book: WorkbookPart, removal: RowRemoval) -> SheetPart:
+    return next(tab for tab in book.tabs if tab.title == removal.tab)
+
+
+def _rows(sheet: Element, removal: RowRemoval) -> ListRows:
+    return ListRows(sheet, removal.tab, removal.numbers, removal.columns)
 
 
 def rows_with_formula(original: Snapshot, table: Table, field: str) -> set[int]:
     book = WorkbookPart(original.content, original.path.name)
     sheet = book.package.read(next(tab.part for tab in book.tabs if tab.title == table.name))
-    column, rows = table.columns[field], _numbered(sheet)
-    found = {number for number, row in rows.items() if _formula(_cells(row).get(column)) is not None}
+    column, rows = table.columns[field], numbered(sheet)
+    found = {number for number, row in rows.items() if formula_of(cells_of(row).get(column)) is not None}
     for area in (CellRange(f.get("ref")) for f in sheet.iter(tag("f")) if f.get("t") == "array" and f.get("ref")):
         if area.min_col <= column <= area.max_col:
             found.update(range(area.min_row, area.max_row + 1))
     return found
-
-
-def _numbered(sheet: Element) -> dict[int, Element]:
-    """Gives every row and cell its address, which a file may leave out."""
-    rows, number = {}, 0
-    for row in sheet.iter(tag("row")):
-        number, column = int(row.get("r") or number + 1), 0
-        row.set("r", str(number))
-        rows[number] = row
-        for cell in row.iter(tag("c")):
-            column = coordinate_to_tuple(cell.get("r"))[1] if cell.get("r") else column + 1
-            cell.set("r", f"{get_column_letter(column)}{number}")
-    return rows
-
-
-def _cells(row: Element) -> RowCells:
-    return {coordinate_to_tuple(cell.get("r"))[1]: cell for cell in row.iter(tag("c"))}
-
-
-def _formula(cell: Element | None) -> Element | None:
-    return None if cell is None else cell.find(tag("f"))
 
 
 def _span(table: Table) -> range:
@@ -166,64 +230,3 @@ def _span(table: Table) -> range:
     while right + 1 in used:
         right += 1
     return range(left, right + 1)
-
-
-def _unshare(sheet: Element) -> None:
-    """Excel stores a filled-down formula in its first cell only."""
-    first: dict[str, Translator] = {}
-    for formula in (formula for formula in sheet.iter(tag("f")) if formula.get("t") == "shared"):
-        address, key = formula.getparent().get("r"), formula.get("si")
-        if formula.text:
-            first[key] = Translator(f"={formula.text}", address)
-        elif key in first:
-            formula.text = first[key].translate_formula(address)[1:]
-        for name in ("t", "si", "ref"):
-            formula.attrib.pop(name, None)
-
-
-def _empty(cell: Element, keep_formula: bool) -> None:
-    formula = _formula(cell)
-    cell[:] = [formula] if keep_formula and formula is not None else []
-    for name in ("t", "vm", *(() if children(cell) else ("cm",))):
-        cell.attrib.pop(name, None)
-
-
-def _is_tied(sheet: Element, cells: dict[int, RowCells], title: str) -> bool:
-    areas = [found.get("ref") for found in sheet.iter(tag("mergeCell"), tag("hyperlink"))]
-    areas += [formula.get("ref") for formula in sheet.iter(tag("f")) if ":" in formula.get("ref", "")]
-    if any(area.min_row <= max(cells) and area.max_row >= min(cells) for area in map(CellRange, areas)):
-        return True
-    formulas = ((n, _formula(cell)) for n, row in cells.items() for cell in row.values())
-    try:
-        return any(
-            int(found[2]) != number
-            for number, formula in formulas
-            if formula is not None
-            for _, _, parts in _own_references(Tokenizer(f"={formula.text or ''}").items, title)
-            for found in filter(None, map(_CELL.fullmatch, parts))
-        )
-    except TokenizerError:
-        return True
-
-
-def _own_references(tokens: Sequence[Token], title: str) -> Iterator[tuple[Token, str, list[str]]]:
-    """Each token that refers to this tab, with its prefix and its corners."""
-    for token in tokens:
-        tab, mark, area = token.value.rpartition("!")
-        if token.subtype == token.RANGE and tab.strip("'").replace("''", "'").casefold() in ("", title.casefold()):
-            yield token, tab + mark, area.split(":")
-
-
-def _move(cells: RowCells, row: Element, new: int, title: str) -> None:
-    for column, cell in cells.items():
-        address = f"{get_column_letter(column)}{new}"
-        cell.set("r", address)
-        row.append(cell)
-        if (formula := _formula(cell)) is None or not formula.text:
-            continue
-        tokens = Tokenizer(f"={formula.text}")
-        for token, prefix, parts in _own_references(tokens.items, title):
-            token.value = prefix + ":".join(f"{m[1]}{new}" if (m := _CELL.fullmatch(p)) else p for p in parts)
-        formula.text = tokens.render()[1:]
-        if formula.get("ref"):
-            formula.set("ref", address)

@@ -135,8 +135,17 @@ class MacBook:
         self._range(tab, cells).interior_object.color.set(fill)
         self._range(tab, cells).font_object.color.set(ink)
 
-    def copy_cell(self, tab: str, source: str, target: str) -> None:
-        self._range(tab, source).copy_range(destination=self._range(tab, target))
+    def copy_cells(self, tab: str, source: str, target: str, to: str = "") -> None:
+        self._range(tab, source).copy_range(destination=self._range(to or tab, target), timeout=_FOR_EVER)
+
+    def clear_contents(self, tab: str, cells: str) -> None:
+        self._range(tab, cells).clear_contents()
+
+    def clear_notes(self, tab: str, cells: str) -> None:
+        self._range(tab, cells).clear_Excel_comments()
+
+    def clear_links(self, tab: str, cells: str) -> None:
+        self._range(tab, cells).clear_hyperlinks()
 
     def resize_table(self, tab: str, table: str, cells: str) -> None:
         self._tabs[tab].list_objects[table].resize(range=self._range(tab, cells))
@@ -176,8 +185,14 @@ class MacBook:
                 formula = chart.series_collection[number + 1].formula
                 formula.set(formula.get().replace(old, new))
 
-    def add_filter(self, tab: str, cells: str) -> None:
-        self._range(tab, cells).autofilter_range(field=1)
+    def add_filter(self, tab: str, cells: str, field: int = 1) -> None:
+        self._range(tab, cells).autofilter_range(field=field)
+
+    def is_filtered(self, tab: str) -> bool:
+        return self._tabs[tab].filter_mode.get()
+
+    def show_all_rows(self, tab: str) -> None:
+        self._tabs[tab].show_all_data()
 
     def set_page_breaks(self, tab: str, first_rows: Sequence[int]) -> None:
         self._tabs[tab].reset_all_page_breaks()

@@ -118,9 +118,7 @@ class WindowsBook:
         return getattr(self._range(tab, cells), _member(name))
 
     def write(self, tab: str, cells: str, rows: Sequence[Sequence[object]]) -> None:
-        # pywin32 would take a date with no zone for local time, and move it to UTC.
-        zoned = [[it.replace(tzinfo=UTC) if isinstance(it, datetime) else it for it in row] for row in rows]
-        self._range(tab, cells).Value = zoned
+        self._range(tab, cells).Value = [list(map(_for_com, row)) for row in rows]
 
     def set_on_cells(self, tab: str, cells: str, name: str, value: str | float) -> None:
         setattr(self._range(tab, cells), _member(name), value)
@@ -129,8 +127,18 @@ class WindowsBook:
         area = self._range(tab, cells)
         area.Interior.Color, area.Font.Color = _colour(fill), _colour(ink)
 
-    def copy_cell(self, tab: str, source: str, target: str) -> None:
-        self._range(tab, source).Copy(self._range(tab, target))
+    def copy_cells(self, tab: str, source: str, target: str, to: str = "") -> None:
+        """Copies cells with their formats, notes and links, within a tab or `to` another."""
+        self._range(tab, source).Copy(self._range(to or tab, target))
+
+    def clear_contents(self, tab: str, cells: str) -> None:
+        self._range(tab, cells).ClearContents()
+
+    def clear_notes(self, tab: str, cells: str) -> None:
+        self._range(tab, cells).ClearComments()
+
+    def clear_links(self, tab: str, cells: str) -> None:
+        self._range(tab, cells).ClearHyperlinks()
 
     def resize_table(self, tab: str, table: str, cells: str) -> None:
         self._tab(tab).ListObjects.Item(table).Resize(self._range(tab, cells))
@@ -173,8 +181,16 @@ class WindowsBook:
             for series in _items(chart.Chart.SeriesCollection()):
                 series.Formula = series.Formula.replace(old, new)
 
-    def add_filter(self, tab: str, cells: str) -> None:
-        self._range(tab, cells).AutoFilter(1)
+    def add_filter(self, tab: str, cells: str, field: int = 1) -> None:
+        """Gives the cells a filter if they have none, and takes any criteria off one of its columns."""
+        self._range(tab, cells).AutoFilter(field)
+
+    def is_filtered(self, tab: str) -> bool:
+        return self._tab(tab).FilterMode
+
+    def show_all_rows(self, tab: str) -> None:
+        """Excel raises an error unless the tab `is_filtered`."""
+        self._tab(tab).ShowAllData()
 
     def set_page_breaks(self, tab: str, first_rows: Sequence[int]) -> None:
         sheet = self._tab(tab)
@@ -235,6 +251,12 @@ class WindowsBook:
 def _items(collection: Any, last: int = 0) -> list[Any]:
     """Lists a collection by Item: xlwings neither waits for a busy Excel in a loop, nor in `collection(1)`."""
     return [collection.Item(number) for number in range(1, collection.Count + 1)[-last:]]
+
+
+def _for_com(value: object) -> object:
+    if isinstance(value, datetime):  # pywin32 would take a date with no zone for local time, and move it to UTC.
+        return value.replace(tzinfo=UTC)
+    return None if value == "" else value  # A cell with the format Text would keep the empty text.
 
 
 def _member(name: str) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, tzinfo
-from itertools import count
+from itertools import chain, count
 from typing import Any, NamedTuple
 
 from mdvrp_xl.i18n import ENGLISH, N_, _
@@ -99,9 +99,17 @@ class Table:
         return next(self.free_rows())
 
     def free_rows(self) -> Iterator[int]:
-        """Where new records can go: below the last one, stepping over totals and notes."""
+        """Where new records can go: below the last one, stepping over totals and notes.
+
+        A list whose rows cannot close up would drift down day by day. So once it is mostly gaps, they are filled.
+        """
         last = self.records[-1].row if self.records else self.header_row
-        return (row for row in count(last + 1) if row not in self.taken_rows)
+        below = (row for row in count(last + 1) if row not in self.taken_rows)
+        if last - self.header_row <= 2 * len(self.records):
+            return below
+        merged = (row for area in self.grid.merged for row in range(area.top, area.bottom + 1))
+        gaps = set(range(self.header_row + 1, last)).difference(self.taken_rows, (r.row for r in self.records), merged)
+        return chain(sorted(gaps), below) if len(gaps) > len(self.records) else below
 
     def may_be_own(self, name: str) -> bool:
         """Whether the column may be the office's own, so that a cell which makes no sense is passed over."""

@@ -51,7 +51,7 @@ def apply_edit(book: WorkbookPart, edit: TabEdit) -> None:
     _grow_ranges(book, tab, frame, new, last_used)
     _grow_dimension(frame, new)
     _add_drop_downs(frame, edit.choices, new.keys())
-    writer = RowWriter(book, opening[1].decode(), _column_styles(frame), edit.drops_formats)
+    writer = RowWriter(book, opening[1].decode(), column_styles(frame), edit.drops_formats)
     rows = writer.rewrite(old, new, last_used)
     head, _rows, tail = serialize(frame, book.package.strict).partition(empty)
     book.package.put(tab.part, chain([head, empty.replace(b"/", b"")], rows, [closing, tail]))
@@ -70,7 +70,7 @@ def _by_row(blocks: Sequence[Block]) -> dict[int, Runs]:
     return dict(rows)
 
 
-def _column_styles(frame: Element) -> dict[int, int]:
+def column_styles(frame: Element) -> dict[int, int]:
     return {
         column: int(entry.get("style"))
         for entry in frame.iter(tag("col"))

@@ -69,6 +69,11 @@ class Styles:
             entry.set("numFmtId", str(self._format_number(entry.get("formatCode"))))
         return self._add("dxfs", style)
 
+    def colours(self, number: int) -> tuple[int, int]:
+        """The numbers of a style's fill and font."""
+        style = self._copy("cellXfs", number)
+        return int(style.get("fillId", 0)), int(style.get("fontId", 0))
+
     def number_format(self, number: int) -> str:
         wanted = int(self._copy("cellXfs", number).get("numFmtId", 0))
         return (BUILTIN_FORMATS | self._own_formats()).get(wanted, "General")

@@ -26,6 +26,7 @@ _COMMANDS |= dict.fromkeys(("get", "set", "save", "properties"), frozenset())
 _MEMBERS = {
     **{"cells": "Range", "sheet_tab": "Tab", "page_orientation": "Orientation", "autofilter_mode": "AutoFilterMode"},
     **{"series": "SeriesCollection", "activate_object": "Activate", "clear_range": "Clear"},
+    "clear_Excel_comments": "ClearComments",
 }
 _VALUES = {
     **{"sheet_visible": -1, "sheet_hidden": 0, "portrait": 1, "landscape": 2, "validate_list": 3},

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from lxml import etree
 from pyopenvba._a1 import Area, split_sheet
-from pyopenvba.apps.excel import _hyperlinks, _model, _sheet_copy, _validation
+from pyopenvba.apps.excel import _hyperlinks, _merges, _model, _sheet_copy, _validation
 from pyopenvba.interpreter._objects import VBACollection, VBAObject, member, method, setter
 from pyopenvba.interpreter._values import EMPTY, MISSING, VBAArray, error
 
@@ -188,13 +188,29 @@ def _follow(book, old, new):
     book.calculator.rebuild()
 
 
+def _copy_with_merged_cells(source, target):
+    """pyOpenVBA copies none. This does to the same place on another tab, if each lies wholly within the cells."""
+    cells, sheets = source.first, (source.sheet, target.sheet)
+    met = [area for area in source.sheet.merged_areas if _merges.intersects(cells, area)]
+    if not met or source.sheet is target.sheet or cells.address() != target.first.address():
+        return _model.Range.Copy(source, target)
+    if not all(cells.contains(area.top, area.left) and cells.contains(area.bottom, area.right) for area in met):
+        raise error(1004, "Cannot change part of a merged cell")
+    for sheet in sheets:
+        sheet.merged_areas = [area for area in sheet.merged_areas if not _merges.intersects(cells, area)]
+    _model.Range.Copy(source, target)
+    for sheet in sheets:
+        sheet.merged_areas += [replace(area, sheet=sheet.name) for area in met]
+    return True
+
+
 @extends(_model.Range)
 class _Range(VBAObject):
     @method
     def Copy(self, Destination):
         """A whole tab brings its sizes and drawings. Its charts go on showing the cells that they showed."""
         if self._count() < _CELLS_OF_A_TAB:
-            return _model.Range.Copy(self, Destination)
+            return _copy_with_merged_cells(self, Destination)
         source, target, everything = self.sheet, Destination.sheet, Area(1, 1, 1_048_576, 16_384)
         if (Destination.first.top, Destination.first.left) != (1, 1) or target.protection:
             raise error(1004, "The copy cannot go there")

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from io import BytesIO
 from pathlib import Path
 
@@ -9,11 +10,12 @@ from openpyxl import Workbook
 
 from mdvrp_xl.model.errors import Diagnostic
 from mdvrp_xl.workbook.results import SPARE_NAMES
-from mdvrp_xl.workbook.row_removal import RowRemoval, without_rows
+from mdvrp_xl.workbook.row_removal import RowRemoval, remove_rows
 from mdvrp_xl.xlsx.archive import plain_errors
 from mdvrp_xl.xlsx.writer import Saved, Snapshot, TabEdit, with_tabs, write_tabs
 from mdvrp_xl.xlsx.writer.graft import opened
 from mdvrp_xl.xlsx.writer.renaming import with_tab_renamed
+from mdvrp_xl.xlsx.writer.tabs import BookStep
 from mdvrp_xl.xlsx.writer.workbook_part import WorkbookPart, select
 
 
@@ -30,29 +32,25 @@ class Change:
 
 def changed(original: Snapshot, change: Change) -> tuple[Snapshot, tuple[Diagnostic, ...]]:
     """Gives the workbook with the change in it, and warnings. Nothing is saved."""
-    book, edits = _before_results(original, change)
-    return with_tabs(book, change.tabs, edits, SPARE_NAMES) if edits or change.tabs else (book, ())
+    book, edits, steps = _before_results(original, change)
+    return with_tabs(book, change.tabs, edits, SPARE_NAMES, steps) if edits or steps or change.tabs else (book, ())
 
 
 def write_change(original: Snapshot, change: Change, output: Path | None) -> Saved:
     """Makes the change in one atomic write, to `output` or to the original."""
-    book, edits = _before_results(original, change)
-    return write_tabs(book, change.tabs, output, edits, SPARE_NAMES)
+    book, edits, steps = _before_results(original, change)
+    return write_tabs(book, change.tabs, output, edits, SPARE_NAMES, steps)
 
 
-def _before_results(book: Snapshot, change: Change) -> tuple[Snapshot, Sequence[TabEdit]]:
-    """Carries out all but the result tabs. The edits that can share their pass are handed back instead."""
-    edits, removals = change.edits, [removal for removal in change.removals if removal.removed]
+def _before_results(book: Snapshot, change: Change) -> tuple[Snapshot, Sequence[TabEdit], Sequence[BookStep]]:
+    """Carries out all but the result tabs. The edits and removals that can share their pass are handed back instead."""
+    steps = [partial(remove_rows, removal=removal) for removal in change.removals if removal.removed]
     with plain_errors(book.path.name, BytesIO(book.content)):
         if change.new_tab:
             book = _with_own_tab(book, change.new_tab)
-        if edits and (removals or change.renamed):
-            book, edits = with_tabs(book, None, edits)[0], ()
-        for removal in removals:
-            book = without_rows(book, removal)
-        if change.renamed:
-            book = with_tab_renamed(book, *change.renamed)
-    return book, edits
+        if not change.renamed:
+            return book, change.edits, steps
+        return with_tab_renamed(with_tabs(book, None, change.edits, after_edits=steps)[0], *change.renamed), (), ()
 
 
 def _with_own_tab(original: Snapshot, scratch: Workbook) -> Snapshot:

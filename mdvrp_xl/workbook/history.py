@@ -2,14 +2,16 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property, reduce
-from itertools import compress, filterfalse, repeat
-from typing import Any
+from itertools import filterfalse, repeat
+from operator import attrgetter
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mdvrp_xl.i18n import N_, _, listed
 from mdvrp_xl.jobs.identity import JobFacts, last_visit
@@ -88,6 +90,20 @@ _TIDY_ID = re.compile("(?![1-9'].*[eE])[!-~]+(?: [!-~]+)*")  # is read just as i
 _GIVEN_NAME = re.compile(r"(?P<new>visit )?history(?P<spare> \(planner( \d+)?\))?", re.IGNORECASE)
 
 
+class _ParsedColumn(NamedTuple):
+    """The cells of a column that can be read."""
+
+    rows: NDArray[np.int32]
+    values: NDArray[np.object_]
+
+    def at(self, rows: NDArray[np.int32], default: Any) -> list[Any]:
+        """The value in each of these rows."""
+        found, has_one = np.empty(len(rows), object), np.isin(rows, self.rows, kind="table")
+        found.fill(default)
+        found[has_one] = self.values[self.rows.searchsorted(rows[has_one], "right") - 1]
+        return found.tolist()
+
+
 @dataclass(frozen=True)
 class History:
     """The visits on the tab. Cells are parsed only on demand: most commands want a few rows of thousands."""
@@ -97,7 +113,7 @@ class History:
     columns: dict[str, int] = field(default_factory=dict)  # by field
     day_first: bool | None = None
     clashes: tuple[Diagnostic, ...] = ()  # about other tabs that could be ours
-    _whole_columns: dict[str, dict[int, Any]] = field(default_factory=dict, init=False, repr=False, compare=False)
+    _whole_columns: dict[str, _ParsedColumn] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @property
     def name(self) -> str:
@@ -128,19 +144,38 @@ class History:
 
     def column(self, name: str, rows: Sequence[int] | None = None) -> dict[int, Any]:
         """A column's values by row. Blank and unreadable cells are absent."""
-        if self.grid is None or name not in self.columns:
+        if name not in self.columns:
+            return {}
+        column = self._columns([name], rows)[name]
+        return dict(zip(column.rows.tolist(), column.values.tolist(), strict=True))
+
+    def visits(self, rows: Sequence[int] | None = None, fields: Iterable[str] = _ALL_FIELDS) -> list[PastVisit]:
+        """The visits, the oldest first. A row with no date, ID or outcome is none."""
+        columns = self._columns(self.columns.keys() & fields, rows)
+        if not columns.keys() >= _REQUIRED:
+            return []
+        numbers = columns["day"].rows
+        for name in _REQUIRED:
+            numbers = numbers[np.isin(numbers, columns[name].rows, kind="table")]
+        numbers, defaults = numbers[np.diff(numbers, prepend=0) > 0], PastVisit._field_defaults
+        values = {name: column.at(numbers, defaults.get(name)) for name, column in columns.items()}
+        values["row"] = numbers.tolist()
+        in_order = (values[name] if name in values else repeat(defaults[name]) for name in PastVisit._fields)
+        return sorted(map(PastVisit._make, zip(*in_order, strict=False)), key=attrgetter("day", "visit_number"))
+
+    def _columns(self, names: Collection[str], rows: Sequence[int] | None) -> dict[str, _ParsedColumn]:
+        if (grid := self.grid) is None:
             return {}
         if rows is not None:
-            return self._parsed(name, self.grid.cells_of(rows))
-        if name not in self._whole_columns:
-            self._whole_columns[name] = self._parsed(name, self.grid.cells)
-        return dict(self._whole_columns[name])
+            cells = grid.cells_of(rows)
+            return {name: self._parsed(grid, cells, name) for name in names}
+        whole = self._whole_columns
+        whole.update({name: self._parsed(grid, grid.cells, name) for name in names if name not in whole})
+        return {name: whole[name] for name in names}
 
-    def _parsed(self, name: str, cells: Cells) -> dict[int, Any]:
+    def _parsed(self, grid: Grid, cells: Cells, name: str) -> _ParsedColumn:
         """Parses those of the cells that are in a column, and each distinct value only once."""
-        assert self.grid is not None
-        grid, column = self.grid, HISTORY.column(name)
-        context = CellContext(day_first=self.day_first, epoch=grid.epoch)
+        column, context = HISTORY.column(name), CellContext(day_first=self.day_first, epoch=grid.epoch)
 
         def parsed(value: Value) -> Any:
             try:
@@ -149,36 +184,31 @@ class History:
                 return None
 
         cells = cells.take(np.flatnonzero((cells.columns == self.columns[name]) & (cells.rows > self.header_row)))
-        values = np.empty(len(cells.rows), object)
+        values, is_read = np.empty(len(cells.rows), object), np.ones(len(cells.rows), bool)
         for type_ in np.flatnonzero(np.bincount(cells.types)).tolist():
             chosen = cells.types == type_
             distinct, which = np.unique(cells.numbers[chosen], return_inverse=True)
-            if type_ == Type.TEXT:
-                texts = grid.texts_at(distinct)
-                doubtful = filterfalse(_TIDY_ID.fullmatch, texts) if name == "id" else texts
-                found = map({text: parsed(text) for text in set(doubtful)}.get, texts, texts)
-            else:
-                found = map(parsed, map(grid.decode, repeat(type_), distinct.tolist()))
-            values[chosen] = np.fromiter(found, object, len(distinct))[which]
-        return {
-            row: value for row, value in zip(cells.rows.tolist(), values.tolist(), strict=True) if value is not None
-        }
-
-    def visits(self, rows: Sequence[int] | None = None, fields: Iterable[str] = _ALL_FIELDS) -> list[PastVisit]:
-        """The visits, the oldest first. A row with no date, ID or outcome is none."""
-        values: dict[int, dict[str, Any]] = defaultdict(dict)
-        cells = self.grid.cells_of(rows) if self.grid and rows is not None else None
-        for name in filter(self.columns.__contains__, fields):
-            for row, value in (self.column(name) if cells is None else self._parsed(name, cells)).items():
-                values[row][name] = value
-        visits = (PastVisit(**found, row=row) for row, found in values.items() if found.keys() >= _REQUIRED)
-        return sorted(visits, key=lambda visit: (visit.day, visit.visit_number, visit.row))
+            found: list[Any] = grid.decode_all(type_, distinct)
+            ends = found[0], found[-1]
+            # Nearly all IDs and moments differ from one another, but need no parsing.
+            doubtful: Iterable[Any] = found
+            if type_ == Type.TEXT and name == "id":
+                doubtful = filterfalse(_TIDY_ID.fullmatch, found)
+            elif type_ == Type.DATE and column.kind == "moment" and all(parsed(end) == end for end in ends):
+                doubtful = ()
+            if meanings := {value: parsed(value) for value in set(doubtful)}:
+                found = list(map(meanings.get, found, found))
+            values[chosen] = np.fromiter(found, object)[which]
+            if None in meanings.values():
+                is_read[chosen] = np.array([value is not None for value in found])[which]
+        return _ParsedColumn(cells.rows[is_read], values[is_read])
 
     def visits_to(self, ids: Iterable[str]) -> dict[str, list[PastVisit]]:
         """The visits to each of these IDs that has any."""
         ids = list(ids)
-        rows = list(compress(self.column("id"), map(set(map(loose, ids)).__contains__, self._loose_ids)))
-        labels = Labels(self.column("id", rows).values())
+        forms = set(map(loose, ids))
+        likely = self.column("id", [row for row, form in self._loose_ids if form in forms])
+        rows, labels = list(likely), Labels(likely.values())
         wanted = {job: {rows[at] for at in labels.matches(job)} for job in ids}
         visits = self.visits(sorted(set().union(*wanted.values()))) if any(wanted.values()) else []
         by_row = {visit.row: at for at, visit in enumerate(visits)}
@@ -191,8 +221,9 @@ class History:
         return {job.row: visit for job in jobs if (visit := last_visit(job, visits.get(job.id, ())))}
 
     @cached_property
-    def _loose_ids(self) -> list[str]:
-        return list(map(loose, self.column("id").values()))
+    def _loose_ids(self) -> list[tuple[int, str]]:
+        ids = self._columns(["id"], None).get("id")
+        return list(zip(ids.rows.tolist(), map(loose, ids.values), strict=True)) if ids else []
 
     @cached_property
     def outcomes(self) -> dict[tuple[date, str], list[str]]:
@@ -206,7 +237,7 @@ class History:
         """Warnings on the tabs that clash, and on the rows that cannot be read. All of them stay."""
         found = list(self.clashes)
         for column in (column for column in HISTORY.columns if column.required):
-            if self.grid and (rows := list(filterfalse(self.column(column.field).__contains__, self.rows))):
+            if self.grid and (rows := self._unread(column.field)):
                 at = self.columns[column.field]
                 not_visited = in_any_language(NOT_VISITED)
                 if rows := [row for row in rows if visible(str(self.grid.value(row, at))) not in not_visited]:
@@ -217,6 +248,10 @@ class History:
                     )
                     found.append(Diagnostic(message, self.name, address(rows[0], at)))
         return found
+
+    def _unread(self, name: str) -> list[int]:
+        rows = np.array(self.rows, np.int32)
+        return rows[~np.isin(rows, self._columns([name], None)[name].rows, kind="table")].tolist()
 
 
 def find_history(book: Book, day_first: bool | None = None) -> History:

@@ -15,14 +15,13 @@ from mdvrp_xl.workbook.reader import Table
 from mdvrp_xl.xlsx.archive import Element, SheetPart
 from mdvrp_xl.xlsx.writer import Snapshot
 from mdvrp_xl.xlsx.writer.cell_notes import drop_links, drop_notes, linked, noted
-from mdvrp_xl.xlsx.writer.cells import split_rows
+from mdvrp_xl.xlsx.writer.cells import has_formulas
 from mdvrp_xl.xlsx.writer.list_rows import ListRows, cells_of, formula_of, numbered
 from mdvrp_xl.xlsx.writer.markup import tag
+from mdvrp_xl.xlsx.writer.plain_rows import with_rows_moved
 from mdvrp_xl.xlsx.writer.workbook_part import WorkbookPart
 
-_ADDRESS = re.compile(rb'(<(?:c|row) r="[A-Z]*)[0-9]+')
-_NOT_PLAIN = re.compile(rb'<(?:f[\s>/]|mergeCell|hyperlink|tablePart|legacyDrawing|(?:c|row)(?! r=")[\s>/])')
-_MAY_TIE = re.compile(rb"[<:](?:f[\s>/]|mergeCell|hyperlink)|\0")
+_MERGE_OR_LINK = re.compile(rb"[<:](?:mergeCell|hyperlink)|\0")  # NUL shows UTF-16, which could hide any
 
 
 @dataclass(frozen=True)
@@ -66,13 +65,12 @@ def removal_of(parts: WorkbookPart, table: Table, removed: Collection[int], *, c
 
     Where comments, links, merged cells or formulas tie rows to their place, the others stay where they are.
     """
-    gone, span, cells = frozenset(removed), _span(table), table.grid.cells
+    gone, span = frozenset(removed), _span(table)
     numbers = [record.row for record in table.records]
     kept = [number for number in numbers if number not in gone]
-    used = cells.columns[cells.rows >= table.header_row]
-    whole_rows = table.tab is HISTORY and used.min() in span and used.max() in span
+    whole_rows = table.tab is HISTORY and table.grid.columns_from(table.header_row) <= set(span)
     removal = RowRemoval(table.name, gone, {n: n for n in kept}, span, table.columns["id"], whole_rows)
-    if not closes_up or kept == numbers[: len(kept)] or _has_ties(parts, removal):
+    if not closes_up or kept == numbers[: len(kept)] or _has_ties(parts, removal, table.grid.has_only_values):
         return removal
     return replace(removal, moved=dict(zip(kept, numbers, strict=False)))
 
@@ -80,37 +78,20 @@ def removal_of(parts: WorkbookPart, table: Table, removed: Collection[int], *, c
 def steps_of(book: WorkbookPart, removal: RowRemoval) -> RowSteps:
     """Spells a removal out, for a book in which the edits are made."""
     tab = _tab(book, removal)
-    if removal.whole_rows and not _MAY_TIE.search(book.package.raw(tab.part)):
+    if removal.whole_rows and not _may_tie(book.package.raw(tab.part)):
         return RowSteps(_moves(removal), dict.fromkeys(_left_free(removal), removal.columns))
     return _steps(book, removal, _rows(book.package.read(tab.part), removal))
 
 
-def without_rows(original: Snapshot, removal: RowRemoval) -> Snapshot:
-    """The workbook without these rows, their notes and their links."""
+def remove_rows(book: WorkbookPart, removal: RowRemoval) -> None:
+    """Takes these rows out of the workbook, with their notes and their links."""
     if not removal.removed:
-        return original
-    book = WorkbookPart(original.content, original.path.name)
-    part = _tab(book, removal).part
-    if removal.whole_rows and (pieces := without_many_rows(book.package.raw(part), removal)):
-        book.package.put(part, pieces)
+        return
+    package, part = book.package, _tab(book, removal).part
+    if removal.whole_rows and (pieces := with_rows_moved(package.raw(part), removal.removed, removal.moved)):
+        package.put(part, pieces)
     else:
         _remove(book, removal)
-    book.recalculate_on_opening()
-    return original.with_content(book.package.to_bytes())
-
-
-def without_many_rows(xml: bytes, removal: RowRemoval) -> list[bytes] | None:
-    """Rewrites a tab of plain values alone as text, which is much quicker. Gives None for any other tab."""
-    start, end = xml.find(b"<sheetData>"), xml.rfind(b"</sheetData>")
-    if start < 0 or _NOT_PLAIN.search(xml):
-        return None
-    rows = {}
-    for number, row in split_rows(xml, start, end).items():
-        if number not in removal.removed:
-            new, parts = removal.moved.get(number, number), _ADDRESS.split(row)
-            parts[2::2] = [b"%d%b" % (new, rest) for rest in parts[2::2]]
-            rows[new] = b"".join(parts)
-    return [xml[:start], b"<sheetData>", *(rows[number] for number in sorted(rows)), xml[end:]]
 
 
 def _remove(book: WorkbookPart, removal: RowRemoval) -> None:
@@ -176,10 +157,14 @@ def _left_free(removal: RowRemoval) -> list[int]:
     return sorted(set(removal.numbers).difference(removal.moved.values()))
 
 
-def _has_ties(parts: WorkbookPart, removal: RowRemoval) -> bool:
+def _may_tie(xml: bytes) -> bool:
+    return has_formulas(xml) or _MERGE_OR_LINK.search(xml, xml.rfind(b"sheetData>") + 1) is not None
+
+
+def _has_ties(parts: WorkbookPart, removal: RowRemoval, has_only_values: bool) -> bool:
     if (tab := parts.find(removal.tab)) is None:
         return False
-    if not _MAY_TIE.search(parts.package.raw(tab.part)):
+    if has_only_values:
         return any(_meets(area, removal.moved, removal.columns) for area in noted(parts, tab))
     rows = _rows(parts.package.read(tab.part), removal)
     return bool(_hung(parts, removal, rows)) or _is_fixed(rows, removal)
@@ -222,8 +207,7 @@ def rows_with_formula(original: Snapshot, table: Table, field: str) -> set[int]:
 
 def _span(table: Table) -> range:
     """The list's columns and the user's own. Only a wholly empty column sets something beside the list apart."""
-    cells = table.grid.cells
-    used = set(cells.columns[cells.rows >= table.header_row].tolist())
+    used = table.grid.columns_from(table.header_row)
     left, right = min(table.columns.values()), max(table.columns.values())
     while left - 1 in used:
         left -= 1

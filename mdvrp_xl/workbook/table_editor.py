@@ -28,7 +28,7 @@ class TableEditor:
         self.table, self.columns = table, dict(table.columns)
         self._language = table.language
         self.cells: dict[tuple[int, int], NewValue] = {}
-        used = set(table.grid.cells.columns[table.grid.cells.rows >= table.header_row].tolist())
+        used = table.grid.columns_from(table.header_row)
         self._free = (column for column in count(max(self.columns.values()) + 1) if column not in used)
 
     @property

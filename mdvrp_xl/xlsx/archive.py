@@ -6,7 +6,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
 from functools import lru_cache
+from io import BytesIO
 from pathlib import Path
+from shutil import copyfileobj
 from typing import IO, Any, NamedTuple
 from urllib.parse import unquote
 from zipfile import ZipFile
@@ -74,19 +76,13 @@ class Archive:
     def open(self, part: str, limit: int = limits.MAX_UNPACKED) -> IO[bytes]:
         """The part as it is in the file."""
         if (info := self._stored[part_key(part)]).file_size > limit:
-            raise self._too_big(
-                _(
-                    "{name} unpacks to more than {size} MB in {part}, which is the limit.",
-                    name=self.name,
-                    size=limit // MB,
-                    part=part,
-                )
-            )
+            raise self._part_too_big(part, limit)
         return self._zip.open(info)
 
     def raw(self, part: str, limit: int = limits.MAX_UNPACKED) -> bytes:
         with plain_errors(self.name, self.file), self.open(part, limit) as stream:
-            return stream.read()
+            copyfileobj(stream, content := BytesIO(), MB)  # One read of it all would copy it several times.
+            return content.getvalue()
 
     def read(self, part: str) -> Element:
         with plain_errors(self.name, self.file):
@@ -130,6 +126,16 @@ class Archive:
                     factor=limits.MAX_PACKING,
                 )
             )
+
+    def _part_too_big(self, part: str, limit: int) -> InputError:
+        return self._too_big(
+            _(
+                "{name} unpacks to more than {size} MB in {part}, which is the limit.",
+                name=self.name,
+                size=limit // MB,
+                part=part,
+            )
+        )
 
     def _too_big(self, fault: str) -> InputError:
         return limits.over_limit(fault, _("Copy the input tabs to a new workbook."))

@@ -47,8 +47,7 @@ class Book:
     def _texts(self) -> Texts:
         if not (parts := self._archive.linked(self._main.part, "sharedStrings")):
             return Texts()
-        with self._archive.open(parts[0], limits.MAX_TEXT_PART) as stream:
-            return _shared_texts(stream.read())
+        return _shared_texts(self._archive.raw(parts[0], limits.MAX_TEXT_PART))
 
     def _formats(self) -> list[NumberFormat]:
         if not (parts := self._archive.linked(self._main.part, "styles")):

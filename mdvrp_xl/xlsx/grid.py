@@ -16,6 +16,8 @@ from mdvrp_xl.model.arrays import Floats
 from mdvrp_xl.model.units import DAY
 from mdvrp_xl.xlsx.texts import Texts
 
+_FAR_DATE = 2_000_000  # days from either epoch, and still before the year 9999
+
 
 @dataclass(frozen=True)
 class CellError:
@@ -75,6 +77,7 @@ class Grid:
     hidden_rows: frozenset[int] = frozenset()
     sums: frozenset[tuple[int, int]] = frozenset()  # (row, column) of formulas that add up or count
     text_formulas: tuple[Area, ...] = ()  # the cells that each fills
+    has_only_values: bool = False  # whether it is known to have no formula, link or merged cell
 
     @classmethod
     def of_text(cls, name: str, rows: Iterable[Sequence[str]]) -> "Grid":
@@ -88,6 +91,10 @@ class Grid:
         """The rows that hold something."""
         rows = self.cells.rows
         return rows[np.r_[True, rows[1:] != rows[:-1]]].tolist() if len(rows) else []
+
+    def columns_from(self, row: int) -> set[int]:
+        """The columns that hold something in this row or below."""
+        return set(np.flatnonzero(np.bincount(self.cells.columns[self._span(row).start :])).tolist())
 
     def row(self, row: int) -> dict[int, Value]:
         """A row's filled cells by column."""
@@ -116,12 +123,13 @@ class Grid:
         sizes = ends - starts
         return self.cells.take(np.repeat(ends - sizes.cumsum(), sizes) + np.arange(sizes.sum()))
 
-    def texts_at(self, numbers: Floats) -> list[str]:
-        """What the text cells with these numbers say."""
-        indices = numbers.astype(np.intp)
-        return (
-            self.texts.take(indices) if isinstance(self.texts, Texts) else [self.texts[at] for at in indices.tolist()]
-        )
+    def decode_all(self, type_: int, numbers: Floats) -> list[Value]:
+        """As `decode` for each of many numbers, but much quicker."""
+        if type_ == Type.TEXT and isinstance(self.texts, Texts):
+            return [*self.texts.take(numbers.astype(np.intp))]
+        if type_ == Type.DATE and ((numbers >= 1) & (numbers < _FAR_DATE)).all():
+            return (np.datetime64(self.epoch, "s") + np.rint(numbers * DAY).astype(np.int64)).tolist()
+        return [self.decode(type_, number) for number in numbers.tolist()]
 
     def decode(self, type_: int, number: float) -> Value:
         try:

@@ -17,7 +17,7 @@ _START, _VALUE, _END = b'<c r="', b"<v>", b"</v></c>"
 _TEXT, _SPACED_TEXT, _INLINE_END, _SHARED_END = b"<t>", b'<t xml:space="preserve">', b"</t></is></c>", b"</t></si>"
 _EMPTIED_ROW = re.compile(rb'<row r="[0-9]+"([^>]*)></row>')
 _SHOWN_ROW = re.compile(rb'(?: (?!hidden="[1t])[\w:]+="[\w:.]*")*')
-_WIDEST = 24  # of a number
+_SHORT, _WIDEST = 8, 24  # of a number; the short ones are read apart, for the longest sets the pace
 _PADDING = 64  # is more than is ever read from the start of a tag
 
 
@@ -31,7 +31,7 @@ class Plain(NamedTuple):
     rest: bytes
 
 
-class _Chunk:
+class Chunk:
     """Reads many short stretches of a piece of XML at once."""
 
     def __init__(self, xml: bytes) -> None:
@@ -96,7 +96,7 @@ def extract(xml: bytes, style_types: NDArray[np.int8]) -> Plain:
 
     `style_types` has the Type of a number in each style, or -1 if it is not plain. Its last is for all later styles.
     """
-    chunk = _Chunk(xml)
+    chunk = Chunk(xml)
     tags = np.flatnonzero(chunk.bytes[1:].take(chunk.tags) == ord("c"))
     starts, inner = chunk.tags[tags], chunk.tags[tags + 1]
     columns, at = chunk.count(starts + len(_START), "A", 26, 3)
@@ -114,8 +114,9 @@ def extract(xml: bytes, style_types: NDArray[np.int8]) -> Plain:
     digits = inner + len(_VALUE)
     has_value &= plain & (types >= 0) & chunk.has(inner, _VALUE) & chunk.has(ends, _END)
     has_value &= (digits < ends) & (ends - digits <= _WIDEST)
-    numbers, values = np.zeros(len(tags)), np.flatnonzero(has_value)
-    numbers[values] = _numbers(chunk.between(digits[values], ends[values]))
+    numbers, is_short = np.zeros(len(tags)), ends - digits <= _SHORT
+    for values in map(np.flatnonzero, (has_value & is_short, has_value & ~is_short)):
+        numbers[values] = _numbers(chunk.between(digits[values], ends[values]))
     ends += len(_END)
 
     inline = np.flatnonzero(plain & _begin(kinds, b'" t="inl'))
@@ -135,7 +136,7 @@ def extract(xml: bytes, style_types: NDArray[np.int8]) -> Plain:
 
 def extract_shared(xml: bytes) -> tuple[Mask, bytes, bytes]:
     """Which <si> items of a chunk of the shared texts are plain; their texts, packed; and the rest of the chunk."""
-    chunk = _Chunk(xml)
+    chunk = Chunk(xml)
     tags = np.flatnonzero(chunk.has(chunk.tags, b"<si>"))
     starts = chunk.tags[tags]
     plain, firsts, lasts = chunk.texts(tags + 1, _SHARED_END)

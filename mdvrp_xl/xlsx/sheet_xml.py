@@ -26,7 +26,7 @@ from mdvrp_xl.xlsx.limits import LAST_COLUMN, LAST_ROW, MAX_ROW_CELLS, MAX_SMALL
 from mdvrp_xl.xlsx.plain_cells import Plain, extract, extract_shared
 from mdvrp_xl.xlsx.texts import END, Texts
 
-_CHUNK = MB
+_CHUNK = 2 * MB
 _SUM = re.compile("(?:SUBTOTAL|SUM|COUNTA?|AVERAGE)[(]")
 _UTF8 = re.compile(rb"""(?:\xef\xbb\xbf)?(?:<[?]xml(?![^>]*encoding\s*=\s*["'](?!(?i:utf-8)))|\s*<\w)""")
 
@@ -118,26 +118,30 @@ class SheetParser:
         self._hidden: set[int] = set()
         self._sums: set[tuple[int, int]] = set()
         self._text_formulas: list[Area] = []
+        self._has_only_values = True
 
     def parse(self, stream: IO[bytes]) -> Grid:
-        parser = etree.XMLPullParser(tag=("{*}row", "{*}mergeCell"), resolve_entities=False)
-        held = elements = 0
+        parser = etree.XMLPullParser(tag=("{*}row", "{*}mergeCell", "{*}hyperlink"), resolve_entities=False)
+        held = rows = 0
         while rest := stream.read(_CHUNK):
             if self._in_bulk:
                 plain = extract(rest, self._shared.plain_types)
                 self._keep(self._with_texts(plain))
-                elements, rest = elements + plain.rows, plain.rest
+                rows, rest = rows + plain.rows, plain.rest
             parser.feed(rest)
             held += len(rest)
             cells: list[tuple[int, int, int, float]] = []
             for element in _finished(parser):
-                held, elements = 0, elements + 1
+                held = 0
                 if element.tag.endswith("row"):
                     cells += self._read_row(element)
-                else:
+                    rows += 1
+                    continue
+                self._has_only_values = False
+                if element.tag.endswith("mergeCell"):
                     self._merged.append(_area(element.get("ref", "A1")))
             self._keep(Cells.of(cells))
-            if elements > LAST_ROW + len(self._merged) or len(self._merged) > LAST_ROW:
+            if max(rows, len(self._merged)) > LAST_ROW:
                 raise DamageError("there are more rows than a sheet can have")
             if held > MAX_SMALL_PART:
                 raise over_limit(
@@ -185,6 +189,7 @@ class SheetParser:
     def _read_cell(self, cell: etree._Element, column: int) -> tuple[int, float] | None:
         children = {child.tag.rpartition("}")[2]: child for child in cell.iterchildren(etree.Element)}
         kind, formula = cell.get("t", "n"), children.get("f")
+        self._has_only_values &= formula is None
         if formula is not None and _SUM.match(formula.text or ""):
             self._sums.add((self._row, column))
         if formula is not None and formula.get("t") == "array" and (spill := formula.get("ref")):
@@ -258,4 +263,6 @@ class SheetParser:
         filled[is_text] = ~texts.are_blank(used)
         order = np.argsort(cells.rows.astype(np.int64) * (LAST_COLUMN + 1) + cells.columns, kind="stable")
         layout = tuple(self._merged), frozenset(self._hidden), frozenset(self._sums), tuple(self._text_formulas)
-        return Grid(self._name, cells.take(order[filled[order]]), texts, self._shared.epoch, *layout)
+        return Grid(
+            self._name, cells.take(order[filled[order]]), texts, self._shared.epoch, *layout, self._has_only_values
+        )

@@ -13,7 +13,7 @@ from mdvrp_xl.i18n import _, is_right_to_left
 from mdvrp_xl.model.errors import Diagnostic, InputError
 from mdvrp_xl.xlsx.archive import Element, SheetPart
 from mdvrp_xl.xlsx.grid import address
-from mdvrp_xl.xlsx.writer.cells import RowWriter, Runs, attribute, has_values, split_rows
+from mdvrp_xl.xlsx.writer.cells import RowWriter, Runs, attribute, has_formulas, has_values, split_rows
 from mdvrp_xl.xlsx.writer.edits import Block, TabEdit
 from mdvrp_xl.xlsx.writer.markup import MAIN, child, parse, serialize, tag
 from mdvrp_xl.xlsx.writer.workbook_part import WorkbookPart
@@ -81,7 +81,7 @@ def column_styles(frame: Element) -> dict[int, int]:
 
 def _fixed_ranges(book: WorkbookPart, tab: SheetPart, xml: bytes) -> Iterator[tuple[CellRange, str]]:
     """Cells that cannot change alone: Excel would call the file damaged."""
-    for found in _ARRAY_FORMULA.finditer(xml) if b"array" in xml or b"dataTable" in xml else ():
+    for found in _ARRAY_FORMULA.finditer(xml) if has_formulas(xml) else ():
         if ":" in (ref := attribute(found[0].decode(), "ref") or ""):
             yield (
                 CellRange(ref),

@@ -21,7 +21,9 @@ Runs = Sequence[tuple[int, Sequence[NewValue]]]  # in one row: first columns, ea
 
 _FORMULA = re.compile(r"<(?:\w+:)?f\b([^>]*?)(?:/>|>(.*?)</(?:\w+:)?f>)", re.S)
 _CELL_START = re.compile(r"""<(?:\w+:)?c(?=[\s/>])(?:[^>]*?\sr=["']([A-Za-z]+))?[^>]*>""")
-_ROW_TAG = rb"""row(?=[\s/>])(?:[^>]*?\sr\s*=\s*["'](\d+))?[^>]*>"""
+# This begins with a rare letter, for a pattern that begins with < is tried millions of times in a long tab.
+_ROW_TAG = re.compile(rb"""w(?<=[<:]row)(?=[\s/>])(?: r="(\d+)|[^<>]*?\sr\s*=\s*["'](\d+))?""")
+_PREFIX = re.compile(rb"<\w+:row")
 _ROW_FORMAT = ("s", "customFormat", "ht", "customHeight")
 _TIMES = (date, time, timedelta)
 _TIME_FORMATS = ((datetime, "yyyy-mm-dd hh:mm"), (date, "yyyy-mm-dd"), (time, "hh:mm"), (timedelta, "[h]:mm"))
@@ -33,14 +35,17 @@ def attribute(start_tag: str, name: str) -> str | None:
 
 
 def split_rows(xml: bytes, start: int, end: int) -> dict[int, memoryview]:
-    # A pattern that begins with fixed text is found several times as fast, and most files have no prefix.
-    has_prefix = xml.find(b":row", start, end) >= 0
-    starts = list(re.compile(rb"<(?:\w+:)?" + _ROW_TAG if has_prefix else b"<" + _ROW_TAG).finditer(xml, start, end))
-    rows, number = {}, 0
-    for found, stop in zip(starts, [*(later.start() for later in starts[1:]), end], strict=False):
-        number = int(found[1] or number + 1)
-        rows[number] = memoryview(xml)[found.start() : stop]
-    return rows
+    numbers, starts, number, view = [], [], 0, memoryview(xml)
+    for found in _ROW_TAG.finditer(xml, start, end):
+        at = xml.rfind(b"<", start, name_end := found.start() + 1)
+        if name_end - at == len(b"<row") or _PREFIX.fullmatch(xml, at, name_end):
+            numbers.append(number := int(found[1] or found[2] or number + 1))
+            starts.append(at)
+    return dict(zip(numbers, map(view.__getitem__, map(slice, starts, [*starts[1:], end])), strict=True))
+
+
+def has_formulas(xml: bytes) -> bool:
+    return re.search(rb"f(?<=[<:]f)[\s>/]", xml) is not None
 
 
 def has_values(row: memoryview) -> bool:
@@ -59,7 +64,9 @@ class RowWriter:
         self._unshared: dict[str | None, Translator] = {}
         self._time_style = cache(self._find_time_style)
 
-    def rewrite(self, old: Mapping[int, memoryview], new: Mapping[int, Runs], last_used: int) -> Iterator[bytes]:
+    def rewrite(
+        self, old: Mapping[int, memoryview], new: Mapping[int, Runs], last_used: int
+    ) -> Iterator[bytes | memoryview]:
         """Yields the tab's rows with the new values in them.
 
         Rows below `last_used` take its formats, unless it is the only row so far, and so the header.
@@ -70,7 +77,7 @@ class RowWriter:
         for number in sorted(old.keys() | new.keys()):
             row = old.get(number)
             if row is not None and number not in new and not self._unshared:
-                yield bytes(row)
+                yield row
                 continue
             whole = number > last_used or self._unshared
             start_tag, cells = self._split(number, row, 1 if whole else min(first for first, _ in new[number]))

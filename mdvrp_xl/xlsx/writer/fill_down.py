@@ -13,11 +13,11 @@ from openpyxl.utils.cell import coordinate_to_tuple
 from openpyxl.worksheet.cell_range import CellRange
 
 from mdvrp_xl.xlsx.archive import Element
+from mdvrp_xl.xlsx.writer.cells import has_formulas
 from mdvrp_xl.xlsx.writer.edits import Formula
 from mdvrp_xl.xlsx.writer.markup import tag
 from mdvrp_xl.xlsx.writer.workbook_part import WorkbookPart
 
-_ANY_FORMULA = re.compile(rb"[<:]f[\s>/]")
 _TEXT = r'"(?:[^"]|"")*"'
 _COLUMN = r"\[((?:[^\]']|'.)+)\]"
 _THIS_ROW = re.compile(rf"{_TEXT}|([\w.\\]*)\[\[#This Row\], ?{_COLUMN}(?::{_COLUMN})?\]", re.I)
@@ -73,7 +73,7 @@ def filled_down(
         return {}
     tables = [_ExcelTable(package.read(part)) for part in package.linked(tab.part, "table")]
     tables = [table for table in tables if table.top <= header_row + 1 <= table.bottom]
-    if not tables and not _ANY_FORMULA.search(package.raw(tab.part).replace(b"\0", b"")):
+    if not tables and not has_formulas(package.raw(tab.part).replace(b"\0", b"")):
         return {}
     cells = dict(_filled_cells(package.read(tab.part)))
     models = dict(pair for table in tables for pair in table.calculated()) | _column_models(cells, set(records))

@@ -2,7 +2,7 @@
 
 import posixpath
 import struct
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from copy import copy
 from io import BytesIO
 from itertools import count
@@ -12,7 +12,7 @@ from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 from lxml import etree
 
 from mdvrp_xl.xlsx.archive import ROOT, Archive, Element, links_part, part_key, plain_errors
-from mdvrp_xl.xlsx.limits import MAX_EDITED_PART
+from mdvrp_xl.xlsx.limits import MAX_EDITED_PART, MAX_UNPACKED, MB
 from mdvrp_xl.xlsx.writer.markup import RELATION, STRICT_RELATION, children, parse, serialize
 
 _TYPES = "[Content_Types].xml"
@@ -27,7 +27,7 @@ class Package(Archive):
         super().__init__(BytesIO(content), name)
         self._content = content
         self._trees: dict[str, Element] = {}
-        self._streams: dict[str, Iterable[bytes]] = {}
+        self._streams: dict[str, Iterable[bytes | memoryview]] = {}
         with plain_errors(name, self.file):
             self.strict = STRICT_RELATION.encode() in self.raw(links_part(ROOT))
             self._linked = self._reachable()
@@ -35,6 +35,17 @@ class Package(Archive):
     @property
     def parts(self) -> list[str]:
         return list(self._names.values())
+
+    def raw(self, part: str, limit: int = MAX_UNPACKED) -> bytes:
+        """The part as it would be saved now."""
+        if (key := part_key(part)) in self._trees:
+            return serialize(self._trees[key], self.strict)
+        if key not in self._streams:
+            return super().raw(part, limit)
+        self._streams[key] = [content := b"".join(self._streams[key])]
+        if len(content) > limit:
+            raise self._part_too_big(part, limit)
+        return content
 
     def read(self, part: str) -> Element:
         if (tree := self._trees.get(part_key(part))) is not None:
@@ -44,9 +55,10 @@ class Package(Archive):
 
     def edit(self, part: str) -> Element:
         """Like `read`, but changes to the tree are saved."""
-        return self._trees.setdefault(part_key(part), self.read(part))
+        self.put(part, tree := self.read(part))
+        return tree
 
-    def put(self, part: str, content: Element | Iterable[bytes], content_type: str | None = None) -> None:
+    def put(self, part: str, content: Element | Iterable[bytes | memoryview], content_type: str | None = None) -> None:
         key = part_key(part)
         self._names.setdefault(key, part)
         self._trees.pop(key, None)
@@ -111,7 +123,7 @@ class Package(Archive):
             self.adopt_links(name, source, link.part)
 
     def write(self, file: IO[bytes]) -> None:
-        with ZipFile(file, "w", ZIP_DEFLATED, compresslevel=3) as out:
+        with ZipFile(file, "w", ZIP_DEFLATED, compresslevel=2) as out:
             # Streams go first: writing one may add to a tree, as a date adds to the styles.
             for key, name in sorted(self._names.items(), key=lambda part: self._rank(part[0])):
                 if key in self._trees:
@@ -119,7 +131,7 @@ class Package(Archive):
                         part.write(serialize(self._trees[key], self.strict))
                 elif key in self._streams:
                     with out.open(name, "w") as part:
-                        part.writelines(self._streams[key])
+                        part.writelines(_in_batches(self._streams[key]))
                 elif all(hasattr(out, private) for private in _ZIP_INTERNALS) and hasattr(ZipInfo, "FileHeader"):
                     self._copy_packed(self._stored[key], out)
                 else:
@@ -172,6 +184,17 @@ class Package(Archive):
             self._trees.pop(part_key(part), None)
             self._streams.pop(part_key(part), None)
             self.set_type(part, None)
+
+
+def _in_batches(pieces: Iterable[bytes | memoryview]) -> Iterator[bytes]:
+    """Joins small pieces, since packing a row at a time is slow."""
+    batch, size = [], 0
+    for piece in pieces:
+        batch.append(piece)
+        if (size := size + len(piece)) > MB // 10:
+            yield b"".join(batch)
+            batch, size = [], 0
+    yield b"".join(batch)
 
 
 def _relative(target: str, part: str) -> str:

@@ -1,7 +1,7 @@
 """Writes result tabs and edits into a workbook, after checking that nothing of the user's is in the way."""
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from io import BytesIO
 from pathlib import Path
@@ -17,6 +17,8 @@ from mdvrp_xl.xlsx.writer.edits import TabEdit, one_for_each_tab
 from mdvrp_xl.xlsx.writer.graft import NO_SPARE_NAMES, SpareNames, graft, titles_in
 from mdvrp_xl.xlsx.writer.workbook_part import BOOK_TYPES, WorkbookPart
 
+BookStep = Callable[[WorkbookPart], None]
+
 
 def write_tabs(
     original: Snapshot,
@@ -24,11 +26,15 @@ def write_tabs(
     output: Path | None = None,
     edits: Sequence[TabEdit] = (),
     spare_names: SpareNames = NO_SPARE_NAMES,
+    after_edits: Sequence[BookStep] = (),
 ) -> Saved:
-    """Makes the edits and grafts every tab of `scratch`, in one atomic write to `output` or to the original."""
+    """Makes the edits and grafts every tab of `scratch`, in one atomic write to `output` or to the original.
+
+    The steps `after_edits` come in between. They share the write, because a long tab is slow to pack.
+    """
     with _opened(original) as book:
         _check(book, original, *_needed(book, scratch, edits, spare_names), output)
-        warnings = _change(book, scratch, edits, spare_names)
+        warnings = _change(book, scratch, edits, spare_names, after_edits)
         if output and output.suffix.lower() != original.path.suffix.lower():
             book.package.set_type(book.part, BOOK_TYPES[output.suffix.lower()])
         saved = save(original, output or original.path, book.package.write)  # Edited rows are made only now.
@@ -40,12 +46,13 @@ def with_tabs(
     scratch: Workbook | None,
     edits: Sequence[TabEdit] = (),
     spare_names: SpareNames = NO_SPARE_NAMES,
+    after_edits: Sequence[BookStep] = (),
 ) -> tuple[Snapshot, tuple[Diagnostic, ...]]:
     """Gives the workbook that `write_tabs` would save, with the warnings, and saves nothing."""
     with _opened(original) as book:
         if diagnostics := _tab_faults(book, *_needed(book, scratch, edits, spare_names)):
             raise InputError(diagnostics)
-        warnings = _change(book, scratch, edits, spare_names)
+        warnings = _change(book, scratch, edits, spare_names, after_edits)
         return original.with_content(book.package.to_bytes()), tuple(warnings)
 
 
@@ -82,10 +89,16 @@ def _opened(original: Snapshot) -> Iterator[WorkbookPart]:
 
 
 def _change(
-    book: WorkbookPart, scratch: Workbook | None, edits: Sequence[TabEdit], spare_names: SpareNames
+    book: WorkbookPart,
+    scratch: Workbook | None,
+    edits: Sequence[TabEdit],
+    spare_names: SpareNames,
+    after_edits: Sequence[BookStep],
 ) -> list[Diagnostic]:
     for edit in one_for_each_tab(edits):
         apply_edit(book, edit)
+    for step in after_edits:
+        step(book)
     warnings = graft(book, scratch, spare_names) if scratch else []
     book.recalculate_on_opening()
     return warnings

@@ -1,10 +1,11 @@
-"""How much longer each command takes after 90 days of 150 tickets than on day 5.
+"""How much longer each command takes after a year of 150 tickets a day than on day 5.
 
-python benchmarks/history.py [--days 90] [--repeats 1] [--resave]
+python benchmarks/history.py [--days 365] [--repeats 1] [--resave]
 
-The tickets are made up. Four days are run in full, with Road source = estimate, by which time the matrices have
-reached the size that they keep. The later workbook is that one, with the earlier days added to its History. Each
-command is timed as a process of its own. The exit code is 1 if any takes over twice as long.
+The tickets are made up. Four days are run in full in one workbook, with Road source = estimate, by which time the
+matrices have reached the size that they keep. The later workbook is that one, with the earlier days added to its
+History, so that closing a day also drops the oldest. Each command is timed as a process of its own. The exit code is
+1 if any takes over twice as long.
 """
 
 import argparse
@@ -15,39 +16,40 @@ import sys
 import time
 from datetime import date, datetime, timedelta
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import TemporaryDirectory, mkdtemp
 
 import numpy as np
 from openpyxl import Workbook
 
-from mdvrp_xl.app.import_ import import_file
-from mdvrp_xl.app.next_day import prepare_next_day, save_next_day
-from mdvrp_xl.app.run import run_workbook
 from mdvrp_xl.workbook.change import write_change
 from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.history_writer import history_change
+from mdvrp_xl.xlsx.writer import TabEdit, snapshot, write_tabs
 
 TICKETS, TEAMS, DAYS_RUN = 150, 15, 4
 FIRST_DAY = date(2099, 6, 1)
-COMMANDS = {
-    "import": "import ../export.csv day.xlsx",
-    "check": "check day.xlsx",
-    "run": "run day.xlsx",
-    "send": "send day.xlsx --drafts drafts",
-    "check --routes": "check day.xlsx --routes",
-    "replan": "replan day.xlsx --at 11:00",
-    "report": "report day.xlsx",
-    "next-day": "next-day day.xlsx --output next.xlsx",
+BOOK = "office.xlsx"
+IMPORT, NEXT_DAY = f"import ../export.csv {BOOK}", f"next-day {BOOK} --output next.xlsx"
+DAY_LONG = {
+    "`import`": IMPORT,
+    "`check`": f"check {BOOK}",
+    "`run`": f"run {BOOK}",
+    "`send`": f"send {BOOK} --drafts drafts",
+    "`check --routes`": f"check {BOOK} --routes",
+    "`replan`": f"replan {BOOK} --at 11:00",
+    "`report`": f"report {BOOK}",
 }
+LINES = [*DAY_LONG, "`next-day`", "`import` that closes yesterday"]
 
 
 def empty_book(path: Path, days: int) -> Path:
     settings = {"Plan date": FIRST_DAY, "Road source": "estimate", "Effort": "quick", "Working days": "Mon-Sun"}
+    settings |= {"History (days)": days, "Unreported jobs": "done", "Managers": "boss@example.com"}
     tabs = {
         "Customers": [["ID", "Name", "Address", "Phone", "Latitude", "Longitude", "Service (min)", "Reported", "Type"]],
         "Depots": [["ID", "Latitude", "Longitude"], ["D", 36.46, 7.43]],
         "Teams": [["ID", "Depot", "Email"], *([f"T{n}", "D", f"t{n}@example.com"] for n in range(TEAMS))],
-        "Settings": [["Setting", "Value"], *settings.items(), ["History (days)", days]],
+        "Settings": [["Setting", "Value"], *settings.items()],
     }
     book = Workbook(write_only=True)
     for name, rows in tabs.items():
@@ -72,24 +74,28 @@ def export(path: Path, day: int) -> Path:
 
 
 def fifth_morning(folder: Path, days: int) -> Path:
-    book = empty_book(folder / "0.xlsx", days)
+    (office := folder / "office").mkdir()
+    book = empty_book(office / BOOK, days)
     for day in range(DAYS_RUN):
-        import_file(export(folder / "export.csv", day), book)
-        run_workbook(book, overrides={"time_limit": 1})
-        book = save_next_day(prepare_next_day(PlannerBook(book)), folder / f"{day + 1}.xlsx").path
-    export(folder / "export.csv", DAYS_RUN)
-    return book
+        export(folder / "export.csv", day)
+        for line in (IMPORT, f"run {BOOK} --time-limit 1", NEXT_DAY):
+            seconds(office, line)
+        (office / "next.xlsx").replace(book)
+    return Path(shutil.copy(book, folder / "early.xlsx"))
 
 
 def with_earlier_days(path: Path, output: Path, days: int) -> Path:
-    book = PlannerBook(path)
+    """Adds visits that the teams have reported and timed, which give the report the most to count."""
+    book, random = PlannerBook(path), np.random.default_rng(0)
     real, earlier = book.history.visits(), []
     for n in range((days - DAYS_RUN) * TICKETS):
-        visit, day = real[n % len(real)], FIRST_DAY - timedelta(1 + n // TICKETS)
-        shift, position = visit.day - day, (36.36 + n / 1e5, 7.33 + n / 1e5)
+        visit, day = real[n % len(real)], FIRST_DAY - timedelta(days - DAYS_RUN - n // TICKETS)
+        shift, position = visit.day - day, (36.36 + n / 1e6, 7.33 + n / 1e6)
         own = {"id": f"E{n}", "name": f"Client {n}", "address": f"{n} Short Street", "phone": f"+213 556 {n:06}"}
         dates = {"day": day, "reported": visit.reported - shift, "due": visit.due - shift}
-        earlier.append(visit._replace(**own, **dates, position=position))
+        said = {"assumed": False, "actual_minutes": round(visit.planned_minutes * random.lognormal(0, 0.3))}
+        said |= {"outcome": "failed", "remark": "Nobody at home"} if n % 20 == 0 else {}
+        earlier.append(visit._replace(**own, **dates, **said, position=position))
     print(
         f"Visit history has {len(real):,} rows on day 5, and {len(real) + len(earlier):,} after {days} days.",
         flush=True,
@@ -114,26 +120,36 @@ def seconds(folder: Path, line: str) -> float:
     return time.perf_counter() - start
 
 
+def fifth_day(folder: Path, books: list[Path]) -> list[list[float]]:
+    """The times of each line in each workbook. The two take turns, so that other load falls on both alike."""
+    places = [Path(mkdtemp(dir=folder)) for _book in books]
+    for book, place in zip(books, places, strict=True):
+        shutil.copy(book, place / BOOK)
+    export(folder / "export.csv", DAYS_RUN)
+    times = [[seconds(place, line) for place in places] for line in DAY_LONG.values()]
+    mornings = [shutil.copytree(place, f"{place} next") for place in places]
+    times.append([seconds(place, NEXT_DAY) for place in places])
+    export(folder / "export.csv", DAYS_RUN + 1)
+    plan_date = TabEdit.of_cells("Settings", {(2, 2): FIRST_DAY + timedelta(DAYS_RUN + 1)})
+    for place in mornings:
+        write_tabs(snapshot(Path(place, BOOK)), None, edits=[plan_date])
+    return [*times, [seconds(Path(place), IMPORT) for place in mornings]]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--days", type=int, default=90)
+    parser.add_argument("--days", type=int, default=365)
     parser.add_argument("--repeats", type=int, default=1, help="the least time of so many counts")
     parser.add_argument("--resave", action="store_true", help="have LibreOffice save both workbooks first")
     options = parser.parse_args()
-    least = np.full((len(COMMANDS), 2), np.inf)
     with TemporaryDirectory() as name:
         early = fifth_morning(folder := Path(name), options.days)
         books = [early, with_earlier_days(early, folder / "late.xlsx", options.days)]
         books = [resaved(book) for book in books] if options.resave else books
-        for repeat in range(options.repeats):
-            places = [folder / f"{book.stem} {repeat}" for book in books]
-            for book, place in zip(books, places, strict=True):
-                place.mkdir()
-                shutil.copy(book, place / "day.xlsx")
-            least = np.minimum(least, [[seconds(place, line) for place in places] for line in COMMANDS.values()])
+        least = np.min([fifth_day(folder, books) for _repeat in range(options.repeats)], axis=0)
     print(f"| Command | Day 5 (s) | After {options.days} days (s) | Ratio |\n|---|---|---|---|")
-    for command, (before, after) in zip(COMMANDS, least, strict=True):
-        print(f"| `{command}` | {before:.2f} | {after:.2f} | {after / before:.2f} |")
+    for command, (before, after) in zip(LINES, least, strict=True):
+        print(f"| {command} | {before:.2f} | {after:.2f} | {after / before:.2f} |")
     sys.exit(int((least[:, 1] > 2 * least[:, 0]).any()))
 
 

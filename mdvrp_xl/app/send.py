@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from mdvrp_xl.app.current_plan import CurrentPlan, load_current_plan
@@ -24,9 +24,10 @@ from mdvrp_xl.model.report import Report
 from mdvrp_xl.model.shifts import is_past
 from mdvrp_xl.presentation.verdict import verdict
 from mdvrp_xl.presentation.violations import violation_text
-from mdvrp_xl.workbook.door import PlannerBook, open_to_write
+from mdvrp_xl.workbook.door import PlannerBook, open_unchanging
 from mdvrp_xl.workbook.results import ROUTES
 from mdvrp_xl.workbook.schema import TEAMS
+from mdvrp_xl.xlsx.writer import open_in
 
 
 class EditedRoutesError(InputError):
@@ -62,10 +63,17 @@ def open_mailing(
     path: Path, transport: Transport | None = None, *, again: bool = False, skip_unaddressed: bool = False
 ) -> Iterator[Mailing]:
     """Prepares the mail. Until the block ends, nobody else changes the workbook or mails from its folder."""
-    with open_to_write(path) as book, lock_logs(path.resolve().parent):
+    with open_unchanging(path) as book, lock_logs(path.resolve().parent):
         mailing = prepare(book, transport, again=again, skip_unaddressed=skip_unaddressed)
         if mailing.is_migrated and not mailing.messages:
             mailing.log.save()  # The next revision can then say what has changed.
+        if found := open_in(path):
+            message = _(
+                "{name} is open in {program}, so this mails the plan as it was last saved.",
+                name=path.name,
+                program=found.program,
+            )
+            mailing = replace(mailing, warnings=(Diagnostic(message), *mailing.warnings))
         yield mailing
 
 

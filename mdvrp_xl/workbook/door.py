@@ -11,7 +11,7 @@ from mdvrp_xl.model.errors import PlannerError
 from mdvrp_xl.workbook.history import History, find_history
 from mdvrp_xl.workbook.reader.input_book import InputBook
 from mdvrp_xl.xlsx.archive import Archive, plain_errors
-from mdvrp_xl.xlsx.writer import Snapshot, locked, snapshot
+from mdvrp_xl.xlsx.writer import Snapshot, locked, refuse_if_in_use, snapshot
 from mdvrp_xl.xlsx.writer.workbook_part import WorkbookPart
 
 
@@ -41,8 +41,19 @@ class PlannerBook(InputBook):
 
 @contextmanager
 def open_to_write(path: Path, output: Path | None = None) -> Iterator[PlannerBook]:
-    """Opens the workbook, and keeps other writers out of it and of `output` until the block ends."""
+    """Opens the workbook, and keeps other writers out of it and of `output` until the block ends.
+
+    Raises PlannerError at once if the file to be written is open in Excel, or cannot be replaced for another reason.
+    """
     with locked(path, output) as original:
+        refuse_if_in_use(original, output or path)
+        yield PlannerBook(original)
+
+
+@contextmanager
+def open_unchanging(path: Path) -> Iterator[PlannerBook]:
+    """Opens the workbook only to read it, and keeps the planner's writers out of it until the block ends."""
+    with locked(path) as original:
         yield PlannerBook(original)
 
 

@@ -20,14 +20,13 @@ def opened(book, shared):
     return win32file.CreateFile(str(book), access, share, None, win32file.OPEN_EXISTING, 0, None)
 
 
-def test_the_plan_goes_beside_a_workbook_that_is_held_open(installed, book):
+def test_a_workbook_that_is_held_open_is_refused_and_no_other_is_made(installed, book):
     before, handle = book.read_bytes(), opened(book, shared=True)
-    said = installed.run("run", book, "--effort", "quick")
+    said = installed.run("run", book, "--effort", "quick", code=1)
     handle.close()
-    assert b"held by another program" in said
+    assert b"held by another program" in said and b"--output" in said
     assert book.read_bytes() == before
-    assert is_planned(book.with_stem("journée (updated)"))
-    assert len(list(book.parent.iterdir())) == 2
+    assert list(book.parent.iterdir()) == [book]
 
 
 def test_a_workbook_that_cannot_even_be_read_gets_a_sentence(installed, book):

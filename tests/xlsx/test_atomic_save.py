@@ -8,7 +8,7 @@ import pytest
 
 from mdvrp_xl.model.errors import PlannerError
 from mdvrp_xl.output import render_diagnostics
-from mdvrp_xl.xlsx.writer import our_tabs, snapshot, write_tabs
+from mdvrp_xl.xlsx.writer import TabEdit, our_tabs, snapshot, with_tabs, write_tabs
 from mdvrp_xl.xlsx.writer.atomic_save import save
 from tests.books import write_book
 from tests.outside import ROOT
@@ -25,13 +25,12 @@ def write(original, output=None):
     return write_tabs(original, render_diagnostics([], []), output)
 
 
-def assert_saved_beside(path, original, reason):
-    before = path.read_bytes()
-    saved = write(original)
-    assert path.read_bytes() == before
-    assert saved.path.name == "journée 1 (updated).xlsx"
-    assert our_tabs(snapshot(saved.path)) == ["Checks"]
-    assert reason in saved.warnings[0].message and saved.path.name in saved.warnings[0].message
+def assert_refused(path, original, reason, output=None):
+    before = {file: file.read_bytes() for file in path.parent.iterdir()}
+    with pytest.raises(PlannerError, match=reason) as refusal:
+        write(original, output)
+    assert type(refusal.value) is PlannerError and refusal.value.findings[0].options == ("output",)
+    assert {file: file.read_bytes() for file in path.parent.iterdir()} == before
 
 
 def test_nothing_else_is_left_in_the_folder(path):
@@ -49,19 +48,31 @@ def test_an_output_leaves_the_original_alone_even_if_it_is_open(path):
 @pytest.mark.parametrize(("lock", "program"), [("~${}", "Excel"), (".~lock.{}#", "LibreOffice")])
 def test_an_open_workbook_is_left_alone(path, lock, program):
     path.with_name(lock.format(path.name)).touch()
-    assert_saved_beside(path, snapshot(path), f"open in {program}")
-    assert write(snapshot(path)).path.name == "journée 1 (updated 2).xlsx"
+    assert_refused(path, snapshot(path), f"open in {program}")
+
+
+def test_an_output_that_is_open_is_left_alone(path):
+    output = write(snapshot(path), path.with_name("out.xlsx")).path
+    path.with_name("~$out.xlsx").touch()
+    assert_refused(path, snapshot(path), "out.xlsx is open in Excel, .* Close it and try again\\.", output)
+
+
+def test_a_workbook_that_was_changed_in_memory_is_compared_as_it_was_first_read(path):
+    once = with_tabs(snapshot(path), None, [TabEdit.of_cells("Mine", {(2, 1): "added"})])[0]
+    twice = with_tabs(once, None, [TabEdit.of_cells("Mine", {(3, 1): "added"})])[0]
+    assert our_tabs(snapshot(write(twice).path)) == ["Checks"]
+    assert_refused(path, twice, "changed")
 
 
 def test_a_change_during_the_run_is_not_overwritten(path):
     original = snapshot(path)
     write_book(path, {"Mine": [["typed meanwhile"]]})
-    assert_saved_beside(path, original, "changed")
+    assert_refused(path, original, "changed")
 
 
 def test_a_read_only_workbook_is_left_alone(path):
     path.chmod(0o444)
-    assert_saved_beside(path, snapshot(path), "read-only")
+    assert_refused(path, snapshot(path), "read-only")
 
 
 def test_a_workbook_that_windows_will_not_release_is_left_alone(path, monkeypatch):
@@ -73,7 +84,7 @@ def test_a_workbook_that_windows_will_not_release_is_left_alone(path, monkeypatc
         return replace(draft, target)
 
     monkeypatch.setattr(Path, "replace", refuse)
-    assert_saved_beside(path, snapshot(path), "held by another program")
+    assert_refused(path, snapshot(path), "held by another program")
 
 
 def test_a_full_disk_leaves_the_original_whole(path):

@@ -1,14 +1,14 @@
-"""Puts a new workbook in the place of the old in one step, or beside it if that would lose someone's work."""
+"""Puts a new workbook in the place of the old in one step, and refuses if that would lose someone's work."""
 
 import os
 import shutil
+import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
-from itertools import count
 from pathlib import Path
-from typing import IO
+from typing import IO, NamedTuple
 from uuid import uuid4
 
 from mdvrp_xl.i18n import _
@@ -45,6 +45,11 @@ class Saved:
     warnings: tuple[Diagnostic, ...] = ()
 
 
+class Opener(NamedTuple):
+    program: str
+    lock: str  # the name of its hidden file
+
+
 def snapshot(path: Path | str) -> Snapshot:
     path = Path(path)
     with open_file(path) as file:
@@ -58,11 +63,11 @@ def save(original: Snapshot, target: Path, write: Writer) -> Saved:
     try:
         with _draft(real, write) as draft:
             _take_permissions(draft, real if real.exists() else original.path)
-            obstacle = _obstacle(original, target) or _replace(real, draft)
-            if not obstacle:
-                return Saved(target)
-            beside = _free_name(real)
-            draft.replace(beside)
+            refuse_if_in_use(original, target)
+            if real == original.path.resolve() and not (real.exists() and real.read_bytes() == original.first_read):
+                message = _("{name} was changed or moved during the run, so nothing was written.", name=target.name)
+                raise _refusal(message, _("Try again."))
+            _unless_held(target, lambda: draft.replace(real))
     except OSError as error:
         raise PlannerError(
             _(
@@ -71,7 +76,34 @@ def save(original: Snapshot, target: Path, write: Writer) -> Saved:
                 reason=error.strerror or error,
             )
         ) from error
-    return Saved(beside, (Diagnostic(f"{obstacle} " + _("The result is in {beside}.", beside=beside)),))
+    return Saved(target)
+
+
+def refuse_if_in_use(original: Snapshot, target: Path) -> None:
+    """Raises PlannerError if `target` is open or read-only. A result beside it would be a second list of jobs."""
+    real, name = target.resolve(), target.name
+    if not real.is_file():
+        return
+    if found := open_in(target):
+        is_own = real == original.path.resolve() and found.program == "Excel"
+        raise _refusal(
+            _("{name} is open in {program}, so nothing was written.", name=name, program=found.program),
+            _("Close it and try again, or click its button instead.") if is_own else _("Close it and try again."),
+            _("If it is not open, delete the hidden file {lock}.", lock=found.lock),
+        )
+    if not (real.stat().st_mode & 0o222 and os.access(real, os.W_OK)):
+        raise _refusal(_("{name} is read-only, so nothing was written. Allow changes to it, and try again.", name=name))
+    if sys.platform == "win32":  # Only there can a program keep others from a file.
+        _unless_held(target, lambda: real.open("r+b").close())
+
+
+def open_in(path: Path) -> Opener | None:
+    """Says which spreadsheet program has the workbook open, by the hidden file that each keeps beside it."""
+    for file in (path, path.resolve()):
+        for found in (Opener("Excel", f"~${file.name}"), Opener("LibreOffice", f".~lock.{file.name}#")):
+            if os.path.lexists(file.with_name(found.lock)):
+                return found
+    return None
 
 
 def write_whole(path: Path, content: bytes) -> None:
@@ -107,37 +139,16 @@ def _take_permissions(draft: Path, model: Path) -> None:
             os.chown(draft, model.stat().st_uid, -1)  # only an administrator may
 
 
-def _obstacle(original: Snapshot, target: Path) -> str:
-    real = target.resolve()
-    if real == original.path.resolve() and not (real.exists() and real.read_bytes() == original.first_read):
-        return _("{name} was changed or moved during the run, so it is left as it is.", name=target.name)
-    if not real.exists():
-        return ""
-    for path in (target, real):
-        for program, lock in (("Excel", f"~${path.name}"), ("LibreOffice", f".~lock.{path.name}#")):
-            if os.path.lexists(path.with_name(lock)):
-                return _(
-                    "{name} is open in {program} (if it is not, delete the hidden file {lock}), "
-                    "so it is left as it is.",
-                    name=target.name,
-                    program=program,
-                    lock=lock,
-                )
-    if not (real.stat().st_mode & 0o222 and os.access(real, os.W_OK)):
-        return _("{name} is read-only, so it is left as it is.", name=target.name)
-    return ""
-
-
-def _replace(target: Path, draft: Path) -> str:
+def _unless_held(target: Path, step: Callable[[], object]) -> None:
     # On Windows a virus scanner or a sync client often holds a file for a moment.
     for pause in (0, 0.2, 0.5):
         time.sleep(pause)
         with suppress(PermissionError):
-            draft.replace(target)
-            return ""
-    return _("{name} is held by another program, so it is left as it is.", name=target.name)
+            step()
+            return
+    message = _("{name} is held by another program, so nothing was written.", name=target.name)
+    raise _refusal(message, _("Close it and try again."))
 
 
-def _free_name(path: Path) -> Path:
-    endings = (" (updated)" if n == 1 else f" (updated {n})" for n in count(1))
-    return next(free for end in endings if not os.path.lexists(free := path.with_stem(path.stem + end)))
+def _refusal(*sentences: str) -> PlannerError:
+    return PlannerError([Diagnostic(" ".join(sentences), options=("output",))])

@@ -38,7 +38,7 @@ def write_tabs(
         if output and output.suffix.lower() != original.path.suffix.lower():
             book.package.set_type(book.part, BOOK_TYPES[output.suffix.lower()])
         saved = save(original, output or original.path, book.package.write)  # Edited rows are made only now.
-    return Saved(saved.path, (*warnings, *saved.warnings))
+    return Saved(saved.path, tuple(warnings))
 
 
 def with_tabs(

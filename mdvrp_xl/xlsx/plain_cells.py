@@ -30,6 +30,10 @@ class Plain(NamedTuple):
     rows: int  # how many have gone with their cells
     rest: bytes
 
+    @classmethod
+    def of_rest(cls, xml: bytes) -> "Plain":
+        return cls(Cells.of([]), np.zeros(0, np.intp), b"", 0, xml)
+
 
 class Chunk:
     """Reads many short stretches of a piece of XML at once."""

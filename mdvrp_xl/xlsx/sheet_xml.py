@@ -10,7 +10,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from functools import cached_property
+from functools import cached_property, partial
 from typing import IO
 
 import numpy as np
@@ -25,6 +25,7 @@ from mdvrp_xl.xlsx.grid import Area, Cells, Grid, Type
 from mdvrp_xl.xlsx.limits import LAST_COLUMN, LAST_ROW, MAX_ROW_CELLS, MAX_SMALL_PART, MB, over_limit
 from mdvrp_xl.xlsx.plain_cells import Plain, extract, extract_shared
 from mdvrp_xl.xlsx.texts import END, Texts
+from mdvrp_xl.xlsx.two_cores import map_chunks
 
 _CHUNK = 2 * MB
 _SUM = re.compile("(?:SUBTOTAL|SUM|COUNTA?|AVERAGE)[(]")
@@ -123,11 +124,11 @@ class SheetParser:
     def parse(self, stream: IO[bytes]) -> Grid:
         parser = etree.XMLPullParser(tag=("{*}row", "{*}mergeCell", "{*}hyperlink"), resolve_entities=False)
         held = rows = 0
-        while rest := stream.read(_CHUNK):
-            if self._in_bulk:
-                plain = extract(rest, self._shared.plain_types)
-                self._keep(self._with_texts(plain))
-                rows, rest = rows + plain.rows, plain.rest
+        chunks = iter(partial(stream.read, _CHUNK), b"")
+        extracted = map_chunks(partial(extract, style_types=self._shared.plain_types), chunks)
+        for plain in extracted if self._in_bulk else map(Plain.of_rest, chunks):
+            self._keep(self._with_texts(plain))
+            rows, rest = rows + plain.rows, plain.rest
             parser.feed(rest)
             held += len(rest)
             cells: list[tuple[int, int, int, float]] = []

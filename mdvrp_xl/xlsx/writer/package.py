@@ -2,6 +2,7 @@
 
 import posixpath
 import struct
+import zlib
 from collections.abc import Iterable, Iterator
 from copy import copy
 from io import BytesIO
@@ -13,12 +14,14 @@ from lxml import etree
 
 from mdvrp_xl.xlsx.archive import ROOT, Archive, Element, links_part, part_key, plain_errors
 from mdvrp_xl.xlsx.limits import MAX_EDITED_PART, MAX_UNPACKED, MB
+from mdvrp_xl.xlsx.two_cores import map_chunks
 from mdvrp_xl.xlsx.writer.markup import RELATION, STRICT_RELATION, children, parse, serialize
 
 _TYPES = "[Content_Types].xml"
 _TYPES_NAMESPACE = "http://schemas.openxmlformats.org/package/2006/content-types"
 _LINKS_NAMESPACE = "http://schemas.openxmlformats.org/package/2006/relationships"
 _SIZES_FOLLOW_DATA = 0x08
+_PACKING_LEVEL, _BARE_DEFLATE, _CHUNK = 2, -15, MB // 2
 _ZIP_INTERNALS = ("fp", "filelist", "start_dir")  # A later Python may lack them, and then parts are packed again.
 
 
@@ -123,19 +126,17 @@ class Package(Archive):
             self.adopt_links(name, source, link.part)
 
     def write(self, file: IO[bytes]) -> None:
-        with ZipFile(file, "w", ZIP_DEFLATED, compresslevel=2) as out:
+        with ZipFile(file, "w", ZIP_DEFLATED, compresslevel=_PACKING_LEVEL) as out:
+            takes_packed = all(hasattr(out, private) for private in _ZIP_INTERNALS) and hasattr(ZipInfo, "FileHeader")
             # Streams go first: writing one may add to a tree, as a date adds to the styles.
             for key, name in sorted(self._names.items(), key=lambda part: self._rank(part[0])):
-                if key in self._trees:
+                if key in self._trees or not takes_packed:
                     with out.open(name, "w") as part:
-                        part.write(serialize(self._trees[key], self.strict))
+                        part.write(self.raw(name))
                 elif key in self._streams:
-                    with out.open(name, "w") as part:
-                        part.writelines(_in_batches(self._streams[key]))
-                elif all(hasattr(out, private) for private in _ZIP_INTERNALS) and hasattr(ZipInfo, "FileHeader"):
-                    self._copy_packed(self._stored[key], out)
+                    _add_packed(out, *_packed(name, self._streams[key]))
                 else:
-                    out.writestr(name, self.raw(name))
+                    _add_packed(out, *self._as_stored(self._stored[key]))
 
     def to_bytes(self) -> bytes:
         self.write(file := BytesIO())
@@ -147,21 +148,13 @@ class Package(Archive):
             return 0
         return 1 if key in self._streams else 2
 
-    def _copy_packed(self, stored: ZipInfo, out: ZipFile) -> None:
-        """Copies a part without unpacking it.
-
-        zipfile has no call for this, and packing a large matrix again takes longer than planning the day.
-        """
-        assert out.fp is not None
+    def _as_stored(self, stored: ZipInfo) -> tuple[ZipInfo, list[memoryview]]:
+        """A part without unpacking it: packing a large matrix again takes longer than planning the day."""
         name_length, extra_length = struct.unpack_from("<HH", self._content, stored.header_offset + 26)
         start = stored.header_offset + 30 + name_length + extra_length
         info = copy(stored)
-        info.header_offset, info.extra = out.fp.tell(), b""
-        info.flag_bits &= ~_SIZES_FOLLOW_DATA
-        out.fp.write(info.FileHeader())
-        out.fp.write(memoryview(self._content)[start : start + stored.compress_size])
-        out.filelist.append(info)
-        out.start_dir = out.fp.tell()
+        info.extra, info.flag_bits = b"", info.flag_bits & ~_SIZES_FOLLOW_DATA
+        return info, [memoryview(self._content)[start : start + stored.compress_size]]
 
     def _add_link(self, part: str, link_id: str, kind: str, namespace: str = "", **target: str) -> None:
         if links_part(part) not in self:
@@ -186,15 +179,42 @@ class Package(Archive):
             self.set_type(part, None)
 
 
-def _in_batches(pieces: Iterable[bytes | memoryview]) -> Iterator[bytes]:
-    """Joins small pieces, since packing a row at a time is slow."""
-    batch, size = [], 0
+def _add_packed(out: ZipFile, info: ZipInfo, packed: Iterable[bytes | memoryview]) -> None:
+    """Adds a part that is already packed, for which zipfile has no call."""
+    assert out.fp is not None
+    info.header_offset = out.fp.tell()
+    out.fp.write(info.FileHeader())
+    for piece in packed:
+        out.fp.write(piece)
+    out.filelist.append(info)
+    out.start_dir = out.fp.tell()
+
+
+def _packed(name: str, pieces: Iterable[bytes | memoryview]) -> tuple[ZipInfo, list[bytes]]:
+    """Packs a part in chunks, side by side. Each ends on a whole byte, so together they are one deflate stream."""
+    info, packed = ZipInfo(name), []
+    info.compress_type, info.CRC, info.external_attr = ZIP_DEFLATED, 0, 0o600 << 16
+    for chunk, deflated in map_chunks(_with_deflated, _in_chunks(pieces)):
+        info.CRC, info.file_size = zlib.crc32(chunk, info.CRC), info.file_size + len(chunk)
+        packed.append(deflated)
+    packed.append(zlib.compress(b"", wbits=_BARE_DEFLATE))  # the closing block
+    info.compress_size = sum(map(len, packed))
+    return info, packed
+
+
+def _with_deflated(chunk: bytes) -> tuple[bytes, bytes]:
+    packer = zlib.compressobj(_PACKING_LEVEL, wbits=_BARE_DEFLATE)
+    return chunk, packer.compress(chunk) + packer.flush(zlib.Z_SYNC_FLUSH)
+
+
+def _in_chunks(pieces: Iterable[bytes | memoryview]) -> Iterator[bytes]:
+    chunk, size = [], 0
     for piece in pieces:
-        batch.append(piece)
-        if (size := size + len(piece)) > MB // 10:
-            yield b"".join(batch)
-            batch, size = [], 0
-    yield b"".join(batch)
+        chunk.append(piece)
+        if (size := size + len(piece)) >= _CHUNK:
+            yield b"".join(chunk)
+            chunk, size = [], 0
+    yield b"".join(chunk)
 
 
 def _relative(target: str, part: str) -> str:

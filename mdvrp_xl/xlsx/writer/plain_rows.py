@@ -2,15 +2,16 @@
 
 import re
 from collections.abc import Collection, Iterator, Mapping
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mdvrp_xl.xlsx.limits import LAST_ROW, MB
 from mdvrp_xl.xlsx.plain_cells import Chunk
+from mdvrp_xl.xlsx.two_cores import map_chunks
 
-_CHUNK = MB
+_CHUNK = 2 * MB
 _ROW, _CELL = b'<row r="', b'<c r="'
 _FIRST_ROW = re.compile(rb"<sheetData>\s*(?=%b)" % _ROW)
 _POINTS_AT_ROWS = re.compile(rb"<(?:mergeCell|hyperlink|tablePart|legacyDrawing)")
@@ -28,7 +29,7 @@ def with_rows_moved(xml: bytes, removed: Collection[int], moved: Mapping[int, in
     places = np.arange(LAST_ROW + 1, dtype=np.int32)
     places[list(moved)], places[list(removed)] = list(moved.values()), 0
     try:
-        runs = [run for piece in _whole_rows(xml, start, end) for run in _renumbered(Chunk(piece), places)]
+        runs = chain(*map_chunks(lambda rows: list(_renumbered(Chunk(rows), places)), _whole_rows(xml, start, end)))
     except _NotPlainError:
         return None
     return [xml[:start], *(rows for _first, rows in sorted(runs)), xml[end:]]

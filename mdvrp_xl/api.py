@@ -44,7 +44,8 @@ def plan_workbook(
         "prove": prove,
     }
     with in_language_of(Path(path)):
-        return as_result(*run_workbook(Path(path), None if output is None else Path(output), overrides))
+        saved = run_workbook(Path(path), None if output is None else Path(output), overrides)
+        return as_result(saved.report, saved.path)
 
 
 def plan_day(

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from mdvrp_xl.app.day_loader import Overrides, load_day
+from mdvrp_xl.app.upkeep import as_it_will_be
 from mdvrp_xl.i18n import _, listed
 from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.progress import ProgressCallback, no_progress
@@ -26,7 +27,7 @@ def check_workbook(
 
     The day is loaded as for a plan, so a Road source is asked for missing times, but they are not stored.
     """
-    day = load_day(book, overrides, on_progress).day
+    day = load_day(as_it_will_be(book), overrides, on_progress).day
     return Checked(day, tuple(input_summary(day)), tuple(_other_names(read_lists(book))))
 
 

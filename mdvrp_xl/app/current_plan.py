@@ -17,6 +17,7 @@ from mdvrp_xl.model.plan import Plan, TeamProgress, Visit
 from mdvrp_xl.model.problem import Customer, Team
 from mdvrp_xl.model.progress import Progress, ProgressCallback, no_progress
 from mdvrp_xl.model.report import Report
+from mdvrp_xl.model.shifts import time_into
 from mdvrp_xl.review.remedies import with_remedies
 from mdvrp_xl.review.report import review
 from mdvrp_xl.workbook.door import PlannerBook
@@ -154,6 +155,7 @@ def load_current_plan(
     *,
     to_search: bool = False,
     to_send: bool = False,
+    now: int | None = None,
 ) -> CurrentPlan:
     """Loads the plan that the workbook holds, to check, replan or send it.
 
@@ -171,6 +173,13 @@ def load_current_plan(
         )
         raise InputError([tabs.lists.settings_tab.diagnostic("plan_date", message)])
     keep = [job.row.number for job in tabs.jobs if job.stop and job.state in (*WORKED, "assumed_done")]
+    # A ticket leaves the export when its team closes it. Only a stop that is still ahead comes off the route for that.
+    passed = time_into(record.plan_date) if now is None else now
+    keep += (
+        job.row.number
+        for job in tabs.jobs
+        if job.life.gone and job.stop and job.visit and (job.visit.start < passed or job.state == "assumed_started")
+    )
     if to_send:
         left_out = sorted(tabs.jobs, key=lambda job: job.state == "open")
         keep += {job.id: job.row.number for job in left_out if job.id in record.unserved and not job.visit}.values()

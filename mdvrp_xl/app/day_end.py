@@ -1,109 +1,147 @@
-"""What becomes of each job when the day is over, and what History keeps of it."""
+"""Closes a day: what that does to the jobs and the teams."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from datetime import date
 
 from mdvrp_xl.app.current_plan import CurrentPlan
 from mdvrp_xl.app.day_loader import load_day
+from mdvrp_xl.app.job_list import JobList
+from mdvrp_xl.app.mailed import mailed_on
 from mdvrp_xl.app.planned_tabs import PlannedTabs
-from mdvrp_xl.geocoding.address_upkeep import addresses_after_day
-from mdvrp_xl.i18n import _
-from mdvrp_xl.jobs.day_end import fate_of, outcome_of
-from mdvrp_xl.model.day import Fate
-from mdvrp_xl.model.errors import Diagnostic
-from mdvrp_xl.model.history import Outcome, PastVisit
+from mdvrp_xl.app.workbook_day import is_draft, running_day
+from mdvrp_xl.i18n import _, listed
+from mdvrp_xl.jobs.day_end import end_day
+from mdvrp_xl.jobs.hearing import hear_plan
+from mdvrp_xl.jobs.job import Job
+from mdvrp_xl.jobs.statements import DispatcherRuled, DispatcherSaid
+from mdvrp_xl.model.errors import Diagnostic, Log
 from mdvrp_xl.model.job_state import CLOSED, WORKED
 from mdvrp_xl.model.labels import Labels
-from mdvrp_xl.model.settings import Settings
-from mdvrp_xl.model.units import MINUTE
+from mdvrp_xl.model.settings import UnreportedJobs
 from mdvrp_xl.presentation.violations import broken_rules
 from mdvrp_xl.review.audit import audit_route
 from mdvrp_xl.travel_times import big_day
-from mdvrp_xl.workbook.history import AS_IN_CUSTOMERS
-from mdvrp_xl.workbook.history_writer import minutes_between
-from mdvrp_xl.workbook.job_rows import JobRow
-from mdvrp_xl.workbook.reader.appointments import windows_text
-from mdvrp_xl.workbook.reader.lists import due_date
+from mdvrp_xl.workbook.job_rows import details
+from mdvrp_xl.workbook.reader import Row, parse_rows
 from mdvrp_xl.workbook.record.migrations import with_breaks_as_planned
 from mdvrp_xl.workbook.record.plan import with_drives_as_planned
 from mdvrp_xl.workbook.results import ROUTES
+from mdvrp_xl.workbook.row_removal import rows_with_formula
+from mdvrp_xl.workbook.schema import TEAMS
+from mdvrp_xl.workbook.table_editor import TableEditor
 
 
-class DayEnd:
-    """The fate of each job of a workbook. With `only_done`, nothing is assumed."""
-
-    def __init__(self, tabs: PlannedTabs, only_done: bool) -> None:
-        self._tabs, self._teams = tabs, Labels(team.id for team in tabs.lists.teams)
-        self.record = None if tabs.is_for_another_date else tabs.record
-        self.day = self.record.plan_date if self.record else tabs.lists.plan_date
-        self.warnings: list[Diagnostic] = []
-        jobs = [job.off_the_plan() if tabs.is_new(job) else job for job in tabs.jobs]
-        self.fates = {job: self._fate(job, only_done) for job in jobs}
-        if Fate.ASSUMED_DONE in self.fates.values():
-            for job, fate in list(self._doubts()):
-                if self.fates.get(job) == Fate.ASSUMED_DONE:
-                    self.fates[job] = fate
-        closed = [job.row for job, fate in self.fates.items() if fate.is_closed]
-        self.address_edits, self._located = addresses_after_day(tabs.book, tabs.lists, closed)
-
-    def visits(self) -> dict[JobRow, PastVisit]:
-        """The day's new rows of History."""
-        recorded = (Fate.FINISHED, Fate.ASSUMED_DONE, Fate.FAILED)
-        return {job: self._visit(job, fate) for job, fate in self.fates.items() if fate in recorded}
-
-    def confirmed(self) -> list[tuple[PastVisit, Outcome]]:
-        """The rows of History that a closed row of Customers bears out."""
-        copies = (job for job, fate in self.fates.items() if fate == Fate.CLOSED_BEFORE and job.status in CLOSED)
-        return [(job.past, outcome_of(job)) for job in copies if job.past]
-
-    def _fate(self, job: JobRow, only_done: bool) -> Fate:
-        team = self._teams.find(job.stop.team) if job.stop else None
-        works = None if team is None else self._tabs.lists.teams[team].available
-        return fate_of(job, has_plan=self.record is not None, team_works=works, only_done=only_done)
-
-    def _doubts(self) -> Iterator[tuple[JobRow, Fate]]:
-        """Audits Routes as it stands. Only its jobs are read, so tomorrow's need no travel times yet."""
-        assert self.record is not None
-        planned = [job for job in self.fates if job.stop]
-        keep = [job.row.number for job in planned if job.state in (*WORKED, "assumed_done")]
-        settings = self.record.overrides | {"skip_bad_rows": True}
-        places = len(planned) + len(self.record.unserved) + len(self._tabs.lists.depots)
-        if not self.record.drives and places <= big_day.MOST_PLACES:
-            settings["road_source"] = ""  # The workbook has the times.
-        only = frozenset(job.row.number for job in planned)
-        day = load_day(self._tabs.book, settings, tabs=self._tabs, keep=keep, only=only).day
-        day = with_drives_as_planned(day, self.record)
-        current = CurrentPlan(self._tabs, self.record, with_breaks_as_planned(day, self.record), ())
-        customers = {stop: index for index, job in enumerate(current.jobs) for stop in job.stops}
-        yield from ((job, Fate.CHANGED) for job in planned if job.stop not in customers)
-        yield from ((job, Fate.BROKEN_ROUTE) for job in planned if len(job.stops) > 1)
-        problem, stops = current.day.problem, [stop for stop in self._tabs.routes.rows if stop in customers]
-        for team in range(len(problem.teams)):
-            route = [customers[stop] for stop in stops if self._teams.find(stop.team) == team]
-            if problem.teams[team].available and (violations := audit_route(problem, team, route).violations):
-                self.warnings += [Diagnostic(text, ROUTES) for text in broken_rules(problem, violations)]
-                yield from ((current.jobs[customer], Fate.BROKEN_ROUTE) for customer in route)
-
-    def _visit(self, job: JobRow, fate: Fate) -> PastVisit:
-        row, record, teams = job.row, self._tabs.record, self._tabs.lists.teams
-        team = job.worked_by or (job.stop.team if job.stop else job.team)
-        day = record.plan_date if record and team else self.day
-        team = team if (known := self._teams.find(team)) is None else teams[known].id
-        return _visit_to(job, day, self._tabs.lists.settings)._replace(
-            team=team,
-            assumed=fate == Fate.ASSUMED_DONE,
-            remark=row.team_remark,
-            located=self._located.get(row.number),
-        )
+@dataclass
+class ClosedDay:
+    day: date
+    warnings: list[Diagnostic] = field(default_factory=list)
 
 
-def _visit_to(job: JobRow, day: date, settings: Settings) -> PastVisit:
-    row, service = job.row, settings.default_service if job.row.service is None else job.row.service
-    typed = {name: row.get(name) for name in AS_IN_CUSTOMERS if name in row.values and name != "id"}
-    return PastVisit(day, job.id or _("row {row}", row=row.number), outcome_of(job), **typed)._replace(
-        planned_minutes=None if service is None else round(service / MINUTE, 2),
-        actual_minutes=minutes_between(row.actual_start, row.actual_end),
-        due=due_date(row, settings),
-        position=row.position,
-        windows=windows_text(row.windows),
-    )
+def close_day(work: JobList, unreported: UnreportedJobs, *, all_teams: bool = False) -> ClosedDay:
+    """Ends the day in the register and in the rows. With `all_teams`, every team that is off now comes back."""
+    tabs = work.tabs
+    _refuse_unclear_statuses(tabs)
+    closed = ClosedDay(running_day(tabs) or tabs.lists.plan_date, list(tabs.disagreements()))
+    jobs = [job for job in (*work.jobs, *work.absent) if not job.copy_of]
+    if is_draft(tabs, closed.day):
+        for job in jobs:
+            hear_plan(job, closed.day, None, is_ahead=False)
+    else:
+        _hear_the_mail(work, closed.day)
+    doubts = set(_doubts(tabs, closed)) if unreported == "done" else set()
+    for job in jobs:
+        row = work.rows.get(job)
+        was_tried = bool(job.life.today) or job.status in ("failed", "started")
+        end_day(job, closed.day, "ask" if job in doubts else unreported, details(row) if row else (None, ""))
+        status, job.stops, job.visit, job.known_status = job.status, [], None, None
+        if row:
+            work.set_status(job, None if _is_spent(job, status) else status)
+            for name in ("actual_start", "actual_end", "team_remark") if was_tried and status not in CLOSED else ():
+                if name in row.values:
+                    work.set(job, name, None)
+            if row.team_remark and was_tried and status not in CLOSED:
+                work.set(job, "last_remark", row.team_remark)
+    closed.warnings += map(Diagnostic, _teams_back(work, all_teams))
+    return closed
+
+
+def _is_spent(job: Job, status: str | None) -> bool:
+    """Whether a Status must not pass for news tomorrow. Open goes where to type it again would be an answer.
+
+    It stays in a list that is pasted in each day, where it would come back with no such meaning.
+    """
+    was_typed = any(isinstance(said, DispatcherSaid | DispatcherRuled) for said in job.known.said)
+    is_asked = bool(job.life.unconfirmed or job.life.is_to_rebook)
+    return status in ("failed", "started") or (status == "open" and is_asked and bool(job.known.ticket or was_typed))
+
+
+def _refuse_unclear_statuses(tabs: PlannedTabs) -> None:
+    rows = tabs.lists.customer_rows
+    cells = {row.table.cell(row.number, "status") for row in rows if "status" in row.unreadable}
+    statuses = [diagnostic for row in rows for diagnostic in row.log.errors if diagnostic.cell in cells]
+    Log([*statuses, *tabs.routes.unclear_statuses]).raise_errors()
+
+
+def _hear_the_mail(work: JobList, day: date) -> None:
+    """A team follows the route that it was last sent, so it may have been to a job that has left Routes since."""
+    mailed, off = mailed_on(work.tabs.book, day), {team.id for team in work.tabs.lists.teams if not team.available}
+    unplanned = [job for job in work.jobs if not (job.life.today or job.life.closing or job.hold)]
+    ids = Labels(job.known_id for job in unplanned)
+    for team, entry in mailed.teams.items() if mailed else ():
+        for stop in (entry.stops or ()) if team not in off else ():
+            if (at := ids.find(stop.id)) is not None and unplanned[at].facts.name == stop.name:
+                hear_plan(unplanned[at], day, team, is_ahead=True)
+
+
+def _doubts(tabs: PlannedTabs, closed: ClosedDay) -> Iterator[Job]:
+    """The jobs that even an office that assumes must ask about, since the plan cannot be trusted for them."""
+    record, teams = tabs.record, Labels(team.id for team in tabs.lists.teams)
+    planned = [job for job in tabs.jobs if job.stop]
+    yield from (job for job in (*tabs.jobs, *tabs.absent) if not job.stop or job.has_changed or len(job.stops) > 1)
+    if record is None or not any(job.life.waiting for job in planned):
+        return
+    keep = [job.row.number for job in planned if job.state in (*WORKED, "assumed_done") or job.life.gone]
+    settings = record.overrides | {"skip_bad_rows": True}
+    if not record.drives and len(planned) + len(record.unserved) + len(tabs.lists.depots) <= big_day.MOST_PLACES:
+        settings["road_source"] = ""  # The workbook has the times.
+    only = frozenset(job.row.number for job in planned)  # so that tomorrow's jobs need no travel times yet
+    day = with_drives_as_planned(load_day(tabs.book, settings, tabs=tabs, keep=keep, only=only).day, record)
+    current = CurrentPlan(tabs, record, with_breaks_as_planned(day, record), ())
+    customers = {stop: index for index, job in enumerate(current.jobs) for stop in job.stops}
+    yield from (job for job in planned if job.stop and (job.stop not in customers or teams.find(job.stop.team) is None))
+    problem, stops = current.day.problem, [stop for stop in tabs.routes.rows if stop in customers]
+    for at, team in enumerate(problem.teams):
+        route = [customers[stop] for stop in stops if teams.find(stop.team) == at]
+        is_off = not team.available and (not tabs.is_for_another_date or team.id in record.teams_off)
+        violations = [] if not team.available else audit_route(problem, at, route).violations
+        closed.warnings += [Diagnostic(text, ROUTES) for text in broken_rules(problem, violations)]
+        if is_off or violations:
+            yield from (current.jobs[customer] for customer in route)
+
+
+def _teams_back(work: JobList, all_teams: bool) -> list[str]:
+    """Available = No holds for one day. One that was typed since the plan was made is meant for the new day."""
+    book, table = work.tabs.book, work.tabs.lists.tables.get(TEAMS.name)
+    if table is None:
+        return []
+    editor, rows, plan = TableEditor(table), parse_rows(table), book.record.plan
+    off = [row for row in rows if not row.available and (all_teams or (plan and row.id in plan.teams_off))]
+    computed = rows_with_formula(book.original, table, "available") if off else set()
+    away = [row for row in rows if row.off_until and row.off_until >= work.today]
+    for row in off:
+        if row.number not in computed:
+            editor.set(row.number, "available", True)
+    work.edits += editor.edits
+    lines = []
+    if back := [row for row in off if row.number not in computed and row not in away]:
+        message = _("Off the day before, and available again on {date}: {teams}.", date=work.today, teams=_ids(back))
+        lines.append(message + " " + _("For a longer absence, type its last day in a column Off until, in Teams."))
+    if left := [row for row in off if row.number in computed]:
+        message = _("Off by a formula in Available, which stays as it is: {teams}.", teams=_ids(left))
+        lines.append(message + " " + _("Check that it is right for {date}.", date=work.today))
+    return lines + [_("{team} is off until {date}.", team=row.id, date=row.off_until) for row in away if all_teams]
+
+
+def _ids(rows: list[Row]) -> str:
+    return listed((row.id or _("row {row}", row=row.number) for row in rows), 50)

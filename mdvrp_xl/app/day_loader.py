@@ -5,12 +5,15 @@ from dataclasses import replace
 
 from mdvrp_xl.app.planned_tabs import PlannedTabs, read_planned_tabs
 from mdvrp_xl.geocoding.locator import Locator, map_of
+from mdvrp_xl.model.day import Day
+from mdvrp_xl.model.job_state import UNSETTLED
 from mdvrp_xl.model.progress import ProgressCallback, no_progress
 from mdvrp_xl.travel_times.day import Loaded, complete_day, road_source
 from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.reader import read_lists
 from mdvrp_xl.workbook.reader.lists import Selection
 from mdvrp_xl.workbook.schema import CUSTOMERS
+from mdvrp_xl.workbook.to_ask_tab import name_to_be
 
 Overrides = Mapping[str, object] | None  # fields of Settings, which beat the tab; None is no choice
 
@@ -32,7 +35,11 @@ def load_day(
     """
     was_big = bool(tabs and tabs.record and tabs.record.drives) and not afresh
     tabs = tabs or read_planned_tabs(book)
-    holds = {job.row.number: hold for job in tabs.jobs if (hold := job.closed_before)}
+    holds = {
+        job.row.number: hold._replace(tab=book.history.name) if hold.reason == "closed_before" else hold
+        for job in tabs.jobs
+        if (hold := job.hold) and hold.reason in UNSETTLED
+    }
     lists = read_lists(book, overrides, Selection(tabs.statuses_from_routes, frozenset(keep), holds, only))
     source = road_source(lists, book.home.parent)
     locator = Locator(book, lists, map_of(source), on_progress)
@@ -40,12 +47,23 @@ def load_day(
     day, edits = complete_day(book, lists, source, on_progress, may_shrink=afresh, was_big=was_big)
     book.forget_matrices()
     tabs.copy_statuses(locator.editors[CUSTOMERS.name])
-    about_history = (*book.history.clashes, *tabs.back_from_history())
-    warnings = (*tabs.losses, *day.warnings, *tabs.routes.unclear_statuses, *tabs.disagreements(), *about_history)
-    same_day = tabs.record and tabs.record.plan_date == day.plan_date
-    worked_by = {job.id: job.worked_by for job in tabs.jobs if same_day and job.worked_by}
-    day = replace(day, map_file=map_of(source), warnings=warnings, worked_by=worked_by)
+    warnings = (
+        *tabs.losses,
+        *day.warnings,
+        *tabs.routes.unclear_statuses,
+        *tabs.disagreements(),
+        *book.history.clashes,
+    )
+    day = replace(day, map_file=map_of(source), warnings=warnings)
+    day = with_inquiries(day, tabs)
     return Loaded(day, (*edits, *locator.edits(for_a_plan=True)))
+
+
+def with_inquiries(day: Day, tabs: PlannedTabs) -> Day:
+    inquiries = tabs.inquiries()
+    return replace(
+        day, inquiries=inquiries, inquiries_tab=name_to_be(tabs.book) if inquiries or tabs.asked.name else ""
+    )
 
 
 def given(overrides: Overrides) -> dict[str, object]:

@@ -7,14 +7,21 @@ from typing import NamedTuple
 
 from openpyxl import Workbook
 
+from mdvrp_xl.app.day_loader import with_inquiries
 from mdvrp_xl.app.mailed import mailed_on, origin_of
 from mdvrp_xl.app.planned_tabs import PlannedTabs
 from mdvrp_xl.app.questions import asking
+from mdvrp_xl.app.upkeep import Upkeep, after_upkeep
 from mdvrp_xl.i18n import _
+from mdvrp_xl.jobs.hearing import hear_plan
 from mdvrp_xl.jobs.identity import signature
+from mdvrp_xl.jobs.register import KnownJobs
+from mdvrp_xl.model.job_state import WORKED
 from mdvrp_xl.model.progress import Progress, ProgressCallback, no_progress
 from mdvrp_xl.model.report import Report
+from mdvrp_xl.model.stops import stops
 from mdvrp_xl.output import render_report
+from mdvrp_xl.output.to_ask import add_to_ask
 from mdvrp_xl.workbook.door import PlannerBook, open_to_write
 from mdvrp_xl.workbook.record.plan import record_of
 from mdvrp_xl.workbook.results import RESULT_TABS, SPARE_NAMES
@@ -28,23 +35,39 @@ class Draft(NamedTuple):
 
 class SavedReport(NamedTuple):
     report: Report
-    path: Path  # beside the workbook if that was in use
+    path: Path
+    closing: tuple[str, ...] = ()  # what became of the jobs of an earlier day, if that was closed first
 
 
 def drafted(tabs: PlannedTabs, report: Report, edits: Sequence[TabEdit]) -> Draft:
     """A draft whose edits also put the plan in the workbook's record."""
-    book, typed = tabs.book, tabs.statuses_from_routes
-    known = {job.row.number: job.as_known(typed.get(job.row.number, job.in_customers)) for job in tabs.jobs}
-    for job in report.day.problem.customers:  # It may have been located just now.
-        known[job.row] = known[job.row]._replace(signature=signature(job.name, job.address, job.position))
+    book, day = tabs.book, report.day
+    planned = {
+        stop.customer.row: (team.id, stop) for team, schedule in report.routes for stop in stops(report, schedule)
+    }
+    for job in tabs.jobs:
+        team, stop = planned.get(job.row.number, (None, None))
+        hear_plan(job, day.plan_date, team, is_ahead=stop is not None and stop.state not in WORKED, is_new=True)
+        job.in_customers, job.stops = job.status, []
+    for other in tabs.absent:
+        hear_plan(other, day.plan_date, None, is_ahead=False)
+    known = {job.row.number: job.as_known() for job in tabs.jobs}
+    for customer in day.problem.customers:  # It may have been located just now.
+        facts = known[customer.row].facts
+        facts = facts and facts._replace(position=customer.position)
+        known[customer.row] = known[customer.row]._replace(
+            signature=signature(customer.name, customer.address, customer.position), facts=facts
+        )
     plan = record_of(report, {row: job.key for row, job in known.items()})
+    jobs = KnownJobs(tuple(known.values()), tabs.last_key, tuple(job.as_known() for job in tabs.absent))
     parts = {
         "plan": plan,
-        "jobs": tabs.known_jobs(known.values()),
+        "jobs": jobs,
         "spare": "",
         "mail": mailed_on(book, plan.plan_date),
         "origin": origin_of(book),
     }
+    report = replace(report, day=with_inquiries(day, tabs))
     return Draft(report, (*book.record_tab.repairs(), *edits, *book.record_tab.edits(**parts)))
 
 
@@ -53,17 +76,35 @@ def render_draft(draft: Draft, on_progress: ProgressCallback = no_progress) -> W
     if map_file := draft.report.day.map_file:
         text = _("Drawing the streets of {file}. The first time takes longer.", file=map_file.name)
         on_progress(Progress(text))
-    return render_report(draft.report, lambda done: on_progress(Progress(text, done)))
+    tabs = render_report(draft.report, lambda done: on_progress(Progress(text, done)))
+    if draft.report.day.inquiries_tab:
+        add_to_ask(tabs, draft.report.day.inquiries)
+    return tabs
 
 
 def save_draft(
-    path: Path, output: Path | None, make: Callable[[PlannerBook], Draft], on_progress: ProgressCallback = no_progress
+    path: Path,
+    output: Path | None,
+    make: Callable[[PlannerBook], Draft],
+    on_progress: ProgressCallback = no_progress,
+    *,
+    afresh: bool = False,
 ) -> SavedReport:
-    """Saves the plan that `make` drafts. It makes sure that the result can be written, before time is spent on it."""
+    """Saves the plan that `make` drafts. One that starts `afresh` closes an earlier day first."""
     with open_to_write(path, output) as book, asking(book.original, output):
-        check_writable(book.original, RESULT_TABS, output, SPARE_NAMES)
-        report, edits = draft = make(book)
+        check_writable(book.original, RESULT_TABS, output, SPARE_NAMES)  # before time is spent on it
+        upkeep, after, draft = on_kept_book(book, make, afresh=afresh)
         scratch = render_draft(draft, on_progress)
         on_progress(Progress(_("Saving the workbook"), 1))
-        saved = write_tabs(book.original, scratch, output, edits, SPARE_NAMES)
-    return SavedReport(replace(report, warnings=report.warnings + saved.warnings), saved.path)
+        lines = upkeep.before_saving(book, output)
+        saved = write_tabs(after.original, scratch, output, draft.edits, SPARE_NAMES)
+    return SavedReport(replace(draft.report, warnings=draft.report.warnings + saved.warnings), saved.path, lines)
+
+
+def on_kept_book(
+    book: PlannerBook, make: Callable[[PlannerBook], Draft], *, afresh: bool
+) -> tuple[Upkeep, PlannerBook, Draft]:
+    """Drafts a plan on the workbook as it will be once it is up to date."""
+    upkeep, after, draft = after_upkeep(book, make, closes=afresh)
+    report = replace(draft.report, warnings=tuple(dict.fromkeys((*upkeep.warnings, *draft.report.warnings))))
+    return upkeep, after, Draft(report, draft.edits)

@@ -3,52 +3,51 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from string import digits
 
-from mdvrp_xl.app.late_reports import past_report_edits
-from mdvrp_xl.app.planned_tabs import PlannedTabs, read_planned_tabs
-from mdvrp_xl.app.questions import asking, questions_about, settle
-from mdvrp_xl.app.team_reports import DayReports, from_own_teams
+from mdvrp_xl.app.exports import Exports
+from mdvrp_xl.app.planned_tabs import read_planned_tabs
+from mdvrp_xl.app.questions import asking, finding_questions, questions_about, settle
+from mdvrp_xl.app.spare import refuse_if_superseded
+from mdvrp_xl.app.team_reports import Reports
+from mdvrp_xl.app.upkeep import Upkeep, begin, can_be_kept, finish
+from mdvrp_xl.app.workbook_day import day_of_import, is_to_close
 from mdvrp_xl.geocoding.address_upkeep import addresses_after_import
 from mdvrp_xl.i18n import N_, _, listed, ngettext
 from mdvrp_xl.intake.csv_file import read_csv
-from mdvrp_xl.intake.logs import ReportLog, TicketLog
-from mdvrp_xl.intake.merge import merge
+from mdvrp_xl.intake.merge import Counts, merge_by_id
 from mdvrp_xl.intake.missing_tabs import missing_tabs
-from mdvrp_xl.intake.news import TicketNews
-from mdvrp_xl.intake.positions import Positions
 from mdvrp_xl.intake.report_files import read_reports
 from mdvrp_xl.intake.sources import ImportSource, find_sources
 from mdvrp_xl.intake.spreadsheet_solver import SolverBook, is_solver_book, read_solver_book
-from mdvrp_xl.intake.ticket_ids import make_ids, tell_apart
+from mdvrp_xl.intake.ticket_ids import make_ids
 from mdvrp_xl.intake.tickets import ticket_grid, ticket_rows
 from mdvrp_xl.model.errors import Diagnostic, InputError
-from mdvrp_xl.model.job_state import CLOSED
 from mdvrp_xl.model.team_report import TeamReport
 from mdvrp_xl.travel_times.matrix_edits import merge_matrix, new_matrix
-from mdvrp_xl.travel_times.preview import Preview
+from mdvrp_xl.workbook.change import Change, write_change
 from mdvrp_xl.workbook.door import PlannerBook, open_to_write
 from mdvrp_xl.workbook.question_tabs import header_questions
-from mdvrp_xl.workbook.reader import Log, Row, parse_rows, read_lists, read_matrices
+from mdvrp_xl.workbook.reader import Log, Row, Table, read_lists, read_matrices
 from mdvrp_xl.workbook.reader.headers import find_header_row, find_tab
 from mdvrp_xl.workbook.reader.input_book import InputBook, open_book
 from mdvrp_xl.workbook.reader.lists import may_be_priority
 from mdvrp_xl.workbook.reader.meanings import source_columns
 from mdvrp_xl.workbook.reader.questions import HeaderQuestion, Question
-from mdvrp_xl.workbook.reader.rows import refuse_repeated_ids
 from mdvrp_xl.workbook.schema import CUSTOMERS, DEPOTS, HEADERS, TEAMS, Tab
 from mdvrp_xl.xlsx.archive import is_workbook
 from mdvrp_xl.xlsx.grid import Grid, address
-from mdvrp_xl.xlsx.writer import TabEdit, write_tabs
+from mdvrp_xl.xlsx.writer import TabEdit
 from mdvrp_xl.xlsx.writer.edits import one_for_each_tab
 from mdvrp_xl.xlsx.writer.fill_down import filled_down
 
 
 @dataclass(frozen=True)
 class PreparedImport:
-    edits: tuple[TabEdit, ...]  # at most one for each tab, and none if nothing changes
+    upkeep: Upkeep  # with the whole change
     summary: tuple[str, ...]
     warnings: tuple[Diagnostic, ...]
-    news: tuple[str, ...] = ()  # the tickets that are new, changed, closed and gone
+    news: tuple[str, ...] = ()  # the tickets that are new, changed, closed and reopened
     uncalculated: tuple[str, ...] = ()  # headers of the columns that a plan reads, in which formulas are filled down
 
 
@@ -57,7 +56,7 @@ class Imported:
     path: Path  # where the result is: beside the workbook if that was open or was changed meanwhile
     summary: tuple[str, ...]
     warnings: tuple[Diagnostic, ...]
-    news: tuple[str, ...] = ()
+    news: tuple[str, ...] = ()  # then what has become of which jobs, and what is left to ask
 
 
 def prepare_import(
@@ -72,26 +71,39 @@ def prepare_import(
     """Works out an import, and writes nothing. A source is a file, a folder or a wildcard, but not `output`."""
     log = Log(warnings=list(book.record_tab.losses))
     files = find_sources(sources, [book.path, book.home, output or book.home], log)
-    work = _Import(book, skip_bad_rows, sheet, encoding, log)
+    with finding_questions(book):
+        work = _Import(book, skip_bad_rows, sheet, encoding, log)
     reports: list[TeamReport] = []
     for source in files:
         if (found := _reports_in(source, encoding, log, is_alone=len(files) == 1)) is None:
             work.add(source, is_alone=len(files) == 1)
         reports += found or []
-    if reports and not log.errors:  # After the exports, whose statuses are the older news.
-        work.add_reports(reports, read_planned_tabs(book))
+    jobs = work.jobs
     if not log.errors:
-        work.edits += addresses_after_import(book, _by_tab(work.edits))
+        work.exports.finish()
+        jobs.edits += addresses_after_import(book, _by_tab(jobs.edits))
+    if reports and not log.errors:
+        work.add_reports(reports)
     log.errors[:] = dict.fromkeys(log.errors)  # Rows that share a word share its fault.
     listing = settle(work.book if not log.errors else book, log, work.questions)
-    work.edits += listing
     work.warn_of_left_out(are_asked=bool(find_tab([edit.tab for edit in listing], HEADERS, Log())))
-    uncalculated = work.fill_formulas()
-    edits, news = (
-        _by_tab([*book.record_tab.repairs(), *work.edits, *work.earlier.edits]),
-        tuple(work.news.lines(work.earlier.gone)),
-    )
-    return PreparedImport(edits, tuple(work.summary), tuple(dict.fromkeys(log.warnings)), news, uncalculated)
+    upkeep = finish(jobs, work.closed, exports=work.exports.known)
+    formulas, uncalculated = work.fill_formulas()
+    upkeep = replace(upkeep, change=replace(upkeep.change, edits=_by_tab([*upkeep.change.edits, *listing, formulas])))
+    customers = jobs.book.table(CUSTOMERS)
+    for message in work.exports.news.warnings():
+        log.warn(message, customers.name if customers else "")
+    warnings = dict.fromkeys(_as_moved(warning, upkeep.change) for warning in (*log.warnings, *upkeep.warnings))
+    return PreparedImport(upkeep, tuple(work.summary), tuple(warnings), tuple(work.exports.news.lines()), uncalculated)
+
+
+def _as_moved(warning: Diagnostic, change: Change) -> Diagnostic:
+    """The warning, with its cell where that will be once closed rows have gone."""
+    column = warning.cell.rstrip(digits)
+    for removal in (removal for removal in change.removals if removal.tab == warning.tab and column != warning.cell):
+        row = int(warning.cell.removeprefix(column))
+        return replace(warning, cell=f"{column}{removal.moved.get(row, row)}")
+    return warning
 
 
 def import_file(
@@ -109,9 +121,11 @@ def import_file(
         prepared = prepare_import(
             book, sources, output=output, sheet=sheet, encoding=encoding, skip_bad_rows=skip_bad_rows
         )
-        if not prepared.edits and output is None:
-            return Imported(path, prepared.summary, prepared.warnings, prepared.news)
-        saved = write_tabs(book.original, None, output, prepared.edits)
+        change = prepared.upkeep.change
+        news = (*prepared.news, *prepared.upkeep.before_saving(book, output), *prepared.upkeep.to_ask)
+        if not (change.edits or change.removals or change.tabs or output):
+            return Imported(path, prepared.summary, prepared.warnings, news)
+        saved = write_change(book.original, change, output)
     warnings = [*prepared.warnings, *saved.warnings]
     if prepared.uncalculated:
         message = _(
@@ -120,7 +134,7 @@ def import_file(
             columns=listed(prepared.uncalculated),
         )
         warnings.append(Diagnostic(message))
-    return Imported(saved.path, prepared.summary, tuple(warnings), prepared.news)
+    return Imported(saved.path, prepared.summary, tuple(warnings), news)
 
 
 def _reports_in(source: ImportSource, encoding: str | None, log: Log, is_alone: bool) -> list[TeamReport] | None:
@@ -147,24 +161,30 @@ class _Import:
     sheet: str | None
     encoding: str | None
     log: Log
-    edits: list[TabEdit] = field(default_factory=list)
     summary: list[str] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
-    news: TicketNews = field(default_factory=TicketNews)
 
     def __post_init__(self) -> None:
         self._dialect = self.saved.dialect(CUSTOMERS, self.log)
+        tabs = read_planned_tabs(self.saved)
         # A fault in some other setting need not hold up an import.
-        self._settings = self.saved.settings_tab()
-        self.earlier = TicketLog(self.saved.record_tab)
-        self._new_rows: list[int] = []
+        today, closes = day_of_import(tabs), can_be_kept(tabs)
+        if not closes and find_tab(self.saved.names, CUSTOMERS, Log()):
+            self.saved.table(CUSTOMERS, faults := Log())
+            faults.errors += (error for error in tabs.lists.log.errors if error.tab == tabs.lists.settings_tab.name)
+            faults.raise_errors()
+        if closes and is_to_close(tabs, today):
+            refuse_if_superseded(self.saved)
+        self.jobs, self.closed = begin(tabs, today, closes=closes)
+        self.exports = Exports(self.jobs)
+        self.log.warnings += self.saved.history.clashes
         self._left_out: list[tuple[str, Sequence[str]]] = []  # headers, after their file's name if there are several
 
     @property
     def book(self) -> InputBook:
         """The workbook with the edits so far, so that no two sources take the same free row or column."""
-        edits = _by_tab(self.edits)
-        return Preview(self.saved, edits) if edits else self.saved
+        self.jobs.refresh()
+        return self.jobs.book
 
     def add(self, source: ImportSource, is_alone: bool) -> None:
         """Merges an export or a solver's workbook. Among several sources, each line says which it is about."""
@@ -220,117 +240,90 @@ class _Import:
 
     def _add_missing_tabs(self) -> None:
         if edits := missing_tabs(self.book):
-            self.edits += edits
-            self._settings = self.book.settings_tab()
+            self.jobs.edits += edits
             self.summary.append(_("Tabs added: {tabs}.", tabs=listed(edit.tab for edit in edits)))
 
     def add_tickets(self, source: Path, grid: Grid) -> None:
         self._add_missing_tabs()
-        table = self.book.table(CUSTOMERS)
-        own = table.own if table else self._dialect  # The export goes by the list's key.
+        customers = self.book.table(CUSTOMERS)
+        own = customers.own if customers else self._dialect  # The export goes by the list's key.
         has_slips = any(error.tab == grid.name for error in self.log.errors)
-        rows = ticket_rows(source, grid, own, self.log)
+        table, rows = ticket_rows(source, grid, own, self.log)
         if not has_slips:  # Values in the wrong column would make false questions.
             self.questions += [*header_questions(grid, own), *questions_about(rows)]
-        present = [row for row in parse_rows(table) if "id" in row.values] if table else []
         if rows and all(row.is_blank("id") for row in rows):
-            make_ids(rows, present)
+            make_ids(rows)
             self.summary.append(_("The file has no IDs, so they are made from the name, the address and Reported."))
-        tell_apart(rows, present, self.saved.history, self._matrix_labels, self.log)
-        refuse_repeated_ids([row for row in rows if row.status not in CLOSED])
         if has_slips:
             for row in rows:
                 row.log.errors[:] = [error for error in row.log.errors if not isinstance(error, Question)]
-        self._add_rows(CUSTOMERS, rows)
-        self.earlier.add(source, rows, present)
+        if table:
+            self._add_jobs(source, table, rows)
 
-    def _matrix_labels(self) -> Sequence[str]:
-        times = read_matrices(self.book, read_lists(self.book))[0]
-        return times.origins if times else ()
-
-    def fill_formulas(self) -> tuple[str, ...]:
-        """Fills formulas down where no source has put a value. Returns the headers of those that a plan reads."""
-        table = self._new_rows and self.saved.table(CUSTOMERS)
+    def fill_formulas(self) -> tuple[TabEdit, tuple[str, ...]]:
+        """Fills formulas down where no source has put a value. Also returns the headers of those that a plan reads."""
+        table = self.jobs.new_rows and self.saved.table(CUSTOMERS)
         if not table:
-            return ()
-        formulas = filled_down(self.saved.parts, table.name, table.header_row, dict(table.records), self._new_rows)
-        for block in (block for edit in self.edits if edit.tab == table.name for block in edit.blocks):
+            return TabEdit(CUSTOMERS.name, ()), ()
+        formulas = filled_down(self.saved.parts, table.name, table.header_row, dict(table.records), self.jobs.new_rows)
+        for block in (block for edit in self.jobs.edits if edit.tab == table.name for block in edit.blocks):
             formulas.pop((block.row, block.column), None)
-        self.edits.append(TabEdit.of_cells(table.name, dict(sorted(formulas.items()))))
         headers, filled = table.grid.texts_in(table.header_row), sorted({column for _row, column in formulas})
         if filled:
             names = (headers.get(column) or address(table.header_row, column) for column in filled)
             self.summary.append(_("Formulas filled down: {columns}.", columns=listed(names, 20)))
         read = {*table.columns.values(), *source_columns(table)}
-        return tuple(headers[column] for column in filled if column in read and column in headers)
+        uncalculated = tuple(headers[column] for column in filled if column in read and column in headers)
+        return TabEdit.of_cells(table.name, dict(sorted(formulas.items()))), uncalculated
 
-    def add_reports(self, reports: Sequence[TeamReport], tabs: PlannedTabs) -> None:
-        log, earlier = self.log, ReportLog(self.saved.record_tab)
-        if (customers := self.book.table(CUSTOMERS, log)) is None:
-            return
-        day, current, past = tabs.record.plan_date if tabs.record else tabs.lists.plan_date, [], []
-        for report in from_own_teams(reports, tabs, log):
-            if report.day < day:
-                past.append(report)
-            elif report.day == day and tabs.record:
-                current.append(report)
-            else:
-                message = _(
-                    "{file} is for {day}. Import it into the workbook that holds that day's plan.",
-                    file=report.source,
-                    day=report.day,
-                )
-                log.warn(message)
-        if tabs.record and (current or not past):
-            today = DayReports(customers, tabs, tabs.record, earlier, log)
-            today.add(current)
-            self.edits += today.edits()
-            self.summary += today.summary()
-        if past:
-            edits, lines = past_report_edits(self.book, past, earlier, log)
-            self.edits += edits
-            self.summary += lines
-        self.edits += earlier.edits
+    def add_reports(self, reports: Sequence[TeamReport]) -> None:
+        if self.book.table(CUSTOMERS, self.log):
+            heard = Reports(self.jobs, None if self.closed else self.jobs.tabs.record, self.log)
+            heard.add(reports)
+            self.summary += heard.summary()
 
     def add_solver_book(self, source: SolverBook) -> None:
         self._add_missing_tabs()
-        self._add_rows(DEPOTS, source.depots, report_columns=False)
-        self._add_rows(CUSTOMERS, source.customers, report_columns=False)
+        self._add_rows(DEPOTS, source.depots)
+        if source.customers:
+            self._add_jobs(None, source.customers[0].table, source.customers)
         times, distances = read_matrices(self.book, read_lists(self.book))
         for matrix in source.matrices:
             if matrix.filled.any():
                 quantity, places = matrix.measure.quantity, len(matrix.origins)
                 target = (times if quantity == "minutes" else distances) or new_matrix(self.book, quantity)
-                self.edits += merge_matrix(matrix, target, self.log)
+                self.jobs.edits += merge_matrix(matrix, target, self.log)
                 merged = ngettext("{tab}: {n} place merged.", "{tab}: {n} places merged.", places, tab=target.tab)
                 self.summary.append(merged)
         if source.teams:
-            self._add_rows(TEAMS, source.teams, report_columns=False)
+            self._add_rows(TEAMS, source.teams)
         else:
             self.summary.append(_("No vehicles are imported. List the teams on the Teams tab."))
 
-    def _add_rows(self, tab: Tab, rows: list[Row], report_columns: bool = True) -> None:
+    def _add_jobs(self, source: Path | None, table: Table, rows: list[Row]) -> None:
+        skipped = len(rows) - len(self._good(rows))
+        if customers := self.book.table(CUSTOMERS, self.log):
+            counts, left_out = self.exports.add(source, table, rows, self.log)
+            self._count(customers.name, counts, skipped)
+            self._left_out += [("", left_out)] if left_out and source and rows else []
+            if customers.totals_row and counts.added and max(self.jobs.new_rows) > customers.totals_row:
+                message = _("The new rows are below this totals row. They are planned, but your totals leave them out.")
+                self.log.warn(message, customers.name, customers.cell(customers.totals_row, "id"))
+
+    def _add_rows(self, tab: Tab, rows: list[Row]) -> None:
         good = self._good(rows)
         if table := self.book.table(tab, self.log):
-            today = self._settings.settings.plan_date
-            history = self.saved.history if tab == CUSTOMERS else None
-            if history:
-                self.log.warnings += (clash for clash in history.clashes if clash not in self.log.warnings)
-            has_map = self._settings.settings.road_source.strip(' "').casefold().endswith(".pbf")
-            positions, news = (Positions(self.earlier, has_map), self.news) if tab == CUSTOMERS else (None, None)
-            merged = merge(table, good, self.log, history, today, positions, news)
-            self._new_rows += merged.new_rows if tab == CUSTOMERS else ()
-            self.edits += merged.edits
-            skipped = len(rows) - len(good)
-            counts = (
-                N_("{tab}: {added} added, {updated} updated, {unchanged} unchanged, {skipped} skipped.")
-                if skipped
-                else N_("{tab}: {added} added, {updated} updated, {unchanged} unchanged.")
-            )
-            figures = {"added": merged.added, "updated": merged.updated, "unchanged": merged.unchanged}
-            self.summary.append(_(counts, tab=table.name, skipped=skipped, **figures))
-            if merged.left_out and report_columns:
-                self._left_out.append(("", merged.left_out))
+            edits, counts = merge_by_id(table, good)
+            self.jobs.edits += edits
+            self._count(table.name, counts, len(rows) - len(good))
+
+    def _count(self, tab: str, counts: Counts, skipped: int) -> None:
+        line = (
+            N_("{tab}: {added} added, {updated} updated, {unchanged} unchanged, {skipped} skipped.")
+            if skipped
+            else N_("{tab}: {added} added, {updated} updated, {unchanged} unchanged.")
+        )
+        self.summary.append(_(line, tab=tab, skipped=skipped, **vars(counts)))
 
     def _good(self, rows: list[Row]) -> list[Row]:
         """The rows with no fault. Skip bad rows does not hold here: a ticket left out would be on no list."""

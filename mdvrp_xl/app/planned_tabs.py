@@ -1,19 +1,23 @@
-"""What the tabs of a workbook say about each job. Every command that plans, or follows a plan, starts here."""
+"""The register, with all that has been typed on the tabs since it was saved. Every command starts here."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 
-from mdvrp_xl.i18n import _, listed
-from mdvrp_xl.jobs.identity import KnownJob, KnownJobs
-from mdvrp_xl.jobs.job import give_keys, give_visits
+from mdvrp_xl.app.inquiries import inquiries_of
+from mdvrp_xl.i18n import _
+from mdvrp_xl.jobs.hearing import hear_the_day
+from mdvrp_xl.jobs.inquiries import hear_reply, inquiries_about
+from mdvrp_xl.jobs.job import Job, give_visits
+from mdvrp_xl.jobs.recall import open_register, recall
 from mdvrp_xl.model.errors import Diagnostic
+from mdvrp_xl.model.inquiry import Inquiry, Reply
 from mdvrp_xl.model.job_state import Status
 from mdvrp_xl.model.shifts import is_past
 from mdvrp_xl.workbook.door import PlannerBook
-from mdvrp_xl.workbook.job_rows import JobRow, job_rows
-from mdvrp_xl.workbook.reader import Lists, read_lists
+from mdvrp_xl.workbook.job_rows import JobRow, details, facts
+from mdvrp_xl.workbook.reader import Lists, Row, read_lists
 from mdvrp_xl.workbook.reader.meanings import own_statuses
+from mdvrp_xl.workbook.record.migrations import give_old_tickets
 from mdvrp_xl.workbook.record.parts import Record
 from mdvrp_xl.workbook.record.plan import PlanRecord
 from mdvrp_xl.workbook.record.tab import losses_of
@@ -21,6 +25,7 @@ from mdvrp_xl.workbook.results import ROUTES, SUMMARY
 from mdvrp_xl.workbook.routes_tab import RoutesTab, follow_moved_rows, has_routes, read_routes
 from mdvrp_xl.workbook.schema import CUSTOMERS
 from mdvrp_xl.workbook.table_editor import TableEditor
+from mdvrp_xl.workbook.to_ask_tab import AskedRows
 
 
 @dataclass(frozen=True)
@@ -32,6 +37,10 @@ class PlannedTabs:
     record: PlanRecord | None
     routes: RoutesTab  # empty without a record
     jobs: list[JobRow]  # one for each row of Customers
+    absent: list[Job]  # those that have had one lately
+    last_key: int
+    asked: AskedRows
+    verdicts: list[tuple[Job, Inquiry, Reply]]  # the answers on conflicts, which are still to be carried out
     warnings: tuple[Diagnostic, ...]  # about the order of the rows in Routes
     lost: frozenset[str]  # the parts of the workbook's record that are damaged or gone
 
@@ -52,20 +61,10 @@ class PlannedTabs:
     def losses(self) -> tuple[Diagnostic, ...]:
         return losses_of(self.lost)
 
-    def is_new(self, job: JobRow) -> bool:
-        """Whether the plan's day is over, and the row may have gone to a new job, which inherits nothing from it."""
-        return job.has_changed and (self.is_for_another_date or self.is_expired)
-
-    @cached_property
+    @property
     def statuses_from_routes(self) -> dict[int, Status]:
         """What was typed on Routes, by the row of Customers."""
-        typed = (job for job in self.jobs if job.typed_on_routes and not self.is_new(job))
-        return {job.row.number: job.reported for job in typed if job.reported}
-
-    def known_jobs(self, jobs: Iterable[KnownJob]) -> KnownJobs:
-        """These jobs as a part of the record, which must never give a key twice."""
-        last = max([self.book.record.jobs.last_key, *(job.key for job in self.jobs)])
-        return KnownJobs(tuple(sorted(jobs)), last)
+        return {job.row.number: job.reported for job in self.jobs if job.typed_on_routes and job.reported}
 
     def copy_statuses(self, editor: TableEditor) -> None:
         """Moves what was typed on Routes to Customers, since Routes is about to be rewritten."""
@@ -74,20 +73,14 @@ class PlannedTabs:
             if (status := statuses.get(job.row.number)) and status != job.row.status:
                 editor.set(job.row.number, "status", status)
 
-    def back_from_history(self) -> Iterator[Diagnostic]:
-        if back := [job for job in self.jobs if job.past and job.past.assumed and job.state in ("open", "planned")]:
-            message = _(
-                "These were only assumed done, as {tab} says, so they are planned again: {jobs}. "
-                "Type Done as the Status of any that was done.",
-                jobs=listed((job.id for job in back), 30),
-                tab=self.book.history.name,
-            )
-            yield back[0].row.diagnostic("id", message)
+    def inquiries(self) -> tuple[Inquiry, ...]:
+        rows: dict[Job, Row] = {job: job.row for job in self.jobs}
+        return inquiries_of(rows, self.absent, self.lists.settings.working_days)
 
     def disagreements(self) -> Iterator[Diagnostic]:
         """Warnings on the jobs of which Routes and Customers say different things."""
         for job in self.jobs:
-            if job.stop and job.is_renamed and not self.is_new(job):
+            if job.stop and job.is_renamed:
                 message = _(
                     "{job} was planned as {old}, and keeps that stop and its Status. "
                     "If it is another job, delete that row of Routes, and type Open as its Status.",
@@ -118,11 +111,34 @@ def read_planned_tabs(book: PlannerBook) -> PlannedTabs:
     if record:
         routes, warnings = follow_moved_rows(read_routes(book, record, own_statuses(book.dialect(CUSTOMERS))))
     today = lists.settings.plan_date or (record.plan_date if record else lists.plan_date)
-    jobs = job_rows(lists.customer_rows, today, book.history)
-    give_keys(jobs, book.record.jobs)
+    day = book.record.plan.plan_date if book.record.plan else today
+    is_running = (
+        record is not None and day == today and not (lists.settings.plan_date is None and is_past(day, lists.teams))
+    )
+    jobs = [JobRow(facts(row), today, row.status, row=row) for row in lists.customer_rows]
+    absent, last_key = open_register(jobs, book.record.jobs, today, is_running=is_running)
     if record:
-        give_visits(jobs, {team: route.visits for team, route in record.routes.items()}, routes.rows)
-        for job in jobs:
+        visits = {team: route.visits for team, route in record.routes.items()}
+        give_visits([*jobs, *(job for job in absent if not job.saved.left)], visits, routes.rows)
+        for job in (*jobs, *absent):
             job.known_status = record.known_statuses.get(job.known_id)
-            job.earlier_team = record.worked_by.get(job.known_id, "")
-    return PlannedTabs(book, lists, record, routes, jobs, tuple(warnings), frozenset(lost))
+    past = book.history.visits_to({job.id for job in jobs if job.id})
+    absent = recall(jobs, absent, past)
+    give_old_tickets(jobs, book.record)
+    has_routes_to_go_by = record is not None and not routes.faults
+    for job in jobs:
+        if not (job.copy_of or "status" in job.row.unreadable):
+            hear_the_day(job, day, details(job.row), has_routes=has_routes_to_go_by)
+    for job in (job for job in absent if job.stop):
+        hear_the_day(job, day, has_routes=has_routes_to_go_by)
+        job.stops = []
+    asked, verdicts = AskedRows(book), []
+    for job in (*jobs, *absent) if asked.name else ():
+        for inquiry in list(inquiries_about(job, lists.settings.working_days)):
+            if (reply := asked.reply_to(inquiry)) and inquiry.cell:
+                verdicts.append((job, inquiry, reply))
+            elif reply:
+                hear_reply(job, inquiry, reply, day)
+    return PlannedTabs(
+        book, lists, record, routes, jobs, absent, last_key, asked, verdicts, tuple(warnings), frozenset(lost)
+    )

@@ -53,7 +53,7 @@ def replan(
     force: bool = False,
 ) -> Draft:
     """Plans the rest of the day from `now`, in seconds from midnight. With `force`, time may go back."""
-    current = load_current_plan(book, overrides, on_progress, to_search=True)
+    current = load_current_plan(book, overrides, on_progress, to_search=True, now=now)
     now = _on_its_day(current, now)
     doubts = _check_time(current, now, force)
     current.refuse_skipping_work_done(now)

@@ -79,7 +79,7 @@ def _listed(job: JobRow, settings: Settings) -> ListedJob:
     if job.status in CLOSED:
         return row._replace(state="closed")
     if hold := job.hold:
-        return row._replace(state="unconfirmed" if str(hold.reason) == "unconfirmed" else "held")
+        return row._replace(state="unconfirmed" if hold.reason == "unconfirmed" else "held")
     return row
 
 

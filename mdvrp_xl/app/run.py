@@ -43,7 +43,7 @@ def run_workbook(
         in_place = output is None or output.resolve() == path.resolve()
         return Draft(replace(report, warnings=report.warnings + (keep_earlier_plan(book) if in_place else ())), edits)
 
-    return save_draft(path, output, make, on_progress)
+    return save_draft(path, output, make, on_progress, afresh=True)
 
 
 def work_at_risk(book: PlannerBook) -> WorkAtRisk | None:
@@ -66,7 +66,7 @@ def keep_earlier_plan(book: PlannerBook) -> tuple[Diagnostic, ...]:
     path = book.path
     endings = (_("earlier plan") + (f" {n}" if n > 1 else "") for n in count(1))
     copy = next(free for end in endings if not lexists(free := path.with_stem(f"{path.stem} ({end})")))
-    write_new(copy, book.original.content)
+    write_new(copy, book.original.first_read)
     return (
         Diagnostic(
             _(

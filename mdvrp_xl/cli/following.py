@@ -72,19 +72,19 @@ def _tell_of_waits(status: Progress) -> None:
 
 def next_day(
     book: BookPath,
-    output: Annotated[Path, typer.Option("--output", metavar="OUT", help="The new workbook.", show_default=False)],
+    output: Output = None,
     only_done: Annotated[
-        bool,
-        typer.Option("--only-done", help="Carry over planned jobs with no Status. By default they are assumed done."),
+        bool, typer.Option("--only-done", help="Plan jobs with no report again, as Unreported jobs = open does.")
     ] = False,
 ) -> None:
-    """Make the workbook for the next working day, with the unfinished jobs and Visit history. BOOK is not changed."""
+    """Close the day now, and move Plan date to the next working day. A dated copy of BOOK is kept."""
     from mdvrp_xl.app.next_day import write_next_day
 
     prepared, saved = write_next_day(book, output, only_done)
-    warn(*prepared.warnings, *saved.warnings)
-    typer.echo("\n".join(prepared.summary))
-    say(_("Created {file}. Add the new jobs to Customers, then plan the day.", file=saved.path))
+    warn(*prepared.upkeep.warnings, *saved.warnings)
+    typer.echo("\n".join((*prepared.upkeep.lines, *prepared.outlook)))
+    if output:
+        say(_("Created {file}. Add the new jobs to Customers, then plan the day.", file=saved.path))
 
 
 def report(

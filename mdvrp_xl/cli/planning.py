@@ -18,7 +18,7 @@ from mdvrp_xl.i18n import _, number
 from mdvrp_xl.model.errors import InputError, PlannerError
 
 if TYPE_CHECKING:
-    from mdvrp_xl.model.report import Report
+    from mdvrp_xl.app.draft import SavedReport
 
 PRIORITY_MISSED, RULE_BROKEN = 3, 4  # exit codes
 _STANDARD_OUTPUT = "-"
@@ -59,7 +59,7 @@ def run(
     }
     with progress_bar() as on_progress:
         outcome = run_workbook(book, output, overrides, on_progress)
-    _conclude(outcome.report, outcome.path, json)
+    _conclude(outcome, json)
 
 
 def replan(
@@ -80,13 +80,13 @@ def replan(
     _check_json_target(json)
     overrides = {"seed": seed, "time_limit": time_limit, "threads": threads, "skip_bad_rows": skip_bad_rows or None}
     with progress_bar() as on_progress:
-        report, saved = save_draft(
+        outcome = save_draft(
             book,
             output,
             lambda file: replan(file, parse_replan_time(at), overrides, on_progress, force=force),
             on_progress,
         )
-    _conclude(report, saved, json)
+    _conclude(outcome, json)
 
 
 def check(
@@ -127,13 +127,13 @@ def _check_routes(book: Path, output: Path | None, json: str | None, overrides: 
 
     _check_json_target(json)
     with progress_bar() as on_progress:
-        report, saved = save_draft(book, output, lambda file: check_edits(file, overrides, on_progress), on_progress)
-    if not report.violations:
-        _conclude(report, saved, json)
+        outcome = save_draft(book, output, lambda file: check_edits(file, overrides, on_progress), on_progress)
+    if not (report := outcome.report).violations:
+        _conclude(outcome, json)
         return
     say("\n".join(broken_rules(report.day.problem, report.violations)), "red")
     with suppress(typer.Exit):  # A broken rule is worse news than a missed priority customer.
-        _conclude(report, saved, json)
+        _conclude(outcome, json)
     raise typer.Exit(RULE_BROKEN)
 
 
@@ -207,13 +207,16 @@ def _write_json(path: Path, text: str, saved: Path) -> None:
         ) from error
 
 
-def _conclude(report: "Report", saved: Path, json_target: str | None) -> None:
+def _conclude(outcome: "SavedReport", json_target: str | None) -> None:
     """Writes the JSON, tells how the plan came out, and sets the exit code."""
     from mdvrp_xl.presentation.day import held_lines
     from mdvrp_xl.presentation.notes import note_texts
     from mdvrp_xl.presentation.plan_result import as_result
     from mdvrp_xl.presentation.verdict import verdict
 
+    report, saved, closing = outcome
+    for line in closing:
+        say(line)
     warn(*report.warnings)
     if json_target is not None:
         text = json.dumps(as_result(report, saved), indent=2) + "\n"  # ASCII, which any console can carry

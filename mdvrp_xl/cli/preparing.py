@@ -47,7 +47,7 @@ def import_(
         bool, typer.Option("--skip-bad-rows", help="Import the good rows and list the others.")
     ] = False,
 ) -> None:
-    """Merge ticket exports and teams' reports into Customers. No row is deleted."""
+    """Merge ticket exports and teams' reports into Customers. An earlier day is closed first."""
     from mdvrp_xl.app.import_ import import_file
 
     imported = import_file(source, book, output=output, sheet=sheet, encoding=encoding, skip_bad_rows=skip_bad_rows)

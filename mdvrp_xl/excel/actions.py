@@ -3,24 +3,27 @@
 An InputError that one raises is told in a box, unless it arises within `_faults_on_checks`.
 """
 
-import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import datetime
+from functools import partial
+
+from platformdirs import user_documents_path
 
 from mdvrp_xl.app import send
 from mdvrp_xl.app.check import check_workbook
 from mdvrp_xl.app.check_routes import check_edits
-from mdvrp_xl.app.draft import Draft, render_draft
+from mdvrp_xl.app.draft import Draft, on_kept_book, render_draft
 from mdvrp_xl.app.import_ import prepare_import
 from mdvrp_xl.app.matrix import find_travel_times
-from mdvrp_xl.app.next_day import prepare_next_day, save_next_day
+from mdvrp_xl.app.next_day import prepare_next_day
 from mdvrp_xl.app.questions import OpenQuestions, finding_questions
 from mdvrp_xl.app.replan import EarlierTimeError, parse_replan_time
 from mdvrp_xl.app.replan import replan as replan_day
 from mdvrp_xl.app.report import prepare_report
 from mdvrp_xl.app.run import draft_plan, work_at_risk
-from mdvrp_xl.app.spare import SupersededError, original_stem
+from mdvrp_xl.app.spare import SupersededError
+from mdvrp_xl.app.upkeep import Upkeep
 from mdvrp_xl.excel.dialogs import Refusal, answers
 from mdvrp_xl.excel.live_workbook import LiveWorkbook, NotTakenError
 from mdvrp_xl.i18n import _
@@ -30,10 +33,10 @@ from mdvrp_xl.model.progress import Progress
 from mdvrp_xl.model.units import clock
 from mdvrp_xl.output import render_diagnostics
 from mdvrp_xl.presentation.notes import work_text
+from mdvrp_xl.presentation.verdict import long_date
 from mdvrp_xl.system.map_file import MissingMapError
+from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.results import CHECKS, RESULT_TABS, SUMMARY
-
-_DATE_IN_A_NAME = re.compile(r"\d{4}-\d\d-\d\d")
 
 
 def import_tickets(book: LiveWorkbook) -> str | None:
@@ -67,13 +70,13 @@ def plan_day(book: LiveWorkbook) -> None:
         book.check_room(RESULT_TABS)
         work = work_at_risk(book.opened)
         if not work or book.ask(_("Plan day starts the day afresh, and discards {work}. Go on?", work=work_text(work))):
-            _show(book, draft_plan(book.opened, on_progress=book.watch))
+            _plan(book, partial(draft_plan, on_progress=book.watch), afresh=True)
 
 
 def check_my_edits(book: LiveWorkbook) -> None:
     with _faults_on_checks(book, then=_("Check my edits")):
         book.check_room(RESULT_TABS)
-        _show(book, check_edits(book.opened, on_progress=book.watch))
+        _plan(book, partial(check_edits, on_progress=book.watch))
 
 
 def email_teams(book: LiveWorkbook) -> str | None:
@@ -113,27 +116,25 @@ def replan(book: LiveWorkbook) -> None:
     now = parse_replan_time(typed)
     with _faults_on_checks(book, then=_("Replan")):
         try:
-            _show(book, replan_day(book.opened, now, on_progress=book.watch))
+            _plan(book, partial(replan_day, now=now, on_progress=book.watch))
         except EarlierTimeError as error:
             go_back = _("Go back to {time} all the same?", time=clock(now))
             if error.meant is not None and book.ask(str(error)):
-                _show(book, replan_day(book.opened, error.meant, on_progress=book.watch))
+                _plan(book, partial(replan_day, now=error.meant, on_progress=book.watch))
             elif book.ask(_paragraphs(error, go_back) if error.meant is None else go_back):
-                _show(book, replan_day(book.opened, now, on_progress=book.watch, force=True))
+                _plan(book, partial(replan_day, now=now, on_progress=book.watch, force=True))
 
 
 def next_day(book: LiveWorkbook) -> str | None:
-    home = book.require_path()
     book.watch(Progress(_("Reading the workbook")))
     prepared = prepare_next_day(book.opened)
-    stem, dated = _DATE_IN_A_NAME.subn(str(prepared.plan_date), original_stem(home), count=1)
-    output = home.with_stem(stem if dated else f"{stem} {prepared.plan_date}")
-    if not book.ask(_paragraphs(*prepared.summary, *prepared.warnings, _("Create {file}?", file=output.name))):
+    upkeep = prepared.upkeep
+    question = _("Close the day, and go on to {date}?", date=long_date(prepared.plan_date))
+    if not book.ask(_paragraphs(*upkeep.lines, *upkeep.to_ask, *upkeep.warnings, question)):
         return None
-    saved = save_next_day(prepared, output)
-    return _paragraphs(
-        _("Created {file}. Open it, add the new jobs, and click Plan day.", file=saved.path), *saved.warnings
-    )
+    told = _before_saving(book, upkeep)
+    book.apply(upkeep.change)
+    return _paragraphs(*told[len(upkeep.lines) :], prepared.outlook[-1])
 
 
 def report(book: LiveWorkbook) -> str | None:
@@ -152,12 +153,24 @@ def _import(book: LiveWorkbook, title: str) -> str | None:
     except OpenQuestions as error:
         book.edit(error.edits)
         return _paragraphs(_("Nothing is imported yet. Settle these, then click the button again."), error)
-    book.edit(prepared.edits)
-    return _paragraphs("\n".join((*prepared.summary, *prepared.news)), *prepared.warnings)
+    upkeep = prepared.upkeep
+    told = _before_saving(book, upkeep)
+    book.apply(upkeep.change)
+    return _paragraphs("\n".join((*prepared.summary, *prepared.news, *told, *upkeep.to_ask)), *prepared.warnings)
 
 
-def _show(book: LiveWorkbook, draft: Draft) -> None:
-    book.deliver(render_draft(draft, book.watch), CHECKS if draft.report.violations else SUMMARY, draft.edits)
+def _plan(book: LiveWorkbook, make: Callable[[PlannerBook], Draft], *, afresh: bool = False) -> None:
+    upkeep, _after, draft = on_kept_book(book.opened, make, afresh=afresh)
+    tabs = render_draft(draft, book.watch)
+    if upkeep.shows:
+        _before_saving(book, upkeep)
+        book.apply_or_go_on(upkeep.change)
+    book.deliver(tabs, CHECKS if draft.report.violations else SUMMARY, draft.edits)
+
+
+def _before_saving(book: LiveWorkbook, upkeep: Upkeep) -> tuple[str, ...]:
+    """Keeps the dated copy: beside the workbook, or in Documents if Excel does not tell its folder."""
+    return upkeep.before_saving(book.opened, home=book.known_path or user_documents_path() / book.copy.name)
 
 
 @contextmanager

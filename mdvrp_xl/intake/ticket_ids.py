@@ -1,108 +1,137 @@
-"""Gives each ticket of an export an ID that is its own, and that is the same in tomorrow's export."""
+"""Which job each ticket of an export is, and an ID of its own for one whose number is taken or absent."""
 
-import hashlib
 import re
 from collections import defaultdict
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import count
 
 from mdvrp_xl.i18n import _, listed
-from mdvrp_xl.jobs.identity import JobFacts, is_same_job
-from mdvrp_xl.model.history import PastVisit
-from mdvrp_xl.model.labels import key, loose
-from mdvrp_xl.workbook.history import History
+from mdvrp_xl.jobs.identity import Doubt, is_later_job, is_same_job
+from mdvrp_xl.jobs.job import Job
+from mdvrp_xl.jobs.register import JobFacts
+from mdvrp_xl.model.job_state import CLOSED
+from mdvrp_xl.model.labels import digest, key, loose
 from mdvrp_xl.workbook.job_rows import facts
 from mdvrp_xl.workbook.reader import Log, Row
+from mdvrp_xl.workbook.reader.values import parse_text
+from mdvrp_xl.xlsx.grid import CellError
+
+WHOLE_ROW = "*"  # among a ticket's digests, that of all its cells, read or not
+_MADE = re.compile(r"(J[0-9A-F]{8})(-\d+)?")
 
 
-def digest(value: object, length: int) -> str:
-    return hashlib.sha256(ascii(value).encode()).hexdigest()[:length]
+def row_digest(row: Row) -> str:
+    """Stands for every cell of a row, whatever the planner makes of them."""
+    cells = row.table.grid.row(row.number).items()
+    return digest([(at, text) for at, it in cells if not isinstance(it, CellError) and (text := parse_text(it))])
 
 
 def without_repeats(rows: Sequence[Row], log: Log) -> list[Row]:
-    """Leaves out the rows that repeat another. With no ID every cell counts, and else those that are read."""
+    """Leaves out the rows that repeat another in every cell."""
     kept: dict[str, Row] = {}
-    repeats = []
-    records = dict(rows[0].table.records) if rows else {}
-    for row in rows:
-        cells = records[row.number] if "id" in row.values else row.table.grid.row(row.number)
-        said = {name: value.strip() if isinstance(value, str) else value for name, value in cells.items()}
-        if kept.setdefault(repr((said, [row.get(name) for name in sorted(row.derived)])), row) is not row:
-            repeats.append(row.number)
+    repeats = [row.number for row in rows if kept.setdefault(row_digest(row), row) is not row]
     if repeats:
         message = _("These rows repeat an earlier one, and are merged with it: {rows}.", rows=listed(repeats))
         log.warn(message, rows[0].table.name)
     return list(kept.values())
 
 
-def make_ids(rows: Sequence[Row], present: Sequence[Row]) -> None:
-    """Makes IDs from who, where and since when. Tickets that share those are numbered, like their rows."""
-    groups: dict[str, list[Row]] = defaultdict(list)
-    known: dict[str, list[Row]] = defaultdict(list)
+def make_ids(rows: Iterable[Row]) -> None:
+    """Makes IDs from who, where and since when."""
     for row in rows:
         where = [key(text) for text in (row.name, row.address, row.town)]
         # Workbooks hold the IDs that this gave, so its form must not change.
         what = (where if any(where[:2]) else (row.position, row.place or None), str(row.reported))
-        groups[f"J{digest(what, 8).upper()}"].append(row)
-    for old in present:
-        known[old.id.partition("-")[0]].append(old)
-    for base, group in groups.items():
-        pairs = sorted(((new, old) for new in group for old in known[base]), key=lambda pair: -_agreement(*pair))
-        given = set()
-        for new, old in pairs:
-            if "id" not in new.values and old.id not in given:
-                new.values["id"] = old.id
-                given.add(old.id)
-        names = (f"{base}-{n}" if n > 1 else base for n in count(1))
-        for new in (row for row in group if "id" not in row.values):
-            new.values["id"] = next(name for name in names if name not in given)
+        row.values["id"] = f"J{digest(what, 8).upper()}"
 
 
-def _agreement(new: Row, old: Row) -> int:
-    return sum(old.get(name) == value for name, value in new.values.items() if name != "status")
+def own_ids(id_: str) -> Iterator[str]:
+    """The IDs that a job may have here, of which it takes the first that is free."""
+    yield id_
+    if _MADE.fullmatch(id_):
+        yield from (f"{id_}-{n}" for n in count(2))
+    yield f"{id_}_{digest(id_, 4)}"
+    yield from (f"{id_}_{digest((id_, n), 4)}" for n in count(2))
 
 
-def tell_apart(
-    rows: Sequence[Row], present: Sequence[Row], history: History, labels: Callable[[], Collection[str]], log: Log
-) -> None:
-    """Gives an ending to an ID that lists and matrices would take for another's, as ab for AB or 007 for 7.
+def match_tickets(
+    rows: Sequence[Row], jobs: Sequence[Job], digests: Mapping[int, Mapping[str, str]], claimed: Collection[Job]
+) -> dict[int, Job]:
+    """The job of each row that has one, by the row's number. Where rows share an ID, the most alike go together.
 
-    `labels` gives those of Travel times: numbers that both stand there are told apart already.
+    `claimed` are the jobs that another file of the same import has listed. Another place is then enough.
     """
-    rows = [row for row in rows if "id" in row.values]
-    exported, here = {row.id for row in rows}, {row.id for row in present}
-    visits = history.visits_to(exported | set(map(_with_ending, exported)))
-    others: dict[str, dict[str, JobFacts | PastVisit]] = defaultdict(dict)
-    for visit in (visit for found in visits.values() for visit in found):
-        others[loose(visit.id)][visit.id] = visit
-    for old in present:
-        others[loose(old.id)][old.id] = facts(old)
-    for row in rows:
-        id_, renamed = row.id, _with_ending(row.id)
-        alike = others[loose(id_)]
-        if renamed in here or (renamed in visits and id_ not in here):
-            row.values["id"] = renamed
-        elif id_ not in alike:
-            rivals = [
-                other
-                for other, known in alike.items()
-                if other in exported or _case_counts(id_, other) or not is_same_job(facts(row), known)
-            ]
-            if rivals and not (id_.casefold() != rivals[0].casefold() and {id_, *rivals} <= set(labels())):
-                row.values["id"] = renamed
-                message = _(
-                    '"{id}" is another ticket than "{other}". So that they are never mixed up, its ID here is "{new}".',
-                    id=id_,
-                    other=rivals[0],
-                    new=renamed,
-                )
-                log.warnings.append(row.diagnostic("id", message))
-            else:
-                alike[id_] = facts(row)
+    said = {row.number: facts(row) for row in rows}
+    found: dict[int, Job] = {}
+
+    def pair(candidates: Callable[[Row], Iterable[Job]]) -> None:
+        taken = set(found.values())
+        pairs = [(row, job) for row in rows if row.number not in found for job in candidates(row)]
+        for row, job in sorted(pairs, key=lambda pair: _unlikeness(pair[0], pair[1], digests[pair[0].number])):
+            if row.number not in found and job not in taken:
+                found[row.number] = job
+                taken.add(job)
+
+    by_id, by_mark = defaultdict(list), defaultdict(list)
+    for job in jobs:
+        by_id[loose(exported_id(job))].append(job)
+        if ticket := job.known.ticket:
+            is_made = _MADE.fullmatch(exported_id(job))
+            for mark in (ticket.digests.get(WHOLE_ROW), *(_marks(ticket.facts or job.facts) if is_made else ())):
+                by_mark[mark].append(job)
+
+    def namesakes(row: Row) -> Iterator[Job]:
+        for job in by_id[loose(row.id)]:
+            is_exact = exported_id(job) == row.id
+            is_firm = job.life.closing is not None or (job in claimed and not row.name)
+            doubt: Doubt = "none" if not is_exact else "some" if is_firm else "much"
+            if (is_exact or not _case_counts(row.id, exported_id(job))) and _is_its_ticket(
+                job, said[row.number], doubt
+            ):
+                yield job
+
+    def under_another_id(row: Row) -> Iterator[Job]:
+        """An ID that the planner makes, or takes from another column, changes with the answers on Headers."""
+        yield from by_mark[digests[row.number][WHOLE_ROW]]
+        marks = _marks(said[row.number]) if _MADE.fullmatch(row.id) else ()
+        yield from (job for mark in marks for job in by_mark[mark] if _is_its_ticket(job, said[row.number], "none"))
+
+    pair(namesakes)
+    pair(under_another_id)
+    return found
 
 
-def _with_ending(id_: str) -> str:
-    return f"{id_}_{digest(id_, 4)}"
+def exported_id(job: Job) -> str:
+    """The job's ID as the export has it."""
+    if (ticket := job.known.ticket) and ticket.facts:
+        return ticket.facts.id
+    if made := _MADE.fullmatch(job.id):
+        return made[1]
+    plain = job.id.rpartition("_")[0]
+    return plain if job.id == f"{plain}_{digest(plain, 4)}" else job.id
+
+
+def _is_its_ticket(job: Job, ticket: JobFacts, doubt: Doubt) -> bool:
+    """The ticket is held against the last export too, since the office may have corrected the row."""
+    last = job.known.ticket.facts if job.known.ticket else None
+    if (closing := job.life.closing) and is_later_job(ticket, last or job.facts, closing.day):
+        return False
+    if last and is_same_job(ticket, last, doubt):
+        return True
+    return is_same_job(ticket, job.facts, "none" if last else doubt)
+
+
+def _unlikeness(row: Row, job: Job, digests: Mapping[str, str]) -> tuple[int, ...]:
+    last = job.known.ticket.digests if job.known.ticket else {}
+    agreed = sum(last.get(name) == value for name, value in digests.items() if name != "status")
+    is_other = not is_same_job(facts(row), job.facts, "none"), facts(row).work != job.facts.work
+    is_other_state = (row.status in CLOSED) != (job.life.closing is not None)
+    is_changed = last.get(WHOLE_ROW) != digests[WHOLE_ROW]
+    return exported_id(job) != row.id, is_changed, -agreed, *is_other, is_other_state, job.key
+
+
+def _marks(job: JobFacts) -> list[object]:
+    return [mark for mark in (key(job.address), job.position, not job.address and key(job.name)) if mark]
 
 
 def _case_counts(*ids: str) -> bool:

@@ -1,20 +1,27 @@
 """The rows of a ticket export, in CSV or .xlsx."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 
-from mdvrp_xl.i18n import _, listed
-from mdvrp_xl.intake.ticket_ids import without_repeats
+from mdvrp_xl.i18n import _, languages, listed, locale_of
+from mdvrp_xl.intake.ticket_ids import row_digest, without_repeats
+from mdvrp_xl.jobs.editions import Edition
 from mdvrp_xl.model.errors import Diagnostic, InputError
-from mdvrp_xl.model.labels import key
-from mdvrp_xl.workbook.reader import Log, Row, locate, parse_rows
+from mdvrp_xl.model.labels import digest, key, words
+from mdvrp_xl.workbook.reader import Log, Row, Table, locate, parse_rows
 from mdvrp_xl.workbook.reader.headers import find_header_row, find_tab, known_headers, lacks_id_column
 from mdvrp_xl.workbook.reader.table import Dialect
 from mdvrp_xl.workbook.schema import CUSTOMERS
 from mdvrp_xl.xlsx.book import Book
 from mdvrp_xl.xlsx.grid import Cells, Grid, Type
+
+_DATE_OR_COPY = re.compile(r"\d[\d_. -]{2,}\d|\(\d+\)")
+_DATED = re.compile(r"(?<!\d)20\d\d[-_. ]?[01]\d[-_. ]?[0-3]\d(?:[T_ -]?[0-2]\d[-_.h]?[0-5]\d)?")
 
 
 def ticket_grid(book: Book, sheet: str | None, own: Dialect) -> Grid:
@@ -34,8 +41,8 @@ def ticket_grid(book: Book, sheet: str | None, own: Dialect) -> Grid:
     return book.grid(names[0])
 
 
-def ticket_rows(source: Path, grid: Grid, own: Dialect, log: Log) -> list[Row]:
-    """An export's rows, less repeats. If it has no ID column, the rows have no ID yet."""
+def ticket_rows(source: Path, grid: Grid, own: Dialect, log: Log) -> tuple[Table | None, list[Row]]:
+    """An export's table and its rows, less repeats. If it has no ID column, the rows have no ID yet."""
     if not grid.row_numbers:
         raise InputError(_("{name} is empty. Export the tickets again.", name=source.name))
     lacks_ids = lacks_id_column(grid, own)
@@ -45,7 +52,7 @@ def ticket_rows(source: Path, grid: Grid, own: Dialect, log: Log) -> list[Row]:
     for row in rows if lacks_ids else ():
         blank = row.table.cell(row.number, "id")
         row.log.errors[:] = [error for error in row.log.errors if (error.tab, error.cell) != (grid.name, blank)]
-    return without_repeats(rows, log)
+    return table, without_repeats(rows, log)
 
 
 def _with_id_header(grid: Grid, own: Dialect) -> Grid:
@@ -54,3 +61,27 @@ def _with_id_header(grid: Grid, own: Dialect) -> Grid:
     parts = grid.cells.take(slice(at)), header, grid.cells.take(slice(at, None))
     cells = Cells(*(np.concatenate([getattr(part, name) for part in parts]) for name in Cells._fields))
     return replace(grid, cells=cells, texts=[*grid.texts, CUSTOMERS.column("id").header])
+
+
+def edition_of(source: Path, rows: Sequence[Row], table: Table) -> Edition:
+    """What tells a file from the other editions of its export."""
+    dated = _DATED.search(source.stem)
+    name = [word for word in words(_DATE_OR_COPY.sub(" ", source.stem)) if word not in _day_names()]
+    headers = sorted(map(key, table.grid.texts_in(table.header_row).values()))
+    return Edition(
+        digest("".join(name)),
+        digest(headers),
+        digest(sorted(map(row_digest, rows))),
+        source.stat().st_mtime,
+        re.sub(r"\D", "", dated[0]).ljust(14, "0") if dated else "",
+    )
+
+
+@cache
+def _day_names() -> frozenset[str]:
+    """The names of days and months, which change from one edition's name to the next."""
+    locales = [locale_of(code) for code in languages()]
+    kinds = [
+        names["format"][width] for it in locales for names in (it.days, it.months) for width in ("wide", "abbreviated")
+    ]
+    return frozenset(key(name) for names in kinds for name in names.values())

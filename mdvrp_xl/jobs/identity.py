@@ -6,15 +6,17 @@ An ID cannot say so alone. Some offices number their jobs from 1 each day, or us
 import zlib
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from datetime import date, datetime, time
+from datetime import date, time
 from itertools import count
-from typing import Literal, NamedTuple
+from typing import Literal
 
+from mdvrp_xl.jobs.register import JobFacts, KnownJob, KnownJobs, Standing
 from mdvrp_xl.model.history import PastVisit
 from mdvrp_xl.model.labels import Labels, key
 from mdvrp_xl.model.problem import LatLon
 
-Standing = Literal["open", "held", "closed"]
+# How far name and place may differ in one job: not at all; in one if the other agrees; or in one whatever is known.
+Doubt = Literal["none", "some", "much"]
 
 _SAME_SPOT = 0.001  # degrees, about 100 m
 # What a job was and what a row of its ID is, the likeliest pair first. A job is more often closed than reopened.
@@ -25,48 +27,18 @@ _LIKELIEST_FIRST: tuple[tuple[Standing | None, Standing], ...] = (
 )
 
 
-class JobFacts(NamedTuple):
-    """What a row says about which job it is."""
-
-    id: str
-    name: str = ""
-    address: str = ""
-    position: LatLon | None = None
-    reported: datetime | None = None
-    visit_date: date | None = None
-    available_from: date | None = None
-    work: str = ""  # what is to be done there, in any words
-    row: int = 0
-
-    @property
-    def signature(self) -> str:
-        return signature(self.name, self.address, self.position)
-
-    @property
-    def details(self) -> str:
-        """Tells apart two jobs of one customer."""
-        return _checksum((self.reported and self.reported.isoformat(timespec="minutes"), self.work))
-
-
-class KnownJob(NamedTuple):
-    """A job as the record last saw it. What the record does not know is blank."""
-
-    key: int  # its identity: no other job of the workbook has had it, or will
-    id: str
-    standing: Standing | None
-    signature: str = ""
-    details: str = ""
-    row: int = 0
-
-
-class KnownJobs(NamedTuple):
-    jobs: tuple[KnownJob, ...] = ()
-    last_key: int = 0  # that was given, perhaps to a job that has left since
-
-
 def signature(name: str, address: str, position: LatLon | None) -> str:
     """A short text that changes with the customer or the place."""
-    return _checksum((name, address, [round(float(degree), 5) for degree in position or (0, 0)]))
+    return checksum((name, address, [round(float(degree), 5) for degree in position or (0, 0)]))
+
+
+def signature_of(job: JobFacts) -> str:
+    return signature(job.name, job.address, job.position)
+
+
+def details_of(job: JobFacts) -> str:
+    """Tells apart two jobs of one customer."""
+    return checksum((job.reported and job.reported.isoformat(timespec="minutes"), job.work))
 
 
 def identify(rows: Sequence[tuple[JobFacts, Standing]], known: KnownJobs) -> list[KnownJob]:
@@ -75,18 +47,17 @@ def identify(rows: Sequence[tuple[JobFacts, Standing]], known: KnownJobs) -> lis
     The ID and the customer together count most, then all else if the ID was retyped, and last the ID alone.
     """
     found: dict[int, KnownJob] = {}
-    free = set(known.jobs)
+    free = {job.key: job for job in known.jobs}
 
     def pair(at: int, job: KnownJob) -> None:
-        if at not in found and job in free:
-            found[at] = job
-            free.remove(job)
+        if at not in found and job.key in free:
+            found[at] = free.pop(job.key)
 
-    namesakes = sorted(_namesakes(rows, known.jobs))
+    namesakes = sorted(_namesakes(rows, known.jobs), key=lambda found: found[0])
     for (is_other_customer, *_rest), at, job in namesakes:
         if not is_other_customer:
             pair(at, job)
-    for at, job in _retyped({at: row for at, row in enumerate(rows) if at not in found}, tuple(free)):
+    for at, job in _retyped({at: row for at, row in enumerate(rows) if at not in found}, tuple(free.values())):
         pair(at, job)
     for _unlikeness, at, job in namesakes:
         pair(at, job)
@@ -94,16 +65,21 @@ def identify(rows: Sequence[tuple[JobFacts, Standing]], known: KnownJobs) -> lis
     return [found.get(at) or KnownJob(next(keys), facts.id, None) for at, (facts, _standing) in enumerate(rows)]
 
 
-def is_same_job(one: JobFacts | PastVisit, other: JobFacts | PastVisit) -> bool:
-    """Whether two of one ID agree. What only one has decides nothing, and positions count only for want of words."""
+def is_same_job(one: JobFacts | PastVisit, other: JobFacts | PastVisit, doubt: Doubt = "some") -> bool:
+    """Whether two of one ID are one job. Another Reported makes another job, and so do another name and place.
+
+    What only one of them has decides nothing.
+    """
     if (ours := one.reported) and (theirs := other.reported):
         has_times = time() not in (ours.time(), theirs.time())
         if ours.date() != theirs.date() or (has_times and abs(ours - theirs).total_seconds() >= 60):
             return False
-    texts = [(a, b) for a, b in ((one.name, other.name), (one.address, other.address)) if a and b]
-    if texts or not (one.position and other.position):
-        return all(key(a) == key(b) for a, b in texts)
-    return all(abs(a - b) < _SAME_SPOT for a, b in zip(one.position, other.position, strict=True))
+    agreed = [key(one.name) == key(other.name)] if one.name and other.name else []
+    if one.address and other.address:  # before the position, since some systems give a whole town one
+        agreed.append(key(one.address) == key(other.address))
+    elif one.position and other.position:
+        agreed.append(all(abs(a - b) < _SAME_SPOT for a, b in zip(one.position, other.position, strict=True)))
+    return all(agreed) or (doubt != "none" and any(agreed)) or (doubt == "much" and len(agreed) == 1)
 
 
 def is_later_job(job: JobFacts, closed: JobFacts | PastVisit, closed_on: date) -> bool:
@@ -114,10 +90,13 @@ def is_later_job(job: JobFacts, closed: JobFacts | PastVisit, closed_on: date) -
     return any(ours and ours > closed_on and ours != theirs for ours, theirs in dates)
 
 
-def last_visit(job: JobFacts, visits: Sequence[PastVisit]) -> PastVisit | None:
-    """The job's own last visit among those to its ID, which come the oldest first."""
-    visit = next((visit for visit in reversed(visits) if is_same_job(job, visit)), None)
-    return None if visit and visit.closed_the_job and is_later_job(job, visit, visit.day) else visit
+def own_visits(job: JobFacts, visits: Sequence[PastVisit]) -> list[PastVisit]:
+    """The job's own visits since it was last opened, among those to its ID, which come the oldest first."""
+    own = [visit for visit in visits if is_same_job(job, visit)]
+    if own and own[-1].closed_the_job and is_later_job(job, own[-1], own[-1].day):
+        return []
+    closings = [at for at, visit in enumerate(own[:-1], 1) if visit.closed_the_job and not visit.assumed]
+    return own[max(closings, default=0) :]
 
 
 def _namesakes(
@@ -125,7 +104,7 @@ def _namesakes(
 ) -> Iterator[tuple[tuple[int, ...], int, KnownJob]]:
     """Each pair of a row and a job with one ID, after how unlikely it is."""
     ids, claimed = Labels(facts.id for facts, _standing in rows), {(job.id, job.signature) for job in known}
-    marks = [(facts.signature, facts.details) for facts, _standing in rows]
+    marks = [(signature_of(facts), details_of(facts)) for facts, _standing in rows]
     per_id = Counter(job.id for job in known)
     for job in known:
         for at in ids.matches(job.id) if job.id else ():
@@ -148,7 +127,7 @@ def _retyped(rows: dict[int, tuple[JobFacts, Standing]], known: Sequence[KnownJo
     alike: dict[tuple[str, str], tuple[list[int], list[KnownJob]]] = defaultdict(lambda: ([], []))
     for at, (facts, _standing) in rows.items():
         if facts.id and (facts.name or facts.address or facts.position):
-            alike[facts.signature, facts.details][0].append(at)
+            alike[signature_of(facts), details_of(facts)][0].append(at)
     for job in known:
         alike[job.signature, job.details][1].append(job)
     for places, jobs in alike.values():
@@ -158,5 +137,5 @@ def _retyped(rows: dict[int, tuple[JobFacts, Standing]], known: Sequence[KnownJo
                 yield places[0], job
 
 
-def _checksum(value: object) -> str:
+def checksum(value: object) -> str:
     return f"{zlib.crc32(ascii(value).encode()):x}"

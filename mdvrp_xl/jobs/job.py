@@ -1,4 +1,4 @@
-"""A job, with all that is said about it: in Customers, on Routes, in the recorded plan and in History.
+"""A job, with all that is said about it: in the register, in Customers and on Routes.
 
 Each row of Customers is its own job. An ID need not be unique, because a closed or held row may share it with an
 open one. docs/jobs.md draws a job's life.
@@ -7,13 +7,15 @@ open one. docs/jobs.md draws a job's life.
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple
 
 from pydantic import BaseModel
 
-from mdvrp_xl.jobs.identity import JobFacts, KnownJob, KnownJobs, Standing, identify
-from mdvrp_xl.model.history import PastVisit
-from mdvrp_xl.model.job_state import CLOSED, Hold, JobState, Status, hold_on, job_state
+from mdvrp_xl.jobs.identity import details_of, signature_of
+from mdvrp_xl.jobs.life import Life, follow
+from mdvrp_xl.jobs.register import JobFacts, KnownJob, Standing
+from mdvrp_xl.jobs.statements import Statement
+from mdvrp_xl.model.job_state import CLOSED, WORKED, Hold, JobState, Status, hold_on, job_state
 from mdvrp_xl.model.labels import Labels, loose
 
 
@@ -43,24 +45,47 @@ class RouteRow(NamedTuple):
 
 @dataclass(eq=False)
 class Job:
-    """One job. Its state is never stored, but follows from these, whichever of them changed last."""
+    """One job. Its state is never stored, but follows from what has been said, whichever was said last."""
 
     facts: JobFacts
     today: date
     in_customers: Status | None = None  # its Status there
-    past: PastVisit | None = None  # this very job's last row in History
-    history_tab: str = ""  # its name in this workbook
-    key: int = 0
+    known: KnownJob = field(default=KnownJob(0, "", None))  # with what has been heard since it was saved
+    saved: KnownJob = field(default=KnownJob(0, "", None))
+    copy_of: Hold | None = None  # if the row is a pasted copy of a job that is closed
     known_id: str = ""  # under which it was last planned, and which Routes and the teams have
     team: str = ""  # of the visit
     visit: RecordedVisit | None = None
     stops: list[RouteRow] = field(default_factory=list)  # more than one is a fault
-    earlier_team: str = ""  # that did it or failed at it, before the plan was last written
     known_status: Status | None = None  # what Customers said when the plan was made
+    _followed: tuple[tuple[Statement, ...], Life] | None = field(default=None, repr=False)
 
     @property
     def id(self) -> str:
         return self.facts.id
+
+    @property
+    def key(self) -> int:
+        return self.known.key
+
+    @property
+    def life(self) -> Life:
+        if self._followed is None or self._followed[0] is not self.known.said:
+            self._followed = self.known.said, follow(self.known.said)
+        return self._followed[1]
+
+    def hear(self, statement: Statement) -> None:
+        turn = 1 + max((earlier.turn for earlier in self.known.said), default=0)
+        self.note(said=(*self.known.said, replace(statement, turn=turn)))
+
+    def note(self, **parts: Any) -> None:
+        """Changes what the register will keep of the job."""
+        self.known = self.known._replace(**parts)
+
+    def set_status(self, status: Status | None) -> None:
+        """Notes a Status that the planner is about to write, so that it is never taken for the dispatcher's."""
+        self.in_customers = status
+        self.note(status=status)
 
     @property
     def stop(self) -> RouteRow | None:
@@ -89,29 +114,35 @@ class Job:
         return self.reported or self.in_customers
 
     @property
-    def closed_before(self) -> Hold | None:
-        """The hold on a job that History has as closed. An assumption closes nothing: it may be still to do."""
-        past = self.past
-        if past and past.closed_the_job and not past.assumed:
-            return Hold("closed_before", past.day, self.history_tab)
-        return None
-
-    @property
-    def worked_by(self) -> str:
-        """The team that did it, or failed at it, on the plan's day."""
-        if self.state in ("done", "failed") and (team := self.stop.team if self.stop else self.team):
-            return team
-        return self.earlier_team if self.status in ("done", "failed") else ""
+    def is_to_rebook(self) -> bool:
+        """Whether its appointment failed, and the row has no new one."""
+        life, booked = self.life, self.facts.appointment
+        if not (life.is_to_rebook and life.lapsed) or booked is None:
+            return life.is_to_rebook
+        is_the_old = booked == life.lapsed.appointment and self.known.unbooked != life.lapsed.turn
+        return is_the_old or (booked.day is not None and booked.day <= life.lapsed.day)
 
     @property
     def hold(self) -> Hold | None:
-        return self.closed_before or hold_on(self.today, self.status, self.facts.visit_date, self.facts.available_from)
+        life = self.life
+        if self.copy_of:
+            return self.copy_of
+        if life.closing and self.status not in (*CLOSED, *WORKED):
+            return Hold("closed_before", life.closing.day)
+        if visit := life.unconfirmed:
+            return Hold("unconfirmed", visit.day)
+        if life.gone:
+            return Hold("gone", life.gone.day)
+        hold = hold_on(self.today, self.status, self.facts.visit_date, self.facts.available_from)
+        return Hold("rebook", life.lapsed.day) if life.lapsed and self.is_to_rebook and not hold else hold
 
     @property
     def state(self) -> JobState:
         written = self.visit and self.visit.state
         assumed = written if written in ("assumed_started", "assumed_done") else None
-        return job_state(self.reported, held=bool(self.hold), planned=bool(self.stops), assumed=assumed)
+        # A ticket leaves the export when its team closes it, so that takes no stop from behind the team.
+        is_held = bool(self.hold) and not (assumed and self.life.gone)
+        return job_state(self.reported, held=is_held, planned=bool(self.stops), assumed=assumed)
 
     @property
     def is_renamed(self) -> bool:
@@ -120,20 +151,20 @@ class Job:
     @property
     def has_changed(self) -> bool:
         """Whether its ID, its customer or its place is not the one that its team was sent to."""
-        return self.visit is not None and (self.is_renamed or self.visit.signature not in ("", self.facts.signature))
+        return self.visit is not None and (
+            self.is_renamed or self.visit.signature not in ("", signature_of(self.facts))
+        )
 
-    def off_the_plan(self) -> Self:
-        """The job as if no plan had ever held it."""
-        return replace(self, team="", visit=None, stops=[], earlier_team="", known_status=None)
+    @property
+    def standing(self) -> Standing:
+        return "closed" if self.status in CLOSED else "held" if self.hold else "open"
 
-    def standing(self, status: Status | None) -> Standing:
-        """Where it stands with this Status in Customers."""
-        return "closed" if status in CLOSED else "held" if self.hold else "open"
-
-    def as_known(self, status: Status | None) -> KnownJob:
-        """What the record keeps of it, given the Status that it is saved with."""
+    def as_known(self) -> KnownJob:
+        """What the register keeps of it. A copy is judged anew each time, since History may be corrected."""
         facts = self.facts
-        return KnownJob(self.key, self.id, self.standing(status), facts.signature, facts.details, facts.row)
+        known = KnownJob(self.key, "", None) if self.copy_of else self.known._replace(facts=facts, status=self.status)
+        marks = signature_of(facts), details_of(facts)
+        return known._replace(id=self.id, standing=self.standing, signature=marks[0], details=marks[1], row=facts.row)
 
 
 def reconciled(on_routes: Status, in_customers: Status | None) -> Status:
@@ -143,13 +174,6 @@ def reconciled(on_routes: Status, in_customers: Status | None) -> Status:
     if on_routes == "started" and in_customers in ("done", "failed", "cancelled"):
         return in_customers
     return "failed" if on_routes in CLOSED and in_customers == "failed" else on_routes
-
-
-def give_keys(jobs: Sequence[Job], known: KnownJobs) -> None:
-    """Gives each job its identity."""
-    rows = [(job.facts, job.standing(job.in_customers)) for job in jobs]
-    for job, was in zip(jobs, identify(rows, known), strict=True):
-        job.key, job.known_id = was.key, was.id
 
 
 def give_visits(jobs: Sequence[Job], routes: Mapping[str, Sequence[RecordedVisit]], stops: Sequence[RouteRow]) -> None:

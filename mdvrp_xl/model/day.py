@@ -1,29 +1,16 @@
 """A workbook as it was read."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
-from enum import Enum
 from pathlib import Path
 from typing import Literal, NamedTuple
 
 from mdvrp_xl.model.arrays import Mask
 from mdvrp_xl.model.errors import Diagnostic
+from mdvrp_xl.model.inquiry import REPLIES, Inquiry
 from mdvrp_xl.model.job_state import Hold
 from mdvrp_xl.model.problem import Customer, LatLon, Problem
 from mdvrp_xl.model.settings import Settings
-
-
-class Fate(Enum):
-    """What becomes of a job when the day is over."""
-
-    FINISHED, ASSUMED_DONE, CLOSED_BEFORE = range(3)
-    FAILED, UNFINISHED, HELD, UNPLANNED = range(3, 7)
-    UNREPORTED, TEAM_OFF, TEAM_UNKNOWN, BROKEN_ROUTE, CHANGED = range(7, 12)  # planned, but not assumed done
-
-    @property
-    def is_closed(self) -> bool:
-        return self in (Fate.FINISHED, Fate.ASSUMED_DONE, Fate.CLOSED_BEFORE)
 
 
 @dataclass(frozen=True)
@@ -69,9 +56,15 @@ class Day:
     estimated: frozenset[int] = frozenset()  # customers and depots, as nodes, with estimated travel times
     held: tuple[HeldJob, ...] = ()
     closed: tuple[str, ...] = ()  # the IDs of the Done and Cancelled rows that are left out
-    worked_by: Mapping[str, str] = field(default_factory=dict)  # the team of each job done or failed so far today
+    inquiries: tuple[Inquiry, ...] = ()
+    inquiries_tab: str = ""  # the name that the list of them has in the workbook, if it has or needs one
     replanned_at: int | None = None
     flags: frozenset[str] = frozenset()  # the settings that the caller chose, over the head of the Settings tab
     map_file: Path | None = None  # where Road source is one
     # On a big day, what no tab holds: [0 for the time or 1 for the distance, from, to]
     found_outside: Mask | None = field(default=None, compare=False)
+
+    @property
+    def waiting(self) -> list[HeldJob]:
+        """The held jobs about which there is nothing to ask."""
+        return [job for job in self.held if job.hold.reason not in REPLIES]

@@ -4,6 +4,7 @@ from datetime import date, datetime
 from typing import Literal, NamedTuple
 
 from mdvrp_xl.model.problem import LatLon, Located
+from mdvrp_xl.model.units import DAY, MINUTE
 
 Outcome = Literal["done", "failed", "cancelled"]
 
@@ -46,3 +47,10 @@ class PastVisit(NamedTuple):
     @property
     def closed_the_job(self) -> bool:
         return self.outcome != "failed"
+
+
+def minutes_between(start: int | None, end: int | None) -> float | None:
+    """A visit's length. An end before the start is a slip, unless the work plausibly ran past midnight."""
+    if start is None or end is None or (end < start and (end - start) % DAY > DAY / 4):
+        return None
+    return round((end - start) % DAY / MINUTE, 1)

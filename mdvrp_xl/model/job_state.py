@@ -19,9 +19,13 @@ JobState = Literal["held", "open", "planned", "started", "done", "failed", "canc
 class Hold(NamedTuple):
     """Why a job is not for today."""
 
-    reason: Literal["on_hold", "visit_date", "available_from", "closed_before"]
-    day: date | None = None  # the day that it waits for, or on which History closed it
+    reason: Literal["on_hold", "visit_date", "available_from", "closed_before", "unconfirmed", "gone", "rebook"]
+    day: date | None = None  # the day that it waits for, or on which this came about
     tab: str = ""  # the name that History has in the workbook
+
+
+# The holds that follow from the register, and not from the job's row.
+UNSETTLED = ("closed_before", "unconfirmed", "gone", "rebook")
 
 
 def hold_on(today: date, status: Status | None, visit_date: date | None, available_from: date | None) -> Hold | None:

@@ -1,5 +1,6 @@
 """Compares the names and IDs that people type, for which case, accents and leading zeros do not matter."""
 
+import hashlib
 import re
 import unicodedata
 from collections import defaultdict
@@ -34,6 +35,11 @@ def loose(label: str) -> str:
     """The form in which IDs match when they are not equal: 7, 7.0 and 007 are one, and so are ab and AB."""
     number = _WHOLE_NUMBER.fullmatch(label)
     return number[1] if number else unicodedata.normalize("NFKC", label).casefold()
+
+
+def digest(value: object, length: int = 12) -> str:
+    """A short text that stands for a value. Workbooks hold these, so their form must not change."""
+    return hashlib.sha256(ascii(value).encode()).hexdigest()[:length]
 
 
 class Labels:

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Literal
 
+from mdvrp_xl.model.labels import digest
+
 # "open" is a stop that was not visited, "already_done" one whose work somebody else had finished, and "unclear" an
 # answer that is no outcome, all of whose text is in the remark.
 VisitResult = Literal["done", "already_done", "failed", "open", "unclear"]
@@ -20,6 +22,10 @@ class ReportedStop:
     end: int | None = None
     remark: str = ""
     written: datetime | None = None  # with a zone; None if it is not known
+
+    @property
+    def digest(self) -> str:
+        return digest((self.outcome, self.start, self.end, self.remark, self.written and self.written.timestamp()))
 
 
 @dataclass(frozen=True)

@@ -56,7 +56,12 @@ def add_summary(book: Workbook, report: Report) -> None:
         _add_lines(page, title, lines)
     lists = _add_lists(page, report)
     for row, decision in enumerate(to_decide, first_decision):
-        page.put(row, _LINK_COLUMN, _link(decision, lists), _style(decision).but(bold=False, size=10, align="right"))
+        page.put(
+            row,
+            _LINK_COLUMN,
+            _link(decision, lists, report.day.inquiries_tab),
+            _style(decision).but(bold=False, size=10, align="right"),
+        )
     _add_load(page, report)
     _add_lines(page, _(REPLAN_GROUNDS), grounds)
     with page.together():
@@ -119,7 +124,9 @@ def _style(decision: Decision) -> Style:
     return (FAULT if decision.grave else CAUTION).but(size=11, bold=True, ruled=True)
 
 
-def _link(decision: Decision, lists: Mapping[Topic, int]) -> Link:
+def _link(decision: Decision, lists: Mapping[Topic, int], to_ask: str) -> Link:
+    if decision.topic == "to_ask":
+        return Link(_("See the list"), tab=to_ask, cell="A1")
     elsewhere = (UNSERVED, 2) if decision.topic == "unserved" else (CHECKS, FIRST_FINDING)
     tab, top = (SUMMARY, lists[decision.topic]) if decision.topic in lists else elsewhere
     return Link(_("See the list"), tab=tab, cell=f"A{top + decision.first}")
@@ -274,7 +281,7 @@ def _add_stops(page: Page, title: str, header: str, stops: Sequence[TeamStop], t
 
 
 def _add_held(page: Page, report: Report) -> None:
-    held = sorted(report.day.held, key=lambda job: (str(job.hold.day), not job.priority))
+    held = sorted(report.day.waiting, key=lambda job: (str(job.hold.day), not job.priority))
     if rows := [(job.name, job.id, _("Yes") if job.priority else "", _hold_text(job.hold)) for job in held]:
         spans = (_("Name"), 1, TEXT), (_("Customer"), 2, ID), (_("Priority"), 1, TEXT), (_("Why"), 5, TEXT)
         _add_list(page, _("Not for today"), spans, rows)

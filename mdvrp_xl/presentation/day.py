@@ -1,17 +1,21 @@
 """A day before it is planned, in words: what was read, what is not for today, and what is carried over to it."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from datetime import date
+from typing import Literal
 
 from mdvrp_xl.i18n import _, listed, ngettext
-from mdvrp_xl.model.day import Day, Fate
+from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.job_state import Hold
 from mdvrp_xl.model.units import HOUR
+from mdvrp_xl.presentation.inquiries import inquiry_lines
 from mdvrp_xl.presentation.verdict import long_date
 
-# A few names will do for these. The others call for a look at each job.
-_USUAL = (Fate.FINISHED, Fate.ASSUMED_DONE, Fate.UNPLANNED, Fate.UNREPORTED, Fate.HELD)
+Departure = Literal["closed", "assumed", "copy", "failed", "back", "staying"]
+Departures = dict[Departure, list[str]]
+
+_USUAL = ("closed", "assumed")  # A few names will do for these. The others call for a look at each job.
 
 
 def input_summary(day: Day) -> Iterator[str]:
@@ -38,39 +42,34 @@ def input_summary(day: Day) -> Iterator[str]:
         yield _("There are no distances, so kilometres will be left blank.")
 
 
-def carry_over_summary(tomorrow: date, jobs: Mapping[Fate, Sequence[str]], tab: str) -> Iterator[str]:
-    removed = sum(len(ids) for fate, ids in jobs.items() if fate.is_closed)
-    carried = ngettext("{n} job carried over", "{n} jobs carried over", sum(map(len, jobs.values())) - removed)
-    yield _("{date}: {carried}, {removed} removed.", date=long_date(tomorrow), carried=carried, removed=removed)
-    words = {
-        Fate.FAILED: _("Failed, and carried over for another visit"),
-        Fate.UNFINISHED: _("Carried over as Failed, Started or Open"),
-        Fate.HELD: _("Carried over, on hold or for a later day"),
-        Fate.UNPLANNED: _("Carried over, not planned today"),
-        Fate.UNREPORTED: _("Carried over, planned but with no Status"),
-        Fate.TEAM_OFF: _("Carried over, planned for a team that is off"),
-        Fate.TEAM_UNKNOWN: _("Carried over, planned for a team that is not in Teams"),
-        Fate.BROKEN_ROUTE: _("Carried over, on a route that breaks a rule"),
-        Fate.CHANGED: _("Carried over, because the row has changed since it was planned"),
-        Fate.FINISHED: _("Moved to {tab} as Done or Cancelled", tab=tab),
-        Fate.ASSUMED_DONE: _(
-            "Moved to {tab} as only assumed done, because they were planned and nobody reported", tab=tab
-        ),
-        Fate.CLOSED_BEFORE: _("Removed, because {tab} already has them as closed", tab=tab),
+def closing_lines(closed: date | None, jobs: Departures, tab: str) -> Iterator[str]:
+    """Says what has become of which jobs, and which day was closed, if one was."""
+    if closed:
+        staying = sum(len(jobs.get(kind, ())) for kind in ("staying", "failed", "back"))
+        carried = ngettext("{n} job carried over", "{n} jobs carried over", staying)
+        removed = sum(map(len, jobs.values())) - staying
+        yield _(
+            "{date} is closed: {carried}, {removed} removed.", date=long_date(closed), carried=carried, removed=removed
+        )
+    words: dict[Departure, str] = {
+        "closed": _("Moved to {tab} as Done or Cancelled", tab=tab),
+        "assumed": _("Moved to {tab} as only assumed done, because they were planned and nobody reported", tab=tab),
+        "copy": _("Removed, because {tab} already has them as closed", tab=tab),
+        "failed": _("Failed, and carried over for another visit"),
+        "back": _("Back in Customers"),
     }
-    yield from (
-        _("{kind} ({n}): {jobs}.", kind=text, n=len(jobs[fate]), jobs=listed(jobs[fate], 12 if fate in _USUAL else 200))
-        for fate, text in words.items()
-        if fate in jobs
-    )
+    for kind, text in words.items():
+        if ids := jobs.get(kind):
+            yield _("{kind} ({n}): {jobs}.", kind=text, n=len(ids), jobs=listed(ids, 12 if kind in _USUAL else 200))
 
 
 def held_lines(day: Day, most: int = 200) -> list[str]:
-    """Names the jobs that are not for today, in a line for each reason and date."""
+    """Names the jobs that are not for today, in a line for each reason and date, and those to ask about."""
     groups: dict[Hold, list[str]] = defaultdict(list)
-    for job in sorted(day.held, key=lambda job: (str(job.hold.day), not job.priority)):
+    for job in sorted(day.waiting, key=lambda job: (str(job.hold.day), not job.priority)):
         groups[job.hold].append(_("{job} (priority)", job=job.id) if job.priority else job.id)
-    return [_held_line(hold, listed(jobs, most)) for hold, jobs in groups.items()]
+    lines = [_held_line(hold, listed(jobs, most)) for hold, jobs in groups.items()]
+    return [*lines, *inquiry_lines(day.inquiries, day.inquiries_tab)]
 
 
 def _held_line(hold: Hold, jobs: str) -> str:

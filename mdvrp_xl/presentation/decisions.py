@@ -9,8 +9,9 @@ from mdvrp_xl.model.plan import Schedule
 from mdvrp_xl.model.problem import Team
 from mdvrp_xl.model.report import Report
 from mdvrp_xl.model.stops import Stop, deadline, stops
+from mdvrp_xl.presentation.inquiries import by_kind, counted
 
-Topic = Literal["unserved", "rules", "overdue", "at_risk", "overtime", "idle", "warnings"]
+Topic = Literal["unserved", "rules", "overdue", "at_risk", "overtime", "idle", "warnings", "to_ask"]
 TeamStop = tuple[Team, Stop]
 
 
@@ -23,7 +24,8 @@ class Decision(NamedTuple):
 
 def decisions(report: Report) -> list[Decision]:
     """Lists what the plan leaves to decide. A customer counts in each line that is true of it."""
-    return [*_left_out(report), *_planned(report), *_teams(report), *_warnings(report)]
+    found = [*_left_out(report), *_to_ask(report), *_planned(report), *_teams(report), *_warnings(report)]
+    return sorted(found, key=lambda decision: not decision.grave)
 
 
 def due_stops(report: Report) -> list[TeamStop]:
@@ -98,6 +100,13 @@ def _left_out(report: Report) -> Iterator[Decision]:
         if told:
             text = ngettext("{n} other customer is not planned.", "{n} other customers are not planned.", len(at))
         yield Decision(text, "unserved", at[0])
+
+
+def _to_ask(report: Report) -> Iterator[Decision]:
+    for kind, own in by_kind(report.day.inquiries).items():
+        text, n = counted(kind, len(own)), len({inquiry.key for inquiry in own if inquiry.priority})
+        urgent = ngettext("{count}, {n} with priority.", "{count}, {n} with priority.", n, count=text)
+        yield Decision(urgent if n else f"{text}.", "to_ask", grave=bool(n))
 
 
 def _planned(report: Report) -> Iterator[Decision]:

@@ -27,9 +27,19 @@ def served_share(kpis: Kpis) -> str:
 
 def verdict(report: Report, by_name: bool = False) -> str:
     """Sums up a plan, the worst news first. `by_name` gives a few names in place of IDs."""
-    if not report.kpis.customers:
-        return _("There are no customers to plan.")
     sentences = []
+    if asked := list({it.key: it for it in report.day.inquiries if it.priority}.values()):
+        who = listed((it.name or it.id for it in asked), _MOST_NAMES) if by_name else listed(it.id for it in asked)
+        sentences.append(
+            ngettext(
+                "{n} priority job waits for an answer ({names}).",
+                "{n} priority jobs wait for an answer ({names}).",
+                len(asked),
+                names=who,
+            )
+        )
+    if not report.kpis.customers:
+        return " ".join([*sentences, _("There are no customers to plan.")])
     if missed := [unserved for unserved in report.unserved if unserved.priority]:
         names = [unserved.job(report.day).name or unserved.id for unserved in missed]
         sentences.append(

@@ -14,7 +14,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mdvrp_xl.i18n import N_, _, listed
-from mdvrp_xl.jobs.identity import JobFacts, last_visit
 from mdvrp_xl.model.errors import Diagnostic, InputError
 from mdvrp_xl.model.history import PastVisit
 from mdvrp_xl.model.labels import Labels, key, loose
@@ -214,11 +213,6 @@ class History:
         by_row = {visit.row: at for at, visit in enumerate(visits)}
         places = {job: sorted(by_row[row] for row in own if row in by_row) for job, own in wanted.items()}
         return {job: [visits[at] for at in own] for job, own in places.items() if own}
-
-    def last_visits(self, jobs: Sequence[JobFacts]) -> dict[int, PastVisit]:
-        """Each job's own last visit, by its row, for those that have one."""
-        visits = self.visits_to({job.id for job in jobs if job.id})
-        return {job.row: visit for job in jobs if (visit := last_visit(job, visits.get(job.id, ())))}
 
     @cached_property
     def _loose_ids(self) -> list[tuple[int, str]]:

@@ -11,8 +11,7 @@ from openpyxl.utils import get_column_letter
 
 from mdvrp_xl.i18n import _, is_right_to_left
 from mdvrp_xl.model.errors import Diagnostic, InputError
-from mdvrp_xl.model.history import Outcome, PastVisit
-from mdvrp_xl.model.units import DAY, MINUTE
+from mdvrp_xl.model.history import PastVisit
 from mdvrp_xl.presentation.style import NAVY
 from mdvrp_xl.workbook.change import Change
 from mdvrp_xl.workbook.door import PlannerBook
@@ -53,20 +52,9 @@ class HistoryEditor:
         records = sorted((*table.records, *(RawRow(row, {}) for row in added)), key=lambda record: record.row)
         return replace(table, records=tuple(records), columns=self._editor.columns)
 
-    def confirm(self, visit: PastVisit, outcome: Outcome) -> None:
-        if visit.assumed:
-            self.set(visit.row, outcome=outcome, assumed=False)
-
     def add(self, row: int, visit: PastVisit) -> None:
         values = {column.field: getattr(visit, column.field) for column in HISTORY.columns}
         self.set(row, **values | {name: values[name] or None for name in ("priority", "important", "asap")})
-
-
-def minutes_between(start: int | None, end: int | None) -> float | None:
-    """A visit's length. An end before the start is a slip, unless the work plausibly ran past midnight."""
-    if start is None or end is None or (end < start and (end - start) % DAY > DAY / 4):
-        return None
-    return round((end - start) % DAY / MINUTE, 1)
 
 
 def history_change(

@@ -1,13 +1,17 @@
 """The rows of Customers as jobs."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
 
-from mdvrp_xl.jobs.identity import JobFacts
+from mdvrp_xl.jobs.hearing import Details
+from mdvrp_xl.jobs.identity import checksum
 from mdvrp_xl.jobs.job import Job
-from mdvrp_xl.workbook.history import History
+from mdvrp_xl.jobs.register import JobFacts
+from mdvrp_xl.model.history import minutes_between
 from mdvrp_xl.workbook.reader import Row
+from mdvrp_xl.workbook.reader.lists import is_priority
+from mdvrp_xl.workbook.reader.meanings import slot_columns
+
+HOURS = ("earliest", "latest", "windows")
 
 
 @dataclass(eq=False, kw_only=True)
@@ -27,16 +31,24 @@ def facts(row: Row) -> JobFacts:
         reported=row.reported,
         visit_date=row.visit_date,
         available_from=row.available_from,
-        work=f"{row.type} {row.notes}",
+        work=checksum((row.type, row.notes)),
         row=row.number,
+        hours=_agreed_hours(row),
+        priority=is_priority(row),
+        visit_number=row.visit_number,
     )
 
 
-def job_rows(rows: Sequence[Row], today: date, history: History) -> list[JobRow]:
-    """A job for each row, with its past. It knows nothing yet of any plan."""
-    said = list(map(facts, rows))
-    past = history.last_visits(said)
-    return [
-        JobRow(own, today, row.status, past.get(row.number), history.name, known_id=own.id, row=row)
-        for row, own in zip(rows, said, strict=True)
-    ]
+def details(row: Row) -> Details:
+    return minutes_between(row.actual_start, row.actual_end), row.team_remark
+
+
+def _agreed_hours(row: Row) -> str:
+    """Hours that Values gives for some other word, such as a Type, were agreed with nobody."""
+    hours = [row.get(name) or None for name in HOURS]
+    if not any(hours):
+        return ""
+    is_derived = all(name in row.derived or name not in row.values for name in HOURS) and "windows" not in row.own_words
+    if is_derived and all(row.table.grid.value(row.number, column) is None for column in slot_columns(row.table)):
+        return ""
+    return repr(hours)

@@ -11,10 +11,11 @@ RESULT_TABS = SUMMARY, ROUTES, ROUTE_SHEETS, UNSERVED, MAP, TIMELINE, CHECKS = (
     "Timeline",
     "Checks",
 )
+TO_ASK = "To ask"  # added when there is first something to ask  # English
 
 # Older workbooks may have a tab of their own by a name that came later. Ours then takes its spare name.
-SPARE_NAMES = {TIMELINE: "Timeline (planner)"}
-RESULT_NAMES = (*RESULT_TABS, *SPARE_NAMES.values())
+SPARE_NAMES = {TIMELINE: "Timeline (planner)", TO_ASK: "To ask (planner)"}
+RESULT_NAMES = (*RESULT_TABS, SPARE_NAMES[TIMELINE])  # the tabs that show a plan
 
 # The columns of Routes that say what the plan is. The others follow from them.
 ROUTES_KEY = (N_("Team"), N_("Stop"), N_("Customer"))

@@ -43,7 +43,7 @@ class TableEditor:
             if value is None:
                 return
             self.columns[field] = self.add_column(self.word(self.table.tab.column(field).header))
-        self.cells[row, self.columns[field]] = None if value is None else self._cell_value(field, value)
+        self.cells[row, self.columns[field]] = None if value is None else self.cell_value(field, value)
 
     def add_column(self, header: str) -> int:
         column = next(self._free)
@@ -67,7 +67,8 @@ class TableEditor:
         unread = {record.row for record in self.table.records if record.values.get(field) is not None} - read
         return row in unread or (len(unread) > 1 and not read)
 
-    def _cell_value(self, field: str, value: Any) -> NewValue:
+    def cell_value(self, field: str, value: Any) -> NewValue:
+        """What `set` would write."""
         if isinstance(value, Verbatim):
             return value.value
         match self.table.tab.column(field).kind:

@@ -9,7 +9,7 @@ from mdvrp_xl.app.check_routes import check_edits
 from mdvrp_xl.app.day_loader import load_day
 from mdvrp_xl.app.import_ import import_file
 from mdvrp_xl.app.late_reports import LateStop, late_report_edits
-from mdvrp_xl.app.next_day import prepare_next_day, save_next_day
+from mdvrp_xl.app.next_day import prepare_next_day, write_next_day
 from mdvrp_xl.model.errors import InputError
 from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.reader.input_book import open_book

@@ -111,7 +111,7 @@ def test_the_encoding_can_be_named(book, export):
 @pytest.mark.parametrize(
     ("text", "places"),
     [
-        ("ID,Service,Due\nN1,long,\nN1,,\nN3,,01/02/2026", ["B2", "A3", "C4"]),
+        ("ID,Service,Due\nN1,long,\nN1,,\nN3,,01/02/2026", ["B2", "C4"]),
         ("ID,Address,Notes\nN1,5, High Street,ring", ["D2"]),
         ('ID,Name\nN1,ok\nN2,"open\nN3,lost', ["A3"]),
         ("Thing,Name\n1,a", ["A1"]),
@@ -136,7 +136,8 @@ def test_the_workbooks_own_headers_units_columns_and_totals_are_respected(tmp_pa
     imported = import_file(export('Dossier,Mins,agent,Status\n"=""007""",30,Ali,open\nN1,45,NULL,'), book)
     rows = [[7, 0.5, "Ali", "Done"], ["Total", 1, None, None], ["N1", 0.75, None, None]]
     assert [list(row) for row in load_workbook(book)["Customers"].values][1:] == rows
-    assert list(by_place(imported.warnings)) == ["Customers", "Customers!A3"]
+    assert list(by_place(imported.warnings)) == ["Customers!A3"]
+    assert "Still open in the export, but closed here: 7." in imported.news
     assert list(customers(book)) == ["7", "N1"]
 
 

@@ -42,7 +42,7 @@ def test_preparing_writes_nothing_and_names_each_source(book):
     shutil.copy(book, book.with_name("copy.xlsx"))
     prepared = prepare_import(PlannerBook(book), [book.parent])
     assert book.read_bytes() == before
-    assert [edit.tab for edit in prepared.edits] == ["Customers", RECORD_TAB]
+    assert [edit.tab for edit in prepared.upkeep.change.edits] == ["Customers", RECORD_TAB]
     assert prepared.summary[1] == "a.csv: Customers: 1 added, 1 updated, 0 unchanged."
     assert any("copy.xlsx is a planner's workbook" in w.message for w in prepared.warnings)
 

@@ -11,7 +11,7 @@ from mdvrp_xl.app.draft import drafted, save_draft
 from mdvrp_xl.app.import_ import import_file
 from mdvrp_xl.app.locate import locate_addresses
 from mdvrp_xl.app.matrix import store_travel_times
-from mdvrp_xl.app.next_day import prepare_next_day, save_next_day
+from mdvrp_xl.app.next_day import prepare_next_day, write_next_day
 from mdvrp_xl.app.planned_tabs import read_planned_tabs
 from mdvrp_xl.geocoding import addresses
 from mdvrp_xl.geocoding.addresses import AddressMatch
@@ -88,7 +88,7 @@ def type_in(path, tab="Customers", **cells):
 
 
 def tomorrow(path, **options):
-    return save_next_day(prepare_next_day(PlannerBook(path), **options), path.with_stem(path.stem + "+")).path
+    return write_next_day(path, path.with_stem(path.stem + "+"), **options)[1].path
 
 
 def import_text(path, text):

@@ -3,7 +3,7 @@ from datetime import date, datetime
 import pytest
 from openpyxl import load_workbook
 
-from mdvrp_xl.app.next_day import prepare_next_day, save_next_day
+from mdvrp_xl.app.next_day import prepare_next_day, write_next_day
 from mdvrp_xl.model.errors import InputError
 from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.reader import read_day
@@ -27,7 +27,7 @@ def planned(tmp_path, change=lambda sheet: None):
 
 
 def next_day(path, **options):
-    return save_next_day(prepare_next_day(PlannerBook(path), **options), path.with_name("next.xlsx")).path
+    return write_next_day(path, path.with_name("next.xlsx"), **options)[1].path
 
 
 @pytest.mark.parametrize(
@@ -72,7 +72,7 @@ def test_rows_stay_in_place_where_a_formula_reads_another_row(tmp_path):
 def test_an_unclear_status_or_a_file_in_the_way_stops_it(tmp_path):
     path = planned(tmp_path)
     with pytest.raises(InputError, match="already exists"):
-        save_next_day(prepare_next_day(PlannerBook(path)), path)
+        write_next_day(path, path)
     type_in(path, "Customers", G3="perhaps")
     with pytest.raises(InputError, match="Customers!G3"):
         prepare_next_day(PlannerBook(path))

@@ -7,7 +7,7 @@ import pytest
 from mdvrp_xl.app.check import check_workbook
 from mdvrp_xl.app.check_routes import check_edits
 from mdvrp_xl.app.draft import save_draft
-from mdvrp_xl.app.next_day import prepare_next_day, save_next_day
+from mdvrp_xl.app.next_day import prepare_next_day, write_next_day
 from mdvrp_xl.app.replan import replan
 from mdvrp_xl.app.run import run_workbook
 from mdvrp_xl.app.send import deliver, open_mailing
@@ -52,7 +52,7 @@ def test_odd_ids_work_through_a_day(tmp_path, form):
     assert mail(path) == 0
     assert sum(map(len, save_draft(path, None, lambda book: replan(book, 8 * HOUR + 900)).report.plan)) == 4
     mail(path)
-    tomorrow = save_next_day(prepare_next_day(PlannerBook(path), only_done=True), tmp_path / "next.xlsx").path
+    tomorrow = write_next_day(path, tmp_path / "next.xlsx", only_done=True)[1].path
     assert [c.id for c in read_day(tomorrow).problem.customers] == [c.id for c in read_day(path).problem.customers]
 
 

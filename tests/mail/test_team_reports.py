@@ -13,7 +13,7 @@ import pytest
 from openpyxl import load_workbook
 
 from mdvrp_xl.app.import_ import import_file
-from mdvrp_xl.app.next_day import prepare_next_day, save_next_day
+from mdvrp_xl.app.next_day import prepare_next_day, write_next_day
 from mdvrp_xl.app.planned_tabs import read_planned_tabs
 from mdvrp_xl.app.send import deliver, prepare
 from mdvrp_xl.intake.reply_text import read_reply
@@ -220,7 +220,7 @@ def test_a_report_that_comes_after_next_day_corrects_history(path):
     mail = sent(path)
     files = reply(path, filled(mail, *ANSWERS)), reply(path, filled(mail, "Done").replace("C1", "C3"), "other.eml")
     older = reply(path, filled(mail, "", "Done"), "older.eml", hour=9)
-    tomorrow = save_next_day(prepare_next_day(PlannerBook(path)), path.with_name("next.xlsx")).path
+    tomorrow = write_next_day(path, path.with_name("next.xlsx"))[1].path
     assert "no single visit by T1 to C3" in run(tomorrow, *files)
     with open_book(tomorrow) as book:
         visits = {

@@ -64,7 +64,7 @@ class Selection:
 
     statuses: Mapping[int, Status] = field(default_factory=dict)  # they beat the Status column
     keep: frozenset[int] = frozenset()  # read although they are closed or held
-    holds: Mapping[int, Hold] = field(default_factory=dict)  # those that follow from History
+    holds: Mapping[int, Hold] = field(default_factory=dict)  # those that follow from the register
     only: frozenset[int] | None = None  # all other rows are passed over
 
 

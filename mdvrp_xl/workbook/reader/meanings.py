@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 from mdvrp_xl.i18n import _
@@ -51,6 +52,12 @@ def source_columns(table: Table) -> dict[int, str]:
     An import must bring them along, or the rows would lose their meaning.
     """
     return {source.column: source.header for source in _sources(table) if source.field is None}
+
+
+@lru_cache(maxsize=4)
+def slot_columns(table: Table) -> frozenset[int]:
+    """The office's own columns that hold an appointment, such as AM or PM."""
+    return frozenset(source.column for source in _sources(table) if source.about == "earliest")
 
 
 def apply_values(table: Table, rows: Sequence[Row]) -> None:

@@ -8,7 +8,7 @@ import json
 import re
 import string
 import zlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date, datetime
@@ -17,13 +17,18 @@ from typing import Any, get_args
 
 import numpy as np
 
-from mdvrp_xl.jobs.identity import KnownJob, KnownJobs, Standing
+from mdvrp_xl.jobs.editions import Edition, Export
+from mdvrp_xl.jobs.job import Job
+from mdvrp_xl.jobs.register import KnownJob, KnownJobs, Standing, Ticket
+from mdvrp_xl.jobs.statements import DispatcherSaid, ExportSaid, PlanSaid, Statement
 from mdvrp_xl.model.day import Day, KnownRow, Origin
+from mdvrp_xl.model.labels import digest, loose
 from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.model.shifts import break_of
+from mdvrp_xl.model.team_report import ReportedStop
 from mdvrp_xl.model.units import HOUR, MINUTE, NEVER
 from mdvrp_xl.workbook.reader.migrations import BLANKS_UP_TO_FORMAT_2
-from mdvrp_xl.workbook.record.parts import Exported, ImportedReport, KnownAddresses, KnownPlace, Roads
+from mdvrp_xl.workbook.record.parts import Exported, ImportedReport, KnownAddresses, KnownPlace, Record, Roads
 from mdvrp_xl.workbook.record.plan import PlanRecord
 from mdvrp_xl.workbook.results import SUMMARY
 from mdvrp_xl.xlsx.book import Book
@@ -105,6 +110,27 @@ def with_breaks_as_planned(day: Day, plan: PlanRecord) -> Day:
     return replace(day, problem=replace(day.problem, teams=teams))
 
 
+def give_old_tickets(jobs: Iterable[Job], record: Record) -> None:
+    """Gives jobs what format 2 knew of their tickets: the export, the address and the position."""
+    for job in jobs if record.tickets else ():
+        if not job.known.ticket and (old := record.tickets.get(digest(loose(job.id)))):
+            job.note(ticket=Ticket(None, old.export, {"address": old.address, "position": old.position}))
+            job.hear(ExportSaid(day=job.today, listing="open"))
+
+
+def exports_of(record: Record) -> tuple[Export, ...]:
+    """The exports, with those that format 2 knew by their names alone."""
+    names = {old.export for old in record.tickets.values()}.difference(export.id for export in record.exports)
+    return *record.exports, *(Export(name, Edition(name, "", "")) for name in sorted(names))
+
+
+def was_imported(record: Record, job: tuple[date, str, str], stop: ReportedStop) -> bool:
+    """Whether format 2 had imported this report on a day, a team and an ID, or a later one."""
+    own = [entry for entry in record.reports if entry.job == digest(job)]
+    is_older = any(entry.written and stop.written and entry.written > stop.written for entry in own)
+    return is_older or any(entry.report == stop.digest for entry in own)
+
+
 def _plan(book: Book, settings: Settings) -> dict[str, Any]:
     """Reads the plan from hidden cells of Summary, where rows and columns may have been inserted since."""
     grid = book.grid(SUMMARY) if SUMMARY in book.names else Grid.of_text(SUMMARY, [])
@@ -121,6 +147,7 @@ def _plan(book: Book, settings: Settings) -> dict[str, Any]:
     plan["flags"] = [*plan.get("flags", ()), *BLANKS_UP_TO_FORMAT_2.keys() - settings.model_fields_set]
     plan["settings"]["break_interrupts_over"] = NEVER  # Those formats recorded only the other two.
     jobs = _give_keys(plan)
+    plan["teams_off"] = [team for team, route in plan["routes"].items() if route["progress"] or not route["visits"]]
     plan |= {"is_format_1": not plan.get("knows_towns"), "knows_statuses": plan["version"] > 1}
     parts = {"plan": PlanRecord.model_validate(plan), "jobs": jobs} | _spare(str(grid.value(1, 1)))
     return parts | {"addresses": KnownAddresses(rows=plan.get("addresses", ()))}
@@ -141,6 +168,18 @@ def _give_keys(plan: dict[str, Any]) -> KnownJobs:
         jobs.append(KnownJob(visit["key"], visit["customer"], standing, visit["signature"]))
     for job, number in plan.get("closed_namesakes", {}).items():
         jobs += [KnownJob(next(keys), job, "closed") for _each in range(number)]
+    day = date.fromisoformat(plan["plan_date"])
+    for job, team in plan.get("worked_by", {}).items():  # Some were done or failed at under an earlier plan.
+        said: tuple[Statement, ...] = (PlanSaid(turn=1, day=day, team=team),)
+        is_planned_again = plan["known_statuses"].get(job) == "failed"
+        said += (DispatcherSaid(turn=2, visit=1, word="failed"),) * is_planned_again
+        own = [
+            at for at, known in enumerate(jobs) if known.id == job and (is_planned_again or known.standing == "closed")
+        ]
+        if own:
+            jobs[own[0]] = jobs[own[0]]._replace(said=said)
+        elif all(known.id != job for known in jobs):
+            jobs.append(KnownJob(next(keys), job, None if is_planned_again else "closed", said=said))
     return KnownJobs(tuple(jobs), len(jobs))
 
 

@@ -6,7 +6,8 @@ from typing import NamedTuple
 from pydantic import BaseModel, Field
 
 from mdvrp_xl.i18n import N_
-from mdvrp_xl.jobs.identity import KnownJobs
+from mdvrp_xl.jobs.editions import Export
+from mdvrp_xl.jobs.register import KnownJobs
 from mdvrp_xl.model.day import KnownRow
 from mdvrp_xl.model.problem import LatLon
 from mdvrp_xl.workbook.record.plan import PlanRecord
@@ -22,7 +23,7 @@ class KnownAddresses(BaseModel, frozen=True):
 
 
 class Exported(NamedTuple):
-    """Digests of what an export said about a ticket."""
+    """Digests of what an export said about a ticket, from before the register."""
 
     export: str
     address: str
@@ -30,7 +31,7 @@ class Exported(NamedTuple):
 
 
 class ImportedReport(NamedTuple):
-    """What a team said about one stop."""
+    """What a team said about one stop, from before the register."""
 
     day: date
     job: str  # a digest, as is the next
@@ -94,7 +95,7 @@ class Record(BaseModel, frozen=True):
     """All that the planner remembers. Each part has a column, in this order, and a title to say what was lost."""
 
     plan: PlanRecord | None = Field(default=None, title=N_("the plan"))
-    jobs: KnownJobs = Field(default=KnownJobs(), title=N_("the plan"))
+    jobs: KnownJobs = Field(default=KnownJobs(), title=N_("what was said about each job"))
     spare: str = Field(default="", title=N_("the plan"))  # the name of the file in which the day goes on
     mail: SentDay | None = Field(default=None, title=N_("the mail that has gone out"))  # before the plan was written
     addresses: KnownAddresses = Field(default=KnownAddresses(), title=N_("the corrected addresses"))
@@ -102,3 +103,5 @@ class Record(BaseModel, frozen=True):
     reports: tuple[ImportedReport, ...] = Field(default=(), title=N_("the imported reports"))
     roads: Roads = Field(default=Roads(), title=N_("the origin of the travel times"))
     origin: str = Field(default="", title=N_("the mail that has gone out"))  # what its copies find their mail by
+    exports: tuple[Export, ...] = Field(default=(), title=N_("the imported tickets"))
+    given_date: date | None = Field(default=None, title=N_("the plan"))  # that Next day put into a blank Plan date

@@ -60,7 +60,7 @@ class PlanRecord(BaseModel):
     taken_off: tuple[str, ...] = ()  # those of them that the dispatcher removed from Routes
     known_statuses: dict[str, Status] = {}  # those that are older than the plan
     knows_statuses: bool = True  # False if those were not recorded
-    worked_by: dict[str, str] = {}  # the team of each job done or failed today, even under an earlier plan
+    teams_off: tuple[str, ...] = ()
     drives: tuple[RecordedDrive, ...] = ()  # those of the routes whose times no tab holds
     replanned_at: int | None = None
     stages: tuple[StageResult, ...] = ()
@@ -104,7 +104,7 @@ def record_of(report: Report, keys: Mapping[int, int]) -> PlanRecord:
         on_paper=tuple(unserved.id for unserved in report.unserved if unserved.special_case == "protection"),
         taken_off=tuple(unserved.id for unserved in report.unserved if unserved.special_case == "taken_off"),
         known_statuses={customer.id: customer.known_status for customer in problem.customers if customer.known_status},
-        worked_by=dict(day.worked_by),
+        teams_off=tuple(team.id for team in problem.teams if not team.available),
         drives=_drives(report),
         replanned_at=day.replanned_at,
         # Without the clock, the same plan gives the same tabs.

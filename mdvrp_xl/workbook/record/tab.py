@@ -23,9 +23,9 @@ RECORD_TAB = "mdvrp-xl record"
 VERSION = 3
 
 _COLUMNS = {part: column for column, part in enumerate(Record.model_fields, 1)}
-_PIECE = re.compile(r"(?P<part>[a-z]+) v(?P<version>\d{1,6}) (?P<number>\d{1,6}):(?P<text>[A-Za-z0-9+/=]+)")
+_PIECE = re.compile(r"(?P<part>[a-z_]+) v(?P<version>\d{1,6}) (?P<number>\d{1,6}):(?P<text>[A-Za-z0-9+/=]+)")
 _PIECE_LENGTH = 228  # Some of Excel's interfaces cut text at 255 characters.
-_OF_THE_PLAN = {"plan", "jobs", "spare"}  # None of these can be trusted without the others.
+_OF_THE_PLAN = {"plan", "spare"}  # Neither can be trusted without the other, or without the jobs.
 
 
 class RecordTab:
@@ -46,7 +46,9 @@ class RecordTab:
             except ValueError:
                 self.damaged.add(part)
         has_visits = "plan" in self._stored and any(route.visits for route in self._stored["plan"].routes.values())
-        if self.damaged & _OF_THE_PLAN or (has_visits and "jobs" not in self._stored):
+        if has_visits and "jobs" not in self._stored:
+            self.damaged.add("jobs")
+        if self.damaged & {"jobs", *_OF_THE_PLAN}:
             self.damaged |= _OF_THE_PLAN
         whole = {part: value for part, value in self._stored.items() if part not in self.damaged}
         parts, unreadable = migrations.with_old_parts(whole, book, settings)
@@ -89,6 +91,8 @@ def losses_of(parts: Collection[str]) -> tuple[Diagnostic, ...]:
     )
     if "plan" in parts:
         message += " " + _("A Status on Routes no longer counts, so type it in Customers.")
+    if "jobs" in parts:
+        message += " " + _("Jobs that were still to be confirmed now count as open, so check them before you mail.")
     if "roads" in parts:
         message += " " + _(
             "All travel times now count as typed, even estimates. Clear those that should be found again."

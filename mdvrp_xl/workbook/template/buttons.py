@@ -39,8 +39,8 @@ BUTTONS = (
            N_("Reads the sheets and replies that the teams sent back."), "later"),
     Button("replan", N_("Replan"), "replan FILE --at 11:30",
            N_("Plans the rest of the day from where each team is. Fill in Status first."), "later"),
-    Button("next_day", N_("Next day"), "next-day FILE --output NEW.xlsx",
-           N_("Makes the next working day's workbook, with the unfinished jobs."), "later"),
+    Button("next_day", N_("Next day"), "next-day FILE",
+           N_("Only to plan ahead: closes the day now. A past day closes by itself."), "later"),
     Button("report", N_("Week's report"), "report FILE",
            N_("One page on the week: jobs, commitments, backlog and failures."), "rarely"),
 )

@@ -1,0 +1,107 @@
+"""Brings Visit history into line with the register."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from typing import Any
+
+from mdvrp_xl.app.job_list import JobList
+from mdvrp_xl.i18n import _
+from mdvrp_xl.jobs.hearing import logged_row
+from mdvrp_xl.jobs.job import Job
+from mdvrp_xl.jobs.life import Entry
+from mdvrp_xl.model.history import PastVisit
+from mdvrp_xl.model.labels import Labels, loose
+from mdvrp_xl.model.problem import Located
+from mdvrp_xl.model.settings import Settings
+from mdvrp_xl.model.units import MINUTE
+from mdvrp_xl.workbook.history import AS_IN_CUSTOMERS, NOT_VISITED, History
+from mdvrp_xl.workbook.job_rows import details
+from mdvrp_xl.workbook.reader import Row
+from mdvrp_xl.workbook.reader.appointments import windows_text
+from mdvrp_xl.workbook.reader.lists import due_date
+
+_LONGEST_PAUSE = timedelta(days=62)
+
+
+@dataclass
+class HistoryNews:
+    visits: list[PastVisit] = field(default_factory=list)
+    corrections: dict[int, dict[str, Any]] = field(default_factory=dict)  # by row
+    logged: dict[Job, list[Entry]] = field(default_factory=dict)  # the entries that are new or corrected
+
+
+def log_visits(work: JobList, located: Mapping[int, Located]) -> HistoryNews:
+    """Works out the rows to add and to correct, and notes them as written. Today's wait until the day is closed."""
+    news, teams = HistoryNews(), work.tabs.lists.teams
+    names = Labels(team.id for team in teams)
+    due = {job: _due(job, work.today) for job in (*work.jobs, *work.absent) if not job.copy_of}
+    due = {job: entries for job, entries in due.items() if entries != job.known.logged}
+    past = work.tabs.book.history.visits_to({job.id for job in due if job.known.logged})
+    for job, entries in due.items():
+        stale, visits = [entry for entry in job.known.logged if entry not in entries], past.get(job.id, ())
+        for entry in (entry for entry in entries if entry not in job.known.logged):
+            news.logged.setdefault(job, []).append(entry)
+            old = next((old for old in stale if (old.day, loose(old.team)) == (entry.day, loose(entry.team))), None)
+            said: dict[str, Any] = {"outcome": entry.outcome, "assumed": entry.assumed}
+            if old:
+                stale.remove(old)
+            if old and (row := logged_row(job, old, visits)):
+                said |= {"actual_minutes": entry.minutes, "remark": entry.remark}
+                news.corrections[row.row] = {name: it for name, it in said.items() if it != getattr(row, name)}
+                continue
+            own = work.rows.get(job)
+            visit = _visit_to(own, work.settings) if own else next(reversed(work.past(job)), None) or _bare(job)
+            team = entry.team if (known := names.find(entry.team)) is None else teams[known].id
+            news.visits.append(
+                visit._replace(
+                    **said,
+                    day=entry.day,
+                    team=team,
+                    actual_minutes=entry.minutes or (details(own)[0] if own else None),
+                    remark=entry.remark or (own.team_remark if own else ""),
+                    visit_number=job.known.first_visit + sum(not e.assumed and e.turn < entry.turn for e in entries),
+                    located=located.get(own.number) if own else visit.located,
+                )
+            )
+        for row in filter(None, (logged_row(job, old, visits) for old in stale)):
+            news.corrections[row.row] = {"outcome": NOT_VISITED, "assumed": False}
+        job.note(logged=entries)
+    news.visits.sort(key=lambda visit: visit.day)
+    return news
+
+
+def _due(job: Job, today: date) -> tuple[Entry, ...]:
+    logged = {entry.turn for entry in job.known.logged}
+    entries = (entry for entry in job.life.entries.values() if entry.day != today or entry.turn in logged)
+    return tuple(sorted(entries, key=lambda entry: entry.turn))
+
+
+def _visit_to(row: Row, settings: Settings) -> PastVisit:
+    service = settings.default_service if row.service is None else row.service
+    typed = {name: row.get(name) for name in AS_IN_CUSTOMERS if name in row.values and name != "id"}
+    return PastVisit(date.min, row.id or _("row {row}", row=row.number), "done", **typed)._replace(
+        planned_minutes=None if service is None else round(service / MINUTE, 2),
+        due=due_date(row, settings),
+        position=row.position,
+        windows=windows_text(row.windows),
+    )
+
+
+def _bare(job: Job) -> PastVisit:
+    """For a job whose row was deleted or typed over."""
+    about = job.facts
+    where = {"name": about.name, "address": about.address, "position": about.position, "reported": about.reported}
+    return PastVisit(date.min, about.id, "done", priority=about.priority)._replace(**where)  # type: ignore[arg-type]
+
+
+def believable(day: date, earlier: Sequence[date]) -> date:
+    """The day by which things expire. One far beyond both the calendar and the earlier days has a mistyped year."""
+    latest = max([date.today(), *(other for other in earlier if other < day)])
+    return day if day - latest <= _LONGEST_PAUSE else latest
+
+
+def expired_rows(history: History, closed: date, days_kept: int) -> set[int]:
+    days = history.column("day")
+    last = believable(closed, list(set(days.values())))
+    return {row for row, day in days.items() if (last - day).days >= days_kept}

@@ -1,0 +1,169 @@
+"""Customers and the register, while a command changes them together."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+from openpyxl.utils.cell import coordinate_to_tuple
+
+from mdvrp_xl.app.planned_tabs import PlannedTabs
+from mdvrp_xl.i18n import _
+from mdvrp_xl.intake.ticket_ids import own_ids
+from mdvrp_xl.jobs.hearing import adopt_history, hear_history
+from mdvrp_xl.jobs.identity import is_same_job
+from mdvrp_xl.jobs.job import Job
+from mdvrp_xl.jobs.register import JobFacts, KnownJob
+from mdvrp_xl.model.history import PastVisit
+from mdvrp_xl.model.job_state import Status
+from mdvrp_xl.model.labels import loose
+from mdvrp_xl.model.units import MINUTE
+from mdvrp_xl.travel_times.preview import Preview
+from mdvrp_xl.workbook.cell_values import NamedCells
+from mdvrp_xl.workbook.history import AS_IN_CUSTOMERS
+from mdvrp_xl.workbook.job_rows import facts
+from mdvrp_xl.workbook.reader import Row
+from mdvrp_xl.workbook.reader.input_book import InputBook
+from mdvrp_xl.workbook.results import ROUTES
+from mdvrp_xl.workbook.schema import CUSTOMERS
+from mdvrp_xl.xlsx.writer import TabEdit
+from mdvrp_xl.xlsx.writer.edits import one_for_each_tab
+
+
+class JobList:
+    """Gathers edits. Rows keep their numbers until the change is saved, so a message may name their cells."""
+
+    def __init__(self, tabs: PlannedTabs, today: date) -> None:
+        self.tabs, self.today, self.settings = tabs, today, tabs.lists.settings
+        self.jobs: list[Job] = list(tabs.jobs)  # those with a row
+        self.absent = list(tabs.absent)
+        self.last_key = tabs.last_key
+        self.new_rows: list[int] = []
+        self.edits: list[TabEdit] = []
+        self.book: InputBook = tabs.book  # with the edits up to the last `refresh`
+        self.rows: dict[Job, Row] = {job: job.row for job in tabs.jobs}
+        self._cells: NamedCells | None = None
+        self._free_rows: Iterator[int] | None = None
+        self._recalled: set[str] = set()
+        self._seen = 0  # how many of the edits `book` shows
+        for job in (*self.jobs, *self.absent):
+            job.today = today
+
+    @property
+    def cells(self) -> NamedCells:
+        if self._cells is None:
+            table = self.book.table(CUSTOMERS)
+            assert table is not None
+            self._cells, self._free_rows = NamedCells(table), table.free_rows()
+        return self._cells
+
+    def refresh(self) -> None:
+        """Reads the list again, as the edits so far leave it."""
+        self.edits += self._cells.editor.edits if self._cells else ()
+        if len(self.edits) == self._seen:
+            return
+        self.book, self._seen = Preview(self.tabs.book, list(one_for_each_tab(self.edits))), len(self.edits)
+        self._cells = None
+        rows = {row.number: row for row in self.book.rows(CUSTOMERS)}
+        self.rows = {job: rows[job.facts.row] for job in self.jobs if job.facts.row in rows}
+        for job, row in self.rows.items():
+            job.facts = facts(row)
+
+    def set(self, job: Job, name: str, value: object) -> None:
+        self.cells.set(job.facts.row, name, value)
+
+    def set_status(self, job: Job, status: Status | None, *, on_routes: bool = False, word: object = None) -> None:
+        """Writes a Status, or the office's `word` for it. Routes gets it too, if it would say otherwise."""
+        row = self.rows.get(job)
+        if word or status != (row.status if row else None):
+            self.set(job, "status", word or status)
+        job.set_status(status)
+        stop = job.stop
+        if stop and stop.status_cell and stop.status != status and (on_routes or stop.status):
+            text = status and _(status.capitalize())
+            self.edits.append(TabEdit.of_cells(ROUTES, {coordinate_to_tuple(stop.status_cell): text}))
+            job.stops[0] = stop._replace(status=status)
+
+    def add(self, about: JobFacts) -> Job:
+        """A new job, with a row that has only its ID."""
+        self.last_key += 1
+        job = Job(about, self.today, known=KnownJob(self.last_key, about.id, None))
+        self._give_row(job)
+        return job
+
+    def bring_back(self, job: Job) -> None:
+        """Gives a job that has left the list its row again: as it was, or else as far as Visit history has it."""
+        cells, visits = job.known.cells, self.past(job)
+        self.absent.remove(job)
+        self._give_row(job)
+        job.set_status(None)
+        job.note(left=None, cells=None)
+        if cells is not None:
+            self.cells.set_packed(job.facts.row, cells)
+        elif visits:
+            for name, value in _row_of(visits[-1]).items():
+                if value is not None:
+                    self.set(job, name, value)
+        elif job.known.ticket:  # Its row was deleted, so the export must fill it anew.
+            job.note(ticket=job.known.ticket._replace(digests={}, conflicts={}))
+
+    def past(self, job: Job) -> list[PastVisit]:
+        visits = self.tabs.book.history.visits_to([job.id]).get(job.id, ())
+        return [visit for visit in visits if is_same_job(job.facts, visit)]
+
+    def recall(self, ids: Sequence[str]) -> None:
+        """Hears what Visit history says of these IDs, and adds the jobs on it that the register has forgotten."""
+        ids = [id_ for id_ in ids if id_ not in self._recalled]
+        self._recalled.update(ids)
+        namesakes: dict[str, list[Job]] = {}
+        for job in (*self.jobs, *self.absent):
+            namesakes.setdefault(loose(job.id), []).append(job)
+        for id_, visits in self.tabs.book.history.visits_to(ids).items():
+            known = [job for job in namesakes.get(loose(id_), ()) if not job.copy_of]
+            for job in (job for job in known if job.known.left):
+                hear_history(job, visits)
+            logged = {(entry.day, loose(entry.team)) for job in known for entry in job.known.logged}
+            for life in _lives([visit for visit in visits if (visit.day, loose(visit.team)) not in logged]):
+                about = _facts_of(life[-1])
+                if life[-1].closed_the_job and not any(is_same_job(about, job.facts) for job in known):
+                    self.last_key += 1
+                    known_job = KnownJob(
+                        self.last_key, about.id, None, left=life[-1].day, first_visit=life[0].visit_number
+                    )
+                    job = Job(about, self.today, known=known_job, known_id=about.id)
+                    adopt_history(job, life)
+                    job.saved = job.known
+                    self.absent.append(job)
+                    known.append(job)
+                    namesakes.setdefault(loose(id_), []).append(job)
+
+    def _give_row(self, job: Job) -> None:
+        """Two jobs that are open never share an ID, since Routes and the teams' reports go by it."""
+        cells, taken = self.cells, {loose(other.id) for other in self.jobs if not (other.life.closing or other.copy_of)}
+        assert self._free_rows is not None
+        id_ = next(id_ for id_ in own_ids(job.id) if loose(id_) not in taken)
+        job.facts, job.known_id = job.facts._replace(id=id_, row=next(self._free_rows)), id_
+        cells.set(job.facts.row, "id", id_)
+        self.jobs.append(job)
+        self.new_rows.append(job.facts.row)
+
+
+def _lives(visits: Sequence[PastVisit]) -> list[list[PastVisit]]:
+    """The visits to one ID by job, each since that job was last opened, and the latest job first."""
+    lives: list[list[PastVisit]] = []
+    for visit in visits:
+        own = next((life for life in lives if is_same_job(life[-1], visit)), None)
+        if own is None:
+            lives.insert(0, [visit])
+        else:
+            own[:] = [visit] if own[-1].closed_the_job and not own[-1].assumed else [*own, visit]
+    return lives
+
+
+def _facts_of(visit: PastVisit) -> JobFacts:
+    about = visit.name, visit.address, visit.position, visit.reported, visit.visit_date, visit.available_from
+    return JobFacts(visit.id, *about, priority=visit.priority or visit.asap)
+
+
+def _row_of(visit: PastVisit) -> dict[str, object]:
+    anew = ("id", "visit_number", "visit_date", "available_from")
+    values = {name: getattr(visit, name) or None for name in AS_IN_CUSTOMERS if name not in anew}
+    return values | {"service": None if visit.planned_minutes is None else visit.planned_minutes * MINUTE}

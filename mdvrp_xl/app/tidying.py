@@ -1,0 +1,72 @@
+"""Makes the rows of Customers show what follows from the register."""
+
+from mdvrp_xl.app.job_list import JobList
+from mdvrp_xl.jobs.job import Job
+from mdvrp_xl.jobs.life import Attempt, Life, follow
+from mdvrp_xl.model.job_state import CLOSED, WORKED, Status
+from mdvrp_xl.workbook.reader import Row
+
+
+def carry_out_verdicts(work: JobList) -> None:
+    """Ends the conflicts that have been answered."""
+    for job, inquiry, reply in work.tabs.verdicts:
+        if ticket := job.known.ticket:
+            conflicts = dict(ticket.conflicts)
+            conflict = conflicts.pop(inquiry.cell)
+            job.note(ticket=ticket._replace(conflicts=conflicts))
+            if reply == "theirs":
+                work.cells.set_packed(job.facts.row, conflict.cells)
+
+
+def bring_back_open_jobs(work: JobList) -> list[Job]:
+    """Gives a row again to each job that had left the list as closed, and is not."""
+    changed = (job for job in work.absent if job.known.said is not job.saved.said)
+    back = [job for job in changed if not job.life.closing and follow(job.saved.said).closing]
+    for job in back:
+        work.bring_back(job)
+    return back
+
+
+def is_with_a_team(job: Job) -> bool:
+    """Whether today's route has the job behind its team, so that its row must stay until the day is closed."""
+    return job.stop is not None and job.state in (*WORKED, "assumed_started", "assumed_done")
+
+
+def tidy_row(work: JobList, job: Job, row: Row) -> None:
+    life = job.life
+    status = _status_of(job)
+    if status != job.status or (row.status != job.in_customers and _matters(row.status, job.in_customers)):
+        work.set_status(job, status or ("open" if "status" in row.derived else None))
+    if life.closing:
+        return
+    if (lapsed := life.lapsed) and lapsed.turn != job.known.unbooked:
+        job.note(unbooked=lapsed.turn)
+        if job.facts.appointment == lapsed.appointment:
+            values = work.cells.values(row)
+            for name in ("visit_date", *work.cells.hours):
+                if name in values or work.cells.is_filled(row.number, name):
+                    work.set(job, name, None)
+    number = job.known.first_visit + sum(not entry.assumed for entry in job.known.logged)
+    if number != row.visit_number and (job.known.logged != job.saved.logged or job.saved.left):
+        work.set(job, "visit_number", number if number > 1 else None)
+    last = _last_word(life)
+    is_news = last is not None and last != _last_word(follow(job.saved.said)) and last.remark != row.last_remark
+    if last and is_news and (last.remark or last.word == "failed"):
+        work.set(job, "last_remark", last.remark or None)
+
+
+def _status_of(job: Job) -> Status | None:
+    life, status = job.life, job.status
+    if life.closing:
+        return status if status in CLOSED or is_with_a_team(job) else life.closing.outcome
+    has_failed_before = status == "failed" and not life.today and job.known.logged != job.saved.logged
+    return None if status in CLOSED or has_failed_before else status
+
+
+def _matters(*statuses: Status | None) -> bool:
+    """Values may derive a Status that the register does not share."""
+    return any(status in (*CLOSED, "on hold") for status in statuses)
+
+
+def _last_word(life: Life) -> Attempt | None:
+    return next((visit for visit in reversed(life.attempts) if visit.over and visit.last), None)

@@ -1,0 +1,111 @@
+"""Which earlier export a file is the next edition of, and how far its silence on a ticket can be trusted."""
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+from datetime import date, datetime
+from typing import Literal, NamedTuple
+
+from mdvrp_xl.jobs.job import Job
+from mdvrp_xl.jobs.life import OUT_OF_THE_EXPORT
+
+_EDITIONS_KEPT = 10
+_MANY_LOST, _SEVERAL_LATER = 5, 3
+
+
+class Edition(NamedTuple):
+    """One file of tickets."""
+
+    name: str  # a digest of its name, without dates and numbers
+    columns: str  # a digest, as is the next
+    content: str
+    saved: float | None = None  # the file's time
+    dated: str = ""  # the date and time in its name, as digits that sort
+
+
+class Export(NamedTuple):
+    """A list that the ticket system gives again and again."""
+
+    id: str
+    last: Edition
+    day: date | None = None  # on which that was imported
+    earlier: tuple[str, ...] = ()  # the contents of those before
+    only_adds: bool = False  # each edition has had only the new tickets
+
+
+class Reading(NamedTuple):
+    """What a file is."""
+
+    follows: tuple[Export, ...]
+    kind: Literal["whole", "part", "older", "additions"] = "whole"
+
+
+def read_edition(
+    file: Edition,
+    exports: Sequence[Export],
+    jobs: Sequence[Job],
+    listed: Collection[Job],
+    today: date,
+    *,
+    newest: datetime | None,
+    has_news: bool,
+    has_changes: bool,
+) -> Reading:
+    """Judges a file that lists these of the jobs.
+
+    `newest` is its latest Reported. `has_news` is whether it has unknown tickets, and `has_changes` other values.
+    """
+    shared = Counter(job.known.ticket.export for job in listed if job.known.ticket)
+    expected = [job for job in jobs if job.known.ticket and job.life.listing not in OUT_OF_THE_EXPORT]
+    expected = [job for job in expected if not (job.life.closing or job.known.left)]
+
+    def own(export: Export, among: Sequence[Job]) -> list[Job]:
+        return [job for job in among if job.known.ticket and job.known.ticket.export == export.id]
+
+    missing = [job for job in expected if job not in listed]
+    # A ticket that a team has been given may have been closed since. Any other should still be there.
+    lost = [job for job in missing if not job.life.attempts]
+    kept = [job for job in expected if job in listed and not job.life.attempts]
+
+    def is_followed(export: Export) -> bool:
+        is_later = export.day is not None and export.day < today and export.last.columns == file.columns
+        if not shared[export.id]:
+            return export.last.name == file.name and is_later and not (export.only_adds or own(export, lost))
+        has_backlog = is_later and len(own(export, kept)) > len(own(export, lost))
+        return export.last.name == file.name or has_backlog or shared[export.id] >= len(own(export, missing))
+
+    follows = tuple(filter(is_followed, exports))
+    follows = tuple(export for export in follows if shared[export.id]) or follows[-1:]
+    if not follows:
+        namesakes = [export for export in exports if export.last.name == file.name]
+        if namesakes and _is_older(file, namesakes[-1]) and listed:
+            return Reading(tuple(namesakes[-1:]), "older")
+        return Reading((), "additions" if any(e.only_adds or own(e, lost) for e in namesakes) else "whole")
+    lost = [job for export in follows for job in own(export, lost)]
+    if all(file.content != export.last.content for export in follows):
+        is_known = any(file.content in export.earlier for export in follows)
+        reported = [job.facts.reported for job in [*expected, *listed] if job.known.ticket and job.facts.reported]
+        is_newest = has_news and newest is not None and all(newest > other for other in reported)
+        later = [job for job in lost if newest and job.facts.reported and job.facts.reported > newest]
+        if (any(_is_older(file, export) for export in follows) and not is_newest) or (
+            has_changes and not has_news and ((is_known and lost) or len(later) >= _SEVERAL_LATER)
+        ):
+            return Reading(follows, "older")
+    is_part = len(lost) >= _MANY_LOST and len(lost) > sum(len(own(export, kept)) for export in follows)
+    return Reading(follows, "part" if is_part else "whole")
+
+
+def _is_older(file: Edition, export: Export) -> bool:
+    last = export.last
+    if file.dated and last.dated and file.dated != last.dated:
+        return file.dated < last.dated
+    return file.saved is not None and last.saved is not None and file.saved < last.saved
+
+
+def next_export(file: Edition, reading: Reading, today: date) -> Export:
+    """The export with this file as its last edition."""
+    if not reading.follows:
+        return Export(file.name[:6] + file.content[:6], file, today, only_adds=reading.kind == "additions")
+    export = next((export for export in reading.follows if export.last.name == file.name), reading.follows[0])
+    if export.last.content == file.content:
+        return export._replace(day=today)
+    return Export(export.id, file, today, (*export.earlier, export.last.content)[-_EDITIONS_KEPT:])

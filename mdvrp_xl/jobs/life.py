@@ -1,0 +1,240 @@
+"""What follows from all that was said about a job. docs/jobs.md has the rules.
+
+A word on a visit counts at that visit's place in the job's life, however late it comes. So a report, an export and the
+end of a day give the same result in any order.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from typing import NamedTuple
+
+from mdvrp_xl.jobs.statements import (
+    Appointment,
+    DispatcherRuled,
+    DispatcherSaid,
+    ExportSaid,
+    Listing,
+    PlanSaid,
+    Statement,
+    TeamSaid,
+    VisitWord,
+)
+from mdvrp_xl.model.history import Outcome
+from mdvrp_xl.model.labels import loose
+
+OUT_OF_THE_EXPORT: tuple[Listing, ...] = ("done", "cancelled", "gone", "left")
+
+
+class Attempt(NamedTuple):
+    """A team's visit, made or only planned, with the word on it that counts."""
+
+    turn: int
+    day: date
+    team: str
+    over: bool
+    appointment: Appointment | None = None
+    assumed: str | None = None
+    last: TeamSaid | DispatcherSaid | None = None
+    is_stray: bool = False  # the team says that it went, and no plan had sent it
+
+    @property
+    def word(self) -> VisitWord | None:
+        """None while nothing clear has been said. A team that was not sent may have named the wrong job."""
+        if self.last is None or self.last.word == "unclear" or (self.is_stray and isinstance(self.last, TeamSaid)):
+            return None
+        return self.last.word
+
+    @property
+    def minutes(self) -> float | None:
+        return self.last.minutes if self.last else None
+
+    @property
+    def remark(self) -> str:
+        return self.last.remark if self.last else ""
+
+
+class Entry(NamedTuple):
+    """A row that Visit history must have."""
+
+    turn: int
+    day: date
+    team: str
+    outcome: Outcome
+    assumed: bool = False
+    minutes: float | None = None
+    remark: str = ""
+
+
+@dataclass
+class Life:
+    attempts: list[Attempt]
+    entries: dict[int, Entry] = field(default_factory=dict)  # by turn
+    closing: Entry | None = None
+    waiting: list[Attempt] = field(default_factory=list)  # nobody has said how these went
+    listing: Listing | None = None  # the export's last word
+    gone: ExportSaid | None = None  # if nobody has said why
+    lapsed: Attempt | None = None  # its appointment must not pass to another day
+    is_to_rebook: bool = False
+    stays_closed: bool = False  # whatever a lagging export says
+    is_kept_open: bool = False  # although it is gone, so that its return to the export is no reopening
+
+    @property
+    def unconfirmed(self) -> Attempt | None:
+        return None if self.closing else next((a for a in reversed(self.waiting) if a.over), None)
+
+    @property
+    def today(self) -> Attempt | None:
+        """Its last visit in the plan that is still running."""
+        return next((attempt for attempt in reversed(self.attempts) if not attempt.over), None)
+
+    @property
+    def is_closed_for_sure(self) -> bool:
+        return self.closing is not None and not self.closing.assumed
+
+
+def follow(said: Iterable[Statement]) -> Life:
+    """The life of a job of which this was said, in any order."""
+    in_order = sorted(said, key=lambda statement: statement.turn)
+    life = Life(_attempts(in_order))
+    rulings = (statement for statement in in_order if isinstance(statement, DispatcherRuled | ExportSaid))
+    events: list[Attempt | DispatcherRuled | ExportSaid] = [*life.attempts, *rulings]
+    for event in sorted(events, key=lambda event: event.turn):
+        if isinstance(event, Attempt):
+            _after_visit(life, event)
+        elif isinstance(event, ExportSaid):
+            _after_export(life, event)
+        else:
+            _after_ruling(life, event)
+    return life
+
+
+def _attempts(said: Sequence[Statement]) -> list[Attempt]:
+    found = {
+        s.turn: Attempt(s.turn, s.day, s.team, s.over, s.appointment, s.assumed)
+        for s in said
+        if isinstance(s, PlanSaid)
+    }
+    reports: dict[int, list[TeamSaid]] = {}
+    for word in said:
+        if isinstance(word, DispatcherSaid) and word.visit in found:
+            found[word.visit] = found[word.visit]._replace(last=word)
+        elif isinstance(word, TeamSaid):
+            own = [a for a in found.values() if a.day == word.day and loose(a.team) == loose(word.team)]
+            stray = Attempt(word.turn, word.day, word.team, True, is_stray=True)
+            attempt = next((a for a in reversed(own) if a.turn < word.turn), own[0] if own else stray)
+            earlier = reports.setdefault(attempt.turn, [])
+            is_settled = word.word == "unclear" and isinstance(attempt.last, DispatcherSaid)
+            if not (is_settled or is_outdated(word, earlier)):
+                found[attempt.turn] = attempt._replace(last=word)
+            earlier.append(word)
+    return sorted(found.values(), key=lambda attempt: attempt.turn)
+
+
+def is_outdated(report: TeamSaid, others: Iterable[TeamSaid]) -> bool:
+    """Whether one of the other reports was written later. One of unknown age counts from when it was heard."""
+    return any(report.written and other.written and other.written > report.written for other in others)
+
+
+def _after_visit(life: Life, visit: Attempt) -> None:
+    word = visit.word or visit.assumed
+    entry = Entry(visit.turn, visit.day, visit.team, "done", not visit.word, visit.minutes, visit.remark)
+    if not (visit.is_stray and word is None):
+        life.lapsed, life.is_to_rebook = None, False
+    if visit.over and (booked := visit.appointment) and (word == "failed" or (booked.day and word)):
+        life.lapsed, life.is_to_rebook = visit, word in ("failed", "open")
+    if word is None:
+        life.waiting.append(visit)
+    elif word == "failed":
+        life.entries[visit.turn] = entry._replace(outcome="failed")
+    elif word == "done":
+        life.entries[visit.turn] = entry
+        if not life.is_closed_for_sure:
+            _close(life, entry)
+    elif word == "already_done" and not life.is_closed_for_sure:
+        # The work was done by the last team of which nobody had said that it was not.
+        earlier = [a for a in life.attempts if a.turn < visit.turn and a.word in (None, "again")]
+        _close(life, _credited(earlier[-1], "done") if earlier else entry._replace(team="", minutes=None))
+
+
+def _after_export(life: Life, said: ExportSaid) -> None:
+    before, life.listing = life.listing, said.listing
+    match said.listing:
+        case "done" | "cancelled" as outcome:
+            _close_by_word(life, outcome, said)
+        case "gone" | "left" if life.closing or life.unconfirmed:
+            _close_by_word(life, "done", said)
+        case "left" if not life.waiting:
+            _close_by_word(life, "cancelled", said)
+        case "gone" | "left":
+            life.gone = said
+        case _:
+            life.gone = None
+            if life.closing and life.closing.assumed:
+                life.waiting += _closing_visits(life)
+                life.closing = None
+            elif (before in OUT_OF_THE_EXPORT and not life.is_kept_open) or said.listing == "reopened":
+                _reopen(life)
+            life.is_kept_open = False
+            if said.listing == "failed" and life.waiting:
+                visit = life.waiting.pop()
+                life.entries[visit.turn] = _credited(visit, "failed")
+                life.lapsed, life.is_to_rebook = (visit, True) if visit.over and visit.appointment else (None, False)
+            elif said.listing == "on hold":
+                life.waiting.clear()
+
+
+def _after_ruling(life: Life, said: DispatcherRuled) -> None:
+    match said.ruling:
+        case "done" | "cancelled" as outcome:
+            _close_by_word(life, outcome, said)
+        case "stays_closed":
+            life.stays_closed = True
+        case "reopened":
+            _reopen(life)
+        case "not_closed":
+            _take_back(life, said)
+        case "open" | "on hold":
+            life.is_kept_open |= life.gone is not None
+            life.waiting, life.gone = [], None
+            life.is_to_rebook &= said.ruling == "on hold"
+
+
+def _close_by_word(life: Life, outcome: Outcome, said: ExportSaid | DispatcherRuled) -> None:
+    """Closes the job. It goes to the credit of a visit that nobody has reported on, if there is one."""
+    if life.closing:
+        if life.closing.assumed:
+            _close(life, life.closing._replace(outcome=outcome, assumed=False))
+    elif life.waiting:
+        sent = [visit for visit in life.waiting if not visit.is_stray]
+        _close(life, _credited((sent or life.waiting)[-1], outcome))
+    else:
+        _close(life, Entry(said.turn, said.day, "", outcome))
+
+
+def _credited(visit: Attempt, outcome: Outcome) -> Entry:
+    return Entry(visit.turn, visit.day, visit.team, outcome, remark=visit.remark)
+
+
+def _close(life: Life, entry: Entry) -> None:
+    life.entries[entry.turn] = life.closing = entry
+    life.waiting, life.gone, life.is_to_rebook, life.stays_closed = [], None, False, False
+
+
+def _closing_visits(life: Life) -> list[Attempt]:
+    return [visit for visit in life.attempts if life.closing and visit.turn == life.closing.turn]
+
+
+def _take_back(life: Life, said: DispatcherRuled) -> None:
+    """Undoes a closing, unless its visit has been spoken of since. That visit is then in question again."""
+    visits = _closing_visits(life)
+    if life.closing and not any(visit.last and visit.last.turn > said.turn for visit in visits):
+        del life.entries[life.closing.turn]
+        life.closing, life.waiting = None, visits
+
+
+def _reopen(life: Life) -> None:
+    if life.closing:
+        dated = (visit for visit in _closing_visits(life) if visit.over and visit.appointment and visit.appointment.day)
+        life.lapsed = next(dated, life.lapsed)
+        life.closing, life.waiting, life.gone, life.is_to_rebook = None, [], None, False

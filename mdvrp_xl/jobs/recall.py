@@ -1,0 +1,90 @@
+"""Gives each row its job in the register, and a row that is new there the past that it may have."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from datetime import date
+from itertools import count
+
+from mdvrp_xl.jobs.hearing import adopt_history, hear_history
+from mdvrp_xl.jobs.identity import identify, is_later_job, is_same_job, own_visits, signature_of
+from mdvrp_xl.jobs.job import Job
+from mdvrp_xl.jobs.register import KnownJob, KnownJobs
+from mdvrp_xl.jobs.statements import DispatcherRuled, ExportSaid
+from mdvrp_xl.model.history import PastVisit
+from mdvrp_xl.model.job_state import CLOSED, WORKED, Hold
+from mdvrp_xl.model.labels import loose
+
+
+def open_register(jobs: Sequence[Job], known: KnownJobs, today: date, *, is_running: bool) -> tuple[list[Job], int]:
+    """Gives each row its job. Returns the jobs that have no row, and the last key.
+
+    While a plan `is_running`, any change to a row is a correction. Later its ID may have gone to another customer.
+    """
+    found = identify([(job.facts, job.standing) for job in jobs], known)
+    keys = count(max([known.last_key, *(was.key for was in found)]) + 1)
+    for job, was in zip(jobs, found, strict=True):
+        if _is_another(job, was) and not (is_running and (not was.facts or any(was.said))):
+            was = KnownJob(next(keys), job.id, None)
+        job.known, job.saved, job.known_id = was, was, was.id
+    present = {job.key for job in jobs}
+    without_row = [was for was in (*known.absent, *known.jobs) if was.key not in present and was.said]
+    absent = [
+        Job(was.facts, today, was.status, was._replace(left=was.left or today), was, known_id=was.id)
+        for was in without_row
+        if was.facts
+    ]
+    return absent, next(keys) - 1
+
+
+def _is_another(job: Job, was: KnownJob) -> bool:
+    if was.facts is None:
+        return was.signature not in ("", signature_of(job.facts))
+    # The Reported of an imported job is the export's to change, so another one was typed as a correction.
+    before = was.facts._replace(reported=None) if was.ticket else was.facts
+    return not is_same_job(job.facts, before, "much")
+
+
+def recall(jobs: Sequence[Job], absent: Sequence[Job], past: Mapping[str, Sequence[PastVisit]]) -> list[Job]:
+    """Holds the rows against the jobs that have left and against History. Returns those that still have no row."""
+    by_id = defaultdict(list)
+    for other in reversed(absent):
+        by_id[loose(other.id)].append(other)
+    returned = set()
+    for job in jobs:
+        visits = past.get(job.id, ())
+        if job.known.facts is None and not job.known.said:
+            former = next((o for o in by_id[loose(job.id)] if o not in returned and _is_its_row(job, o)), None)
+            if former:
+                job.known = former.known._replace(key=job.key, left=None, cells=None, status=None)
+                hear_history(job, visits)
+            else:
+                adopt_history(job, own_visits(job.facts, visits))
+            _judge_return(job)
+            returned |= {former} if former and not job.copy_of else set()
+            job.saved = job.known
+        else:
+            hear_history(job, visits)
+        firm = sum(not entry.assumed for entry in job.known.logged)
+        job.note(first_visit=max(1, job.facts.visit_number - firm))
+    return [other for other in absent if other not in returned]
+
+
+def _is_its_row(job: Job, other: Job) -> bool:
+    closing = other.life.closing
+    return is_same_job(job.facts, other.facts) and not (closing and is_later_job(job.facts, other.facts, closing.day))
+
+
+def _judge_return(job: Job) -> None:
+    """A row for a job that History has as closed is a copy. If that was only assumed, the job is in doubt again."""
+    closing = job.life.closing
+    if closing is None or all(entry.turn != closing.turn for entry in job.known.logged):
+        job.note(status=job.status if closing and job.status in CLOSED else None)
+    elif job.stop and job.reported in WORKED:
+        job.hear(DispatcherRuled(day=job.today, ruling="reopened"))
+    elif not closing.assumed:
+        job.copy_of = Hold("closed_before", closing.day)
+    elif job.status not in CLOSED:
+        job.hear(ExportSaid(day=job.today, listing="open"))
+        job.note(status=job.status)
+        if job.stop:
+            job.hear(DispatcherRuled(day=job.today, ruling="open"))

@@ -1,0 +1,76 @@
+"""The register: all that is remembered of each job, from its first day until some days after it has left the list."""
+
+from datetime import date, datetime
+from typing import Literal, NamedTuple
+
+from mdvrp_xl.jobs.life import Entry
+from mdvrp_xl.jobs.statements import Appointment, Statement
+from mdvrp_xl.model.job_state import Status
+from mdvrp_xl.model.problem import LatLon
+
+Standing = Literal["open", "held", "closed"]
+
+
+class JobFacts(NamedTuple):
+    """What a row says about which job it is."""
+
+    id: str
+    name: str = ""
+    address: str = ""
+    position: LatLon | None = None
+    reported: datetime | None = None
+    visit_date: date | None = None
+    available_from: date | None = None
+    work: str = ""  # a checksum of what is to be done there
+    row: int = 0
+    hours: str = ""  # of its appointment
+    priority: bool = False
+    visit_number: int = 1
+
+    @property
+    def appointment(self) -> Appointment | None:
+        return Appointment(self.visit_date, self.hours) if self.visit_date or self.hours else None
+
+
+class Conflict(NamedTuple):
+    """A value of the export that was not taken."""
+
+    digest: str
+    cells: dict[str, str]  # what to write if it is taken after all, packed, by the name of the cell
+    is_older: bool = False  # it came from an older export, and not against something that was typed
+
+
+class Ticket(NamedTuple):
+    """A job as the export last had it: the base of the next merge."""
+
+    facts: JobFacts | None  # with the export's own ID
+    export: str
+    digests: dict[str, str]  # of its values, by the name of a cell or of a group of cells
+    seen: date | None = None
+    conflicts: dict[str, Conflict] = {}  # noqa: RUF012 (never changed in place)
+
+
+class KnownJob(NamedTuple):
+    """A job as the register last saw it. What it does not know is blank."""
+
+    key: int  # its identity: no other job of the workbook has had it, or will
+    id: str
+    standing: Standing | None
+    signature: str = ""
+    details: str = ""
+    row: int = 0
+    facts: JobFacts | None = None
+    status: Status | None = None  # so that any other must have been typed since
+    said: tuple[Statement, ...] = ()
+    ticket: Ticket | None = None
+    logged: tuple[Entry, ...] = ()  # its rows in Visit history, as they were written
+    unbooked: int = 0  # the turn of the visit whose appointment has been taken out of its row
+    first_visit: int = 1  # the Visit number of the first of those rows
+    left: date | None = None  # the day on which its row went
+    cells: dict[str, str] | None = None  # that row, packed, by header: to bring it back whole
+
+
+class KnownJobs(NamedTuple):
+    jobs: tuple[KnownJob, ...] = ()  # those in Customers
+    last_key: int = 0  # that was given, perhaps to a job that has left since
+    absent: tuple[KnownJob, ...] = ()

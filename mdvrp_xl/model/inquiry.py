@@ -1,0 +1,38 @@
+"""What only somebody in the office can find out about a job."""
+
+from datetime import date
+from typing import Literal, NamedTuple
+
+InquiryKind = Literal["unconfirmed", "rebook", "gone", "conflict", "older", "lagging"]
+Reply = Literal["done", "already_done", "failed", "not_visited", "cancelled", "open", "closed", "ours", "theirs"]
+
+# In the order of the list.
+REPLIES: dict[InquiryKind, tuple[Reply, ...]] = {
+    "unconfirmed": ("done", "failed", "not_visited", "already_done", "cancelled"),
+    "rebook": ("open", "cancelled"),
+    "gone": ("done", "cancelled", "open"),
+    "conflict": ("ours", "theirs"),
+    "older": ("ours", "theirs"),
+    "lagging": ("closed", "open"),
+}
+
+
+class Inquiry(NamedTuple):
+    kind: InquiryKind
+    key: int  # of its job
+    cause: str  # tells it from an earlier one of its kind about that job, whose answer must not count again
+    id: str
+    name: str = ""
+    address: str = ""
+    priority: bool = False
+    day: date | None = None
+    team: str = ""
+    remark: str = ""
+    phone: str = ""
+    cell: str = ""  # of a conflict: the name of its cell or group of cells
+    values: tuple[str, str, str] = ("", "", "")  # of a conflict: the header, the workbook's value and the export's
+
+    @property
+    def group(self) -> tuple[InquiryKind, str, date | None]:
+        """Those that one call or one look settles together."""
+        return (self.kind, self.team, self.day) if self.kind == "unconfirmed" else (self.kind, "", None)

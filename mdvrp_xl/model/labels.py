@@ -33,6 +33,8 @@ def key(text: str) -> str:
 
 def loose(label: str) -> str:
     """The form in which IDs match when they are not equal: 7, 7.0 and 007 are one, and so are ab and AB."""
+    if label > ":" and label.isascii():  # Most begin with a letter, and a year of History has 55,000.
+        return label.lower()
     number = _WHOLE_NUMBER.fullmatch(label)
     return number[1] if number else unicodedata.normalize("NFKC", label).casefold()
 

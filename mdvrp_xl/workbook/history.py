@@ -143,7 +143,7 @@ class History:
 
     def column(self, name: str, rows: Sequence[int] | None = None) -> dict[int, Any]:
         """A column's values by row. Blank and unreadable cells are absent."""
-        if name not in self.columns:
+        if self.grid is None or name not in self.columns:
             return {}
         column = self._columns([name], rows)[name]
         return dict(zip(column.rows.tolist(), column.values.tolist(), strict=True))
@@ -151,13 +151,13 @@ class History:
     def visits(self, rows: Sequence[int] | None = None, fields: Iterable[str] = _ALL_FIELDS) -> list[PastVisit]:
         """The visits, the oldest first. A row with no date, ID or outcome is none."""
         columns = self._columns(self.columns.keys() & fields, rows)
-        if not columns.keys() >= _REQUIRED:
+        if not all(name in columns and len(columns[name].rows) for name in _REQUIRED):
             return []
         numbers = columns["day"].rows
         for name in _REQUIRED:
             numbers = numbers[np.isin(numbers, columns[name].rows, kind="table")]
         numbers, defaults = numbers[np.diff(numbers, prepend=0) > 0], PastVisit._field_defaults
-        values = {name: column.at(numbers, defaults.get(name)) for name, column in columns.items()}
+        values = {name: column.at(numbers, defaults.get(name)) for name, column in columns.items() if len(column.rows)}
         values["row"] = numbers.tolist()
         in_order = (values[name] if name in values else repeat(defaults[name]) for name in PastVisit._fields)
         return sorted(map(PastVisit._make, zip(*in_order, strict=False)), key=attrgetter("day", "visit_number"))
@@ -204,20 +204,23 @@ class History:
 
     def visits_to(self, ids: Iterable[str]) -> dict[str, list[PastVisit]]:
         """The visits to each of these IDs that has any."""
-        ids = list(ids)
-        forms = set(map(loose, ids))
-        likely = self.column("id", [row for row, form in self._loose_ids if form in forms])
-        rows, labels = list(likely), Labels(likely.values())
+        ids, (numbers, marks) = list(ids), self._id_marks
+        likely = numbers[np.isin(marks, _marks(ids))].tolist()
+        if not likely:
+            return {}
+        found = self.column("id", likely)
+        rows, labels = list(found), Labels(found.values())
         wanted = {job: {rows[at] for at in labels.matches(job)} for job in ids}
-        visits = self.visits(sorted(set().union(*wanted.values()))) if any(wanted.values()) else []
+        visits = self.visits(likely)
         by_row = {visit.row: at for at, visit in enumerate(visits)}
         places = {job: sorted(by_row[row] for row in own if row in by_row) for job, own in wanted.items()}
         return {job: [visits[at] for at in own] for job, own in places.items() if own}
 
     @cached_property
-    def _loose_ids(self) -> list[tuple[int, str]]:
+    def _id_marks(self) -> tuple[NDArray[np.int32], NDArray[np.int64]]:
+        """The rows with an ID, and a mark for each by which the few that may match are found at once."""
         ids = self._columns(["id"], None).get("id")
-        return list(zip(ids.rows.tolist(), map(loose, ids.values), strict=True)) if ids else []
+        return (ids.rows, _marks(ids.values)) if ids else (np.zeros(0, np.int32), _marks(()))
 
     @cached_property
     def outcomes(self) -> dict[tuple[date, str], list[str]]:
@@ -246,6 +249,10 @@ class History:
     def _unread(self, name: str) -> list[int]:
         rows = np.array(self.rows, np.int32)
         return rows[~np.isin(rows, self._columns([name], None)[name].rows, kind="table")].tolist()
+
+
+def _marks(ids: Iterable[str]) -> NDArray[np.int64]:
+    return np.fromiter(map(hash, map(loose, ids)), np.int64)
 
 
 def find_history(book: Book, day_first: bool | None = None) -> History:

@@ -21,6 +21,8 @@ from tempfile import TemporaryDirectory, mkdtemp
 import numpy as np
 from openpyxl import Workbook
 
+from mdvrp_xl.app.mailed import origin_of
+from mdvrp_xl.mail.sent_lists import user_folder
 from mdvrp_xl.workbook.change import write_change
 from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.history_writer import history_change
@@ -29,12 +31,12 @@ from mdvrp_xl.xlsx.writer import TabEdit, snapshot, write_tabs
 TICKETS, TEAMS, DAYS_RUN = 150, 15, 4
 FIRST_DAY = date(2099, 6, 1)
 BOOK = "office.xlsx"
-IMPORT, NEXT_DAY = f"import ../export.csv {BOOK}", f"next-day {BOOK} --output next.xlsx"
+IMPORT, SEND, NEXT_DAY = f"import ../export.csv {BOOK}", f"send {BOOK} --drafts drafts", f"next-day {BOOK}"
 DAY_LONG = {
     "`import`": IMPORT,
     "`check`": f"check {BOOK}",
     "`run`": f"run {BOOK}",
-    "`send`": f"send {BOOK} --drafts drafts",
+    "`send`": SEND,
     "`check --routes`": f"check {BOOK} --routes",
     "`replan`": f"replan {BOOK} --at 11:00",
     "`report`": f"report {BOOK}",
@@ -78,9 +80,8 @@ def fifth_morning(folder: Path, days: int) -> Path:
     book = empty_book(office / BOOK, days)
     for day in range(DAYS_RUN):
         export(folder / "export.csv", day)
-        for line in (IMPORT, f"run {BOOK} --time-limit 1", NEXT_DAY):
+        for line in (IMPORT, f"run {BOOK} --time-limit 1", SEND, NEXT_DAY):
             seconds(office, line)
-        (office / "next.xlsx").replace(book)
     return Path(shutil.copy(book, folder / "early.xlsx"))
 
 
@@ -115,9 +116,13 @@ def resaved(path: Path) -> Path:
 def seconds(folder: Path, line: str) -> float:
     start = time.perf_counter()
     done = subprocess.run([sys.executable, "-m", "mdvrp_xl", *line.split()], cwd=folder, capture_output=True, text=True)
+    taken = time.perf_counter() - start
     if done.returncode:
         sys.exit(f"{line} failed:\n{done.stdout}{done.stderr}")
-    return time.perf_counter() - start
+    # The two workbooks are copies of one, so the second would learn that its mail has already gone out.
+    for sent_list in user_folder().glob(f"{origin_of(PlannerBook(folder / BOOK))}-*"):
+        sent_list.unlink()
+    return taken
 
 
 def fifth_day(folder: Path, books: list[Path]) -> list[list[float]]:
@@ -127,13 +132,17 @@ def fifth_day(folder: Path, books: list[Path]) -> list[list[float]]:
         shutil.copy(book, place / BOOK)
     export(folder / "export.csv", DAYS_RUN)
     times = [[seconds(place, line) for place in places] for line in DAY_LONG.values()]
-    mornings = [shutil.copytree(place, f"{place} next") for place in places]
+    mornings = [Path(shutil.copytree(place, f"{place} next")) for place in places]
     times.append([seconds(place, NEXT_DAY) for place in places])
     export(folder / "export.csv", DAYS_RUN + 1)
     plan_date = TabEdit.of_cells("Settings", {(2, 2): FIRST_DAY + timedelta(DAYS_RUN + 1)})
     for place in mornings:
-        write_tabs(snapshot(Path(place, BOOK)), None, edits=[plan_date])
-    return [*times, [seconds(Path(place), IMPORT) for place in mornings]]
+        write_tabs(snapshot(place / BOOK), None, edits=[plan_date])
+    times.append([seconds(place, IMPORT) for place in mornings])
+    for place in (*places, *mornings):
+        if FIRST_DAY + timedelta(DAYS_RUN) not in PlannerBook(place / BOOK).history.column("day").values():
+            sys.exit("The fifth day was not closed, so the times do not count.")
+    return times
 
 
 def main() -> None:

@@ -1,6 +1,5 @@
 """Takes rows out of a user's list. The others close up as in a sort, with their formulas and formats."""
 
-import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -15,13 +14,10 @@ from mdvrp_xl.workbook.reader import Table
 from mdvrp_xl.xlsx.archive import Element, SheetPart
 from mdvrp_xl.xlsx.writer import Snapshot
 from mdvrp_xl.xlsx.writer.cell_notes import drop_links, drop_notes, linked, noted
-from mdvrp_xl.xlsx.writer.cells import has_formulas
 from mdvrp_xl.xlsx.writer.list_rows import ListRows, cells_of, formula_of, numbered
-from mdvrp_xl.xlsx.writer.markup import tag
-from mdvrp_xl.xlsx.writer.plain_rows import with_rows_moved
+from mdvrp_xl.xlsx.writer.markup import parse, tag
+from mdvrp_xl.xlsx.writer.plain_rows import frame_of, with_rows_moved
 from mdvrp_xl.xlsx.writer.workbook_part import WorkbookPart
-
-_MERGE_OR_LINK = re.compile(rb"[<:](?:mergeCell|hyperlink)|\0")  # NUL shows UTF-16, which could hide any
 
 
 @dataclass(frozen=True)
@@ -78,7 +74,7 @@ def removal_of(parts: WorkbookPart, table: Table, removed: Collection[int], *, c
 def steps_of(book: WorkbookPart, removal: RowRemoval) -> RowSteps:
     """Spells a removal out, for a book in which the edits are made."""
     tab = _tab(book, removal)
-    if removal.whole_rows and not _may_tie(book.package.raw(tab.part)):
+    if removal.whole_rows and frame_of(book.package.raw(tab.part)):
         return RowSteps(_moves(removal), dict.fromkeys(_left_free(removal), removal.columns))
     return _steps(book, removal, _rows(book.package.read(tab.part), removal))
 
@@ -87,18 +83,25 @@ def remove_rows(book: WorkbookPart, removal: RowRemoval) -> None:
     """Takes these rows out of the workbook, with their notes and their links."""
     if not removal.removed:
         return
-    package, part = book.package, _tab(book, removal).part
-    if removal.whole_rows and (pieces := with_rows_moved(package.raw(part), removal.removed, removal.moved)):
-        package.put(part, pieces)
-    else:
+    tab = _tab(book, removal)
+    drop_notes(book, tab, removal.takes)
+    if not (removal.whole_rows and _remove_plain(book, tab, removal)):
         _remove(book, removal)
+
+
+def _remove_plain(book: WorkbookPart, tab: SheetPart, removal: RowRemoval) -> bool:
+    """Takes whole rows out of a long tab, if it has plain values alone and none of the rows has a link."""
+    pieces = with_rows_moved(book.package.raw(tab.part), removal.removed, removal.moved)
+    if not pieces or any(map(removal.takes, linked(parse(pieces[0] + pieces[-1], book.package.strict)))):
+        return False
+    book.package.put(tab.part, pieces)
+    return True
 
 
 def _remove(book: WorkbookPart, removal: RowRemoval) -> None:
     tab, package = _tab(book, removal), book.package
     rows = _rows(package.edit(tab.part), removal)
     steps = _steps(book, removal, rows)
-    drop_notes(book, tab, removal.takes)
     drop_links(book, tab, removal.takes)
     for source, target in steps.copies:
         for old, new in zip(cycle(source), target, strict=False):
@@ -157,16 +160,13 @@ def _left_free(removal: RowRemoval) -> list[int]:
     return sorted(set(removal.numbers).difference(removal.moved.values()))
 
 
-def _may_tie(xml: bytes) -> bool:
-    return has_formulas(xml) or _MERGE_OR_LINK.search(xml, xml.rfind(b"sheetData>") + 1) is not None
-
-
 def _has_ties(parts: WorkbookPart, removal: RowRemoval, has_only_values: bool) -> bool:
     if (tab := parts.find(removal.tab)) is None:
         return False
     if has_only_values:
         return any(_meets(area, removal.moved, removal.columns) for area in noted(parts, tab))
-    rows = _rows(parts.package.read(tab.part), removal)
+    frame = frame_of(parts.package.raw(tab.part))  # Only a formula makes the cells matter.
+    rows = _rows(parse(frame, parts.package.strict) if frame else parts.package.read(tab.part), removal)
     return bool(_hung(parts, removal, rows)) or _is_fixed(rows, removal)
 
 

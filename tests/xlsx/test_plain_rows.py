@@ -17,8 +17,8 @@ def row(number, was):
     return f'<row r="{number}" ht="{was}"><c r="A{number}" s="{was}"><v>{was}</v></c>{text}</row>'
 
 
-def sheet(rows, tail=""):
-    return f"<worksheet><sheetData>{rows}</sheetData>{tail}</worksheet>".encode()
+def sheet(rows):
+    return f"<worksheet><sheetData>{rows}</sheetData></worksheet>".encode()
 
 
 @settings(derandomize=True, deadline=None, database=None)
@@ -33,19 +33,17 @@ def test_rows_close_up_around_those_that_are_not_in_the_list(listed, removed, ot
 
 
 @pytest.mark.parametrize(
-    ("rows", "tail"),
+    "rows",
     [
-        ('<row r="3"><c r="A3"><f>B3</f></c></row>', ""),
-        ('<row r="3"><c s="1" r="A3"/></row>', ""),
-        ('<row r="3"><c/></row>', ""),
-        ("<row/>", ""),
-        ('<!--<row r="3"/>-->', ""),
-        ("", '<hyperlinks><hyperlink ref="A2"/></hyperlinks>'),
-        ("", "<legacyDrawing/>"),
+        '<row r="3"><c r="A3"><f>B3</f></c></row>',
+        '<row r="3"><c s="1" r="A3"/></row>',
+        '<row r="3"><c/></row>',
+        "<row/>",
+        '<!--<row r="3"/>-->',
     ],
 )
-def test_a_sheet_that_is_not_plain_is_left_to_the_tree(rows, tail):
-    assert with_rows_moved(sheet(row(1, 1) + row(2, 2) + rows, tail), {1}, {2: 1}) is None
+def test_a_sheet_that_is_not_plain_is_left_to_the_tree(rows):
+    assert with_rows_moved(sheet(row(1, 1) + row(2, 2) + rows), {1}, {2: 1}) is None
 
 
 def test_rows_are_told_from_texts_that_look_like_them():

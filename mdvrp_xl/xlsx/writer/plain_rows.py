@@ -10,22 +10,32 @@ from numpy.typing import NDArray
 from mdvrp_xl.xlsx.limits import LAST_ROW, MB
 from mdvrp_xl.xlsx.plain_cells import Chunk
 from mdvrp_xl.xlsx.two_cores import map_chunks
+from mdvrp_xl.xlsx.writer.cells import has_formulas
 
 _CHUNK = 2 * MB
 _ROW, _CELL = b'<row r="', b'<c r="'
 _FIRST_ROW = re.compile(rb"<sheetData>\s*(?=%b)" % _ROW)
-_POINTS_AT_ROWS = re.compile(rb"<(?:mergeCell|hyperlink|tablePart|legacyDrawing)")
 
 
 class _NotPlainError(Exception):
     """The rows hold a formula, formatted text, or something whose address is not where Excel puts it."""
 
 
-def with_rows_moved(xml: bytes, removed: Collection[int], moved: Mapping[int, int]) -> list[bytes] | None:
-    """The sheet without the `removed` rows, and with others `moved` up. Gives None for a sheet that is not plain."""
-    opening, end = _FIRST_ROW.search(xml), xml.rfind(b"</sheetData>")
-    if opening is None or end < (start := opening.end()) or _POINTS_AT_ROWS.search(xml, end):
+def frame_of(xml: bytes) -> bytes | None:
+    """The sheet without its rows, or None if they may hold a formula."""
+    if not (span := _span_of_rows(xml)) or has_formulas(xml):
         return None
+    return xml[: span[0]] + xml[span[1] :]
+
+
+def with_rows_moved(xml: bytes, removed: Collection[int], moved: Mapping[int, int]) -> list[bytes] | None:
+    """The sheet without the `removed` rows, and with others `moved` up. Gives None if its rows are not plain.
+
+    The first piece and the last are all that is not rows.
+    """
+    if not (span := _span_of_rows(xml)):
+        return None
+    start, end = span
     places = np.arange(LAST_ROW + 1, dtype=np.int32)
     places[list(moved)], places[list(removed)] = list(moved.values()), 0
     try:
@@ -33,6 +43,11 @@ def with_rows_moved(xml: bytes, removed: Collection[int], moved: Mapping[int, in
     except _NotPlainError:
         return None
     return [xml[:start], *(rows for _first, rows in sorted(runs)), xml[end:]]
+
+
+def _span_of_rows(xml: bytes) -> tuple[int, int] | None:
+    opening, end = _FIRST_ROW.search(xml), xml.rfind(b"</sheetData>")
+    return (opening.end(), end) if opening and opening.end() < end else None
 
 
 def _whole_rows(xml: bytes, start: int, end: int) -> Iterator[bytes]:

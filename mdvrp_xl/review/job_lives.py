@@ -61,28 +61,29 @@ def job_lives(
     history: Sequence[PastVisit], rows: Sequence[ListedJob], first: date, last: date, identified: Identifier
 ) -> Iterator[JobLife]:
     """The jobs that are listed, or came in or were visited from `first` to `last`, and a few others."""
+    # Few of a year's IDs bear on these days, so the others are left out before any further work.
+    ids = {loose(visit.id) for visit in _in_the_days(history, first, last)} | {loose(row.id) for row in rows}
+    visits = [visit for visit in history if loose(visit.id) in ids]
     by_id: dict[str, list[_Entry]] = defaultdict(list)
-    entries: list[_Entry] = [*sorted(history, key=lambda visit: (visit.day, visit.visit_number)), *rows]
+    entries: list[_Entry] = [*sorted(visits, key=lambda visit: (visit.day, visit.visit_number)), *rows]
     for entry in entries:
         by_id[loose(entry.id)].append(entry)
-    groups = [near for namesakes in by_id.values() if (near := _near_the_days(namesakes, first, last))]
+    groups = [_near_the_days(namesakes, first, last) for namesakes in by_id.values()]
     in_doubt = [entry for group in groups if len(group) > 1 for entry in group if isinstance(entry, PastVisit)]
     known = iter(identified(in_doubt))
     for group in groups:
         yield from _jobs_of_one_id([next(known) if len(group) > 1 and isinstance(e, PastVisit) else e for e in group])
 
 
+def _in_the_days(visits: Sequence[PastVisit], first: date, last: date) -> list[PastVisit]:
+    return [it for it in visits if first <= it.day <= last or (it.reported and first <= it.reported.date() <= last)]
+
+
 def _near_the_days(namesakes: list[_Entry], first: date, last: date) -> list[_Entry]:
     """Those that bear on these days, with their neighbours."""
-    places = [
-        at
-        for at, entry in enumerate(namesakes)
-        if isinstance(entry, ListedJob)
-        or first <= entry.day <= last
-        or (entry.reported and first <= entry.reported.date() <= last)
-    ]
-    if not places or len(namesakes) <= _NEIGHBOURS:
-        return namesakes if places else []
+    if len(namesakes) <= _NEIGHBOURS:
+        return namesakes
+    places = [at for at, it in enumerate(namesakes) if isinstance(it, ListedJob) or _in_the_days([it], first, last)]
     near = {other for at in places for other in range(at - _NEIGHBOURS, at + _NEIGHBOURS + 1)}
     return [entry for at, entry in enumerate(namesakes) if at in near]
 

@@ -4,7 +4,9 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date, timedelta
 from math import expm1, log, sqrt
-from statistics import fmean, median, stdev
+from statistics import fmean, stdev
+
+import numpy as np
 
 from mdvrp_xl.model.history import PastVisit
 from mdvrp_xl.model.settings import Settings
@@ -119,21 +121,22 @@ def _timings(timed: Sequence[PastVisit]) -> tuple[Timing, ...]:
 
 def _spread(history: Sequence[PastVisit], setting: float) -> Spread | None:
     """Within each type, because a type that is always off needs another Service time, not a wider spread."""
-    done = [visit for visit in history if visit.outcome == "done" and not visit.assumed]
-    timed = [visit for visit in done if min(visit.actual_minutes or 0, visit.planned_minutes or 0) > 0]
-    types = []
-    for group in _grouped(timed, lambda visit: visit.type).values():
-        if len(group) >= _FEWEST_TIMED:
-            logs = [log((visit.actual_minutes or 1) / (visit.planned_minutes or 1)) for visit in group]
-            middle = median(logs)
-            types.append([value - middle for value in logs])
+    by_spelling: dict[str, list[float]] = defaultdict(list)
+    by_type: dict[str, list[float]] = defaultdict(list)
+    for visit in history:
+        actual, planned = visit.actual_minutes or 0, visit.planned_minutes or 0
+        if actual > 0 and planned > 0 and visit.outcome == "done" and not visit.assumed:
+            by_spelling[visit.type].append(actual / planned)
+    for spelling, ratios in by_spelling.items():
+        by_type[_key(spelling)] += ratios
+    types = [(logs := np.log(ratios)) - np.median(logs) for ratios in by_type.values() if len(ratios) >= _FEWEST_TIMED]
     if (count := sum(map(len, types))) < _FEWEST_FOR_SPREAD:
         return None
-    limit = max(_MISTYPED_DEVIATIONS * median(abs(value) for logs in types for value in logs), log(_MISTYPED_FACTOR))
-    kept = [within for logs in types if len(within := [value for value in logs if abs(value) <= limit]) > 1]
+    limit = max(_MISTYPED_DEVIATIONS * float(np.median(abs(np.concatenate(types)))), log(_MISTYPED_FACTOR))
+    kept = [within for logs in types if len(within := logs[abs(logs) <= limit]) > 1]
     if (visits := sum(map(len, kept))) < _FEWEST_FOR_SPREAD:
         return None
-    variance = sum(stdev(logs) ** 2 * (len(logs) - 1) for logs in kept) / (visits - len(kept))
+    variance = sum(logs.var() * len(logs) for logs in kept) / (visits - len(kept))
     return Spread(100 * sqrt(expm1(variance)), visits, count - visits, setting)
 
 

@@ -160,7 +160,8 @@ class History:
         values = {name: column.at(numbers, defaults.get(name)) for name, column in columns.items() if len(column.rows)}
         values["row"] = numbers.tolist()
         in_order = (values[name] if name in values else repeat(defaults[name]) for name in PastVisit._fields)
-        return sorted(map(PastVisit._make, zip(*in_order, strict=False)), key=attrgetter("day", "visit_number"))
+        visits = map(tuple.__new__, repeat(PastVisit), zip(*in_order, strict=False))  # `_make`, with no Python call
+        return sorted(visits, key=attrgetter("day", "visit_number"))
 
     def _columns(self, names: Collection[str], rows: Sequence[int] | None) -> dict[str, _ParsedColumn]:
         if (grid := self.grid) is None:

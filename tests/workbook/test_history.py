@@ -1,5 +1,5 @@
 from contextlib import suppress
-from datetime import date
+from datetime import date, datetime
 
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -64,3 +64,13 @@ def test_ids_are_read_and_matched_as_in_any_list(typed, asked):
     assert {id_: [visit.row for visit in visits] for id_, visits in history.visits_to(asked).items()} == {
         id_: [rows[at] for at in labels.matches(id_)] for id_ in asked if labels.matches(id_)
     }
+
+
+def test_moments_are_kept_to_the_second_and_a_slip_among_them_is_left_out(tmp_path):
+    moments = [datetime(2026, 3, 9, 23, 59, 59), datetime(2026, 3, 1), "2026-03-02 08:30"]
+    for slip in ([], [datetime(1926, 3, 9)], [datetime(9026, 3, 9)]):
+        rows = [[MONDAY, "A", "Done", "No", 5, moment] for moment in moments + slip]
+        header = ["Date", "ID", "Outcome", "Assumed", "Actual (min)", "Reported"]
+        with book_with(tmp_path / "a.xlsx", History=[header, *rows]) as book:
+            found = [visit.reported for visit in find_history(book).visits()]
+        assert found == [*moments[:2], datetime(2026, 3, 2, 8, 30), *[None] * len(slip)]

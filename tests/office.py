@@ -2,6 +2,8 @@
 
 import json
 from datetime import date
+from functools import lru_cache
+from io import BytesIO
 
 from openpyxl import load_workbook
 from typer.testing import CliRunner
@@ -20,6 +22,12 @@ def ticket(number, service=60, **cells):
     east = (0.02 + number % 7 / 300) * (-1) ** number
     row = {"ID": f"J{number}", "Name": f"Made-up {number}", "Latitude": 36.46 + number % 11 / 400}
     return row | {"Longitude": round(7.43 + east, 5), "Service (min)": service} | cells
+
+
+@lru_cache(maxsize=8)
+def _values(content, tab):
+    book = load_workbook(BytesIO(content), read_only=True)
+    return list(book[tab].values) if tab in book.sheetnames else [()]
 
 
 class Office:
@@ -68,9 +76,7 @@ class Office:
 
     def rows(self, tab):
         """By row number, each as {header: value}."""
-        book = load_workbook(self.path, read_only=True)
-        headers, *rows = list(book[tab].values) if tab in book.sheetnames else [()]
-        book.close()
+        headers, *rows = _values(self.path.read_bytes(), tab)
         filled = ((number, row) for number, row in enumerate(rows, 2) if any(row))
         return {number: dict.fromkeys(headers) | dict(zip(headers, row, strict=False)) for number, row in filled}
 

@@ -114,7 +114,7 @@ class Exports:
             edition,
             self.known,
             jobs,
-            set(found.values()),
+            listed := set(found.values()),
             today,
             newest=max((row.reported for row in rows if row.reported), default=None),
             has_news=len(found) < len(rows),
@@ -137,8 +137,10 @@ class Exports:
             )
             log.warn(message)
         export, followed = next_export(edition, reading, today), {export.id for export in reading.follows}
-        for job in jobs:
-            if (ticket := job.known.ticket) and ticket.export in followed:
+        smaller = {other.id for other in self.known if other.last.size < edition.size and other.day != today}
+        for job in jobs:  # A ticket that first came in a short list belongs to the whole export from now on.
+            ticket = job.known.ticket
+            if ticket and (ticket.export in followed or (ticket.export in smaller and job in listed)):
                 job.note(ticket=ticket._replace(export=export.id))
         in_use = {job.known.ticket.export for job in jobs if job.known.ticket} - followed - {export.id}
         self.known = sorted(
@@ -179,7 +181,7 @@ class Exports:
     def _update(self, file: _File, new: Row, job: Job, status: StatusNews) -> None:
         work, old, last = self._work, self._work.rows.get(job), job.known.ticket
         base = dict(last.digests) if last else {}
-        merged = MergedRow(dict(file.digests[new.number]))
+        merged = MergedRow({})  # With no row to take them, changes wait until the job comes back.
         if old:
             untyped = [APPOINTMENT] * bool(job.known.unbooked and not job.facts.appointment)
             untyped += ["position"] * ("located" in old.values or old.position is None)
@@ -211,7 +213,8 @@ class Exports:
             job.note(ticket=last._replace(conflicts=merged.conflicts | conflicts))
             return
         export = last.export if last and last.export else file.export
-        digests = base | file.digests[new.number] | merged.digests
+        digests = base | {name: it for name, it in file.digests[new.number].items() if name in (WHOLE_ROW, "status")}
+        digests |= merged.digests
         job.note(ticket=Ticket(_as_exported(new, last), export, digests, work.today, conflicts | merged.conflicts))
 
     def _take_status(self, file: _File, new: Row, job: Job, news: StatusNews, merged: MergedRow) -> None:

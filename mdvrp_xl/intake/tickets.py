@@ -72,6 +72,7 @@ def edition_of(source: Path, rows: Sequence[Row], table: Table) -> Edition:
         digest("".join(name)),
         digest(headers),
         digest(sorted(map(row_digest, rows))),
+        len(rows),
         source.stat().st_mtime,
         re.sub(r"\D", "", dated[0]).ljust(14, "0") if dated else "",
     )

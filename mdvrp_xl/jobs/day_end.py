@@ -17,9 +17,9 @@ def end_day(job: Job, day: date, unreported: UnreportedJobs, details: Details = 
         job.hear(PlanSaid(day=day, team="", appointment=job.facts.appointment))  # It failed on no route.
         hear_word(job, "failed", job.life.today, day, details)
     assumed: Literal["done", "again"] | None = None
-    if unreported == "open" or (unreported == "done" and job.status == "started"):
+    if unreported == "open" or (unreported == "done" and job.status in ("started", "failed")):
         assumed = "again"
-    elif unreported == "done" and not any(visit.last for visit in life.waiting):
+    elif unreported == "done":
         assumed = "done"
     waiting = {visit.turn for visit in life.waiting}
 

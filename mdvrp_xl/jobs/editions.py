@@ -18,6 +18,7 @@ class Edition(NamedTuple):
     name: str  # a digest of its name, without dates and numbers
     columns: str  # a digest, as is the next
     content: str
+    size: int = 0  # in tickets
     saved: float | None = None  # the file's time
     dated: str = ""  # the date and time in its name, as digits that sort
 
@@ -70,8 +71,9 @@ def read_edition(
         is_later = export.day is not None and export.day < today and export.last.columns == file.columns
         if not shared[export.id]:
             return export.last.name == file.name and is_later and not (export.only_adds or own(export, lost))
-        has_backlog = is_later and len(own(export, kept)) > len(own(export, lost))
-        return export.last.name == file.name or has_backlog or shared[export.id] >= len(own(export, missing))
+        lead, has_columns = shared[export.id] - len(own(export, missing)), export.last.columns in ("", file.columns)
+        has_backlog = is_later and len(own(export, kept)) > len(own(export, lost)) and 2 * file.size >= export.last.size
+        return export.last.name == file.name or has_backlog or lead >= (0 if has_columns else 1)
 
     follows = tuple(filter(is_followed, exports))
     follows = tuple(export for export in follows if shared[export.id]) or follows[-1:]

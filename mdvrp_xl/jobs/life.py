@@ -137,7 +137,7 @@ def is_outdated(report: TeamSaid, others: Iterable[TeamSaid]) -> bool:
 
 
 def _after_visit(life: Life, visit: Attempt) -> None:
-    word = visit.word or visit.assumed
+    word = visit.word or (None if visit.last and visit.assumed == "done" else visit.assumed)
     entry = Entry(visit.turn, visit.day, visit.team, "done", not visit.word, visit.minutes, visit.remark)
     if not (visit.is_stray and word is None):
         life.lapsed, life.is_to_rebook = None, False
@@ -209,7 +209,9 @@ def _close_by_word(life: Life, outcome: Outcome, said: ExportSaid | DispatcherRu
         sent = [visit for visit in life.waiting if not visit.is_stray]
         _close(life, _credited((sent or life.waiting)[-1], outcome))
     else:
-        _close(life, Entry(said.turn, said.day, "", outcome))
+        last = [visit for visit in life.attempts if visit.turn < said.turn][-1:]
+        unheard = [visit for visit in last if visit.assumed and not visit.word and visit.turn not in life.entries]
+        _close(life, _credited(unheard[0], outcome) if unheard else Entry(said.turn, said.day, "", outcome))
 
 
 def _credited(visit: Attempt, outcome: Outcome) -> Entry:

@@ -5,7 +5,6 @@ import os
 import sys
 from pathlib import Path
 from subprocess import CompletedProcess
-from uuid import uuid4
 
 import pytest
 from openpyxl.worksheet._reader import WorksheetReader
@@ -54,17 +53,6 @@ def pytest_collection_modifyitems(config, items):
 def pytest_terminal_summary(terminalreporter):
     if PASSED:
         Path(PASSED).write_text("\n".join(it.nodeid for it in terminalreporter.stats.get("passed", ())), "utf-8")
-
-
-@pytest.fixture(autouse=True)
-def own_sent_mail(tmp_path_factory, monkeypatch):
-    """Gives each test a user's folder of its own, or its copy of a workbook would go on from another test's mail."""
-    from mdvrp_xl.mail import sent_lists
-
-    state = tmp_path_factory.getbasetemp() / "state" / uuid4().hex
-    monkeypatch.setenv("XDG_STATE_HOME", str(state))  # for the commands that it starts
-    if sys.platform != "linux":
-        monkeypatch.setattr(sent_lists, "user_state_path", lambda name, **_options: state / name)
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from openpyxl import Workbook
 
 from mdvrp_xl.app.day_loader import with_inquiries
-from mdvrp_xl.app.mailed import mailed_on, origin_of
+from mdvrp_xl.app.mailed import mailed_on, origin_of, with_earlier_folders
 from mdvrp_xl.app.planned_tabs import PlannedTabs
 from mdvrp_xl.app.questions import asking
 from mdvrp_xl.app.upkeep import Upkeep, after_upkeep
@@ -58,7 +58,7 @@ def drafted(tabs: PlannedTabs, report: Report, edits: Sequence[TabEdit]) -> Draf
         known[customer.row] = known[customer.row]._replace(
             signature=signature(customer.name, customer.address, customer.position), facts=facts
         )
-    plan = record_of(report, {row: job.key for row, job in known.items()})
+    plan = with_earlier_folders(book, record_of(report, {row: job.key for row, job in known.items()}))
     jobs = KnownJobs(tuple(known.values()), tabs.last_key, tuple(job.as_known() for job in tabs.absent))
     parts = {
         "plan": plan,

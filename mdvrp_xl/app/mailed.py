@@ -15,6 +15,7 @@ from mdvrp_xl.mail.sent_log import SentLog, last_told, latest
 from mdvrp_xl.model.errors import PlannerError
 from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.record.parts import SentDay
+from mdvrp_xl.workbook.record.plan import PlanRecord
 from mdvrp_xl.workbook.schema import CUSTOMERS, TEAMS
 
 
@@ -39,6 +40,17 @@ def mailed_on(book: PlannerBook, day: date) -> SentDay | None:
     return None
 
 
+def with_earlier_folders(book: PlannerBook, plan: PlanRecord) -> PlanRecord:
+    """A new plan, with the teams whose mail may be listed where this workbook was copied from, out of its reach."""
+    earlier, folder = book.record.plan, digest(str(book.home.resolve().parent))
+    teams: list[str] = []
+    if earlier and earlier.plan_date == plan.plan_date:
+        is_listed = any(plan.plan_date in found.days for _path, found in lists_of(book).in_reach())
+        has_moved = earlier.folder not in ("", folder) and not is_listed
+        teams += [*earlier.perhaps_mailed, *(team for team, it in earlier.routes.items() if it.visits and has_moved)]
+    return plan.model_copy(update={"folder": folder, "perhaps_mailed": tuple(dict.fromkeys(teams))})
+
+
 def open_log(book: PlannerBook, day: date) -> SentLog:
     """The day's mail, to go on with. Raises InputError if the workbook's own list is damaged."""
     lists = lists_of(book)
@@ -50,6 +62,7 @@ def open_log(book: PlannerBook, day: date) -> SentLog:
     known_until = max((last_told(mailed) for _path, mailed in listed), default=-1)
     if signs := [source.mailed for source in sources if last_told(source.mailed) > known_until]:
         log.forget_what_was_told(signs)
+    log.perhaps_told = book.record.plan.perhaps_mailed if book.record.plan else ()
     # With one folder of drafts for all copies, a revision replaces the draft that no longer holds.
     beside = [path.name.removesuffix(ENDING) for path, _mailed in listed if path.parent == lists.home.parent]
     folders = [lists.home.with_name(f"{name} drafts") for name in (*beside, lists.home.stem)]

@@ -1,23 +1,19 @@
-"""The files that list what has gone out: one beside each workbook that has mailed, and its copy in the user's folder.
+"""The files that list what has gone out: one beside each workbook that has mailed.
 
 They are saved after each message, which a workbook that is open in Excel cannot be.
 """
 
 import os
-import time
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
-from platformdirs import user_state_path
 from pydantic import BaseModel, ValidationError
 
 from mdvrp_xl.i18n import _
-from mdvrp_xl.mail.revisions import digest
 from mdvrp_xl.model.errors import InputError, PlannerError
-from mdvrp_xl.model.units import DAY
 from mdvrp_xl.workbook.record.parts import SentDay
 from mdvrp_xl.xlsx.writer import write_whole
 from mdvrp_xl.xlsx.writer.lock import OnWait, lock_for
@@ -54,14 +50,14 @@ class SentLists:
             raise InputError(fault + " " + _("Delete it and send again. Some mail may then go out twice.")) from error
 
     def in_reach(self) -> Iterator[tuple[Path, SentList]]:
-        """Yields every list that can be read in the workbook's folder, and those of its origin from elsewhere."""
+        """Yields every list that can be read in the workbook's folder, and those of its origin in the folder above."""
         for path in self._paths():
             with suppress(ValidationError, OSError):  # It may be another workbook's trouble.
                 if (found := _read(path)).origin == self.origin or path.parent == self.home.parent:
                     yield path, found
 
     def save(self, day: date, mailed: SentDay) -> None:
-        """Puts a day into the workbook's own list, and into its copy."""
+        """Puts a day into the workbook's own list."""
         days = dict(sorted(self.own().days.items())[-_DAYS_KEPT:]) | {day: mailed}
         content = SentList(origin=self.origin, days=days).model_dump_json(indent=1).encode()
         try:
@@ -69,12 +65,6 @@ class SentLists:
         except OSError as error:
             fault = _("Mail stopped, because {path}, the list of sent mail, cannot be written", path=self.path)
             raise PlannerError(f"{fault}: {error.strerror}.") from error
-        with suppress(OSError):  # A copy of the workbook then goes by its record, which is no reason to stop mail.
-            user_folder().mkdir(mode=0o700, parents=True, exist_ok=True)
-            write_whole(user_folder() / f"{self.origin}-{digest(str(self.home))}{ENDING}", content)
-            for path in user_folder().glob(f"*{ENDING}"):
-                if time.time() - path.stat().st_mtime > _DAYS_KEPT * DAY:
-                    path.unlink()
 
     def state(self) -> dict[Path, tuple[int, bytes]]:
         """Gives a value that differs once any mail within reach has gone out, even the same mail again."""
@@ -86,17 +76,12 @@ class SentLists:
 
     def _paths(self) -> list[Path]:
         # The folder above serves a dated copy in a subfolder, on whichever computer it is opened.
-        folders = dict.fromkeys((self.home.parent, self.home.parent.parent), "") | {user_folder(): f"{self.origin}-"}
         paths = []
-        for folder, start in folders.items():
+        for folder in dict.fromkeys((self.home.parent, self.home.parent.parent)):
             with suppress(OSError):
                 names = sorted(os.listdir(folder))  # noqa: PTH208 (a Path for each of a large folder's files is slow)
-                paths += [folder / name for name in names if name.startswith(start) and name.endswith(ENDING)]
+                paths += [folder / name for name in names if name.endswith(ENDING)]
         return paths
-
-
-def user_folder() -> Path:
-    return user_state_path("mdvrp-xl", appauthor=False) / "sent"
 
 
 def lock_logs(folder: Path, on_wait: OnWait | None = None) -> AbstractContextManager[None]:

@@ -18,18 +18,19 @@ class SentLog:
         self.teams = self.day.teams
         self.drafts = lists.home.with_name(f"{lists.home.stem} drafts")  # their folder, unless another is chosen
         self.is_unsure = False  # whether mail has gone out that is in no list at hand
+        self.perhaps_told: Sequence[str] = ()  # teams that may have a route from a list which is out of reach
         self._last = last_told(self.day)
 
     def forget_what_was_told(self, signs: Sequence[SentDay]) -> None:
         """Lets no message count as delivered, after these signs of mail that the log knows nothing sure of."""
         self.is_unsure, self._last = True, max(self._last, *map(last_told, signs))
-        unknown = {"digest": UNKNOWN, "stops": None, "before": None, "at": self._now()}
+        unknown = {"digest": UNKNOWN, "before": None, "at": self._now()}
         self.teams.update({team: entry.model_copy(update=unknown) for team, entry in self.teams.items()})
         self.day.managers = self.day.managers and self.day.managers.model_copy(update=unknown)
 
     def add_team(self, team: str, has_work: bool) -> None:
         """Makes the next message to a team a revision, if it has no work so far or may have been told something."""
-        if self.is_unsure:
+        if self.is_unsure or (team in self.perhaps_told and not has_work):
             self.teams.setdefault(team, SentEntry(digest=UNKNOWN, at=self._now()))
         elif not has_work:
             self.teams.setdefault(team, SentEntry(digest=NO_WORK))

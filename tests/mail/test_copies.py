@@ -8,7 +8,6 @@ import pytest
 
 from mdvrp_xl.app.mailed import mailed_on
 from mdvrp_xl.app.send import deliver, deliver_agreed, prepare
-from mdvrp_xl.mail.sent_lists import user_folder
 from mdvrp_xl.workbook.door import PlannerBook
 from tests.books import small_day, write_book
 from tests.mail.test_messages import drafts, due
@@ -17,7 +16,7 @@ from tests.planned import save_plan, type_in
 MORNING = {"T1": ["C1", "C2"], "T2": ["C3"], "T3": ["C4"]}
 WITHOUT_T2 = {"T1": ["C1", "C2", "C3"], "T3": ["C4"]}
 REVISED = {"T1": 1, "T2": 1, "Managers": 1}
-PLACES = ["copy.xlsx", "day (plan).xlsx", "earlier days/day.xlsx", "far/away/other.xlsx"]
+PLACES = ["copy.xlsx", "day (plan).xlsx", "earlier days/day.xlsx"]
 
 
 def send(path):
@@ -30,10 +29,6 @@ def send(path):
 def copy(path, name):
     (target := path.parent / name).parent.mkdir(parents=True, exist_ok=True)
     return shutil.copyfile(path, target)
-
-
-def on_another_computer():
-    shutil.rmtree(user_folder())
 
 
 @pytest.mark.parametrize("name", PLACES)
@@ -63,6 +58,14 @@ def test_a_plan_into_another_name_goes_on_from_the_mail(path, mdvrp_xl, command)
     assert "No stops" in message.subject and "Removed: C3 (Clinic)" in message.body.text
 
 
+def test_a_copy_far_from_the_list_tells_a_team_that_has_lost_its_work(path):
+    send(path)
+    other = copy(path, "far/away/other.xlsx")
+    for _ in range(2):
+        save_plan(other, WITHOUT_T2)
+    assert set(send(other)) == {"T1", "T2", "T3", "Managers"} and due(other) == {}
+
+
 def test_copies_from_before_the_first_plan_know_each_other(tmp_path):
     one = write_book(tmp_path / "one.xlsx", small_day())
     two = copy(one, "two.xlsx")
@@ -84,11 +87,10 @@ def test_a_renamed_workbook_and_an_earlier_copy_put_back(path):
         "summary (revision 1)",
     ]
     assert due(shutil.copyfile(earlier, path)) == dict.fromkeys(REVISED, 2)
-    on_another_computer()
     assert due(earlier) == dict.fromkeys(REVISED, 2)
 
 
-@pytest.mark.parametrize("name", PLACES)
+@pytest.mark.parametrize("name", PLACES[:2])
 def test_back_and_forth_the_last_word_counts(path, name):
     save_plan(other := copy(path, name), WITHOUT_T2)
     send(path)
@@ -98,7 +100,7 @@ def test_back_and_forth_the_last_word_counts(path, name):
 
 def test_mail_that_a_copy_sent_meanwhile_stops_what_was_agreed(path):
     mailing = prepare(PlannerBook(path))
-    send(copy(path, "far/away/other.xlsx"))
+    send(copy(path, "other.xlsx"))
     assert deliver_agreed(mailing) is None
 
 
@@ -126,12 +128,12 @@ def test_so_do_two_that_share_their_mailboxes_and_their_ticket_numbers(path):
 
 def test_another_region_that_takes_the_name_does_not_take_the_list(path):
     send(path)
-    north = path.rename(path.with_name("north.xlsx"))
+    path.rename(path.with_name("north.xlsx"))
     tabs = small_day()
     tabs["Teams"][1:] = [["T1", "D1", "s1@example.com"]]
     (folder := path.parent / "new").mkdir()
     save_plan(south := write_book(folder / "south.xlsx", tabs), {"T1": ["C1"]})
-    assert send(south.rename(path)) == {"T1": 0} and due(north) == {}
+    assert send(south.rename(path)) == {"T1": 0}
 
 
 def test_with_only_the_record_every_team_is_told_how_it_stands(path):
@@ -141,7 +143,6 @@ def test_with_only_the_record_every_team_is_told_how_it_stands(path):
     type_in(path, "Teams", C5="t4@example.com")
     save_plan(path, {"T1": ["C1", "C2"], "T3": ["C4"], "T4": ["C3"]})
     send(path)
-    on_another_computer()
     type_in(away, "Teams", C5="t4@example.com")
     assert "every team gets mail" in prepare(PlannerBook(away)).warnings[0].message
     assert set(send(away)) == {"T1", "T2", "T3", "T4", "Managers"} and due(away) == {}
@@ -154,7 +155,6 @@ def as_released(path, name):
         for entry in (*day["teams"].values(), day["managers"]):
             entry |= {"at": 0, "stops": entry["stops"] and [stop[:4] for stop in entry["stops"]]}
     own.unlink()
-    on_another_computer()
     return path.with_name(f"{name}.sent.json"), json.dumps({"days": days})
 
 
@@ -174,13 +174,8 @@ def test_a_released_list_under_another_name_counts_and_two_that_differ_tell_ever
 def test_asking_what_was_mailed_never_fails(path):
     assert mailed_on(PlannerBook(path), date.today()) is None
     send(path)
+    save_plan(path, MORNING)
     path.with_suffix(".sent.json").write_text("{")
     path.with_name("folder.sent.json").mkdir()
     assert set(mailed_on(PlannerBook(path), date.today()).teams) == {"T1", "T2", "T3", "T4"}
     assert mailed_on(PlannerBook(path), date(2020, 1, 1)) is None
-
-
-def test_mail_goes_out_although_the_users_folder_cannot_be_written(path):
-    user_folder().parent.mkdir(parents=True)
-    user_folder().write_text("")
-    assert len(send(path)) == 4 and due(copy(path, "copy.xlsx")) == {}

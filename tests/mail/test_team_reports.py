@@ -13,7 +13,7 @@ import pytest
 from openpyxl import load_workbook
 
 from mdvrp_xl.app.import_ import import_file
-from mdvrp_xl.app.next_day import prepare_next_day, write_next_day
+from mdvrp_xl.app.next_day import write_next_day
 from mdvrp_xl.app.planned_tabs import read_planned_tabs
 from mdvrp_xl.app.send import deliver, prepare
 from mdvrp_xl.intake.reply_text import read_reply

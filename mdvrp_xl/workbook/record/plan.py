@@ -60,6 +60,8 @@ class PlanRecord(BaseModel):
     taken_off: tuple[str, ...] = ()  # those of them that the dispatcher removed from Routes
     known_statuses: dict[str, Status] = {}  # those that are older than the plan
     knows_statuses: bool = True  # False if those were not recorded
+    folder: str = ""  # a digest of that in which it was made
+    perhaps_mailed: tuple[str, ...] = ()  # the teams that had work in a plan for the day from another folder
     teams_off: tuple[str, ...] = ()
     drives: tuple[RecordedDrive, ...] = ()  # those of the routes whose times no tab holds
     replanned_at: int | None = None

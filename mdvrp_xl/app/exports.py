@@ -3,13 +3,14 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 from mdvrp_xl.app.job_list import JobList
 from mdvrp_xl.i18n import _
 from mdvrp_xl.intake.merge import APPOINTMENT, CellMerge, Counts, MergedRow, warn_of_own_cells
 from mdvrp_xl.intake.news import TicketNews
-from mdvrp_xl.intake.ticket_ids import WHOLE_ROW, match_tickets, row_digest
+from mdvrp_xl.intake.ticket_ids import WHOLE_ROW, match_tickets, own_ids, row_digest
 from mdvrp_xl.intake.tickets import edition_of
 from mdvrp_xl.jobs.editions import Reading, next_export, read_edition
 from mdvrp_xl.jobs.identity import is_same_job
@@ -19,8 +20,7 @@ from mdvrp_xl.jobs.register import Conflict, JobFacts, Ticket
 from mdvrp_xl.jobs.statements import ExportSaid
 from mdvrp_xl.model.errors import Log
 from mdvrp_xl.model.job_state import CLOSED
-from mdvrp_xl.model.labels import key, loose, plain
-from mdvrp_xl.workbook.cell_values import digest_of
+from mdvrp_xl.model.labels import digest, key, loose, plain
 from mdvrp_xl.workbook.job_rows import facts
 from mdvrp_xl.workbook.reader import Row, Table
 from mdvrp_xl.workbook.reader.lists import ADDRESS_FIELDS
@@ -60,7 +60,7 @@ class Exports:
         work = self._work
         work.refresh()
         rows = [row for row in rows if "id" in row.values]
-        work.recall([row.id for row in rows])
+        work.recall([id_ for row in rows for id_ in islice(own_ids(row.id), 3)])
         merge = CellMerge(table, work.cells)
         digests = {row.number: _digests(merge, row) for row in rows}
         jobs = [job for job in (*work.jobs, *work.absent) if not job.copy_of]
@@ -161,13 +161,12 @@ class Exports:
             job.hear(ExportSaid(day=closing.day, listing="gone"))
         if ticket and job.life.gone and file.export:  # It has moved from another export to this one.
             job.note(ticket=(ticket := ticket._replace(export=file.export)))
-        word = row.own_words.get("status")
         news = hear_listing(
             job,
             row.status,
             has_changed=now is not None and now != before,
             has_base=before is not None,
-            is_reopened=bool(_REOPENED.search(plain(str(word or "")))),
+            is_reopened=_says_reopened(row),
             may_reopen=now is not None or ticket is None or ticket.export == file.export,
         )
         if job.life.is_closed_for_sure and row.status not in CLOSED:
@@ -281,8 +280,13 @@ class Exports:
 def _digests(merge: CellMerge, row: Row) -> dict[str, str]:
     digests = merge.digests(row) | {WHOLE_ROW: row_digest(row)}
     if merge.source.has("status") or row.status:
-        digests["status"] = digest_of(["status"], {"status": key(str(row.own_words.get("status", row.status)))})
+        digests["status"] = digest((key(str(row.own_words.get("status", row.status))), _says_reopened(row)))
     return digests
+
+
+def _says_reopened(row: Row) -> bool:
+    column = row.table.columns.get("status")
+    return bool(column and _REOPENED.search(plain(str(row.table.grid.value(row.number, column)))))
 
 
 def _as_exported(new: Row, last: Ticket | None) -> JobFacts:

@@ -37,9 +37,9 @@ def log_visits(work: JobList, located: Mapping[int, Located]) -> HistoryNews:
     names = Labels(team.id for team in teams)
     due = {job: _due(job, work.today) for job in (*work.jobs, *work.absent) if not job.copy_of}
     due = {job: entries for job, entries in due.items() if entries != job.known.logged}
-    past = work.tabs.book.history.visits_to({job.id for job in due if job.known.logged})
+    past = work.tabs.book.history.visits_to({id_ for job in due if job.known.logged for id_ in job.ids})
     for job, entries in due.items():
-        stale, visits = [entry for entry in job.known.logged if entry not in entries], past.get(job.id, ())
+        stale, visits = [entry for entry in job.known.logged if entry not in entries], job.among(past)
         for entry in (entry for entry in entries if entry not in job.known.logged):
             news.logged.setdefault(job, []).append(entry)
             old = next((old for old in stale if (old.day, loose(old.team)) == (entry.day, loose(entry.team))), None)

@@ -22,6 +22,7 @@ from mdvrp_xl.workbook.history import AS_IN_CUSTOMERS
 from mdvrp_xl.workbook.job_rows import facts
 from mdvrp_xl.workbook.reader import Row
 from mdvrp_xl.workbook.reader.input_book import InputBook
+from mdvrp_xl.workbook.record.migrations import give_old_tickets
 from mdvrp_xl.workbook.results import ROUTES
 from mdvrp_xl.workbook.schema import CUSTOMERS
 from mdvrp_xl.xlsx.writer import TabEdit
@@ -106,7 +107,7 @@ class JobList:
             job.note(ticket=job.known.ticket._replace(digests={}, conflicts={}))
 
     def past(self, job: Job) -> list[PastVisit]:
-        visits = self.tabs.book.history.visits_to([job.id]).get(job.id, ())
+        visits = job.among(self.tabs.book.history.visits_to(job.ids))
         return [visit for visit in visits if is_same_job(job.facts, visit)]
 
     def recall(self, ids: Sequence[str]) -> None:
@@ -115,7 +116,8 @@ class JobList:
         self._recalled.update(ids)
         namesakes: dict[str, list[Job]] = {}
         for job in (*self.jobs, *self.absent):
-            namesakes.setdefault(loose(job.id), []).append(job)
+            for id_ in job.ids:
+                namesakes.setdefault(loose(id_), []).append(job)
         for id_, visits in self.tabs.book.history.visits_to(ids).items():
             known = [job for job in namesakes.get(loose(id_), ()) if not job.copy_of]
             for job in (job for job in known if job.known.left):
@@ -130,6 +132,7 @@ class JobList:
                     )
                     job = Job(about, self.today, known=known_job, known_id=about.id)
                     adopt_history(job, life)
+                    give_old_tickets([job], self.tabs.book.record)
                     job.saved = job.known
                     self.absent.append(job)
                     known.append(job)

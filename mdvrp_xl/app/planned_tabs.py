@@ -122,7 +122,7 @@ def read_planned_tabs(book: PlannerBook) -> PlannedTabs:
         give_visits([*jobs, *(job for job in absent if not job.saved.left)], visits, routes.rows)
         for job in (*jobs, *absent):
             job.known_status = record.known_statuses.get(job.known_id)
-    past = book.history.visits_to({job.id for job in jobs if job.id})
+    past = book.history.visits_to({id_ for job in jobs for id_ in job.ids if id_})
     absent = recall(jobs, absent, past)
     give_old_tickets(jobs, book.record)
     has_routes_to_go_by = record is not None and not routes.faults

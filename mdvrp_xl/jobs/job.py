@@ -15,6 +15,7 @@ from mdvrp_xl.jobs.identity import details_of, signature_of
 from mdvrp_xl.jobs.life import Life, follow
 from mdvrp_xl.jobs.register import JobFacts, KnownJob, Standing
 from mdvrp_xl.jobs.statements import Statement
+from mdvrp_xl.model.history import PastVisit
 from mdvrp_xl.model.job_state import CLOSED, WORKED, Hold, JobState, Status, hold_on, job_state
 from mdvrp_xl.model.labels import Labels, loose
 
@@ -67,6 +68,18 @@ class Job:
     @property
     def key(self) -> int:
         return self.known.key
+
+    @property
+    def ids(self) -> tuple[str, ...]:
+        """Its ID, and any other under which Visit history may have it."""
+        known = self.known
+        return tuple(dict.fromkeys((self.id, *((known.id, *known.former_ids) if known.logged else ()))))
+
+    def among(self, past: Mapping[str, Sequence[PastVisit]]) -> list[PastVisit]:
+        """The visits to its IDs, the oldest first."""
+        return sorted(
+            {visit for id_ in self.ids for visit in past.get(id_, ())}, key=lambda v: (v.day, v.visit_number, v.row)
+        )
 
     @property
     def life(self) -> Life:
@@ -162,7 +175,11 @@ class Job:
     def as_known(self) -> KnownJob:
         """What the register keeps of it. A copy is judged anew each time, since History may be corrected."""
         facts = self.facts
-        known = KnownJob(self.key, "", None) if self.copy_of else self.known._replace(facts=facts, status=self.status)
+        known = (
+            KnownJob(self.key, "", None)
+            if self.copy_of
+            else self.known._replace(facts=facts, status=self.status, former_ids=self.ids[1:])
+        )
         marks = signature_of(facts), details_of(facts)
         return known._replace(id=self.id, standing=self.standing, signature=marks[0], details=marks[1], row=facts.row)
 

@@ -51,7 +51,7 @@ def recall(jobs: Sequence[Job], absent: Sequence[Job], past: Mapping[str, Sequen
         by_id[loose(other.id)].append(other)
     returned = set()
     for job in jobs:
-        visits = past.get(job.id, ())
+        visits = job.among(past)
         if job.known.facts is None and not job.known.said:
             former = next((o for o in by_id[loose(job.id)] if o not in returned and _is_its_row(job, o)), None)
             if former:

@@ -64,6 +64,7 @@ class KnownJob(NamedTuple):
     said: tuple[Statement, ...] = ()
     ticket: Ticket | None = None
     logged: tuple[Entry, ...] = ()  # its rows in Visit history, as they were written
+    former_ids: tuple[str, ...] = ()  # that some of those rows have
     unbooked: int = 0  # the turn of the visit whose appointment has been taken out of its row
     first_visit: int = 1  # the Visit number of the first of those rows
     left: date | None = None  # the day on which its row went

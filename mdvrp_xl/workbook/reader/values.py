@@ -24,7 +24,8 @@ _YES_NO: dict[str, bool] = spellings(
 _TICKS = {**dict.fromkeys("✓✔☑☒✅", True), **dict.fromkeys("☐-–—", False)}
 _OTHER_SPELLINGS: dict[str, str] = spellings(
     {
-        "open": "new, pending, to do, assigned, planned, scheduled, ouvert, ouverte, nouveau, à faire, planifié",
+        "open": "new, pending, to do, assigned, planned, scheduled, ouvert, ouverte, nouveau, à faire, planifié, "
+        "reopened, rouvert, rouverte, réouvert, réouverte, أعيد فتحها, أعيد فتحه",
         "started": "in progress, ongoing, en cours, commencé, démarré",
         "done": "completed, complete, finished, closed, resolved, fait, terminé, terminée, fermé, clos, clôturé, "
         "résolu, réalisé",

@@ -1,4 +1,7 @@
-"""Several days in a row: what History keeps, and what it keeps from being planned again."""
+"""Several days in a row: what History keeps, and what it keeps from being planned again.
+
+The days are past, so no plan is a draft, and the office takes unreported jobs as done.
+"""
 
 from datetime import date, datetime, time, timedelta
 
@@ -8,17 +11,16 @@ from openpyxl import load_workbook
 from mdvrp_xl.app.check_routes import check_edits
 from mdvrp_xl.app.day_loader import load_day
 from mdvrp_xl.app.import_ import import_file
-from mdvrp_xl.app.late_reports import LateStop, late_report_edits
 from mdvrp_xl.app.next_day import prepare_next_day, write_next_day
 from mdvrp_xl.model.errors import InputError
 from mdvrp_xl.workbook.door import PlannerBook
-from mdvrp_xl.workbook.reader.input_book import open_book
 from mdvrp_xl.xlsx.writer import TabEdit, snapshot, write_tabs
 from tests.books import square, write_book
 from tests.ooxml import assert_valid, resaved
 from tests.planned import save_plan, save_report
+from tests.to_ask import answer_group, asked
 
-MONDAY, TUESDAY = date(2099, 1, 5), date(2099, 1, 6)
+MONDAY, TUESDAY = date(2015, 1, 5), date(2015, 1, 6)
 HEADERS = ["ID", "Name", "Service (min)", "Status", "Reported", "Visit date"]
 HEADERS += ["Actual start", "Actual end", "Team remark"]
 
@@ -30,7 +32,7 @@ def planned(tmp_path, *, status=None, more=(), settings=(), **tabs):
         "Depots": [["ID"], ["X"]],
         "Teams": [["ID", "Depot", "Available", "End"], ["T1", "X"], ["T2", "X"]],
         "Travel times": square("XABCD"),
-        "Settings": [["Setting", "Value"], ["Plan date", MONDAY], *settings],
+        "Settings": [["Setting", "Value"], ["Plan date", MONDAY], ["Unreported jobs", "done"], *settings],
     }
     save_plan(path := write_book(tmp_path / "day.xlsx", tabs), {"T1": "AB", "T2": "C"})
     return path
@@ -57,9 +59,8 @@ def put(path, tab, name, **values):
 
 
 def next_day(path, **options):
-    prepared = prepare_next_day(PlannerBook(path), **options)
-    said = "\n".join(map(str, (*prepared.summary, *prepared.warnings)))
-    return save_next_day(prepared, path.with_stem(path.stem + "+")).path, said
+    prepared, saved = write_next_day(path, path.with_stem(path.stem + "+"), **options)
+    return saved.path, "\n".join(map(str, (*prepared.upkeep.lines, *prepared.outlook, *prepared.upkeep.warnings)))
 
 
 def history(path):
@@ -72,7 +73,21 @@ def jobs(path):
 
 def export(path, text):
     (source := path.with_name("export.csv")).write_text("ID,Name,Service (min),Status\n" + text)
-    return "\n".join(map(str, import_file(source, path).warnings))
+    return told(import_file(source, path))
+
+
+def report(path, day, team, **answers):
+    lines = [f"[{day} {team}]", *(f"[{n}. {job}] {answer}" for n, (job, answer) in enumerate(answers.items(), 1))]
+    (source := path.with_name("reply.txt")).write_text("\n".join([*lines, "[---]"]))
+    return told(import_file(source, path))
+
+
+def told(imported):
+    return "\n".join(map(str, (*imported.summary, *imported.news, *imported.warnings)))
+
+
+def held(path):
+    return {job.id: job.hold.reason for job in load_day(PlannerBook(path)).day.held}
 
 
 def test_each_outcome_goes_to_history_and_a_failed_job_comes_back(tmp_path):
@@ -83,7 +98,7 @@ def test_each_outcome_goes_to_history_and_a_failed_job_comes_back(tmp_path):
     put(path, "Customers", "D", Status="Cancelled")
     tomorrow, said = next_day(path)
     assert history(tomorrow) == ["A T1 Done No", "B T1 Failed No", "C T2 Done Yes", "D Cancelled No"]
-    assert rows(tomorrow, "Visit history", "Date", "Planned (min)", "Actual (min)")[0] == (datetime(2099, 1, 5), 30, 45)
+    assert rows(tomorrow, "Visit history", "Date", "Planned (min)", "Actual (min)")[0] == (datetime(2015, 1, 5), 30, 45)
     fields = ("ID", "Status", "Visit number", "Last remark", "Actual start", "Team remark")
     assert rows(tomorrow, "Customers", *fields) == [("B", None, 2, "=Nobody in", None, None)]
     assert "B is Failed here, but Done in Customers!D3" in said
@@ -114,14 +129,15 @@ def test_a_hold_on_routes_is_carried_over_and_an_unclear_status_stops_it(tmp_pat
 @pytest.mark.parametrize(
     ("tab", "name", "values", "left", "words"),
     [
-        ("Routes", "C", {"Team": "T9"}, "CD", "not in Teams (1): C."),
-        ("Teams", "T2", {"ID": None, "Depot": None}, "CD", "not in Teams (1): C."),
-        ("Teams", "T2", {"Available": "No"}, "CD", "available again tomorrow: T2."),
-        ("Teams", "T1", {"End": time(8, 45)}, "ABD", "breaks a rule (2): A, B."),
-        ("Customers", "C", {"Name": "Another shop"}, "CD", "changed since it was planned (1): C."),
-        ("Customers", "Untimed", {"Name": "For tomorrow"}, "DUntimed", "not planned today (2)"),
+        ("Routes", "C", {"Team": "T9"}, "CD", "not confirmed: C."),
+        ("Teams", "T2", {"ID": None, "Depot": None}, "CD", "not confirmed: C."),
+        ("Teams", "T2", {"Available": "No"}, "CD", f"available again on {TUESDAY}: T2."),
+        ("Teams", "T1", {"End": time(8, 45)}, "ABD", "not confirmed: A, B."),
+        ("Customers", "C", {"Name": "Another shop"}, "CD", "not confirmed: C."),
+        ("Customers", "C", {"Visit_date": TUESDAY}, "CD", "nobody reported (2)"),
+        ("Customers", "Untimed", {"Name": "For tomorrow"}, "DUntimed", "2 jobs carried over"),
         ("Routes", "C", {"Team": "T1", "Stop": 3}, "D", "nobody reported (3)"),
-        ("Settings", "Plan date", {"Value": TUESDAY}, "ABCD", "holds no plan"),
+        ("Settings", "Plan date", {"Value": TUESDAY}, "D", "Monday 5 January 2015 is closed"),
     ],
 )
 def test_only_a_sound_route_is_trusted(tmp_path, tab, name, values, left, words):
@@ -188,24 +204,28 @@ def test_a_formula_in_available_stays(tmp_path):
 @pytest.fixture
 def tuesday(tmp_path):
     """A was done, B and C were assumed done, and D is open."""
-    put(path := planned(tmp_path), "Customers", "A", Status="Done", Reported=datetime(2099, 1, 2, 9))
+    put(path := planned(tmp_path), "Customers", "A", Status="Done", Reported=datetime(2015, 1, 2, 9))
     return next_day(path)[0]
 
 
-def test_an_export_reopens_only_what_was_assumed(tuesday):
+def test_an_export_puts_in_doubt_only_what_was_assumed(tuesday):
     said = export(tuesday, "A,Shop A,30,Open\nB,Shop B,30,Open\nC,Shop C,30,Done\nD,Shop D,30,Open\n")
-    assert rows(tuesday, "Customers", "ID", "Status") == [("D", None), ("B", "Open")]
+    assert (jobs(tuesday), held(tuesday)) == ("DB", {"B": "unconfirmed"})
     assert history(tuesday) == ["A T1 Done No", "B T1 Done Yes", "C T2 Done No"]
-    assert "not imported: A." in said and "come back: B." in said
+    assert ": A." in said and "not confirmed: B." in said
 
 
-@pytest.mark.parametrize("typed", ["Started", "Failed", "On hold", "Done", "Cancelled"])
-def test_an_exports_open_leaves_what_was_typed_but_its_done_counts(tuesday, typed):
+@pytest.mark.parametrize(
+    ("typed", "after"),
+    [("Started", "Done"), ("Failed", "Done"), ("On hold", "On hold"), ("Done", "Done"), ("Cancelled", "Cancelled")],
+)
+def test_an_exports_open_leaves_what_was_typed_and_its_done_all_but_a_decision(tuesday, typed, after):
     put(tuesday, "Customers", "D", Status=typed)
     export(tuesday, "D,Shop D,30,Open\n")
     assert rows(tuesday, "Customers", "Status") == [(typed,)]
     export(tuesday, "D,Shop D,30,Done\n")
-    assert rows(tuesday, "Customers", "Status") == [("Done",)]
+    assert rows(tuesday, "Customers", "Status") == [(after,)]
+    assert [row.job for row in asked(tuesday)] == ["D"] * (typed == "On hold")
 
 
 def test_a_closed_and_an_open_row_may_share_an_id_in_an_export(tuesday):
@@ -222,32 +242,25 @@ def test_a_pasted_copy_is_held_and_then_dropped(tuesday):
     for job in "AB":
         put(tuesday, "Customers", job, **{"Name": f"Shop {job}", "Service (min)": 30})
     day = load_day(PlannerBook(tuesday)).day
-    assert [(job.id, *job.hold) for job in day.held] == [("A", "closed_before", MONDAY, "Visit history")]
-    assert any("only assumed done" in str(warning) and ": B." in str(warning) for warning in day.warnings)
+    holds = [("A", "closed_before", MONDAY, "Visit history"), ("B", "unconfirmed", MONDAY, "")]
+    assert [(job.id, *job.hold) for job in day.held] == holds
     wednesday, said = next_day(tuesday)
     assert (jobs(wednesday), history(wednesday)) == ("DB", history(tuesday))
     assert "already has them as closed (1): A." in said
 
 
-@pytest.mark.parametrize("values", [{"Name": "Other"}, {"Visit_date": TUESDAY}, {"Reported": datetime(2099, 1, 5, 9)}])
+@pytest.mark.parametrize("values", [{"Name": "Other"}, {"Visit_date": TUESDAY}, {"Reported": datetime(2015, 1, 5, 9)}])
 def test_a_new_job_under_an_old_id_is_planned(tuesday, values):
     put(tuesday, "Customers", "A", **{"Name": "Shop A", "Service (min)": 30} | values)
     assert [customer.id for customer in load_day(PlannerBook(tuesday)).day.problem.customers] == ["D", "A"]
 
 
 def test_a_late_report_corrects_the_teams_own_rows_once(tuesday):
-    stops = [
-        LateStop(MONDAY, "T1", "A", "done", 8 * 3600, 9 * 3600),
-        LateStop(MONDAY, "T1", "B", "failed", remark="Locked"),
-        LateStop(MONDAY, "T1", "C", "done"),
-        LateStop(TUESDAY, "T2", "C", "done"),
-        LateStop(MONDAY, "T2", "C", "open"),
-    ]
     for _ in range(2):
-        with open_book(tuesday) as book:
-            late = late_report_edits(book, stops)
-        write_tabs(snapshot(tuesday), None, edits=late.edits)
-        assert late.unplaced[:2] == stops[2:4]
+        report(tuesday, MONDAY, "T1", A="Done 8:00-9:00", B="Failed, Locked")
+        assert "C" in report(tuesday, MONDAY, "T1", C="Failed") and "C T2 Failed No" not in history(tuesday)
+        assert "not imported" in report(tuesday, TUESDAY, "T2", C="Done")
+        report(tuesday, MONDAY, "T2", C="Not visited")
         assert history(tuesday) == ["A T1 Done No", "B T1 Failed No", "C T2 Not visited No"]
         assert rows(tuesday, "Customers", "ID", "Service (min)", "Visit number", "Last remark") == [
             ("D", 30, None, None),
@@ -267,10 +280,9 @@ def test_a_job_that_comes_back_keeps_important_and_asap(tmp_path, by):
     tuesday, _ = next_day(path)
     if by == "export":
         export(tuesday, "A,Shop A,30,Open\nB,Shop B,30,Open\n")
+        answer_group(tuesday, "A", "Not visited")
     else:
-        with open_book(tuesday) as book:
-            late = late_report_edits(book, [LateStop(MONDAY, "T1", job, "open") for job in "AB"])
-        write_tabs(snapshot(tuesday), None, edits=late.edits)
+        report(tuesday, MONDAY, "T1", A="Not visited", B="Not visited")
     back = load_day(PlannerBook(tuesday)).day.problem.customers
     assert [(c.id, c.important, c.asap) for c in back] == [("D", False, False), ("A", True, False), ("B", False, True)]
 
@@ -281,7 +293,7 @@ def test_a_job_that_failed_can_be_held_or_cancelled(tmp_path):
         put(path, "Routes", job, Status="Failed")
         put(path, "Customers", job, Status=status)
     tomorrow, _ = next_day(path)
-    assert history(tomorrow) == ["A T1 Failed No", "B T1 Cancelled No", "C T2 Done Yes"]
+    assert history(tomorrow) == ["A T1 Failed No", "B T1 Failed No", "B Cancelled No", "C T2 Done Yes"]
     assert rows(tomorrow, "Customers", "ID", "Status", "Visit number") == [("A", "On hold", 2), ("D", None, None)]
 
 

@@ -26,6 +26,7 @@ from mdvrp_xl.workbook.reader.input_book import open_book
 from mdvrp_xl.workbook.record.tab import RECORD_TAB
 from tests.ooxml import assert_valid, parts, resaved
 from tests.outside import ROOT
+from tests.planned import type_in
 from tests.released.sheets import cells, editing
 
 RELEASED = ROOT / "tests" / "released" / "format-2"
@@ -35,13 +36,20 @@ OWN = [["ID", "Date"], ["ours", 1]]
 
 @pytest.fixture
 def today(tmp_path):
-    """Its History has 7 visits, and the day adds 4."""
-    return shutil.copy(RELEASED / "en" / "second.xlsx", tmp_path / "today.xlsx")
+    return assuming("en/second.xlsx", tmp_path / "today.xlsx")
+
+
+def assuming(name, path):
+    """Its History has 7 visits, and the day adds 4 that nobody reported."""
+    shutil.copy(RELEASED / name, path)
+    row = load_workbook(path)["Settings"].max_row + 1
+    type_in(path, "Settings", **{f"A{row}": "Unreported jobs", f"B{row}": "done"})
+    return path
 
 
 def next_day(path):
     prepared, saved = write_next_day(path, path.with_stem(path.stem + "+"))
-    return saved.path, "\n".join(map(str, prepared.warnings))
+    return saved.path, "\n".join(map(str, prepared.upkeep.warnings))
 
 
 def ours(path):
@@ -56,7 +64,7 @@ def history_tabs(path):
 
 @pytest.mark.parametrize("name", ["en/second.xlsx", "fr/second.xlsm", "ar/second.xlsx"])
 def test_next_day_renames_it_once_and_says_so(tmp_path, name):
-    today = shutil.copy(RELEASED / name, tmp_path / name[3:])
+    today = assuming(name, tmp_path / name[3:])
     tomorrow, said = next_day(today)
     assert (ours(today), ours(tomorrow)) == (("History", 7), ("Visit history", 11))
     assert "Visit history" in said
@@ -204,7 +212,7 @@ def test_and_those_about_closed_jobs_and_the_next_day(today):
         history.title = "Job history"
         history.append([datetime(2024, 3, 5), customers["A2"].value, None, None, None, "Done"])
     assert "as Job history says" in str(held_lines(load_day(PlannerBook(today)).day))
-    said = str(prepare_next_day(PlannerBook(today)).summary)
+    said = str(prepare_next_day(PlannerBook(today)).upkeep.lines)
     assert "Moved to Job history" in said and "Visit history" not in said
 
 

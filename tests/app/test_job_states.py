@@ -79,6 +79,7 @@ def test_yesterdays_status_on_routes_does_not_pass_to_a_new_job_with_its_id(tmp_
     for job in office.jobs[:2]:
         office.type_in("Routes", job, "Status", "Done")
     office.type_in("Customers", office.jobs[0], "Name", "Someone else")
+    office.type_in("Customers", office.jobs[0], "Latitude", 36.44)
     office.type_in("Settings", "Plan date", "Value", MONDAY + timedelta(1))
     assert set(office.jobs) - set(starts(office.plan())) == {office.jobs[1]}
 
@@ -193,11 +194,12 @@ def test_an_old_workbook_may_have_its_own_column_with_a_new_name(tmp_path, cells
 
 
 def test_history_has_the_mornings_teams_although_the_day_was_planned_afresh(tmp_path):
-    office = planned(tmp_path)
+    office = planned(tmp_path, **{"Unreported jobs": "done"})
     for job, status in zip(office.jobs, ("Done", "Failed"), strict=False):
         office.type_in("Routes", job, "Status", status)
     office.plan()
     office.plan()
+    office.command("send")
     office.next_day()
     reported = [
         (r["ID"], r["Team"], r["Outcome"]) for r in office.rows("Visit history").values() if r["Assumed"] != "Yes"

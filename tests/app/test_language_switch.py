@@ -35,6 +35,7 @@ class TemplateOffice(Office):
         with in_language(code):
             self.path.write_bytes(build_template(replace(DAY, settings=settings), buttons=False))
         self.set("plan_date", MONDAY)
+        self.set("unreported_jobs", "done")
         mine = TabEdit.of_cells("Mine", {(row, 1): Formula(text) for row, text in enumerate(FORMULAS, 1)})
         write_tabs(snapshot(self.path), None, edits=[mine])
 
@@ -93,6 +94,7 @@ def test_an_arabic_workbook_is_written_to_in_arabic_whatever_its_language(tmp_pa
     for customers, language in ((["C1"], "ar"), (["C2"], "fr")):
         office.set("language", language)
         save_plan(office.path, {"T": customers})
+        office.command("send")
         office.next_day()
     rows = [(row["المعرّف"], row["النتيجة"], row["مفترضة"]) for row in office.rows("Visit history").values()]
     assert rows == [("C1", "منجزة", "نعم"), ("C2", "منجزة", "نعم")]

@@ -11,7 +11,7 @@ from mdvrp_xl.app.draft import drafted, save_draft
 from mdvrp_xl.app.import_ import import_file
 from mdvrp_xl.app.locate import locate_addresses
 from mdvrp_xl.app.matrix import store_travel_times
-from mdvrp_xl.app.next_day import prepare_next_day, write_next_day
+from mdvrp_xl.app.next_day import write_next_day
 from mdvrp_xl.app.planned_tabs import read_planned_tabs
 from mdvrp_xl.geocoding import addresses
 from mdvrp_xl.geocoding.addresses import AddressMatch
@@ -29,6 +29,7 @@ from mdvrp_xl.workbook.record.migrations import as_fingerprinted
 from mdvrp_xl.workbook.record.plan import PlanRecord
 from tests.books import square, write_book
 
+ASSUMING = {"Plan date": "2015-03-02", "Unreported jobs": "done"}
 MAP = {
     "1 Depot Road": [((47.10, 9.50), "house", "")],
     "2 High Street": [((47.11, 9.51), "house", "")],
@@ -49,14 +50,14 @@ def made_up_map(monkeypatch):
     monkeypatch.setattr(Source, "start", lambda self, on_progress: None)
 
 
-def book_with(tmp_path, *more, source="region.osm.pbf", skip="No", **tabs):
+def book_with(tmp_path, *more, source="region.osm.pbf", skip="No", settings=(), **tabs):
     jobs = [["A", "2 High Street", "Upton"], ["B", "3 Low Street", "Upton"], *more]
-    settings = {"Road source": source, "Skip bad rows": skip, "Default service (min)": 20, "Plan date": "2099-03-02"}
+    usual = {"Road source": source, "Skip bad rows": skip, "Default service (min)": 20, "Plan date": "2099-03-02"}
     own = {
         "Customers": [HEADER, *jobs],
         "Depots": [["ID", "Address"], ["D", "1 Depot Road"]],
         "Teams": [["ID", "Depot"], ["T", "D"]],
-        "Settings": [["Setting", "Value"], *settings.items()],
+        "Settings": [["Setting", "Value"], *(usual | dict(settings)).items()],
     }
     return write_book(tmp_path / "day.xlsx", own | tabs)
 
@@ -112,7 +113,7 @@ def test_locate_stores_what_it_finds_and_asks_about_the_rest(tmp_path):
 
 
 def test_a_plan_stores_positions_and_matches_the_saved_workbook(tmp_path):
-    path = book_with(tmp_path)
+    path = book_with(tmp_path, settings=ASSUMING)
     before = path.read_bytes()
     assert len(check_workbook(PlannerBook(path)).day.problem.customers) == 2
     assert path.read_bytes() == before

@@ -10,15 +10,15 @@ from mdvrp_xl.workbook.reader import read_day
 from tests.books import small_day, write_book
 from tests.planned import read_record, save_plan, type_in
 
-THURSDAY, SUNDAY = date(2099, 1, 1), date(2099, 1, 4)
+THURSDAY, SUNDAY = date(2015, 1, 1), date(2015, 1, 4)
 
 
 def planned(tmp_path, change=lambda sheet: None):
-    """C1, C2 and C3 are planned, and C4 is not."""
+    """C1, C2 and C3 are planned, and C4 is not. The day is past, and what nobody reports counts as done."""
     tabs = small_day()
     tabs["Customers"][0] += ["Status", "Due", "Mine"]
-    tabs["Customers"][4] += [None, datetime(2099, 1, 2), "ring first"]
-    tabs["Settings"] += [["Plan date", THURSDAY], ["Working days", "Sun-Thu"]]
+    tabs["Customers"][4] += [None, datetime(2015, 1, 2), "ring first"]
+    tabs["Settings"] += [["Plan date", THURSDAY], ["Working days", "Sun-Thu"], ["Unreported jobs", "done"]]
     book = load_workbook(path := write_book(tmp_path / "day.xlsx", tabs))
     change(book["Customers"])
     book.save(path)
@@ -60,7 +60,7 @@ def test_a_row_moves_up_with_its_due_date_its_formulas_and_the_users_columns(tmp
             sheet[f"J{row}"] = f"=E{row}*2"
 
     sheet = load_workbook(next_day(planned(tmp_path, add_formulas)))["Customers"]
-    assert [sheet[f"{column}2"].value for column in "AHIJ"] == ["C4", datetime(2099, 1, 2), "ring first", "=E2*2"]
+    assert [sheet[f"{column}2"].value for column in "AHIJ"] == ["C4", datetime(2015, 1, 2), "ring first", "=E2*2"]
     assert [sheet[f"{column}5"].value for column in "AHIJ"] == [None, None, None, "=E5*2"]
 
 

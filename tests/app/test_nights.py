@@ -132,7 +132,8 @@ def test_a_break_after_midnight_ends_the_quoted_stop_above_it():
 
 
 def test_history_keeps_several_windows(tmp_path):
-    write_next_day(night(tmp_path), tmp_path / "next.xlsx")
+    type_in(path := night(tmp_path, date(2015, 1, 5)), "Settings", A4="Unreported jobs", B4="done")
+    write_next_day(path, tmp_path / "next.xlsx")
     header, *visits = load_workbook(tmp_path / "next.xlsx")["Visit history"].values
     assert [visit[header.index("Windows")] for visit in visits] == [None, None, "03:00-04:00, 05:00-05:30"]
 

@@ -7,7 +7,7 @@ import pytest
 from mdvrp_xl.app.check import check_workbook
 from mdvrp_xl.app.check_routes import check_edits
 from mdvrp_xl.app.draft import save_draft
-from mdvrp_xl.app.next_day import prepare_next_day, write_next_day
+from mdvrp_xl.app.next_day import write_next_day
 from mdvrp_xl.app.replan import replan
 from mdvrp_xl.app.run import run_workbook
 from mdvrp_xl.app.send import deliver, open_mailing

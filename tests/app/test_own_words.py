@@ -140,10 +140,11 @@ def test_an_older_workbooks_own_values_tab_is_left_alone(book):
 
 
 def test_a_status_word_counts_on_routes(tmp_path):
-    office = Office(tmp_path, [ticket(1), ticket(2)])
+    office = Office(tmp_path, [ticket(1), ticket(2)], **{"Unreported jobs": "done"})
     words = [["Column", "Value", "Status"], ["Statut", "Porte close", "Failed"]]
     office._write("Values", {(r, c): v for r, row in enumerate(words, 1) for c, v in enumerate(row, 1)})
     office.plan()
+    office.command("send")
     office.type_in("Routes", "J1", "Status", "porte close")
     office.next_day()
     assert [row["ID"] for row in office.rows("Customers").values()] == ["J1"]

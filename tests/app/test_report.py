@@ -55,7 +55,7 @@ def test_the_command_writes_the_figures_without_the_solver(tmp_path):
     assert "On time: 50% (1 of 2 reported)" in result.stdout
     sheet = load_workbook(output)["Report"]
     assert sheet["A1"].value == "Report for Tuesday 9 June 2026 to Wednesday 10 June 2026"
-    assert headlines(sheet) == [5, 2, 1, 0.5, 1, 2]
+    assert headlines(sheet) == [5, 2, 1, 0.5, 1, 1]  # D is to be confirmed, and so no backlog.
     assert {cell.data_type for row in sheet.rows for cell in row if cell.value == "=1+1"} == {"s"}
     assert path.read_bytes() == before
 

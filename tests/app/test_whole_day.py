@@ -64,6 +64,7 @@ def test_a_whole_day(command, tmp_path):
     enter(book, "Depots", [{"ID": name, "Latitude": at, "Longitude": 7.4} for name, at in depots.items()])
     enter(book, "Teams", [{"ID": t, "Depot": t[0], "Email": f"{t}@example.com"} for t in ("N1", "N2", "S1")])
     chosen = {"plan_date": FRIDAY, "road_source": "estimate", "effort": "quick", "break_length": 30}
+    chosen["unreported_jobs"] = "done"
     labels = {setting.field: setting.label for setting in SETTING_ROWS}
     enter(book, "Settings", [{"Setting": labels[name], "Value": value} for name, value in chosen.items()], "Setting")
     tickets = [ticket(f"A{n}", NORTH + n / 500, 100) for n in range(1, 7)]
@@ -108,7 +109,7 @@ def test_a_whole_day(command, tmp_path):
     assert stops(again) == stops(replanned) | {"S1": [firsts["S1"], second, failed]}
     assert mailed().keys() == {"S1"}
 
-    assert "available again tomorrow: S1" in command("next-day", book, "--output", tomorrow)
+    assert f"available again on {MONDAY}: S1" in command("next-day", book, "--output", tomorrow)
     monday = command("run", tomorrow, "--json", "-")
     carried = [
         *(name for route in stops(monday).values() for name in route),

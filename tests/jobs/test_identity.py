@@ -3,7 +3,8 @@ from datetime import date, datetime
 
 import pytest
 
-from mdvrp_xl.jobs.identity import JobFacts, KnownJob, KnownJobs, identify, is_later_job, is_same_job, last_visit
+from mdvrp_xl.jobs.identity import details_of, identify, is_later_job, is_same_job, own_visits, signature_of
+from mdvrp_xl.jobs.register import JobFacts, KnownJob, KnownJobs
 from mdvrp_xl.model.history import PastVisit
 
 MONDAY, TUESDAY = datetime(2026, 3, 2, 9), datetime(2026, 3, 3, 9)
@@ -17,7 +18,7 @@ def with_standing(rows):
 def keys(before, after):
     """The keys of the rows `after`, where those `before` had 1, 2 and so on. A row is open unless it says otherwise."""
     known = [
-        KnownJob(key, facts.id, standing, facts.signature, facts.details, facts.row)
+        KnownJob(key, facts.id, standing, signature_of(facts), details_of(facts), facts.row)
         for key, (facts, standing) in enumerate(with_standing(before), 1)
     ]
     return [job.key for job in identify(with_standing(after), KnownJobs(tuple(known), len(known)))]
@@ -97,5 +98,5 @@ def test_what_only_one_of_two_has_decides_nothing():
 
 def test_a_job_with_a_later_date_is_not_the_one_that_was_closed():
     done, booked = PastVisit(MONDAY.date(), "1", "done", name="Bakery"), BAKERY._replace(visit_date=date(2026, 3, 9))
-    assert last_visit(BAKERY, [done]) == done and last_visit(booked, [done]) is None
+    assert own_visits(BAKERY, [done]) == [done] and own_visits(booked, [done]) == []
     assert not is_later_job(booked, done._replace(visit_date=booked.visit_date), done.day)

@@ -25,6 +25,7 @@ from mdvrp_xl.workbook.reader.input_book import open_book
 from tests.books import small_day, square, write_book
 from tests.ooxml import assert_valid, resaved
 from tests.planned import save_plan, type_in
+from tests.to_ask import asked
 
 
 def draft(path, team="T1"):
@@ -187,7 +188,6 @@ def test_a_report_reaches_only_its_own_teams_jobs_on_its_day(path):
     text, before = filled(sent(path), "Done"), path.read_bytes()
     tomorrow = str(date.today() + timedelta(1))
     cases = {
-        "C3 MAY BE VISITED TWICE": reply(path, text.replace("C1", "C3"), "a.eml"),
         "C9 is not in Customers": reply(path, text.replace("C1", "C9"), "b.eml"),
         "comes from the Email of T2": reply(path, text, "c.eml", "Two <T2@example.com>"),
         "is not in Teams": reply(path, text.replace("T1", "T9"), "d.eml"),
@@ -197,6 +197,8 @@ def test_a_report_reaches_only_its_own_teams_jobs_on_its_day(path):
     told = run(path, *cases.values())
     assert [words for words in cases if words not in told] == []
     assert path.read_bytes() == before
+    assert "C3 MAY BE VISITED TWICE" in run(path, reply(path, text.replace("C1", "C3"), "a.eml"))
+    assert (said(path), [row.job for row in asked(path)]) == ({}, ["C3"])
 
 
 @pytest.mark.parametrize("status", ["Cancelled", "On hold"])
@@ -217,11 +219,12 @@ def test_the_later_report_wins_in_any_order(path, imports):
 
 
 def test_a_report_that_comes_after_next_day_corrects_history(path):
+    type_in(path, "Settings", A4="Unreported jobs", B4="done")
     mail = sent(path)
     files = reply(path, filled(mail, *ANSWERS)), reply(path, filled(mail, "Done").replace("C1", "C3"), "other.eml")
     older = reply(path, filled(mail, "", "Done"), "older.eml", hour=9)
     tomorrow = write_next_day(path, path.with_name("next.xlsx"))[1].path
-    assert "no single visit by T1 to C3" in run(tomorrow, *files)
+    assert "C3 MAY BE VISITED TWICE" in run(tomorrow, *files)
     with open_book(tomorrow) as book:
         visits = {
             visit.id: (visit.outcome, visit.assumed, visit.actual_minutes) for visit in find_history(book).visits()
@@ -232,8 +235,11 @@ def test_a_report_that_comes_after_next_day_corrects_history(path):
         ("done", True, None),
     ]
     assert [job.id for job in read_planned_tabs(PlannerBook(tomorrow)).jobs] == ["C2"]
-    before = tomorrow.read_bytes()
+    rows = [list(load_workbook(tomorrow)[tab].values) for tab in ("Customers", "Visit history")]
     assert "is older than" in run(tomorrow, *files, older)
+    assert [list(load_workbook(tomorrow)[tab].values) for tab in ("Customers", "Visit history")] == rows
+    before = tomorrow.read_bytes()
+    run(tomorrow, *files, older)
     assert tomorrow.read_bytes() == before
 
 

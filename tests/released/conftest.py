@@ -1,7 +1,8 @@
 """What was released keeps working. These tests stay for good: add to them, and do not relax them.
 
-They use only what users have (the command line, the public names and the saved files), so they pass on the release
-too. They allow additions and new wording. Each format-N folder holds the same made-up day: see make_files.py.
+They use only what users have (the command line, the public names and the saved files), and allow additions and new
+wording. Where a default has changed, a test chooses the old one, and another beside it has the new result.
+Each format-N folder holds the same made-up day: see make_files.py.
 Its subfolders hold two days of an office in each language: see office.py.
 """
 

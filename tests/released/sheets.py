@@ -45,6 +45,12 @@ def set_settings(book, values):
         setting_cell(book, name).value = value
 
 
+def assume_done(path):
+    """Unreported jobs were then taken as done. An office that wants that now says so."""
+    with editing(path) as book:
+        book["Settings"].append(["Unreported jobs", "done"])
+
+
 def setting_cell(book, name):
     return next(cell for row in book["Settings"] for cell in row if cell.value == name).offset(column=1)
 

@@ -12,7 +12,7 @@ from openpyxl import load_workbook
 from tests.released.inbox import mail_server
 from tests.released.office import answer
 from tests.released.plans import assert_same, order, read_json
-from tests.released.sheets import add_rows, cells, editing, records, row_of, set_cells, setting_cell
+from tests.released.sheets import add_rows, assume_done, cells, editing, records, row_of, set_cells, setting_cell
 
 INPUT_TABS = ["Customers", "Depots", "Teams", "Places", "Settings"]
 MAILED = ["planned", "replanned", "second"]
@@ -153,12 +153,24 @@ def test_a_report_that_was_imported_does_not_undo_a_correction(cli, office):
 @in_every_language
 @pytest.mark.parametrize(("today", "tomorrow"), [("reported", "tomorrow"), ("second", "week")])
 def test_next_day_keeps_every_visit_and_adds_the_days(cli, office, today, tomorrow):
+    assume_done(office.book(today))
+    before = Path(office.book(today)).read_bytes()
     cli(f"next-day {office.book(today)} --output {office.book('new')}")
-    assert_like(office, office.book("new"), tomorrow)
-    assert Path(office.book(today)).read_bytes() == (office.saved / office.book(today)).read_bytes()
+    assert_like(office, office.book("new"), tomorrow, [tab for tab in INPUT_TABS if tab != "Settings"])
+    *settings, _added = records(load_workbook(office.book("new"))["Settings"])
+    assert_rows(settings, records(load_workbook(office.saved / office.book(tomorrow))["Settings"]))
+    assert Path(office.book(today)).read_bytes() == before
+
+
+def test_by_default_a_day_with_no_reports_adds_no_visit(cli, office):
+    cli(f"next-day {office.book('second')} --output {office.book('new')}")
+    assert_like(office, office.book("new"), "second", [])
+    held = plan_of(cli, f"run {office.book('new')}")["held"]
+    assert [job["customer"] for job in held if job["reason"] == "unconfirmed"] == ["C03", "C08", "C10", "C11"]
 
 
 def test_the_setting_still_says_how_long_visits_stay(cli, office):
+    assume_done(office.book("second"))
     with editing(office.book("second")) as opened:
         setting_cell(opened, office.word["History (days)"]).value = 1
     cli(f"next-day {office.book('second')} --output {office.book('new')}")
@@ -169,6 +181,10 @@ def test_the_second_export_leaves_out_what_is_closed_and_names_what_is_gone(cli,
     book = office.book("tomorrow")
     printed = cli(f"import second.csv {book}")
     assert {"C01", "C03", "C08"} <= set(re.findall(r"C\d\d", printed.out + printed.err))
+    held = plan_of(cli, f"run {book} --output {office.book('new')}")["held"]
+    assert [job["customer"] for job in held if job["reason"] == "gone"] == ["C03", "C08"]
+    with editing(book) as opened:  # The release went on planning them, which now takes an answer.
+        next(row for row in opened["To ask"] if row[1].value == "C03")[0].offset(row=-1).value = "Open"
     assert_same(plan_of(cli, f"run {book}"), read_json(office.saved / "second.json"))
     assert_like(office, book, "second")
 

@@ -10,7 +10,7 @@ from openpyxl import load_workbook
 
 from tests.released.make_files import fill
 from tests.released.plans import assert_same, facts, order, read_json, remedies, retold
-from tests.released.sheets import cells, change, editing, records, row_of, set_cells, setting_cell, text_of
+from tests.released.sheets import assume_done, cells, change, editing, records, row_of, set_cells, setting_cell, text_of
 
 WITH_A_PLAN = ["planned", "edited", "checked", "replanned", "estimated"]
 USERS_TABS = ["Customers", "Depots", "Teams", "Travel times", "Distances", "Settings", "Headers", "Ours"]
@@ -133,7 +133,8 @@ def test_a_second_replan_keeps_the_morning_and_drops_a_cancelled_job(cli, saved)
     ],
 )
 def test_next_day_carries_over_the_unfinished_jobs(cli, saved, arguments, carried):
-    name = arguments.split()[0]
+    assume_done(name := arguments.split()[0])
+    before = Path(name).read_bytes()
     cli(f"next-day {arguments} --output tomorrow.xlsx")
     today, tomorrow = customers(name), customers("tomorrow.xlsx")
     assert sorted(tomorrow) == carried.split()
@@ -143,10 +144,26 @@ def test_next_day_carries_over_the_unfinished_jobs(cli, saved, arguments, carrie
             assert row.get(header) == today[key].get(header)
     assert setting_cell(load_workbook("tomorrow.xlsx"), "Plan date").value == datetime(2024, 3, 6)
     assert_cells_kept("tomorrow.xlsx", name, ["Depots", "Teams", "Travel times", "Ours"])
-    assert Path(name).read_bytes() == (saved / name).read_bytes()
+    assert Path(name).read_bytes() == before
     cli("run tomorrow.xlsx --json new.json")
     assert read_json("new.json")["kpis"]["customers"] == len(tomorrow)
     assert read_json("new.json")["estimated"] == (name == "estimated.xlsx")
+
+
+@pytest.mark.parametrize(
+    ("name", "open_", "closed"),
+    [
+        *((name, "C09 C10", "C12") for name in ("planned", "checked", "estimated")),
+        ("replanned", "C07 C09 C10", "C02 C12"),
+    ],
+)
+def test_by_default_the_unreported_jobs_stay_to_be_confirmed(cli, saved, name, open_, closed):
+    cli(f"next-day {name}.xlsx --output tomorrow.xlsx")
+    assert set(customers("tomorrow.xlsx")) == set(customers(f"{name}.xlsx")) - set(closed.split())
+    assert Path(f"{name}.xlsx").read_bytes() == (saved / f"{name}.xlsx").read_bytes()
+    cli("run tomorrow.xlsx --json new.json")
+    held = {job["customer"]: job["reason"] for job in read_json("new.json")["held"]}
+    assert held == dict.fromkeys(set(customers("tomorrow.xlsx")) - set(open_.split()), "unconfirmed")
 
 
 def test_found_times_are_still_known_to_be_estimates(cli, saved):

@@ -194,16 +194,16 @@ def test_messages_about_its_cells_use_the_name_that_it_has(today):
     with editing(today) as book:
         book["History"]["A3"] = "some day"
     assert "History!A3: " in next_day(today)[1].replace("Visit history!", "")
-    imported = import_file(RELEASED / "en" / "second.csv", today)
-    assert "its Outcome in History to" in str(imported)
+    (late := today.with_name("late.txt")).write_text("[2024-03-05 T1]\n[4. C04] Failed\n[---]\n")
+    assert "Visit history" not in str(import_file([RELEASED / "en" / "second.csv", late], today))
 
 
 @pytest.mark.parametrize("name", ["en/second.xlsx", "fr/second.xlsm", "ar/second.xlsx"])
 def test_so_do_those_about_late_reports_and_the_week(tmp_path, name):
     today = shutil.copy(RELEASED / name, tmp_path / name[3:])
     (late := tmp_path / "late.txt").write_text("[2024-03-05 T1]\n[4. C04] Failed\n[5. C99] Done\n[---]\n")
-    for said in (str(import_file(late, today)), caution(write_report(today, days=30)[0])):
-        assert "History" in said and "Visit history" not in said
+    imported, week = str(import_file(late, today)), caution(write_report(today, days=30)[0])
+    assert "C04" in imported and "History" in week and "Visit history" not in imported + week
 
 
 def test_and_those_about_closed_jobs_and_the_next_day(today):

@@ -224,7 +224,7 @@ def test_a_report_that_comes_after_next_day_corrects_history(path):
     files = reply(path, filled(mail, *ANSWERS)), reply(path, filled(mail, "Done").replace("C1", "C3"), "other.eml")
     older = reply(path, filled(mail, "", "Done"), "older.eml", hour=9)
     tomorrow = write_next_day(path, path.with_name("next.xlsx"))[1].path
-    assert "C3 MAY BE VISITED TWICE" in run(tomorrow, *files)
+    assert 'C3 is not in Customers, so "Done" is not imported' in run(tomorrow, *files)
     with open_book(tomorrow) as book:
         visits = {
             visit.id: (visit.outcome, visit.assumed, visit.actual_minutes) for visit in find_history(book).visits()

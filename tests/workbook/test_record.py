@@ -96,7 +96,7 @@ def test_a_job_keeps_its_key_from_day_to_day_and_no_key_is_given_twice(path, tmp
     write_next_day(path, tomorrow := tmp_path / "next.xlsx", only_done=True)
     type_in(tomorrow, "Customers", A2="X1", A5="C4", B5="Newcomer")
     assert list(keys(tomorrow).values()) == [*list(before.values())[:3], 5]
-    assert PlannerBook(tomorrow).record.plan is None and PlannerBook(tomorrow).record.tickets
+    assert PlannerBook(tomorrow).record.plan is None and PlannerBook(tomorrow).record.exports
 
 
 def test_a_retyped_id_keeps_its_stop_and_status_and_that_is_said(path):
@@ -123,7 +123,7 @@ def test_a_lost_plan_is_told_and_loses_no_job(path, tmp_path, spoil):
     with pytest.raises(InputError, match=r"(?s)forgotten the plan.*Plan the day first"):
         load_current_plan(PlannerBook(path))
     prepared, saved = write_next_day(path, tmp_path / "next.xlsx")
-    assert "forgotten the plan" in str(prepared.warnings[0]) and len(keys(saved.path)) == 4
+    assert "forgotten the plan" in str(prepared.upkeep.warnings[0]) and len(keys(saved.path)) == 4
     save_plan(path, ROUTES)
     assert "forgotten" not in warnings(path) + warnings(saved.path)
 

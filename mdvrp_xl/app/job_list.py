@@ -1,5 +1,6 @@
 """Customers and the register, while a command changes them together."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
 
@@ -45,6 +46,9 @@ class JobList:
         self._free_rows: Iterator[int] | None = None
         self._recalled: set[str] = set()
         self._seen = 0  # how many of the edits `book` shows
+        self._by_id: dict[str, list[Job]] = defaultdict(list)
+        for job in self.jobs:
+            self._by_id[loose(job.id)].append(job)
         for job in (*self.jobs, *self.absent):
             job.today = today
 
@@ -82,6 +86,10 @@ class JobList:
             text = status and _(status.capitalize())
             self.edits.append(TabEdit.of_cells(ROUTES, {coordinate_to_tuple(stop.status_cell): text}))
             job.stops[0] = stop._replace(status=status)
+
+    def open_job(self, id_: str) -> Job | None:
+        """The job in Customers that has this ID, or one that would be taken for it, and is not closed."""
+        return next((job for job in self._by_id[loose(id_)] if not (job.life.closing or job.copy_of)), None)
 
     def add(self, about: JobFacts) -> Job:
         """A new job, with a row that has only its ID."""
@@ -140,9 +148,10 @@ class JobList:
 
     def _give_row(self, job: Job) -> None:
         """Two jobs that are open never share an ID, since Routes and the teams' reports go by it."""
-        cells, taken = self.cells, {loose(other.id) for other in self.jobs if not (other.life.closing or other.copy_of)}
+        cells = self.cells
         assert self._free_rows is not None
-        id_ = next(id_ for id_ in own_ids(job.id) if loose(id_) not in taken)
+        id_ = next(id_ for id_ in own_ids(job.id) if not self.open_job(id_))
+        self._by_id[loose(id_)].append(job)
         job.facts, job.known_id = job.facts._replace(id=id_, row=next(self._free_rows)), id_
         cells.set(job.facts.row, "id", id_)
         self.jobs.append(job)

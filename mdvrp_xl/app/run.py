@@ -10,6 +10,7 @@ from mdvrp_xl.app.draft import Draft, SavedReport, drafted, save_draft
 from mdvrp_xl.app.init import write_new
 from mdvrp_xl.app.planned_tabs import read_planned_tabs
 from mdvrp_xl.app.questions import finding_questions
+from mdvrp_xl.app.workbook_day import is_to_close, workbook_day
 from mdvrp_xl.i18n import _
 from mdvrp_xl.model.errors import Diagnostic
 from mdvrp_xl.model.notes import WorkAtRisk, is_about_edits
@@ -51,10 +52,13 @@ def work_at_risk(book: PlannerBook) -> WorkAtRisk | None:
     if not book.record.plan:  # Without its record, nothing shows whether Routes was edited.
         return WorkAtRisk(edits=True, replan=False) if has_routes(book) else None
     tabs = read_planned_tabs(book)
-    if tabs.record is None or (tabs.is_past and tabs.record.plan_date < tabs.lists.plan_date):
+    if tabs.record is None:
+        return None
+    today = workbook_day(tabs, afresh=True)
+    night = tabs.record.plan_date < today and time_into(tabs.record.plan_date) >= DAY and not tabs.is_past
+    if is_to_close(tabs, today) and not night:  # Its work goes into the register, and the workbook into a dated copy.
         return None
     edits = tabs.routes.edited or any(map(is_about_edits, tabs.record.notes))
-    night = tabs.record.plan_date < tabs.lists.plan_date and time_into(tabs.record.plan_date) >= DAY
     work = WorkAtRisk(edits, tabs.record.is_replan, night)
     return work if any(work) else None
 

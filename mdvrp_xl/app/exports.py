@@ -11,7 +11,7 @@ from mdvrp_xl.intake.merge import CellMerge, Counts
 from mdvrp_xl.intake.news import TicketNews
 from mdvrp_xl.intake.ticket_ids import WHOLE_ROW, match_tickets, own_ids, row_digest
 from mdvrp_xl.intake.tickets import edition_of
-from mdvrp_xl.jobs.editions import Reading, next_export, read_edition
+from mdvrp_xl.jobs.editions import FileVerdict, next_export, read_edition
 from mdvrp_xl.jobs.job import Job
 from mdvrp_xl.jobs.listing import hear_absence
 from mdvrp_xl.model.errors import Log
@@ -27,7 +27,7 @@ class Exports:
         self._work, self.news = work, TicketNews()
         self.known = list(exports_of(work.tabs.book.record))
         self._listed: set[Job] = set()
-        self._renewed: dict[str, Reading] = {}  # by export
+        self._renewed: dict[str, FileVerdict] = {}  # by export
 
     def add(self, source: Path | None, table: Table, rows: Sequence[Row], log: Log) -> tuple[Counts, list[str]]:
         """Merges the rows that have no fault. Returns the counts, and the headers that have no column here.
@@ -42,10 +42,12 @@ class Exports:
         digests = {row.number: merge.digests(row) | {WHOLE_ROW: row_digest(row)} for row in rows}
         jobs = [job for job in (*work.jobs, *work.absent) if not job.copy_of]
         found = match_tickets(rows, jobs, digests, self._listed)
-        export, reading = self._place(source, table, rows, jobs, found, digests, log) if source else ("", Reading(()))
-        tickets = TicketMerge(work, merge, export, reading, self.news, log)
+        export, verdict = (
+            self._place(source, table, rows, jobs, found, digests, log) if source else ("", FileVerdict(()))
+        )
+        tickets = TicketMerge(work, merge, export, verdict, self.news, log)
         merged = tickets.run([(row, found.get(row.number)) for row in rows if not row.log.errors])
-        self._listed.update(() if reading.kind == "older" else (*found.values(), *merged))
+        self._listed.update(() if verdict.kind == "older" else (*found.values(), *merged))
         work.refresh()
         return tickets.counts, merge.left_out
 
@@ -54,8 +56,8 @@ class Exports:
         work = self._work
         for job in (*work.jobs, *work.absent):
             ticket = job.known.ticket
-            if ticket and (reading := self._renewed.get(ticket.export)) and job not in self._listed:
-                hear_absence(job, work.settings.leaving_tickets, is_whole=reading.kind == "whole")
+            if ticket and (verdict := self._renewed.get(ticket.export)) and job not in self._listed:
+                hear_absence(job, work.settings.leaving_tickets, is_whole=verdict.kind == "whole")
                 job.note(
                     ticket=ticket._replace(conflicts={n: c for n, c in ticket.conflicts.items() if not c.is_older})
                 )
@@ -69,11 +71,11 @@ class Exports:
         found: Mapping[int, Job],
         digests: Mapping[int, Mapping[str, str]],
         log: Log,
-    ) -> tuple[str, Reading]:
+    ) -> tuple[str, FileVerdict]:
         """Finds the export of which the file is an edition."""
         edition, today = edition_of(source, rows, table), self._work.today
         tickets = ((digests[row], job.known.ticket) for row, job in found.items())
-        reading = read_edition(
+        verdict = read_edition(
             edition,
             self.known,
             jobs,
@@ -83,7 +85,7 @@ class Exports:
             has_news=len(found) < len(rows),
             has_changes=any(t and t.digests.get(WHOLE_ROW, now[WHOLE_ROW]) != now[WHOLE_ROW] for now, t in tickets),
         )
-        if reading.kind == "older":
+        if verdict.kind == "older":
             message = _(
                 "{file} is older than an export that was imported before, so it changes nothing by itself. "
                 "Import the newest one, or answer on the tab {tab}.",
@@ -91,15 +93,15 @@ class Exports:
                 tab=self._work.tabs.asked.name or TO_ASK,
             )
             log.warn(message)
-            return reading.follows[0].id, reading
-        if reading.kind == "part":
+            return verdict.follows[0].id, verdict
+        if verdict.kind == "part":
             message = _(
                 "{file} lacks most of the tickets that were still to visit, so it may be only a part of the export. "
                 "No job is closed for being absent from it.",
                 file=source.name,
             )
             log.warn(message)
-        export, followed = next_export(edition, reading, today), {export.id for export in reading.follows}
+        export, followed = next_export(edition, verdict, today), {export.id for export in verdict.follows}
         smaller = {other.id for other in self.known if other.last.size < edition.size and other.day != today}
         for job in jobs:  # A ticket that first came in a short list belongs to the whole export from now on.
             ticket = job.known.ticket
@@ -109,5 +111,5 @@ class Exports:
         self.known = sorted(
             [*(other for other in self.known if other.id in in_use), export], key=lambda it: (str(it.day), it.id)
         )
-        self._renewed |= {export.id: reading} if followed else {}
-        return export.id, reading
+        self._renewed |= {export.id: verdict} if followed else {}
+        return export.id, verdict

@@ -8,7 +8,7 @@ from mdvrp_xl.i18n import _
 from mdvrp_xl.intake.merge import APPOINTMENT, CellMerge, Counts, MergedRow, warn_of_own_cells
 from mdvrp_xl.intake.news import TicketNews
 from mdvrp_xl.intake.ticket_ids import WHOLE_ROW, row_digest
-from mdvrp_xl.jobs.editions import Reading
+from mdvrp_xl.jobs.editions import FileVerdict
 from mdvrp_xl.jobs.identity import is_same_job
 from mdvrp_xl.jobs.job import Job
 from mdvrp_xl.jobs.listing import StatusNews, hear_absence, hear_listing
@@ -29,10 +29,10 @@ class TicketMerge:
     """One export, once it is known which job each ticket is and which export the file is an edition of."""
 
     def __init__(
-        self, work: JobList, cells: CellMerge, export: str, reading: Reading, news: TicketNews, log: Log
+        self, work: JobList, cells: CellMerge, export: str, verdict: FileVerdict, news: TicketNews, log: Log
     ) -> None:
         self._work, self._cells, self._news, self._log = work, cells, news, log
-        self._export, self._reading, self._is_older = export, reading, reading.kind == "older"
+        self._export, self._verdict, self._is_older = export, verdict, verdict.kind == "older"
         self._closed: set[Job] = set()
         self._back: set[Job] = set()
         self.counts = Counts()
@@ -60,7 +60,7 @@ class TicketMerge:
         if (
             closing
             and is_forgotten
-            and any(export.day and export.day > closing.day for export in self._reading.follows)
+            and any(export.day and export.day > closing.day for export in self._verdict.follows)
         ):
             job.hear(ExportSaid(day=closing.day, listing="gone"))
         if ticket and job.life.gone and self._export:  # It has moved from another export to this one.

@@ -10,7 +10,7 @@ import numpy as np
 
 from mdvrp_xl.i18n import _, languages, listed, locale_of
 from mdvrp_xl.intake.ticket_ids import row_digest, without_repeats
-from mdvrp_xl.jobs.editions import Edition
+from mdvrp_xl.jobs.editions import ExportFile
 from mdvrp_xl.model.errors import Diagnostic, InputError
 from mdvrp_xl.model.labels import digest, key, words
 from mdvrp_xl.workbook.reader import Log, Row, Table, locate, parse_rows
@@ -63,12 +63,12 @@ def _with_id_header(grid: Grid, own: Dialect) -> Grid:
     return replace(grid, cells=cells, texts=[*grid.texts, CUSTOMERS.column("id").header])
 
 
-def edition_of(source: Path, rows: Sequence[Row], table: Table) -> Edition:
+def edition_of(source: Path, rows: Sequence[Row], table: Table) -> ExportFile:
     """What tells a file from the other editions of its export."""
     dated = _DATED.search(source.stem)
     name = [word for word in words(_DATE_OR_COPY.sub(" ", source.stem)) if word not in _day_names()]
     headers = sorted(map(key, table.grid.texts_in(table.header_row).values()))
-    return Edition(
+    return ExportFile(
         digest("".join(name)),
         digest(headers),
         digest(sorted(map(row_digest, rows))),

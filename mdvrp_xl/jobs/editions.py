@@ -12,7 +12,7 @@ _EDITIONS_KEPT = 10
 _MANY_LOST, _SEVERAL_LATER = 5, 3
 
 
-class Edition(NamedTuple):
+class ExportFile(NamedTuple):
     """One file of tickets."""
 
     name: str  # a digest of its name, without dates and numbers
@@ -27,13 +27,13 @@ class Export(NamedTuple):
     """A list that the ticket system gives again and again."""
 
     id: str
-    last: Edition
+    last: ExportFile
     day: date | None = None  # on which that was imported
     earlier: tuple[str, ...] = ()  # the contents of those before
     only_adds: bool = False  # each edition has had only the new tickets
 
 
-class Reading(NamedTuple):
+class FileVerdict(NamedTuple):
     """What a file is."""
 
     follows: tuple[Export, ...]
@@ -41,7 +41,7 @@ class Reading(NamedTuple):
 
 
 def read_edition(
-    file: Edition,
+    file: ExportFile,
     exports: Sequence[Export],
     jobs: Sequence[Job],
     listed: Collection[Job],
@@ -50,7 +50,7 @@ def read_edition(
     newest: datetime | None,
     has_news: bool,
     has_changes: bool,
-) -> Reading:
+) -> FileVerdict:
     """Judges a file that lists these of the jobs.
 
     `newest` is its latest Reported. `has_news` is whether it has unknown tickets, and `has_changes` other values.
@@ -80,8 +80,8 @@ def read_edition(
     if not follows:
         namesakes = [export for export in exports if export.last.name == file.name]
         if namesakes and _is_older(file, namesakes[-1]) and listed:
-            return Reading(tuple(namesakes[-1:]), "older")
-        return Reading((), "additions" if any(e.only_adds or own(e, lost) for e in namesakes) else "whole")
+            return FileVerdict(tuple(namesakes[-1:]), "older")
+        return FileVerdict((), "additions" if any(e.only_adds or own(e, lost) for e in namesakes) else "whole")
     lost = [job for export in follows for job in own(export, lost)]
     if all(file.content != export.last.content for export in follows):
         is_known = any(file.content in export.earlier for export in follows)
@@ -91,23 +91,23 @@ def read_edition(
         if (any(_is_older(file, export) for export in follows) and not is_newest) or (
             has_changes and not has_news and ((is_known and lost) or len(later) >= _SEVERAL_LATER)
         ):
-            return Reading(follows, "older")
+            return FileVerdict(follows, "older")
     is_part = len(lost) >= _MANY_LOST and len(lost) > sum(len(own(export, kept)) for export in follows)
-    return Reading(follows, "part" if is_part else "whole")
+    return FileVerdict(follows, "part" if is_part else "whole")
 
 
-def _is_older(file: Edition, export: Export) -> bool:
+def _is_older(file: ExportFile, export: Export) -> bool:
     last = export.last
     if file.dated and last.dated and file.dated != last.dated:
         return file.dated < last.dated
     return file.saved is not None and last.saved is not None and file.saved < last.saved
 
 
-def next_export(file: Edition, reading: Reading, today: date) -> Export:
+def next_export(file: ExportFile, verdict: FileVerdict, today: date) -> Export:
     """The export with this file as its last edition."""
-    if not reading.follows:
-        return Export(file.name[:6] + file.content[:6], file, today, only_adds=reading.kind == "additions")
-    export = next((export for export in reading.follows if export.last.name == file.name), reading.follows[0])
+    if not verdict.follows:
+        return Export(file.name[:6] + file.content[:6], file, today, only_adds=verdict.kind == "additions")
+    export = next((export for export in verdict.follows if export.last.name == file.name), verdict.follows[0])
     if export.last.content == file.content:
         return export._replace(day=today)
     return Export(export.id, file, today, (*export.earlier, export.last.content)[-_EDITIONS_KEPT:])

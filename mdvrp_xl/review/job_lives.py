@@ -12,7 +12,7 @@ from mdvrp_xl.model.week import ListedJob
 
 # Gives the same visits back with all that tells which job each belongs to, which is slow to read for a whole year.
 Identifier = Callable[[Sequence[PastVisit]], Sequence[PastVisit]]
-_Entry = PastVisit | ListedJob
+_Mention = PastVisit | ListedJob
 # An office that numbers its jobs from 1 each day has hundreds under one ID. Only so many neighbours are compared,
 # apart from those with the same Reported date.
 _NEIGHBOURS = 10
@@ -31,7 +31,7 @@ class JobLife:
     def reported(self) -> date | None:
         return self.facts.reported.date() if self.facts.reported else None
 
-    def goes_on_as(self, entry: _Entry, facts: JobFacts) -> bool:
+    def goes_on_as(self, entry: _Mention, facts: JobFacts) -> bool:
         """Whether a later row with its ID is this job. An office may give the ID to a new one."""
         if self.row or not is_same_job(facts, self.facts):
             return False
@@ -41,7 +41,7 @@ class JobLife:
         is_beside = isinstance(entry, PastVisit) and entry.day == last.day  # as with two faults at one customer
         return not is_beside and not (last.closed_the_job and is_later_job(facts, self.facts, last.day))
 
-    def add(self, entry: _Entry, facts: JobFacts) -> None:
+    def add(self, entry: _Mention, facts: JobFacts) -> None:
         """A reported Done stands for good, and so does whatever closed a job that was then reopened."""
         self.facts = facts if facts.reported else facts._replace(reported=self.facts.reported)
         last = self.closings[-1] if self.closings else None
@@ -64,8 +64,8 @@ def job_lives(
     # Few of a year's IDs bear on these days, so the others are left out before any further work.
     ids = {loose(visit.id) for visit in _in_the_days(history, first, last)} | {loose(row.id) for row in rows}
     visits = [visit for visit in history if loose(visit.id) in ids]
-    by_id: dict[str, list[_Entry]] = defaultdict(list)
-    entries: list[_Entry] = [*sorted(visits, key=lambda visit: (visit.day, visit.visit_number)), *rows]
+    by_id: dict[str, list[_Mention]] = defaultdict(list)
+    entries: list[_Mention] = [*sorted(visits, key=lambda visit: (visit.day, visit.visit_number)), *rows]
     for entry in entries:
         by_id[loose(entry.id)].append(entry)
     groups = [_near_the_days(namesakes, first, last) for namesakes in by_id.values()]
@@ -79,7 +79,7 @@ def _in_the_days(visits: Sequence[PastVisit], first: date, last: date) -> list[P
     return [it for it in visits if first <= it.day <= last or (it.reported and first <= it.reported.date() <= last)]
 
 
-def _near_the_days(namesakes: list[_Entry], first: date, last: date) -> list[_Entry]:
+def _near_the_days(namesakes: list[_Mention], first: date, last: date) -> list[_Mention]:
     """Those that bear on these days, with their neighbours."""
     if len(namesakes) <= _NEIGHBOURS:
         return namesakes
@@ -88,7 +88,7 @@ def _near_the_days(namesakes: list[_Entry], first: date, last: date) -> list[_En
     return [entry for at, entry in enumerate(namesakes) if at in near]
 
 
-def _jobs_of_one_id(entries: Sequence[_Entry]) -> list[JobLife]:
+def _jobs_of_one_id(entries: Sequence[_Mention]) -> list[JobLife]:
     jobs: list[JobLife] = []
     by_reported: dict[date | None, list[JobLife]] = defaultdict(list)
     for entry in entries:

@@ -17,7 +17,7 @@ from typing import Any, get_args
 
 import numpy as np
 
-from mdvrp_xl.jobs.editions import Edition, Export
+from mdvrp_xl.jobs.editions import Export, ExportFile
 from mdvrp_xl.jobs.job import Job
 from mdvrp_xl.jobs.register import KnownJob, KnownJobs, Standing, Ticket
 from mdvrp_xl.jobs.statements import DispatcherSaid, ExportSaid, PlanSaid, Statement
@@ -121,7 +121,7 @@ def give_old_tickets(jobs: Iterable[Job], record: Record) -> None:
 def exports_of(record: Record) -> tuple[Export, ...]:
     """The exports, with those that format 2 knew by their names alone."""
     names = {old.export for old in record.tickets.values()}.difference(export.id for export in record.exports)
-    return *record.exports, *(Export(name, Edition(name, "", "")) for name in sorted(names))
+    return *record.exports, *(Export(name, ExportFile(name, "", "")) for name in sorted(names))
 
 
 def was_imported(record: Record, job: tuple[date, str, str], stop: ReportedStop) -> bool:

@@ -21,8 +21,6 @@ from tempfile import TemporaryDirectory, mkdtemp
 import numpy as np
 from openpyxl import Workbook
 
-from mdvrp_xl.app.mailed import origin_of
-from mdvrp_xl.mail.sent_lists import user_folder
 from mdvrp_xl.workbook.change import write_change
 from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.history_writer import history_change
@@ -116,13 +114,9 @@ def resaved(path: Path) -> Path:
 def seconds(folder: Path, line: str) -> float:
     start = time.perf_counter()
     done = subprocess.run([sys.executable, "-m", "mdvrp_xl", *line.split()], cwd=folder, capture_output=True, text=True)
-    taken = time.perf_counter() - start
     if done.returncode:
         sys.exit(f"{line} failed:\n{done.stdout}{done.stderr}")
-    # The two workbooks are copies of one, so the second would learn that its mail has already gone out.
-    for sent_list in user_folder().glob(f"{origin_of(PlannerBook(folder / BOOK))}-*"):
-        sent_list.unlink()
-    return taken
+    return time.perf_counter() - start
 
 
 def fifth_day(folder: Path, books: list[Path]) -> list[list[float]]:

@@ -10,7 +10,7 @@ import pytest
 from openpyxl.worksheet._reader import WorksheetReader
 from openpyxl.worksheet.cell_range import MultiCellRange
 
-pytest.register_assert_rewrite("tests.excel.days", "tests.excel.desk")
+pytest.register_assert_rewrite("tests.excel.days", "tests.excel.desk", "tests.excel.week")
 
 # .ci/run names a file here. Its run with all programs installed leaves out what passed in its run with none.
 PASSED = os.environ.get("MDVRP_XL_PASSED_TESTS")

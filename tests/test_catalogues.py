@@ -6,7 +6,9 @@ from string import Formatter
 
 import pytest
 
-from mdvrp_xl.i18n import CATALOGUES, languages
+from mdvrp_xl.i18n import CATALOGUES, languages, translations
+from mdvrp_xl.model.labels import key
+from mdvrp_xl.presentation.inquiries import REPLY_NAMES
 from translations.update import PACKAGE, phrase_of, phrases, read
 
 # --help, the study and the Python API's own errors stay English, and so does the made-up data.
@@ -53,7 +55,9 @@ def stray_sentences(source):
 
 def is_for_programmers(node):
     is_docstring = isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
-    return is_docstring or isinstance(node, ast.Assert) or (isinstance(node, ast.keyword) and node.arg == "help")
+    is_pattern = isinstance(node, ast.Call) and ast.unparse(node.func) == "re.compile"
+    is_help = isinstance(node, ast.keyword) and node.arg == "help"
+    return is_docstring or is_pattern or is_help or isinstance(node, ast.Assert)
 
 
 @pytest.fixture(scope="module")
@@ -66,6 +70,13 @@ def test_a_catalogue_has_every_message_and_no_other(code, wanted):
     messages = [message for message in read(CATALOGUES / f"{code}.po") if message.id]
     assert {(message.context, message.id) for message in messages} == set(wanted), "run translations/update.py"
     assert {message.id: fault for message in messages if (fault := faults(message))} == {}
+
+
+def test_an_answer_on_to_ask_means_one_thing_in_all_languages_and_fits_a_drop_down():
+    spellings = {(key(text), reply) for reply, name in REPLY_NAMES.items() for text in (name, *translations(name))}
+    assert len(dict(spellings)) == len(spellings)
+    texts = [text for name in REPLY_NAMES.values() for text in (name, *translations(name))]
+    assert [text for text in texts if re.search('[,;"،؛]', text)] == []  # Each is some region's separator, or a quote.
 
 
 def test_french_and_arabic_are_there():

@@ -7,7 +7,7 @@ import zipfile
 import pytest
 
 from mdvrp_xl.i18n import languages
-from tests.outside import ROOT, shared
+from tests.outside import ROOT
 
 pytestmark = pytest.mark.slow
 
@@ -21,9 +21,9 @@ def site(tmp_path):
     return tmp_path / "site"
 
 
-def test_two_days_of_clicks_give_what_the_commands_give(site, tmp_path):
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, (site, ROOT, shared("yardstick"))))}
-    command = [sys.executable, "-B", "-m", "tests.excel.two_days", site]
+def test_a_week_of_clicks_gives_what_the_commands_give(site, tmp_path):
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, (site, ROOT)))}
+    command = [sys.executable, "-B", "-m", "tests.excel.week", site]
     done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stderr
 

@@ -1,14 +1,14 @@
 """What each button does: a function of the button's name, which returns what to tell the user, if anything.
 
 An InputError that one raises is told in a box, unless it arises within `_faults_on_checks`.
+One about an answer on To ask is always told in a box, with its cell selected.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime
 from functools import partial
-
-from platformdirs import user_documents_path
+from pathlib import Path
 
 from mdvrp_xl.app import send
 from mdvrp_xl.app.check import check_workbook
@@ -21,11 +21,12 @@ from mdvrp_xl.app.questions import OpenQuestions, finding_questions
 from mdvrp_xl.app.replan import EarlierTimeError, parse_replan_time
 from mdvrp_xl.app.replan import replan as replan_day
 from mdvrp_xl.app.report import prepare_report
-from mdvrp_xl.app.run import draft_plan, work_at_risk
-from mdvrp_xl.app.spare import SupersededError
+from mdvrp_xl.app.run import draft_plan
+from mdvrp_xl.app.spare import SupersededError, notice_of, refuse_if_superseded
 from mdvrp_xl.app.upkeep import Upkeep
-from mdvrp_xl.excel.dialogs import Refusal, answers
+from mdvrp_xl.excel.dialogs import Refusal, answers, is_short
 from mdvrp_xl.excel.live_workbook import LiveWorkbook, NotTakenError
+from mdvrp_xl.excel.new_day import dated_copy, settle_plan_date, work_to_ask_about
 from mdvrp_xl.i18n import _
 from mdvrp_xl.mail.button_server import chosen_server
 from mdvrp_xl.model.errors import InputError
@@ -37,10 +38,11 @@ from mdvrp_xl.presentation.verdict import long_date
 from mdvrp_xl.system.map_file import MissingMapError
 from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.results import CHECKS, RESULT_TABS, SUMMARY
+from mdvrp_xl.workbook.to_ask_tab import name_to_be
 
 
 def import_tickets(book: LiveWorkbook) -> str | None:
-    return _import(book, _("Choose the export of the ticket system"))
+    return _import(book, _("Choose the export of the ticket system"), starts_day=True)
 
 
 def check_data(book: LiveWorkbook) -> str | None:
@@ -65,12 +67,20 @@ def get_travel_times(book: LiveWorkbook) -> str | None:
     return None
 
 
-def plan_day(book: LiveWorkbook) -> None:
+def plan_day(book: LiveWorkbook) -> str | None:
     with _faults_on_checks(book, then=_("Plan day")):
         book.check_room(RESULT_TABS)
-        work = work_at_risk(book.opened)
+        spare = book.opened.record.spare
+        if spare and not book.ask(
+            _paragraphs(notice_of(spare), _("Plan here all the same, and stop using that file?"))
+        ):
+            return None
+        if not settle_plan_date(book):
+            return None
+        work = work_to_ask_about(book.opened)
         if not work or book.ask(_("Plan day starts the day afresh, and discards {work}. Go on?", work=work_text(work))):
-            _plan(book, partial(draft_plan, on_progress=book.watch), afresh=True)
+            return _plan(book, partial(draft_plan, on_progress=book.watch), afresh=True)
+    return None
 
 
 def check_my_edits(book: LiveWorkbook) -> None:
@@ -129,12 +139,12 @@ def next_day(book: LiveWorkbook) -> str | None:
     book.watch(Progress(_("Reading the workbook")))
     prepared = prepare_next_day(book.opened)
     upkeep = prepared.upkeep
-    question = _("Close the day, and go on to {date}?", date=long_date(prepared.plan_date))
-    if not book.ask(_paragraphs(*upkeep.lines, *upkeep.to_ask, *upkeep.warnings, question)):
+    goes_to = _("Next day goes on to {date}.", date=long_date(prepared.plan_date))
+    if not book.ask(
+        _paragraphs(*upkeep.warnings, f"{goes_to} " + _("This is only for planning ahead. Close the day now?"))
+    ):
         return None
-    told = _before_saving(book, upkeep)
-    book.apply(upkeep.change)
-    return _paragraphs(*told[len(upkeep.lines) :], prepared.outlook[-1])
+    return _apply(book, upkeep, prepared.outlook[-1:])
 
 
 def report(book: LiveWorkbook) -> str | None:
@@ -144,8 +154,9 @@ def report(book: LiveWorkbook) -> str | None:
     return _paragraphs(*warnings) or None
 
 
-def _import(book: LiveWorkbook, title: str) -> str | None:
-    if not (sources := book.ask_files(title)):
+def _import(book: LiveWorkbook, title: str, *, starts_day: bool = False) -> str | None:
+    refuse_if_superseded(book.opened)
+    if not (sources := book.ask_files(title)) or (starts_day and not settle_plan_date(book)):
         return None
     book.watch(Progress(_("Reading the files")))
     try:
@@ -153,24 +164,49 @@ def _import(book: LiveWorkbook, title: str) -> str | None:
     except OpenQuestions as error:
         book.edit(error.edits)
         return _paragraphs(_("Nothing is imported yet. Settle these, then click the button again."), error)
-    upkeep = prepared.upkeep
-    told = _before_saving(book, upkeep)
-    book.apply(upkeep.change)
-    return _paragraphs("\n".join((*prepared.summary, *prepared.news, *told, *upkeep.to_ask)), *prepared.warnings)
+    return _apply(book, prepared.upkeep, prepared.summary, prepared.news, prepared.warnings)
 
 
-def _plan(book: LiveWorkbook, make: Callable[[PlannerBook], Draft], *, afresh: bool = False) -> None:
+def _apply(
+    book: LiveWorkbook, upkeep: Upkeep, done: Sequence[str], news: Sequence[str] = (), warnings: Sequence[object] = ()
+) -> str | None:
+    """Makes a change that leaves no plan to look at, so To ask comes to the front if it needs answers."""
+    tab = name_to_be(book.opened)
+    with dated_copy(book, upkeep.closed) as copy:
+        book.apply(upkeep.change)
+    if upkeep.to_ask:
+        book.show(tab)
+    asks = [_("Some jobs need your answer, on the tab {tab}.", tab=tab)] if upkeep.to_ask else []
+    return _tell(book, upkeep, copy, [*done, *asks], news, warnings)
+
+
+def _plan(book: LiveWorkbook, make: Callable[[PlannerBook], Draft], *, afresh: bool = False) -> str | None:
     upkeep, _after, draft = on_kept_book(book.opened, make, afresh=afresh)
     tabs = render_draft(draft, book.watch)
-    if upkeep.shows:
-        _before_saving(book, upkeep)
-        book.apply_or_go_on(upkeep.change)
-    book.deliver(tabs, CHECKS if draft.report.violations else SUMMARY, draft.edits)
+    with dated_copy(book, upkeep.closed) as copy:
+        if upkeep.shows:
+            book.check_room(tabs.sheetnames, draft.edits)
+            book.apply_or_go_on(upkeep.change)
+        is_here = book.deliver(tabs, CHECKS if draft.report.violations else SUMMARY, draft.edits)
+    return _tell(book, upkeep, copy) if upkeep.closed and is_here else None
 
 
-def _before_saving(book: LiveWorkbook, upkeep: Upkeep) -> tuple[str, ...]:
-    """Keeps the dated copy: beside the workbook, or in Documents if Excel does not tell its folder."""
-    return upkeep.before_saving(book.opened, home=book.known_path or user_documents_path() / book.copy.name)
+def _tell(
+    book: LiveWorkbook,
+    upkeep: Upkeep,
+    copy: Path | None,
+    done: Sequence[str] = (),
+    news: Sequence[str] = (),
+    warnings: Sequence[object] = (),
+) -> str | None:
+    """Says what was done in a few lines, with every warning. Long lists of jobs wait until they are asked for."""
+    headline = upkeep.lines[: bool(upkeep.closed)]
+    brief, details = [*headline, *done], [*news, *upkeep.lines[len(headline) :]]
+    if copy and copy.parent.parent != (book.known_path and book.known_path.parent):  # She would not look there.
+        brief.append(_("The workbook as it was is kept as {file}.", file=copy))
+    if not details or is_short("\n".join([*brief, *details])):
+        return _paragraphs(*filter(None, ["\n".join(brief), "\n".join(details)]), *warnings)
+    return "\n".join(details) if book.ask(_paragraphs("\n".join(brief), *warnings, _("Show which jobs?"))) else None
 
 
 @contextmanager
@@ -181,6 +217,8 @@ def _faults_on_checks(book: LiveWorkbook, then: str | None = None) -> Iterator[N
     except (Refusal, SupersededError):
         raise
     except InputError as error:
+        if book.wrong_answer(error):
+            raise
         _refuse_if_map_is_out_of_reach(book, error)
         questions = error.edits if isinstance(error, OpenQuestions) else ()
         try:

@@ -15,6 +15,7 @@ from mdvrp_xl.model.errors import InputError
 
 _TITLE = N_("Day planner")
 _MOST_ROWS, _ROW_LENGTH = 28, 65  # A box does not scroll, and its buttons must stay on a laptop's screen.
+_ROWS_AT_A_GLANCE = 8
 
 
 class Refusal(InputError):
@@ -58,6 +59,11 @@ def ask(live: NativeBook, question: str) -> bool:
     for page in first:
         _box(live, f"{page}\n\n" + _("Click OK to read on."))
     return _box(live, last, is_question=True)
+
+
+def is_short(text: str) -> bool:
+    """Whether a box with this text is taken in at a glance."""
+    return _rows(text.splitlines()) <= _ROWS_AT_A_GLANCE
 
 
 def ask_text(live: NativeBook, question: str, default: str = "") -> str | None:

@@ -116,4 +116,9 @@ def _act(book: NativeBook, action: str, speaking: ExitStack) -> str | None:
         speaking.enter_context(in_language_of(workbook.copy))  # until the last box is closed
         with suppress(OSError):
             log_path().with_suffix(".language").write_text(language(), encoding="ascii")
-        return getattr(actions, action)(workbook)
+        try:
+            return getattr(actions, action)(workbook)
+        except InputError as error:
+            if fault := workbook.wrong_answer(error):
+                workbook.show(fault.tab, fault.cell)
+            raise

@@ -1,8 +1,9 @@
 """All that a button can do with the open workbook."""
 
 import traceback
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from functools import cached_property, partial
 from pathlib import Path
 from tempfile import TemporaryDirectory, mkdtemp
@@ -22,13 +23,15 @@ from mdvrp_xl.excel.saved_copy import is_protected
 from mdvrp_xl.excel.stale_marker import mark_outdated
 from mdvrp_xl.excel.stopping import StopOffer
 from mdvrp_xl.i18n import _, listed
-from mdvrp_xl.model.errors import InputError, PlannerError
+from mdvrp_xl.model.errors import Diagnostic, InputError, PlannerError
 from mdvrp_xl.model.progress import Progress
 from mdvrp_xl.workbook.change import Change, changed
 from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.limits import MAX_MATRIX_CELLS
 from mdvrp_xl.workbook.results import SPARE_NAMES, SUMMARY
+from mdvrp_xl.workbook.to_ask_tab import to_ask_tab
 from mdvrp_xl.xlsx.writer import TabEdit
+from mdvrp_xl.xlsx.writer.edits import one_for_each_tab
 from mdvrp_xl.xlsx.writer.graft import fit_titles, titles_in
 from mdvrp_xl.xlsx.writer.workbook_part import WorkbookPart
 
@@ -46,26 +49,33 @@ class LiveWorkbook:
         self._scratch_folder = scratch_folder
         self._copy: Path | None = None
         self._opened: PlannerBook | None = None
-        self._not_taken: tuple[NotTakenError, PlannerBook] | None = None  # with the book that the click goes on from
+        self._may_save = False
+        self._not_taken: NotTakenError | None = None  # the failure of a change that the click goes on from
+        self._promised: Sequence[TabEdit] = ()
+        self._ahead: PlannerBook | None = None  # the workbook with what Excel does not have of either
+        self._as_changed: Callable[[], PlannerBook] | None = None  # for when Excel gives no further copy
         self._shown = ("", 0.0)
+        self.is_changed = False  # by this click, even if only half
 
     @property
     def copy(self) -> Path:
         """A file that holds what is on screen, unsaved edits included. It lasts until the click is over."""
         if self._copy is None:
-            question = _("On a Mac, a workbook without the planner's buttons must be saved first. Save it now?")
-            if self._live.needs_saving() and not self.ask(question):
-                raise dialogs.Refusal(_("Nothing was done."))
+            if not self._may_save and self._live.needs_saving():
+                question = _("On a Mac, a workbook without the planner's buttons must be saved first. Save it now?")
+                self._may_save = self.ask(question)
+                if not self._may_save:
+                    raise dialogs.Refusal(_("Nothing was done."))
             self._copy = self._save_copy()
         return self._copy
 
     @property
     def opened(self) -> PlannerBook:
-        """That file, opened. After `apply_or_go_on`, it has the change even if Excel did not take it."""
-        return self._not_taken[1] if self._not_taken else self._on_screen
+        """That file, opened. After `promise` or `apply_or_go_on`, it has the change even if Excel does not."""
+        return self._ahead or self.on_screen
 
     @property
-    def _on_screen(self) -> PlannerBook:
+    def on_screen(self) -> PlannerBook:
         if self._opened is None or self._opened.path != self.copy:
             self._opened = PlannerBook(self.copy, self.known_path)
         return self._opened
@@ -113,9 +123,27 @@ class LiveWorkbook:
         self._forget_copy_if_overtaken()
         return dialogs.ask_files(self._live, title)
 
-    def check_room(self, titles: Iterable[str]) -> None:
-        """Raises now what `deliver` would raise after the solver has run."""
+    def check_room(self, titles: Iterable[str], edits: Sequence[TabEdit] = ()) -> None:
+        """Raises now what `deliver` would raise after the solver has run, or after a day is closed."""
         _check_refreshable(self.opened.parts, list(titles))
+        _check_unprotected(self.opened.parts, [edit.tab for edit in edits])
+
+    def show(self, tab: str, cell: str = "A1") -> None:
+        """Brings a cell before the user's eyes, if Excel will."""
+        tidy_up(partial(self._bring_to_front, tab, cell))
+
+    def wrong_answer(self, error: InputError) -> Diagnostic | None:
+        """The first of the error's findings, if they are all about answers on To ask."""
+        with suppress(InputError):
+            tab = to_ask_tab(self.opened)
+            if tab and error.findings and all(it.tab == tab and it.cell for it in error.findings):
+                return error.findings[0]
+        return None
+
+    def promise(self, edit: TabEdit) -> None:
+        """Has an edit go along with the next change, so that it is not made if that one fails or never comes."""
+        _check_unprotected(self.opened.parts, [edit.tab])
+        self._ahead, self._promised = self._with(self.opened, Change(edits=[edit])), (*self._promised, edit)
 
     def edit(self, edits: Sequence[TabEdit], tabs: Workbook | None = None, front: str = "") -> None:
         """Sets cells on input tabs and fills result tabs: all of it, or else nothing and NotTakenError."""
@@ -123,53 +151,60 @@ class LiveWorkbook:
 
     def apply(self, change: Change, front: str = "") -> None:
         """Makes the change in the open workbook: all of it, or else nothing and NotTakenError."""
+        if self._promised:
+            change = replace(change, edits=tuple(one_for_each_tab([*self._promised, *change.edits])))
         if not (change.new_tab or change.edits or change.removals or change.renamed or change.tabs):
             return
         if self._not_taken:  # This change counts on one that Excel does not have.
-            raise self._not_taken[0]
-        copy, edits = self.copy, change.edits
+            raise self._not_taken
+        copy, edits = self._copy, change.edits
         try:
+            copy = self.copy
             kept = self._change(change)
         except dialogs.Refusal:
             raise
         except Exception as error:  # COM and AppleScript each have their own.
             traceback.print_exc()
             self._copy = copy
+            self.is_changed |= isinstance(error, UndoError)
             raise NotTakenError(_not_taken(error, change)) from error
-        self._copy = None
+        self._copy, self._ahead, self._promised, self.is_changed = None, None, (), True
         tidy_up(lambda: add_drop_downs(self._live, edits, lambda: _read(self._save_copy())))
         if change.renamed:  # Last, as Excel would not give the name History back. The old name is read as well.
             tidy_up(partial(self._live.rename, *change.renamed))
         if front:
-            tidy_up(partial(self._bring_to_front, front))
+            self.show(front)
         if kept:
             message = _("Your notes or tables on the old results are kept in: {tabs}.", tabs=listed(kept, len(kept)))
             dialogs.tell(self._live, message)
 
     def apply_or_go_on(self, change: Change) -> None:
         """Makes a change before a plan. If Excel fails, `opened` has it in memory, and `deliver` saves a spare."""
+        self._as_changed = partial(self._with, self.opened, change)
         try:
             self.apply(change)
         except NotTakenError as error:
-            self._not_taken = error, PlannerBook(changed(self.opened.original, change)[0], self.known_path)
+            self._not_taken, self._ahead = error, self._as_changed()
 
-    def deliver(self, tabs: Workbook, front: str, edits: Sequence[TabEdit] = ()) -> None:
-        """Shows results as `edit` does. If Excel fails, or gets a tab wrong, they become a workbook of their own."""
+    def deliver(self, tabs: Workbook, front: str, edits: Sequence[TabEdit] = ()) -> bool:
+        """Shows results as `edit` does. If Excel fails, they become a workbook of their own, and this is False."""
         try:
             self.edit(edits, tabs, front)
         except NotTakenError as error:
             self._deliver_beside(tabs, edits, is_mixed=isinstance(error.__cause__, UndoError))
+            return False
+        return True
 
     def mark_outdated(self, button: str) -> None:
         notice = _("OUT OF DATE. Put right what Checks lists, then click {button}.", button=button)
-        mark_outdated(self._live, self._on_screen.parts, notice)
+        mark_outdated(self._live, self.on_screen.parts, notice)
         self._copy = None
 
     def _change(self, change: Change) -> list[str]:
         """Makes the change but for its renaming, and names the old tabs that were kept for what the user put there."""
-        meant, refill = self._on_screen if change.removals else None, None
+        meant, refill = self.on_screen if change.removals else None, None
         self._forget_copy_if_overtaken()
-        book, before = self._on_screen, self._on_screen.parts
+        book, before = self.on_screen, self.on_screen.parts
         _check_unprotected(before, [edit.tab for edit in change.edits] + [removal.tab for removal in change.removals])
         if meant and meant is not book:
             _check_rows_unmoved(meant, book, change)
@@ -188,12 +223,13 @@ class LiveWorkbook:
 
     def _deliver_beside(self, tabs: Workbook, edits: Sequence[TabEdit], is_mixed: bool) -> None:
         """Saves the results as a spare workbook and opens it, with no need for an answer from Excel."""
-        saved = save_spare(self.opened.original, tabs, edits, self.known_path and self.known_path.parent)
+        left = self._as_changed() if self._as_changed and self._copy is None else self.on_screen
+        original = (self._ahead or left).original
+        saved = save_spare(original, tabs, edits, self.known_path and self.known_path.parent)
         print(f"The results are in {saved.path}")  # English
         if SUMMARY in tabs.sheetnames:
-            left = self._on_screen
             mark_outdated(self._live, left.parts, notice_of(saved.path.name))
-            if left.record.plan or self._not_taken:
+            if left.record.plan or left.record.jobs.last_key or self._not_taken:
                 pointer = left.record_tab.edits(spare=saved.path.name)
                 tidy_up(lambda: apply_edits(self._live, left.parts, pointer, on_failure=lambda undo: None))
         text = _(
@@ -207,10 +243,13 @@ class LiveWorkbook:
         if not answers():
             tidy_up(partial(self._live.hand_over, saved.path))
 
-    def _bring_to_front(self, title: str) -> None:
+    def _with(self, book: PlannerBook, change: Change) -> PlannerBook:
+        return PlannerBook(changed(book.original, change)[0], self.known_path)
+
+    def _bring_to_front(self, title: str, cell: str) -> None:
         self._live.set_visible(title, True)
         self._live.activate(title)
-        self._live.select(title, "A1")
+        self._live.select(title, cell)
 
     def _save_copy(self) -> Path:
         # A workbook that was never saved has no suffix.

@@ -28,11 +28,15 @@ from mdvrp_xl.excel.saved_copy import (
     pointed_at,
     shapes,
 )
+from mdvrp_xl.workbook.results import SPARE_NAMES, TO_ASK
 from mdvrp_xl.workbook.template.macros import tabs_in_macros
+from mdvrp_xl.workbook.template.start import START
 from mdvrp_xl.xlsx import PICTURE_NAME
 from mdvrp_xl.xlsx.archive import SheetPart
 from mdvrp_xl.xlsx.writer.graft import opened
 from mdvrp_xl.xlsx.writer.workbook_part import WorkbookPart
+
+_AT_HAND = (TO_ASK, SPARE_NAMES[TO_ASK])  # beside the buttons, since a tab at the far end is out of sight
 
 
 class Refill:
@@ -95,6 +99,8 @@ class Refill:
             for title, name in self._incoming.items():
                 if title in self._old:
                     self._live.bring_in(self._path, title, name, beside=title, after=False)
+                elif title in _AT_HAND and (start := self._before.find(START)) and not start.is_hidden:
+                    self._live.bring_in(self._path, title, name, beside=start.title, after=True)
                 else:
                     self._live.bring_in(self._path, title, name, beside=last, after=True)
                     last = name

@@ -126,7 +126,7 @@ def _style(decision: Decision) -> Style:
 
 def _link(decision: Decision, lists: Mapping[Topic, int], to_ask: str) -> Link:
     if decision.topic == "to_ask":
-        return Link(_("See the list"), tab=to_ask, cell="A1")
+        return Link(_("Answer on {tab}", tab=to_ask), tab=to_ask, cell="A1")
     elsewhere = (UNSERVED, 2) if decision.topic == "unserved" else (CHECKS, FIRST_FINDING)
     tab, top = (SUMMARY, lists[decision.topic]) if decision.topic in lists else elsewhere
     return Link(_("See the list"), tab=tab, cell=f"A{top + decision.first}")

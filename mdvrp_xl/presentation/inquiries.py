@@ -31,7 +31,7 @@ def group_title(group: Sequence[Inquiry]) -> str:
     first = group[0]
     return {
         "unconfirmed": _("Ask {team}: what became of these on {date}?", team=first.team or "?", date=first.day),
-        "rebook": _("The appointment failed. Type a new one in Customers, or choose Open for any time."),
+        "rebook": _("These appointments failed. Type a new one in Customers, or choose Open for any time."),
         "gone": _("The export no longer lists these. What became of them?"),
         "conflict": _("You and the export have both changed these. Which is right?"),
         "older": _("An older export was imported after a newer one. Which is right?"),

@@ -7,7 +7,7 @@ import pytest
 import mdvrp_xl.excel.actions
 import mdvrp_xl.excel.self_test.runner  # noqa: F401  (Each module must be loaded before a computer is imitated.)
 from mdvrp_xl.app import spare
-from mdvrp_xl.excel import dialogs, dispatch, stopping
+from mdvrp_xl.excel import dialogs, dispatch, new_day, stopping
 from mdvrp_xl.excel.native import windows
 from mdvrp_xl.mail import button_server
 from tests.excel.imitation.mac import Mac
@@ -34,7 +34,8 @@ def imitate(name, folder, monkeypatch):
     for module in (dispatch, stopping, dialogs):
         monkeypatch.setattr(module, "user_log_path", lambda *_, **__: folder)
     monkeypatch.setattr(button_server, "user_config_path", lambda *_, **__: folder)
-    monkeypatch.setattr(spare, "user_documents_path", lambda: folder / "Documents")
+    for module in (spare, new_day):
+        monkeypatch.setattr(module, "user_documents_path", lambda: folder / "Documents")
     for module in (dispatch, windows):
         monkeypatch.setattr(module, "sleep", lambda seconds: None)
     monkeypatch.setattr(stopping, "_QUIET_SECONDS", 3600)  # A first plan compiles the solver.

@@ -14,6 +14,7 @@ from mdvrp_xl.sample.guelma import sample_day
 from mdvrp_xl.workbook.results import RESULT_TABS
 from mdvrp_xl.workbook.template.build import build_template
 from tests.books import write_book
+from tests.office import Office
 from tests.planned import save_plan
 
 NAME, SERVICE, STATUS = "B", "H", "S"  # in the sample's Customers
@@ -45,6 +46,15 @@ def day_with_buttons(folder, tabs, plan=None):
     if plan:
         save_plan(plain, plan)
     create_workbook(path := folder / "day 2099-01-02.xlsm", source=plain)
+    return path
+
+
+def standing_workbook(folder, tickets, teams=2, **settings):
+    """The one workbook of an office, with buttons. Its Plan date is blank, so it goes by the clock."""
+    settings = {"Plan date": None, "Sender": "office@example.com", "Seed": 7} | settings
+    plain = Office(folder, tickets, teams, **settings).path
+    create_workbook(path := folder / "office.xlsm", source=plain)
+    plain.unlink()
     return path
 
 

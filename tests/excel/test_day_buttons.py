@@ -15,6 +15,7 @@ from tests.excel.days import day_with_buttons
 from tests.mail_server import mail_server
 from tests.microsoft365 import APP, TENANT, microsoft365
 from tests.outside import ROOT
+from tests.to_ask import asked
 
 STATUS = "G"
 
@@ -119,16 +120,16 @@ def test_replan_and_next_day(planned, tmp_path):
     assert sorted(stops(planned)) == [("T1", "C1"), ("T1", "C2"), ("T1", "C4"), ("T2", "C3")]
     assert planned.front == "Summary" and "Replanned at 08:45" in planned.text("Summary")
 
-    tomorrow = tmp_path / "day 2099-01-05.xlsm"
+    before, copies = planned.state("Customers"), tmp_path / "day 2099-01-02 (earlier days)"
     (question,) = planned.click("Next day", "no")
-    assert question.endswith(f"Create {tomorrow.name}?")
-    assert any("assumed" in line and "C1, C2, C4" in line for line in question.splitlines())
-    assert not tomorrow.exists()
-    assert planned.click("Next day", "yes")[1].startswith(f"Created {tomorrow}")
+    assert "Monday 5 January 2099" in question and "is closed" not in question
+    assert planned.state("Customers") == before and not copies.exists()
+    assert planned.click("Next day", "yes")[1].startswith("Friday 2 January 2099 is closed: 3 jobs carried over")
+    assert [row[1] for row in planned.values("Visit history")[1:]] == ["C3"]
     # The Open of C4 is older than the replan, so it says nothing about the new visit.
-    visits = {row[1]: row[6] for row in load_workbook(tomorrow)["Visit history"].iter_rows(min_row=2, values_only=True)}
-    assert visits == {"C1": "Yes", "C2": "Yes", "C3": "No", "C4": "Yes"}
-    assert "already exists" in planned.click("Next day", "yes")[1]
+    assert planned.front == "To ask" and sorted(row.job for row in asked(planned.save_copy())) == ["C1", "C2", "C4"]
+    (copy,) = copies.iterdir()
+    assert load_workbook(copy)["Customers"].max_row >= 5 and "Visit history" not in load_workbook(copy)
 
 
 def test_replan_asks_about_a_time_before_the_last_replan(planned):

@@ -26,13 +26,13 @@ def test_tickets_and_formulas_go_into_the_open_workbook(open_in_excel, tmp_path,
     source.write_text(EXPORT)
     assert desk.click("Import tickets", False) == []
     (told,) = desk.click("Import tickets", [str(source)])
-    assert "New: N1, N2." in told and "no results" not in told
+    assert "New: N1, N2." in told and "no results" not in told and desk.front == "Start"
     added = (("N1", "=1+1", "3", 30, None, "N1/Units"), ("N2", "Farm", "4", 7, None, "N2/Units"))
     assert desk.values("Customers")[-2:] == added
     source.write_text("ID,Name\nN2,Dairy\n")
     (told,) = desk.click("Import tickets", [str(source)])
-    assert "Changed in Name: N2." in told and "still open here: N1." in told
-    assert desk.front == "Start"
+    assert "Changed in Name: N2." in told and "need your answer, on the tab To ask." in told
+    assert desk.front == desk.tabs[desk.tabs.index("Start") + 1] == "To ask" and "N1" in desk.text("To ask")
 
 
 @on()

@@ -252,10 +252,11 @@ def test_the_day_goes_on_in_the_spare_and_not_in_the_workbook_that_was_left(refu
     assert (refusing.click("Plan day"), refusing.computer.opened) == ([told], [spare])
     assert (tmp_path / "day (plan).xlsm").read_bytes() == b"an earlier one"
     assert sum(len(it.visits) for it in check_edits(PlannerBook(spare)).report.schedules) == 12
-    for label, *answers in (["Email teams"], ["Replan", "11:00"], ["Check my edits"], ["Next day"]):
+    for label, *answers in (["Email teams"], ["Replan", "11:00"], ["Check my edits"], ["Next day"], ["Import tickets"]):
         assert "day (plan 2).xlsm. Carry on there" in refusing.click(label, *answers)[0], label
-    assert "Created" in open_in_excel(spare).click("Next day", "yes")[1]
-    assert (tmp_path / "day 2099-01-06.xlsm").exists()
+    assert "day (plan 2).xlsm" in refusing.click("Plan day", "no")[0] and refusing.computer.opened == [spare]
+    assert "Plan date is now Tuesday" in open_in_excel(spare).click("Next day", "yes")[1]
+    assert (tmp_path / "day (earlier days)" / "day 2099-01-05.xlsm").exists()
 
 
 @pytest.mark.parametrize("place", ["OneDrive", "unsaved", "read-only"])

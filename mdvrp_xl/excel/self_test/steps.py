@@ -5,11 +5,13 @@ The details of a failure are for programmers, in English.
 
 from collections.abc import Callable
 from datetime import timedelta
+from pathlib import Path
 from string import digits
 from typing import Any, NamedTuple
 
 from openpyxl import Workbook, load_workbook
 from openpyxl.utils import range_to_tuple
+from openpyxl.utils.datetime import to_excel
 from openpyxl.worksheet.worksheet import Worksheet
 
 from mdvrp_xl.app.run import run_workbook
@@ -18,9 +20,11 @@ from mdvrp_xl.excel.setup import blocked_by_defender
 from mdvrp_xl.i18n import N_, _
 from mdvrp_xl.model.errors import PlannerError
 from mdvrp_xl.workbook import schema
-from mdvrp_xl.workbook.results import CHECKS, RESULT_TABS, ROUTES, SUMMARY
+from mdvrp_xl.workbook.history import HISTORY
+from mdvrp_xl.workbook.results import CHECKS, RESULT_TABS, ROUTES, SUMMARY, TO_ASK
 
 _JOBS, _TIMES = schema.CUSTOMERS.name, schema.TRAVEL_TIMES.name
+_SETTINGS, _HISTORY = schema.SETTINGS.name, HISTORY.name
 _OWN_TAB, _SERVED = "Mine", "C6"
 _LOOKS_LIKE_A_FORMULA = "=1+1"
 _TEAM, _CUSTOMER, _ROUTES_STATUS = 1, 3, 15  # among the columns of Routes that never move
@@ -204,13 +208,58 @@ def _team_reports(trial: TrialDay) -> None:
         _expect(f"{_JOBS}, new status after {boxes}", bool(_status(trial.on_screen(), customer)), True)
 
 
+def _ids(sheet: Worksheet, column: int) -> set[Any]:
+    return {row[column - 1] for row in sheet.iter_rows(min_row=2, values_only=True)} - {None}
+
+
+def _dated_copies(trial: TrialDay) -> list[Path]:
+    return sorted(trial.folder.glob(f"*/{trial.path.stem} *"))
+
+
+def _close_day(trial: TrialDay) -> None:
+    """Moves Plan date on, since the clock cannot be."""
+    before = trial.on_screen()
+    jobs = _ids(before[_JOBS], 1)
+    label = next(cell for row in before[_SETTINGS] for cell in row if cell.value == _("Plan date"))
+    trial.type_in(_SETTINGS, label.row, label.column + 1, to_excel(PLAN_DATE + timedelta(days=1)))
+    boxes = trial.click("plan_day")
+    shown = trial.on_screen()
+    closed = jobs - _ids(shown[_JOBS], 1)
+    _expect(f"rows gone from {_JOBS} after {boxes}", bool(closed), True)
+    _expect(f"missing from {_HISTORY}", closed - _ids(shown[_HISTORY], 2), set())
+    _expect("dated copies", [_ids(load_workbook(copy)[_JOBS], 1) for copy in _dated_copies(trial)], [jobs])
+    trial.app.books.open(_dated_copies(trial)[0], read_only=True, add_to_mru=False).close()
+
+
+def _answer(trial: TrialDay) -> None:
+    shown = trial.on_screen()
+    _expect("second tab", shown.sheetnames[1], TO_ASK)
+    rules = shown[TO_ASK].data_validations.dataValidation
+    _expect(f"{TO_ASK}, separate choices", {"," in (rule.formula1 or "") for rule in rules}, {True})
+    heading = min(cells.min_row for rule in rules for cells in rule.sqref.ranges)
+    job = shown[TO_ASK].cell(heading + 1, 2).value
+    trial.type_in(TO_ASK, heading, 1, "xyz")
+    boxes = trial.click("plan_day")
+    _expect(f"active tab after {boxes}", trial.book.sheets.active.name, TO_ASK)
+    trial.type_in(TO_ASK, heading, 1, _("Not visited"))
+    shown = _click_for_a_tab(trial, "plan_day", SUMMARY)
+    _expect(
+        f"{job} in {ROUTES}, in {TO_ASK}",
+        [job in _ids(shown[ROUTES], _CUSTOMER), job in _ids(shown[TO_ASK], 2)],
+        [True, False],
+    )
+
+
 def _next_day(trial: TrialDay) -> None:
-    tomorrow = trial.path.with_stem(f"{trial.path.stem} {PLAN_DATE + timedelta(days=1)}")
-    question = _("Create {file}?", file=tomorrow.name)
-    for yes_to in ("", question):
+    copies = len(_dated_copies(trial))
+    for yes_to in ("", _("This is only for planning ahead. Close the day now?")):
         boxes = trial.click("next_day", yes_to=yes_to)
-        _expect(f"a new file after {boxes}", tomorrow.exists(), bool(yes_to))
-    trial.app.books.open(tomorrow, read_only=True, add_to_mru=False).close()
+        _expect(f"dated copies after {boxes}", len(_dated_copies(trial)), copies + bool(yes_to))
+        _expect(
+            f"{ROUTES} is cleared",
+            trial.on_screen()[ROUTES]["A1"].value == _("This day is not planned yet."),
+            bool(yes_to),
+        )
 
 
 def _weeks_report(trial: TrialDay) -> None:
@@ -261,7 +310,9 @@ STEPS = (
     TrialStep(N_("Replan takes a status from Routes."), _replan),
     TrialStep(N_("Team reports reads a reply."), _team_reports),
     TrialStep(N_("Week's report can be made twice."), _weeks_report),
-    TrialStep(N_("Next day makes a workbook that opens."), _next_day),
+    TrialStep(N_("Plan day closes an earlier day, and keeps a dated copy."), _close_day),
+    TrialStep(N_("To ask points to a mistyped answer, and takes one for a whole group."), _answer),
+    TrialStep(N_("Next day closes the day, but only after a Yes."), _next_day),
     TrialStep(N_("Import tickets asks about an unknown word."), _import_tickets),
     TrialStep(N_("The saved workbook opens again."), _reopen),
 )

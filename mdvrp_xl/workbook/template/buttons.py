@@ -24,7 +24,7 @@ class Button(NamedTuple):
 # fmt: off
 BUTTONS = (
     Button("import_tickets", N_("Import tickets"), "import EXPORT.csv FILE",
-           N_("Merges a ticket export into Customers. You can also paste the jobs there."), "morning"),
+           N_("Closes yesterday, and merges a ticket export into Customers. Or paste the jobs there."), "morning"),
     Button("check_data", N_("Check data"), "check FILE",
            N_("Lists what is wrong with the data, with a link to each cell."), "rarely"),
     Button("get_travel_times", N_("Get travel times"), "matrix FILE",
@@ -32,7 +32,7 @@ BUTTONS = (
     Button("plan_day", N_("Plan day"), "run FILE",
            N_("Plans what is on screen. If a team is off, first set Available to No in Teams."), "morning"),
     Button("check_my_edits", N_("Check my edits"), "check FILE --routes",
-           N_("Keeps what you changed in Routes, and works out the rest anew."), "rarely"),
+           N_("Keeps what you changed in Routes, and works out the rest anew."), "later"),
     Button("email_teams", N_("Email teams"), "send FILE",
            N_("Mails each team its route. It asks first."), "morning"),
     Button("team_reports", N_("Team reports"), "import REPLY.eml FILE",
@@ -40,7 +40,7 @@ BUTTONS = (
     Button("replan", N_("Replan"), "replan FILE --at 11:30",
            N_("Plans the rest of the day from where each team is. Fill in Status first."), "later"),
     Button("next_day", N_("Next day"), "next-day FILE",
-           N_("Only to plan ahead: closes the day now. A past day closes by itself."), "later"),
+           N_("Only to plan ahead. A past day closes by itself."), "rarely"),
     Button("report", N_("Week's report"), "report FILE",
            N_("One page on the week: jobs, commitments, backlog and failures."), "rarely"),
 )

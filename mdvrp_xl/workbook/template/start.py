@@ -78,7 +78,7 @@ def _lines(notice: str, buttons: bool, links: Collection[str]) -> Iterator[_Line
     heading = _("Each morning") if buttons else _("Each morning: save and close this file, then run these commands")
     yield _Line(22, [_Label(heading, "heading")])
     yield from _side_by_side(_steps("morning", buttons), is_morning=True)
-    yield _Line(22, [_Label(_("During the day, and at its end"), "subheading")])
+    yield _Line(22, [_Label(_("During the day"), "subheading")])
     yield from _side_by_side(_steps("later", buttons), is_morning=False)
     yield _Line(19, [_Label(_("Now and then"), "subheading")])
     yield from _side_by_side(_steps("rarely", buttons), is_morning=False)
@@ -88,8 +88,8 @@ def _lines(notice: str, buttons: bool, links: Collection[str]) -> Iterator[_Line
     yield labelled(
         _("What you get"),
         _(
-            "Read Summary first. Routes has every stop, Route sheets is for printing, "
-            "and Unserved says who is left out and why."
+            "Read Summary first, and answer on To ask. Routes has every stop, Route sheets is for printing, "
+            "and Unserved says who is left out."
         ),
     )
     yield labelled(

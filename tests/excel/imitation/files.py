@@ -91,6 +91,8 @@ def _links_in(anchor):
 
 
 def save(book, path: Path):
+    for sheet in book.sheets_:  # pyOpenVBA may number the formats anew, and would leave a column's number as it was.
+        sheet.dims.columns_changed |= any(column.style for column in sheet.dims.columns.values())
     save_workbook(book, path)
     file = WorkbookPart(path.read_bytes())
     package = file.package

@@ -73,9 +73,9 @@ def test_tickets_of_another_export_are_not_gone(book):
     assert gone(bring(book, "ID\nN1\nN2\nN3\n", "ID\nS1\nS2\nS3\n")) == ""
     assert gone(bring(book, "ID\nN1\nN2\n", "ID\nS1\nS2\nS3\nN3\n")) == ""
     assert gone(bring(book, "ID\nS1\nS3\nN3\n", name="south")) == "S2"
-    assert gone(bring(book, "ID,Priority\nS1,Yes\n", name="urgent")) == ""
-    assert gone(bring(book, "ID\nW1\nW2\n")) == ""
-    assert gone(bring(book, "ID\nW1\n")) == "W2"
+    assert gone(bring(book, "ID,Priority\nS1,Yes\n", name="urgent")) == "S2"  # It stays listed.
+    assert gone(bring(book, "ID\nW1\nW2\n")) == "S2"
+    assert gone(bring(book, "ID\nW1\n")) == "S2, W2"
 
 
 @pytest.mark.parametrize("at_once", [False, True])

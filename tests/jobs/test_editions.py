@@ -1,10 +1,10 @@
 import pytest
 
-from mdvrp_xl.jobs.editions import Edition, Export, Reading, next_export, read_edition
+from mdvrp_xl.jobs.editions import Export, ExportFile, FileVerdict, next_export, read_edition
 from mdvrp_xl.jobs.register import Ticket
 from tests.jobs.said import MONDAY, TUESDAY, exported, job_of, sent
 
-FIRST = Edition("north", "columns", "monday", saved=100)
+FIRST = ExportFile("north", "columns", "monday", saved=100)
 NEXT, NORTH = FIRST._replace(content="tuesday", saved=200), Export("n", FIRST, MONDAY)
 
 
@@ -19,13 +19,13 @@ def read(file, jobs, listed, export=NORTH, has_news=False):
 @pytest.mark.parametrize(
     ("name", "still_listed", "expected"),
     [
-        ("north", 10, Reading((NORTH,))),
-        ("north", 6, Reading((NORTH,))),
-        ("renamed", 6, Reading((NORTH,))),
-        ("north", 1, Reading((NORTH,), "part")),
-        ("south", 0, Reading(())),
-        ("south", 1, Reading(())),
-        ("north", 0, Reading((), "additions")),
+        ("north", 10, FileVerdict((NORTH,))),
+        ("north", 6, FileVerdict((NORTH,))),
+        ("renamed", 6, FileVerdict((NORTH,))),
+        ("north", 1, FileVerdict((NORTH,), "part")),
+        ("south", 0, FileVerdict(())),
+        ("south", 1, FileVerdict(())),
+        ("north", 0, FileVerdict((), "additions")),
     ],
 )
 def test_a_file_is_known_by_its_name_and_its_tickets(name, still_listed, expected):
@@ -36,7 +36,7 @@ def test_a_file_is_known_by_its_name_and_its_tickets(name, still_listed, expecte
 @pytest.mark.parametrize("still_listed", [0, 1])
 def test_tickets_that_teams_were_given_may_all_leave_a_whole_export(still_listed):
     jobs = tickets(10, sent())
-    assert read(NEXT, jobs, jobs[:still_listed], has_news=True) == Reading((NORTH,))
+    assert read(NEXT, jobs, jobs[:still_listed], has_news=True) == FileVerdict((NORTH,))
 
 
 @pytest.mark.parametrize(
@@ -55,6 +55,6 @@ def test_which_of_two_editions_is_the_older(file, kind):
 
 
 def test_an_earlier_edition_is_known_by_its_content_although_it_was_saved_anew():
-    jobs, export = tickets(3), next_export(NEXT, Reading((NORTH,)), TUESDAY)
+    jobs, export = tickets(3), next_export(NEXT, FileVerdict((NORTH,)), TUESDAY)
     assert export.id == NORTH.id
     assert read(FIRST._replace(saved=300), jobs, jobs[:2], export).kind == "older"

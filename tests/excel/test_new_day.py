@@ -1,6 +1,9 @@
 """The buttons on the morning of a new day, in the imitation of Excel."""
 
+import shutil
 from datetime import timedelta
+from itertools import count
+from pathlib import Path
 
 import pytest
 from openpyxl import load_workbook
@@ -157,6 +160,29 @@ def test_a_spare_has_the_new_day_and_the_workbook_that_was_left_says_so(morning,
         clock.set(WEDNESDAY)
         assert "office (plan).xlsm. Carry on there" in desk.click("Import tickets")[0]
         assert "office (plan).xlsm" in desk.click("Plan day", "no")[0]
+
+
+@pytest.mark.slow
+def test_whichever_call_of_plan_day_fails_the_day_is_closed_once_or_not_at_all(morning, open_in_excel, tmp_path):
+    first = morning(**{"Plan date": MONDAY})
+    first.click("Plan day", "yes")
+    outcomes = set()
+    for fault in range(0, len(first.excel.calls), 13):
+        (folder := tmp_path / str(fault)).mkdir()
+        desk, numbers = open_in_excel(Path(shutil.copy(first.path, folder))), count()
+        del desk.computer.running[:-1]
+        before = everything(desk)
+        refuse(desk, None, lambda numbers=numbers, fault=fault: next(numbers) == fault)
+        desk.click("Plan day", "yes", all_answers=False)
+        here, spare = PlannerBook(desk.save_copy()), folder / "office (plan).xlsm"
+        if not dated_copies(folder):
+            assert everything(desk) == before and not spare.exists(), fault
+            continue
+        assert dated_copies(folder) == ["office 2099-01-05.xlsm"] and bool(here.record.spare) == spare.exists(), fault
+        book = PlannerBook(spare) if spare.exists() else here
+        assert (book.record.plan.plan_date, jobs(book.path), len(book.history.rows)) == (TUESDAY, ["J1", "J2", "J3"], 1)
+        outcomes.add("spare" if spare.exists() else "here")
+    assert outcomes == {"spare", "here"}
 
 
 @pytest.mark.parametrize("place", ["OneDrive", "no room for the folder"])

@@ -149,7 +149,8 @@ def _overwrite_tabs(trial: TrialDay) -> None:
         shown = _cancel_and_plan(trial, left := CUSTOMERS - 4)
     except PlannerError:
         own.delete()
-        trial.click("plan_day")  # The later steps need a plan in this workbook.
+        # The later steps need a plan in this workbook.
+        trial.click("plan_day", yes_to=_("Plan here all the same, and stop using that file?"))
         raise
     own.delete()
     _expect(f"={SUMMARY}!{_SERVED}", shown[_OWN_TAB]["A1"].value, left)

@@ -203,7 +203,7 @@ def test_so_do_those_about_late_reports_and_the_week(tmp_path, name):
     today = shutil.copy(RELEASED / name, tmp_path / name[3:])
     (late := tmp_path / "late.txt").write_text("[2024-03-05 T1]\n[4. C04] Failed\n[5. C99] Done\n[---]\n")
     imported, week = str(import_file(late, today)), caution(write_report(today, days=30)[0])
-    assert "C04" in imported and "History" in week and "Visit history" not in imported + week
+    assert "Back in Customers (1): C04." in imported and "History" in week and "Visit history" not in imported + week
 
 
 def test_and_those_about_closed_jobs_and_the_next_day(today):

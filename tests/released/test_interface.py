@@ -225,7 +225,7 @@ def test_press_sets_to_work_for_each_released_name(tmp_path, monkeypatch, action
     """On a workbook with the tab History. Each question gets a No, and tests/excel clicks in earnest."""
     computer = imitate("early bound", tmp_path / "computer", monkeypatch)
     desk = Desk(computer, Path(shutil.copy(Path(__file__).parent / "format-2/en/week.xlsx", tmp_path)))
-    computer.answers = [False if action in ("import_tickets", "team_reports", "replan") else "no"]
+    computer.answers = [False if action in ("import_tickets", "team_reports", "replan") else "no"] * 2
     desk.excel.run_python(f"import mdvrp_xl.excel; mdvrp_xl.excel.press('{action}')")
     assert ("Workbook.SaveCopyAs" in desk.excel.calls) == (action in BUTTONS.values())
     assert not any("excel.log" in box for box in computer.boxes) and "Visit history" not in desk.tabs

@@ -92,8 +92,12 @@ class TableEditor:
                 return value.date()
         return value
 
+    @cached_property
+    def _fields_of_times(self) -> frozenset[str]:
+        cells = (cell for record in self.table.records for cell in record.values.items())
+        return frozenset(field for field, value in cells if isinstance(value, timedelta))
+
     def _duration(self, field: str, seconds: float, unit: int) -> NewValue:
-        # In a column that is formatted as times, a plain 30 would be 30 days.
-        if any(isinstance(record.values.get(field), timedelta) for record in self.table.records):
+        if field in self._fields_of_times:  # There, a plain 30 would be 30 days.
             return timedelta(seconds=seconds)
         return round(seconds / (header_unit(self.table.headers.get(field, ""), TIME_UNITS) or unit), 9)

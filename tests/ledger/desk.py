@@ -8,6 +8,7 @@ from datetime import date, timedelta
 from random import Random
 
 from mdvrp_xl.model.errors import InputError
+from mdvrp_xl.xlsx.writer import Block, TabEdit, snapshot, write_tabs
 from tests.ledger.truth import TicketSystem, Visit
 from tests.office import Office
 from tests.planned import type_in
@@ -22,18 +23,20 @@ class Week:
         self.random, self.folder, self.steps = Random(seed), folder, []
         self.system = TicketSystem(folder, self.random)
         settings = {"Plan date": FIRST_DAY, "Day end": "13:00", "Working days": "Mon-Sun", "Sender": "a@example.com"}
+        settings["Tickets that leave the export"] = self.random.choice(["ask", "ask", "closed"])
         self.office = Office(folder, [{"Phone": None, "Door code": None}], **settings)
         self.today, self.is_planned, self.has_worked = FIRST_DAY, False, False
         self.mailed = None  # the tickets of each team, as it was last told
         self.exports, self.replies = [], []
         self.phones = {}  # what Customers must have, for each ticket that has been imported
         self.exported_phones = {}
-        self.held, self.seen_closed = set(), set()
+        self.held, self.seen_closed, self.given = set(), set(), set()
         self.open_again = set()  # reopened, and imported since
 
     def step(self):
         steps = {self.export: 4, self.old_export: 1, self.part_of_export: 1, self.system_changes: 3, self.report: 4}
         steps |= {self.answer: 4, self.edit_phone: 1, self.hold: 1, self.copy: 1, self.new_day: 1}
+        steps |= {self.swap_rows: 1, self.export_cut_short: 1, self.busy_morning: 0.3}
         if not self.has_worked:
             steps |= {self.run: 2 if self.is_planned else 10}
         if self.is_planned and not self.has_worked:
@@ -45,6 +48,7 @@ class Week:
     def take(self, step):
         self.steps.append(step.__name__)
         step()
+        self.given |= {ticket for stops in self._routes().values() for _id, ticket in stops}
         self.check_books()
 
     # The ticket system
@@ -65,6 +69,17 @@ class Week:
         tickets = [ticket for ticket in self.system.tickets if ticket.status == "Open" and ticket in self.phones]
         if len(tickets) > 8:
             self._import(self.system.export("urgent", self.random.sample(tickets, 1)))
+
+    def export_cut_short(self):
+        """Under the usual name. It shows as such only by the jobs that it lacks and that no team was ever given."""
+        waiting = [t for t in self._open_rows() if t.status == "Open" and t not in self.given and t not in self.held]
+        if len(waiting) > 6 and not asked(self.office.path):
+            self._import(self.system.export(only=waiting[:1]))
+
+    def busy_morning(self):
+        for _ in range(12):
+            self.system.open_ticket(self.today)
+        self.export()
 
     def _import(self, export):
         self._twice("import", sources=[export.path])
@@ -204,6 +219,12 @@ class Week:
             day = date.fromisoformat(re.search(r"\d{4}-\d\d-\d\d", question.heading)[0])
             return next((visit.outcome for visit in ticket.visits if visit.day == day), "Not visited")
         return "Cancelled" if ticket.status == "Cancelled" else "Done" if ticket.is_done else "Open"
+
+    def swap_rows(self):
+        if len(rows := self.office.rows("Customers")) > 1:
+            one, other = self.random.sample(list(rows), 2)
+            blocks = [Block(one, 1, [list(rows[other].values())]), Block(other, 1, [list(rows[one].values())])]
+            write_tabs(snapshot(self.office.path), None, edits=[TabEdit("Customers", blocks)])
 
     def copy(self):
         """Save As, and on in the copy."""

@@ -57,7 +57,9 @@ class Exports:
         for job in (*work.jobs, *work.absent):
             ticket = job.known.ticket
             if ticket and (verdict := self._renewed.get(ticket.export)) and job not in self._listed:
+                was_open = job.life.closing is None
                 hear_absence(job, work.settings.leaving_tickets, is_whole=verdict.kind == "whole")
+                self.news.closed += [job.id] if was_open and job.life.closing else []
                 job.note(
                     ticket=ticket._replace(conflicts={n: c for n, c in ticket.conflicts.items() if not c.is_older})
                 )
@@ -74,6 +76,7 @@ class Exports:
     ) -> tuple[str, FileVerdict]:
         """Finds the export of which the file is an edition."""
         edition, today = edition_of(source, rows, table), self._work.today
+        to_ask = self._work.tabs.asked.name or TO_ASK
         tickets = ((digests[row], job.known.ticket) for row, job in found.items())
         verdict = read_edition(
             edition,
@@ -90,14 +93,15 @@ class Exports:
                 "{file} is older than an export that was imported before, so it changes nothing by itself. "
                 "Import the newest one, or answer on the tab {tab}.",
                 file=source.name,
-                tab=self._work.tabs.asked.name or TO_ASK,
+                tab=to_ask,
             )
             log.warn(message)
             return verdict.follows[0].id, verdict
         if verdict.kind == "part":
             message = _(
                 "{file} lacks most of the tickets that were still to visit, so it may be only a part of the export. "
-                "No job is closed for being absent from it.",
+                "No job is closed for being absent from it. Import the whole export, or answer on the tab {tab}.",
+                tab=to_ask,
                 file=source.name,
             )
             log.warn(message)

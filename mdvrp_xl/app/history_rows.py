@@ -47,7 +47,12 @@ def log_visits(work: JobList, located: Mapping[int, Located]) -> HistoryNews:
             if old:
                 stale.remove(old)
             if old and (row := logged_row(job, old, visits)):
-                said |= {"actual_minutes": entry.minutes, "remark": entry.remark}
+                more = {"actual_minutes": entry.minutes, "remark": entry.remark}
+                said |= {
+                    name: it or None
+                    for name, it in more.items()
+                    if it or (entry.outcome != old.outcome and getattr(row, name))
+                }
                 news.corrections[row.row] = {name: it for name, it in said.items() if it != getattr(row, name)}
                 continue
             own = work.rows.get(job)

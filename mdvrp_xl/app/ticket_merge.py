@@ -162,13 +162,17 @@ class TicketMerge:
 
     def _tell_apart(self, new: Row, job: Job, rival: Job) -> None:
         work = self._work
-        if not job.id.startswith(f"{new.id}-"):  # An ID that the planner made is no news.
+        names = {"id": new.id, "other": rival.id, "new": job.id}
+        if rival.id != new.id:
             message = _(
                 '"{id}" is another ticket than "{other}". So that they are never mixed up, its ID here is "{new}".',
-                id=new.id,
-                other=rival.id,
-                new=job.id,
+                **names,
             )
+        else:
+            message = _(
+                'Another ticket has the ID "{id}". So that they are never mixed up, this one is "{new}" here.', **names
+            )
+        if not job.id.startswith(f"{new.id}-"):  # An ID that the planner made is no news.
             self._log.warnings.append(new.diagnostic("id", message))
         is_same_place = is_same_job(job.facts._replace(name="", reported=None), rival.facts, "none")
         if is_same_place and rival.id == new.id and not (new.place or work.settings.road_source):

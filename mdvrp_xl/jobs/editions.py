@@ -108,6 +108,6 @@ def next_export(file: ExportFile, verdict: FileVerdict, today: date) -> Export:
     if not verdict.follows:
         return Export(file.name[:6] + file.content[:6], file, today, only_adds=verdict.kind == "additions")
     export = next((export for export in verdict.follows if export.last.name == file.name), verdict.follows[0])
-    if export.last.content == file.content:
+    if export.last.content == file.content or verdict.kind == "part":
         return export._replace(day=today)
     return Export(export.id, file, today, (*export.earlier, export.last.content)[-_EDITIONS_KEPT:])

@@ -77,7 +77,6 @@ class Life:
     lapsed: Attempt | None = None  # its appointment must not pass to another day
     is_to_rebook: bool = False
     stays_closed: bool = False  # whatever a lagging export says
-    is_kept_open: bool = False  # although it is gone, so that its return to the export is no reopening
 
     @property
     def unconfirmed(self) -> Attempt | None:
@@ -173,9 +172,8 @@ def _after_export(life: Life, said: ExportSaid) -> None:
             if life.closing and life.closing.assumed:
                 life.waiting += _closing_visits(life)
                 life.closing = None
-            elif (before in OUT_OF_THE_EXPORT and not life.is_kept_open) or said.listing == "reopened":
+            elif before in OUT_OF_THE_EXPORT or said.listing == "reopened":
                 _reopen(life)
-            life.is_kept_open = False
             if said.listing == "failed" and life.waiting:
                 visit = life.waiting.pop()
                 life.entries[visit.turn] = _credited(visit, "failed")
@@ -195,7 +193,6 @@ def _after_ruling(life: Life, said: DispatcherRuled) -> None:
         case "not_closed":
             _take_back(life, said)
         case "open" | "on hold":
-            life.is_kept_open |= life.gone is not None
             life.waiting, life.gone = [], None
             life.is_to_rebook &= said.ruling == "on hold"
 

@@ -36,7 +36,9 @@ def hear_listing(
     is_conflict = is_own_hold and has_changed and has_base
     if is_conflict and listing in CLOSED:
         return "conflict"
-    if listing != life.listing or is_in_doubt or listing == "reopened":
+    if life.gone:  # Nothing has followed from its absence yet, and nothing must once its day is over.
+        job.note(said=tuple(said for said in job.known.said if said != life.gone))
+    if listing != job.life.listing or is_in_doubt or listing == "reopened":
         job.hear(ExportSaid(day=job.today, listing=listing))
     if listing in CLOSED:
         return "keep" if ours in CLOSED else "take"

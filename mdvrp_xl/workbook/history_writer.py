@@ -46,6 +46,10 @@ class HistoryEditor:
             if value not in (None, "", frozenset()):
                 self._editor.set(row, name, value)
 
+    def correct(self, row: int, values: Mapping[str, Any]) -> None:
+        for name, value in values.items():
+            self._editor.set(row, name, value)
+
     def table_with(self, added: Collection[int]) -> Table:
         """The list as it will be, with these rows and with any column that the edits add."""
         table = self._history.table
@@ -79,7 +83,7 @@ def history_change(
     editor, title = HistoryEditor(history), history.name
     for row, values in corrections.items():
         if row not in expired:
-            editor.set(row, **values)
+            editor.correct(row, values)
     added = dict(zip(history.table.free_rows(), visits, strict=False)) if visits else {}
     for row, visit in added.items():
         editor.add(row, visit)

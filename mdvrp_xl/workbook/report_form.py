@@ -133,7 +133,7 @@ def _stop(
 
 def no_outcome(job: str, said: str) -> str:
     return _(
-        '"{text}" does not say whether {job} is Done, Failed or Not visited. Ask the team, and type it on Routes.',
+        '"{text}" does not say whether {job} is Done, Failed or Not visited. Ask the team, and type it as its Status.',
         text=said,
         job=one_line(job, 80),
     )

@@ -161,3 +161,13 @@ def test_a_ticket_that_is_open_again_is_a_new_visit_of_the_same_job(tmp_path, be
     assert planned(office.plan()) == ["J1"]
     assert [office.jobs()["J1"][header] for header in ("Visit number", "Priority", "Service (min)")] == [2, "Yes", 45]
     assert office.visits() == [("J1", MONDAY, "T1", "Done")]
+
+
+def test_a_stop_that_is_missing_from_one_export_of_its_day_is_still_to_confirm(tmp_path):
+    office = Standing(tmp_path)
+    office.bring(job(1), job(2))
+    office.work()
+    office.bring(job(1))
+    office.bring(job(1), job(2))
+    office.go_to(TUESDAY)
+    assert (held(office.plan()), office.visits()) == ({"J1": "unconfirmed", "J2": "unconfirmed"}, [])

@@ -1,4 +1,4 @@
-"""One day through the command line, from the paste to tomorrow's workbook."""
+"""One day through the command line, from the paste to the next day."""
 
 import json
 import sys

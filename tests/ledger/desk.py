@@ -23,7 +23,7 @@ class Week:
         self.random, self.folder, self.steps = Random(seed), folder, []
         self.system = TicketSystem(folder, self.random)
         settings = {"Plan date": FIRST_DAY, "Day end": "13:00", "Working days": "Mon-Sun", "Sender": "a@example.com"}
-        settings["Tickets that leave the export"] = self.random.choice(["ask", "ask", "closed"])
+        self.leaving = settings["Tickets that leave the export"] = self.random.choice(["ask", "ask", "closed"])
         self.office = Office(folder, [{"Phone": None, "Door code": None}], **settings)
         self.today, self.is_planned, self.has_worked = FIRST_DAY, False, False
         self.mailed = None  # the tickets of each team, as it was last told
@@ -73,7 +73,7 @@ class Week:
     def export_cut_short(self):
         """Under the usual name. It shows as such only by the jobs that it lacks and that no team was ever given."""
         waiting = [t for t in self._open_rows() if t.status == "Open" and t not in self.given and t not in self.held]
-        if len(waiting) > 6 and not asked(self.office.path):
+        if len(waiting) > 6 and waiting[0].phone == self.exported_phones[waiting[0]] and not asked(self.office.path):
             self._import(self.system.export(only=waiting[:1]))
 
     def busy_morning(self):
@@ -272,6 +272,7 @@ class Week:
             row = rows[self._open_rows()[ticket]]
             assert row.get("Earliest") is None or all(visit.outcome != "Failed" for visit in ticket.visits), ticket
         waiting = {job["customer"] for job in plan["held"] if job["reason"] != "on_hold"}
+        waiting -= {job["customer"] for job in plan["held"] if job["reason"] == "gone" and self.leaving == "closed"}
         assert waiting <= {question.job for question in asked(self.office.path)}
 
     def check_books(self):

@@ -20,7 +20,7 @@ import numpy as np
 from mdvrp_xl.jobs.editions import Export, ExportFile
 from mdvrp_xl.jobs.job import Job
 from mdvrp_xl.jobs.register import KnownJob, KnownJobs, Standing, Ticket
-from mdvrp_xl.jobs.statements import DispatcherSaid, ExportSaid, PlanSaid, Statement
+from mdvrp_xl.jobs.statements import DispatcherSaid, PlanSaid, Statement
 from mdvrp_xl.model.day import Day, KnownRow, Origin
 from mdvrp_xl.model.labels import digest, loose
 from mdvrp_xl.model.settings import Settings
@@ -115,7 +115,6 @@ def give_old_tickets(jobs: Iterable[Job], record: Record) -> None:
     for job in jobs if record.tickets else ():
         if not job.known.ticket and (old := record.tickets.get(digest(loose(job.id)))):
             job.note(ticket=Ticket(None, old.export, {"address": old.address, "position": old.position}))
-            job.hear(ExportSaid(day=job.today, listing="open"))
 
 
 def exports_of(record: Record) -> tuple[Export, ...]:

@@ -27,4 +27,5 @@ def check_edits(book: PlannerBook, overrides: Overrides = None, on_progress: Pro
     else:
         notes = (note for note in record.notes if not isinstance(note, NoEditsNote))
         report = replace(report, stages=record.stages, notes=(*notes, NoEditsNote(inputs_changed=False)))
-    return drafted(current.tabs, replace(report, warnings=(*report.warnings, *current.warnings)), current.edits)
+    report = replace(report, warnings=(*report.warnings, *current.warnings))
+    return drafted(current.tabs, report, current.edits, is_stale=record.is_stale or current.inputs_changed)

@@ -14,7 +14,6 @@ from mdvrp_xl.i18n import _, listed
 from mdvrp_xl.jobs.day_end import end_day
 from mdvrp_xl.jobs.hearing import hear_plan
 from mdvrp_xl.jobs.job import Job
-from mdvrp_xl.jobs.statements import DispatcherRuled, DispatcherSaid
 from mdvrp_xl.model.errors import Diagnostic, Log
 from mdvrp_xl.model.job_state import CLOSED, WORKED
 from mdvrp_xl.model.labels import Labels
@@ -22,7 +21,6 @@ from mdvrp_xl.model.settings import UnreportedJobs
 from mdvrp_xl.presentation.violations import broken_rules
 from mdvrp_xl.review.audit import audit_route
 from mdvrp_xl.travel_times import big_day
-from mdvrp_xl.workbook.job_rows import details
 from mdvrp_xl.workbook.reader import Row, parse_rows
 from mdvrp_xl.workbook.record.migrations import with_breaks_as_planned
 from mdvrp_xl.workbook.record.plan import with_drives_as_planned
@@ -53,7 +51,7 @@ def close_day(work: JobList, unreported: UnreportedJobs, *, all_teams: bool = Fa
     for job in jobs:
         row = work.rows.get(job)
         was_tried = bool(job.life.today) or job.status in ("failed", "started")
-        end_day(job, closed.day, "ask" if job in doubts else unreported, details(row) if row else (None, ""))
+        end_day(job, closed.day, "ask" if job in doubts else unreported)
         status, job.stops, job.visit, job.known_status = job.status, [], None, None
         if row:
             work.set_status(job, None if _is_spent(job, status) else status)
@@ -71,7 +69,7 @@ def _is_spent(job: Job, status: str | None) -> bool:
 
     It stays in a list that is pasted in each day, where it would come back with no such meaning.
     """
-    was_typed = any(isinstance(said, DispatcherSaid | DispatcherRuled) for said in job.known.said)
+    was_typed = any(visit.word == "again" for visit in job.life.attempts)
     is_asked = bool(job.life.unconfirmed or job.life.is_to_rebook)
     return status in ("failed", "started") or (status == "open" and is_asked and bool(job.known.ticket or was_typed))
 
@@ -86,7 +84,8 @@ def _refuse_unclear_statuses(tabs: PlannedTabs) -> None:
 def _hear_the_mail(work: JobList, day: date) -> None:
     """A team follows the route that it was last sent, so it may have been to a job that has left Routes since."""
     mailed, off = mailed_on(work.tabs.book, day), {team.id for team in work.tabs.lists.teams if not team.available}
-    unplanned = [job for job in work.jobs if not (job.life.today or job.life.closing or job.hold)]
+    given = {job.known_id for job in (*work.jobs, *work.absent) if job.life.today}
+    unplanned = [job for job in work.jobs if not (job.known_id in given or job.life.closing or job.hold)]
     ids = Labels(job.known_id for job in unplanned)
     for team, entry in mailed.teams.items() if mailed else ():
         for stop in (entry.stops or ()) if team not in off else ():
@@ -98,7 +97,7 @@ def _doubts(tabs: PlannedTabs, closed: ClosedDay) -> Iterator[Job]:
     """The jobs that even an office that assumes must ask about, since the plan cannot be trusted for them."""
     record, teams = tabs.record, Labels(team.id for team in tabs.lists.teams)
     planned = [job for job in tabs.jobs if job.stop]
-    yield from (job for job in (*tabs.jobs, *tabs.absent) if not job.stop or job.has_changed or len(job.stops) > 1)
+    yield from (job for job in (*tabs.jobs, *tabs.absent) if len(job.stops) != 1 or job.has_changed)
     if record is None or not any(job.life.waiting for job in planned):
         return
     keep = [job.row.number for job in planned if job.state in (*WORKED, "assumed_done") or job.life.gone]

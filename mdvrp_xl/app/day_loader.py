@@ -1,17 +1,22 @@
 """Reads a day in order to plan or review it, with its travel times and with the statuses typed on Routes."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 
 from mdvrp_xl.app.planned_tabs import PlannedTabs, read_planned_tabs
 from mdvrp_xl.geocoding.locator import Locator, map_of
+from mdvrp_xl.jobs.identity import is_same_job
 from mdvrp_xl.model.day import Day
+from mdvrp_xl.model.errors import Diagnostic
+from mdvrp_xl.model.inquiry import REPLIES
 from mdvrp_xl.model.job_state import UNSETTLED
+from mdvrp_xl.model.labels import loose
 from mdvrp_xl.model.progress import ProgressCallback, no_progress
 from mdvrp_xl.travel_times.day import Loaded, complete_day, road_source
 from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.reader import read_lists
 from mdvrp_xl.workbook.reader.lists import Selection
+from mdvrp_xl.workbook.reader.rows import repeated_id
 from mdvrp_xl.workbook.schema import CUSTOMERS
 from mdvrp_xl.workbook.to_ask_tab import name_to_be
 
@@ -41,6 +46,7 @@ def load_day(
         if (hold := job.hold) and hold.reason in UNSETTLED
     }
     lists = read_lists(book, overrides, Selection(tabs.statuses_from_routes, frozenset(keep), holds, only))
+    lists.log.errors += _doubles_of_waiting_jobs(tabs)
     source = road_source(lists, book.home.parent)
     locator = Locator(book, lists, map_of(source), on_progress)
     lists = locator.locate_day(overrides)
@@ -57,6 +63,14 @@ def load_day(
     day = replace(day, map_file=map_of(source), warnings=warnings)
     day = with_inquiries(day, tabs)
     return Loaded(day, (*edits, *locator.edits(for_a_plan=True)))
+
+
+def _doubles_of_waiting_jobs(tabs: PlannedTabs) -> Iterator[Diagnostic]:
+    """A second row must not send a team to a job that waits for an answer."""
+    waiting = {loose(job.id): job for job in tabs.jobs if job.hold and job.hold.reason in REPLIES}
+    for job in (job for job in tabs.jobs if job.state == "open"):
+        if (first := waiting.get(loose(job.id))) and is_same_job(job.facts, first.facts):
+            yield repeated_id(job.row, first.row)
 
 
 def with_inquiries(day: Day, tabs: PlannedTabs) -> Day:

@@ -39,7 +39,7 @@ class SavedReport(NamedTuple):
     closing: tuple[str, ...] = ()  # what became of the jobs of an earlier day, if that was closed first
 
 
-def drafted(tabs: PlannedTabs, report: Report, edits: Sequence[TabEdit]) -> Draft:
+def drafted(tabs: PlannedTabs, report: Report, edits: Sequence[TabEdit], *, is_stale: bool = False) -> Draft:
     """A draft whose edits also put the plan in the workbook's record."""
     book, day = tabs.book, report.day
     planned = {
@@ -61,7 +61,7 @@ def drafted(tabs: PlannedTabs, report: Report, edits: Sequence[TabEdit]) -> Draf
     plan = with_earlier_folders(book, record_of(report, {row: job.key for row, job in known.items()}))
     jobs = KnownJobs(tuple(known.values()), tabs.last_key, tuple(job.as_known() for job in tabs.absent))
     parts = {
-        "plan": plan,
+        "plan": plan.model_copy(update={"is_stale": is_stale}),
         "jobs": jobs,
         "spare": "",
         "mail": mailed_on(book, plan.plan_date),

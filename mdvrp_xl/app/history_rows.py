@@ -16,7 +16,6 @@ from mdvrp_xl.model.problem import Located
 from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.model.units import MINUTE
 from mdvrp_xl.workbook.history import AS_IN_CUSTOMERS, NOT_VISITED, History
-from mdvrp_xl.workbook.job_rows import details
 from mdvrp_xl.workbook.reader import Row
 from mdvrp_xl.workbook.reader.appointments import windows_text
 from mdvrp_xl.workbook.reader.lists import due_date
@@ -63,7 +62,7 @@ def log_visits(work: JobList, located: Mapping[int, Located]) -> HistoryNews:
                     **said,
                     day=entry.day,
                     team=team,
-                    actual_minutes=entry.minutes or (details(own)[0] if own else None),
+                    actual_minutes=entry.minutes or (job.details[0] if own else None),
                     remark=entry.remark or (own.team_remark if own else ""),
                     visit_number=job.known.first_visit + sum(not e.assumed and e.turn < entry.turn for e in entries),
                     located=located.get(own.number) if own else visit.located,

@@ -11,7 +11,7 @@ from mdvrp_xl.app.questions import asking, finding_questions, questions_about, s
 from mdvrp_xl.app.spare import refuse_if_superseded
 from mdvrp_xl.app.team_reports import Reports
 from mdvrp_xl.app.upkeep import Upkeep, begin, can_be_kept, finish
-from mdvrp_xl.app.workbook_day import day_of_import, is_to_close
+from mdvrp_xl.app.workbook_day import about_a_past_day, day_of_import, is_to_close
 from mdvrp_xl.geocoding.address_upkeep import addresses_after_import
 from mdvrp_xl.i18n import N_, _, listed, ngettext
 from mdvrp_xl.intake.csv_file import read_csv
@@ -53,7 +53,7 @@ class PreparedImport:
 
 @dataclass(frozen=True)
 class Imported:
-    path: Path  # where the result is: beside the workbook if that was open or was changed meanwhile
+    path: Path
     summary: tuple[str, ...]
     warnings: tuple[Diagnostic, ...]
     news: tuple[str, ...] = ()  # then what has become of which jobs, and what is left to ask
@@ -69,7 +69,7 @@ def prepare_import(
     skip_bad_rows: bool = False,
 ) -> PreparedImport:
     """Works out an import, and writes nothing. A source is a file, a folder or a wildcard, but not `output`."""
-    log = Log(warnings=list(book.record_tab.losses))
+    log = Log()
     files = find_sources(sources, [book.path, book.home, output or book.home], log)
     with finding_questions(book):
         work = _Import(book, skip_bad_rows, sheet, encoding, log)
@@ -88,6 +88,7 @@ def prepare_import(
     listing = settle(work.book if not log.errors else book, log, work.questions)
     work.warn_of_left_out(are_asked=bool(find_tab([edit.tab for edit in listing], HEADERS, Log())))
     upkeep = finish(jobs, work.closed, exports=work.exports.known)
+    upkeep = replace(upkeep, lines=(*upkeep.lines, *work.about_the_day))
     formulas, uncalculated = work.fill_formulas()
     upkeep = replace(upkeep, change=replace(upkeep.change, edits=_by_tab([*upkeep.change.edits, *listing, formulas])))
     customers = jobs.book.table(CUSTOMERS)
@@ -176,8 +177,8 @@ class _Import:
         if closes and is_to_close(tabs, today):
             refuse_if_superseded(self.saved)
         self.jobs, self.closed = begin(tabs, today, closes=closes)
-        self.exports = Exports(self.jobs)
-        self.log.warnings += self.saved.history.clashes
+        self.exports, self.about_the_day = Exports(self.jobs), about_a_past_day(tabs)
+        self.log.warnings += (*tabs.losses, *self.saved.history.clashes)
         self._left_out: list[tuple[str, Sequence[str]]] = []  # headers, after their file's name if there are several
 
     @property

@@ -3,15 +3,17 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
+from itertools import count
 
 from openpyxl.utils.cell import coordinate_to_tuple
 
-from mdvrp_xl.app.planned_tabs import PlannedTabs
+from mdvrp_xl.app.planned_tabs import PlannedTabs, history_since
 from mdvrp_xl.i18n import _
 from mdvrp_xl.intake.ticket_ids import own_ids
-from mdvrp_xl.jobs.hearing import adopt_history, hear_history
+from mdvrp_xl.jobs.hearing import hear_history
 from mdvrp_xl.jobs.identity import is_same_job
 from mdvrp_xl.jobs.job import Job
+from mdvrp_xl.jobs.recall import forgotten_jobs
 from mdvrp_xl.jobs.register import JobFacts, KnownJob
 from mdvrp_xl.model.history import PastVisit
 from mdvrp_xl.model.job_state import Status
@@ -118,33 +120,29 @@ class JobList:
         visits = job.among(self.tabs.book.history.visits_to(job.ids))
         return [visit for visit in visits if is_same_job(job.facts, visit)]
 
-    def recall(self, ids: Sequence[str]) -> None:
+    def look_up(self, ids: Sequence[str]) -> None:
         """Hears what Visit history says of these IDs, and adds the jobs on it that the register has forgotten."""
-        ids = [id_ for id_ in ids if id_ not in self._recalled]
+        ids = [id_ for id_ in dict.fromkeys(ids) if id_ not in self._recalled]
         self._recalled.update(ids)
         namesakes: dict[str, list[Job]] = {}
         for job in (*self.jobs, *self.absent):
             for id_ in job.ids:
                 namesakes.setdefault(loose(id_), []).append(job)
-        for id_, visits in self.tabs.book.history.visits_to(ids).items():
+        past = self.tabs.book.history.visits_to(
+            {*ids, *(it for id_ in ids for job in namesakes.get(loose(id_), ()) for it in job.ids)}
+        )
+        for id_ in ids:
             known = [job for job in namesakes.get(loose(id_), ()) if not job.copy_of]
             for job in (job for job in known if job.known.left):
-                hear_history(job, visits)
-            logged = {(entry.day, loose(entry.team)) for job in known for entry in job.known.logged}
-            for life in _lives([visit for visit in visits if (visit.day, loose(visit.team)) not in logged]):
-                about = _facts_of(life[-1])
-                if life[-1].closed_the_job and not any(is_same_job(about, job.facts) for job in known):
-                    self.last_key += 1
-                    known_job = KnownJob(
-                        self.last_key, about.id, None, left=life[-1].day, first_visit=life[0].visit_number
-                    )
-                    job = Job(about, self.today, known=known_job, known_id=about.id)
-                    adopt_history(job, life)
-                    give_old_tickets([job], self.tabs.book.record)
+                hear_history(job, job.among(past), history_since(self.settings, self.today))
+            if id_ in past:
+                found = forgotten_jobs(past[id_], known, count(self.last_key + 1), self.today)
+                give_old_tickets(found, self.tabs.book.record)
+                for job in found:
                     job.saved = job.known
-                    self.absent.append(job)
-                    known.append(job)
-                    namesakes.setdefault(loose(id_), []).append(job)
+                self.last_key += len(found)
+                self.absent += found
+                namesakes.setdefault(loose(id_), []).extend(found)
 
     def _give_row(self, job: Job) -> None:
         """Two jobs that are open never share an ID, since Routes and the teams' reports go by it."""
@@ -156,23 +154,6 @@ class JobList:
         cells.set(job.facts.row, "id", id_)
         self.jobs.append(job)
         self.new_rows.append(job.facts.row)
-
-
-def _lives(visits: Sequence[PastVisit]) -> list[list[PastVisit]]:
-    """The visits to one ID by job, each since that job was last opened, and the latest job first."""
-    lives: list[list[PastVisit]] = []
-    for visit in visits:
-        own = next((life for life in lives if is_same_job(life[-1], visit)), None)
-        if own is None:
-            lives.insert(0, [visit])
-        else:
-            own[:] = [visit] if own[-1].closed_the_job and not own[-1].assumed else [*own, visit]
-    return lives
-
-
-def _facts_of(visit: PastVisit) -> JobFacts:
-    about = visit.name, visit.address, visit.position, visit.reported, visit.visit_date, visit.available_from
-    return JobFacts(visit.id, *about, priority=visit.priority or visit.asap)
 
 
 def _row_of(visit: PastVisit) -> dict[str, object]:

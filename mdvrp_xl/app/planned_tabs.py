@@ -2,22 +2,24 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import date, timedelta
 
 from mdvrp_xl.app.inquiries import inquiries_of
 from mdvrp_xl.i18n import _
 from mdvrp_xl.jobs.hearing import hear_the_day
 from mdvrp_xl.jobs.inquiries import hear_reply, inquiries_about
 from mdvrp_xl.jobs.job import Job, give_visits
-from mdvrp_xl.jobs.recall import open_register, recall
+from mdvrp_xl.jobs.recall import mark_copies, open_register, recall
 from mdvrp_xl.model.errors import Diagnostic
 from mdvrp_xl.model.inquiry import Inquiry, Reply
 from mdvrp_xl.model.job_state import Status
+from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.model.shifts import is_past
 from mdvrp_xl.workbook.door import PlannerBook
-from mdvrp_xl.workbook.job_rows import JobRow, details, facts
+from mdvrp_xl.workbook.job_rows import JobRow, facts
 from mdvrp_xl.workbook.reader import Lists, Row, read_lists
 from mdvrp_xl.workbook.reader.meanings import own_statuses
-from mdvrp_xl.workbook.record.migrations import give_old_tickets
+from mdvrp_xl.workbook.record.migrations import doubt_changed_rows, give_old_tickets
 from mdvrp_xl.workbook.record.parts import Record
 from mdvrp_xl.workbook.record.plan import PlanRecord
 from mdvrp_xl.workbook.record.tab import losses_of
@@ -101,6 +103,11 @@ class PlannedTabs:
                 yield Diagnostic(message, ROUTES, job.stop.status_cell)
 
 
+def history_since(settings: Settings, today: date) -> date:
+    """The first day of which Visit history is sure to have every row."""
+    return today - timedelta(min(settings.history_days - 1, today.toordinal() - 1))
+
+
 def read_planned_tabs(book: PlannerBook) -> PlannedTabs:
     lists, lost = read_lists(book, {"skip_bad_rows": True}), set(book.record_tab.damaged)
     # To delete the result tabs is to throw the plan away.
@@ -123,16 +130,21 @@ def read_planned_tabs(book: PlannerBook) -> PlannedTabs:
         for job in (*jobs, *absent):
             job.known_status = record.known_statuses.get(job.known_id)
     past = book.history.visits_to({id_ for job in jobs for id_ in job.ids if id_})
-    absent = recall(jobs, absent, past)
-    give_old_tickets(jobs, book.record)
+    absent = recall(jobs, absent, past, history_since(lists.settings, today))
+    give_old_tickets(jobs, book.record, [job for job in jobs if "status" in (*job.row.own_words, *job.row.derived)])
+    if not is_running:
+        doubt_changed_rows(jobs)
     has_routes_to_go_by = record is not None and not routes.faults
     for job in jobs:
         if not (job.copy_of or "status" in job.row.unreadable):
-            hear_the_day(job, day, details(job.row), has_routes=has_routes_to_go_by)
+            hear_the_day(job, day, has_routes=has_routes_to_go_by)
+    if record and not is_running:
+        mark_copies(jobs)
     for job in (job for job in absent if job.stop):
         hear_the_day(job, day, has_routes=has_routes_to_go_by)
-        job.stops = []
     asked, verdicts = AskedRows(book), []
+    if book.record_tab.is_absent and not asked.shows(()):
+        lost |= set(Record.model_fields)
     for job in (*jobs, *absent) if asked.name else ():
         for inquiry in list(inquiries_about(job, lists.settings.working_days)):
             if (reply := asked.reply_to(inquiry)) and inquiry.cell:

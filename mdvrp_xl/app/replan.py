@@ -163,7 +163,8 @@ def _resumed(day: Day, reported: Mapping[int, Status], progress: Sequence[TeamPr
 
 def _if_nothing_changed(current: CurrentPlan, day: Day, planned: Sequence[Schedule]) -> Report | None:
     """The old plan, if it still holds. A search could gain a little, and every team be mailed for it."""
-    if current.inputs_changed or current.plan != current.recorded or not current.record.was_found_with(day.settings):
+    has_changed = current.inputs_changed or current.record.is_stale or current.plan != current.recorded
+    if has_changed or not current.record.was_found_with(day.settings):
         return None
     report = review(day, current.plan)
     if report.violations or retimed_teams(planned, report):

@@ -37,7 +37,7 @@ def notice_of(spare: str) -> str:
 
 
 def refuse_if_superseded(book: PlannerBook) -> None:
-    """Stops work on a plan that a spare replaces: it would go out as a revision, and its jobs be assumed done."""
+    """Stops work on a plan that a spare replaces: it would go out as a revision, or be closed as the day's plan."""
     if spare := book.record.spare:
         raise SupersededError(notice_of(spare) + " " + _("Carry on there, or plan the day again in this workbook."))
 

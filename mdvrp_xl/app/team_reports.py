@@ -59,7 +59,7 @@ class Reports:
                 if any("~" in it for it in late)
                 else []
             )
-            work.recall([*late, *(ids[at] for label in late if "~" in label for at in labelled(label, ids))])
+            work.look_up([*late, *(ids[at] for label in late if "~" in label for at in labelled(label, ids))])
             self._has_late = True
         jobs = [job for job in (*work.jobs, *work.absent) if not job.copy_of]
         ids = [job.known_id if job.stop else job.id for job in jobs]  # as the teams have them
@@ -216,7 +216,7 @@ class Reports:
             )
             jobs[0].hear(said)
             message = _(
-                '{job} MAY BE VISITED TWICE. {team} says "{report}", but it was not on that route. '
+                '{job} MAY BE VISITED TWICE. {team} says "{report}", but it is not on the route of {team}. '
                 "It waits for your answer. If another team has it, replan.",
                 **values,
             )

@@ -1,13 +1,15 @@
 """Merges the tickets of one export into their jobs: what each says of its state, and its cells."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
+from typing import Any
 
 from mdvrp_xl.app.job_list import JobList
 from mdvrp_xl.i18n import _
 from mdvrp_xl.intake.merge import APPOINTMENT, CellMerge, Counts, MergedRow, warn_of_own_cells
 from mdvrp_xl.intake.news import TicketNews
-from mdvrp_xl.intake.ticket_ids import WHOLE_ROW, row_digest
+from mdvrp_xl.intake.ticket_ids import WHOLE_ROW, WORDS, row_digest, words_digest
 from mdvrp_xl.jobs.editions import FileVerdict
 from mdvrp_xl.jobs.identity import is_same_job
 from mdvrp_xl.jobs.job import Job
@@ -22,6 +24,7 @@ from mdvrp_xl.workbook.reader import Row
 from mdvrp_xl.workbook.reader.lists import ADDRESS_FIELDS
 from mdvrp_xl.workbook.table_editor import Verbatim
 
+_WHO = ("name", "address", "town", "postcode", "phone", "position", "reported")
 _REOPENED = re.compile(r"re.?o[pu][ev]|rouver|(اعيد|اعادة|معاد) (ال)?فتح")
 
 
@@ -35,11 +38,13 @@ class TicketMerge:
         self._export, self._verdict, self._is_older = export, verdict, verdict.kind == "older"
         self._closed: set[Job] = set()
         self._back: set[Job] = set()
+        self._shared: set[str] = set()  # the IDs that several tickets have
         self.counts = Counts()
 
     def run(self, tickets: Sequence[tuple[Row, Job | None]]) -> list[Job]:
         """Merges the tickets, of which the new ones have no job yet. Returns their jobs."""
         work = self._work
+        self._shared = {id_ for id_, n in Counter(row.id for row, _job in tickets).items() if n > 1}
         statuses = {job: self._hear(row, job) for row, job in tickets if job}
         back = [job for job in statuses if job.known.left and not (job.life.closing or self._is_older)]
         for job in back:
@@ -75,7 +80,7 @@ class TicketMerge:
         )
         if job.life.is_closed_for_sure and row.status not in CLOSED:
             self._news.lagging.append(job.id)
-        elif closing and not closing.assumed and not job.life.closing:
+        elif closing and not (closing.assumed or job.life.closing):
             self._news.reopened.append(job.id)
         elif job.life.closing and job.life.closing != closing:
             self._news.closed.append(job.id)
@@ -111,6 +116,7 @@ class TicketMerge:
 
     def _note_ticket(self, new: Row, job: Job, last: Ticket, merged: MergedRow) -> None:
         digests, conflicts = last.digests | merged.digests | _marks(new), last.conflicts | merged.conflicts
+        digests |= {WORDS: words_digest(new)} if new.id in self._shared else {}
         export = last.export or self._export
         job.note(ticket=Ticket(_as_exported(new, last.facts), export, digests, self._work.today, conflicts))
 
@@ -184,7 +190,7 @@ def _marks(row: Row) -> dict[str, str]:
     """The digests that a ticket has besides those of its cells."""
     marks = {WHOLE_ROW: row_digest(row)}
     if "status" in row.table.columns or row.status:
-        marks["status"] = digest((key(str(row.own_words.get("status", row.status))), _says_reopened(row)))
+        marks["status"] = digest((key(str(row.own_words.get("status", row.status))), row.status, _says_reopened(row)))
     return marks
 
 
@@ -196,8 +202,8 @@ def _says_reopened(row: Row) -> bool:
 def _as_exported(new: Row, before: JobFacts | None) -> JobFacts:
     """What the export says of which job it is. What this file leaves out stays as it was."""
     now, before = facts(new), before or JobFacts("")
-    who = now.name or before.name, now.address or before.address, now.position or before.position
-    return JobFacts(now.id, *who, now.reported or before.reported, now.visit_date, now.available_from)
+    who: dict[str, Any] = {name: getattr(now, name) or getattr(before, name) for name in _WHO}
+    return JobFacts(now.id, visit_date=now.visit_date, available_from=now.available_from, **who)
 
 
 def _effect(status: str | None) -> str | None:

@@ -2,8 +2,9 @@
 history, brings back reopened ones, and lists what is left to ask. Every command that plans or imports does this first.
 """
 
+import re
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
@@ -20,10 +21,17 @@ from mdvrp_xl.app.mailed import origin_of
 from mdvrp_xl.app.planned_tabs import PlannedTabs, read_planned_tabs
 from mdvrp_xl.app.questions import finding_questions
 from mdvrp_xl.app.spare import notice_of
-from mdvrp_xl.app.tidying import bring_back_open_jobs, carry_out_verdicts, is_with_a_team, tidy_row
-from mdvrp_xl.app.workbook_day import has_outlived_next_day, is_to_close, plan_date_edit, workbook_day
+from mdvrp_xl.app.tidying import bring_back_open_jobs, carry_out_verdicts, is_with_a_team, restore_traces, tidy_row
+from mdvrp_xl.app.workbook_day import (
+    about_a_past_day,
+    has_outlived_next_day,
+    is_to_close,
+    plan_date_edit,
+    refuse_closed_day,
+    workbook_day,
+)
 from mdvrp_xl.geocoding.address_upkeep import addresses_after_day
-from mdvrp_xl.i18n import _, ngettext
+from mdvrp_xl.i18n import _, listed, ngettext
 from mdvrp_xl.jobs.editions import Export
 from mdvrp_xl.jobs.inquiries import is_lagging
 from mdvrp_xl.jobs.job import Job
@@ -34,10 +42,11 @@ from mdvrp_xl.output import render_empty
 from mdvrp_xl.output.to_ask import add_to_ask
 from mdvrp_xl.presentation.day import Departures, closing_lines
 from mdvrp_xl.presentation.inquiries import inquiry_lines
+from mdvrp_xl.workbook.cell_values import own_name
 from mdvrp_xl.workbook.change import Change, changed
 from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.history_writer import history_change
-from mdvrp_xl.workbook.reader import read_lists
+from mdvrp_xl.workbook.reader import Table, read_lists
 from mdvrp_xl.workbook.record.migrations import exports_of
 from mdvrp_xl.workbook.results import RESULT_NAMES
 from mdvrp_xl.workbook.row_removal import removal_of
@@ -91,9 +100,13 @@ def _kept(book: PlannerBook, closes: bool, *, closes_up: bool) -> tuple[Upkeep, 
         tabs = read_planned_tabs(book)
         if not can_be_kept(tabs):
             return Upkeep(), book
+        if closes:
+            refuse_closed_day(tabs)
         upkeep = finish(*begin(tabs, workbook_day(tabs, afresh=closes), closes=closes), closes_up=closes_up)
+    if closes:
+        upkeep = replace(upkeep, lines=(*upkeep.lines, *about_a_past_day(tabs)))
     if not upkeep.shows:
-        return Upkeep(), book
+        return Upkeep(lines=upkeep.lines, warnings=upkeep.warnings), book
     after, warnings = changed(book.original, upkeep.change)
     return replace(upkeep, warnings=upkeep.warnings + warnings), PlannerBook(after, book.home)
 
@@ -108,6 +121,7 @@ def begin(tabs: PlannedTabs, today: date, *, closes: bool) -> tuple[JobList, Clo
     Log(tabs.asked.faults).raise_errors()
     work, closed = JobList(tabs, today), None
     carry_out_verdicts(work)
+    restore_traces(work)
     if closes and has_outlived_next_day(tabs):
         work.edits += [plan_date_edit(tabs, None), *tabs.book.record_tab.edits(given_date=None)]
     if closes and is_to_close(tabs, today):
@@ -146,7 +160,7 @@ def finish(
     expired = expired_rows(book.history, closed.day, settings.history_days) if closed and is_sound else set()
     history, tab, warnings = history_change(book, news.visits, news.corrections, expired, renames=bool(closed))
     rows = [work.rows[job].number for job in leaving]
-    removals = [removal_of(book.parts, work.cells.table, rows, closes_up=closes_up)] if rows else []
+    removals = [removal_of(book.parts, _with_own_columns(work), rows, closes_up=closes_up)] if rows else []
     parts = _record_parts(work, staying, absent, removals[0].moved if removals else {}, inquiries, closed)
     parts["exports"] = tuple(exports_of(book.record) if exports is None else exports)
     edits = [*book.record_tab.repairs(), *work.edits, *history.edits, *book.record_tab.edits(**parts)]
@@ -156,7 +170,9 @@ def finish(
         removals=(*history.removals, *removals),
         tabs=_result_tabs(work, inquiries, is_closed=bool(closed)),
     )
-    lines = closing_lines(closed.day if closed else None, _departures(leaving, staying, back, news), tab)
+    carried = [job for job in staying if not job.life.closing and (job in back or job.key <= work.tabs.last_key)]
+    lines = closing_lines(closed.day if closed else None, _departures(leaving, carried, back, news), tab)
+    warnings += _vanished(work)
     if closed:
         warnings = [*work.tabs.losses, *closed.warnings, *warnings, *book.history.faults()]
     return Upkeep(
@@ -167,6 +183,25 @@ def finish(
         to_ask=tuple(inquiry_lines(inquiries, name_to_be(book))),
         warnings=tuple(warnings),
     )
+
+
+def _with_own_columns(work: JobList) -> Table:
+    """The list, with every column that an import fills or the teams see, even one that an empty column sets apart."""
+    cells, printed = work.cells, map(own_name, re.split("[,;،؛\n]", work.settings.print_columns))
+    names = {*printed, *(name for job in work.jobs if job.known.ticket for name in job.known.ticket.digests)}
+    own = {name: at for name, at in cells.own.items() if name in names}
+    return replace(cells.table, columns={**cells.table.columns, **own})
+
+
+def _vanished(work: JobList) -> list[Diagnostic]:
+    """Names the jobs that a team was given and that have lost their rows while still open, once."""
+    changed = (job for job in work.absent if not job.saved.left or job.known.said is not job.saved.said)
+    jobs = [job for job in changed if not job.life.closing and any(visit.over for visit in job.life.attempts)]
+    message = _(
+        "These were not closed, and their rows were deleted or typed over: {jobs}. Add any that is still to do.",
+        jobs=listed((f"{job.id} ({job.facts.name})" if job.facts.name else job.id for job in jobs), 30),
+    )
+    return [Diagnostic(message)] if jobs else []
 
 
 def _is_leaving(job: Job, today: date, is_day_closed: bool) -> bool:
@@ -180,7 +215,7 @@ def _record_parts(
     work: JobList,
     staying: Sequence[Job],
     absent: Sequence[Job],
-    moved: Any,
+    moved: Mapping[int, int],
     inquiries: Sequence[Inquiry],
     closed: ClosedDay | None,
 ) -> dict[str, Any]:
@@ -195,7 +230,11 @@ def _record_parts(
     remembered = tuple(filter(None, (_remembered(job, today, days) for job in absent)))
     parts: dict[str, Any] = {"jobs": KnownJobs(tuple(job.as_known() for job in staying), work.last_key, remembered)}
     parts |= {"tickets": {}, "reports": tuple(it for it in record.reports if (today - it.day).days <= _DAYS_REMEMBERED)}
-    return parts | ({"plan": None, "spare": "", "mail": None, "origin": origin_of(work.tabs.book)} if closed else {})
+    return parts | (
+        {"plan": None, "spare": "", "mail": None, "closed_day": closed.day, "origin": origin_of(work.tabs.book)}
+        if closed
+        else {}
+    )
 
 
 def _remembered(job: Job, today: date, days: int) -> KnownJob | None:

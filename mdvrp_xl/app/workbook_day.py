@@ -5,6 +5,7 @@ from datetime import date
 from mdvrp_xl.app.mailed import mailed_on
 from mdvrp_xl.app.planned_tabs import PlannedTabs
 from mdvrp_xl.i18n import _
+from mdvrp_xl.model.errors import InputError
 from mdvrp_xl.model.shifts import is_past, time_into
 from mdvrp_xl.workbook.schema import SETTING_ROWS, SETTINGS
 from mdvrp_xl.xlsx.writer import Block, TabEdit
@@ -45,7 +46,9 @@ def is_to_close(tabs: PlannedTabs, today: date) -> bool:
 
 
 def is_draft(tabs: PlannedTabs, day: date) -> bool:
-    is_thrown_away = tabs.record is None and not tabs.lost
+    is_thrown_away = tabs.record is None and not (
+        tabs.lost or any(job.life.today and job.life.today.last for job in tabs.jobs)
+    )
     return not (_was_sent(tabs, day) or (_has_begun(tabs, day) and not is_thrown_away))
 
 
@@ -67,3 +70,23 @@ def plan_date_edit(tabs: PlannedTabs, day: date | None) -> TabEdit:
         return TabEdit.of_cells(tab.name, {(tab.rows["plan_date"], tab.value_column): day})
     row = max(tabs.book.grid(tab.name).row_numbers, default=0) + 1
     return TabEdit.of_cells(tab.name, {(row, tab.label_column): _(label), (row, tab.value_column): day})
+
+
+def refuse_closed_day(tabs: PlannedTabs) -> None:
+    """A blank Plan date means today, which is hardly meant once today has been closed."""
+    if tabs.lists.settings.plan_date is None and tabs.book.record.closed_day == (today := date.today()):
+        message = _("{date} is closed already. Type the day to plan as Plan date.", date=today)
+        raise InputError([tabs.lists.settings_tab.diagnostic("plan_date", message)])
+
+
+def about_a_past_day(tabs: PlannedTabs) -> list[str]:
+    """Tells of a typed Plan date that keeps a day open which is over and was mailed."""
+    day = tabs.lists.settings.plan_date
+    if (
+        day is None
+        or day != running_day(tabs)
+        or has_outlived_next_day(tabs)
+        or not (tabs.is_past and _was_sent(tabs, day))
+    ):
+        return []
+    return [_("Plan date is still {date}. Clear it to close that day and go on with today.", date=day)]

@@ -4,6 +4,7 @@ import json
 import os
 import sys
 from contextlib import suppress
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -212,7 +213,7 @@ def _conclude(outcome: "SavedReport", json_target: str | None) -> None:
     from mdvrp_xl.presentation.day import held_lines
     from mdvrp_xl.presentation.notes import note_texts
     from mdvrp_xl.presentation.plan_result import as_result
-    from mdvrp_xl.presentation.verdict import verdict
+    from mdvrp_xl.presentation.verdict import long_date, verdict
 
     report, saved, closing = outcome
     for line in closing:
@@ -229,6 +230,8 @@ def _conclude(outcome: "SavedReport", json_target: str | None) -> None:
     for line in held_lines(report.day, 12):
         say(line)
     say(verdict(report), "bold red" if report.priority_missed else "bold")
+    if report.day.plan_date != date.today():
+        say(_("Plan for {date}", date=long_date(report.day.plan_date)))
     say(_("The plan is in {file}", file=saved))
     if report.priority_missed:
         raise typer.Exit(PRIORITY_MISSED)

@@ -15,6 +15,7 @@ class TicketNews:
     closed: list[str] = field(default_factory=list)
     reopened: list[str] = field(default_factory=list)
     lagging: list[str] = field(default_factory=list)
+    off_route: list[str] = field(default_factory=list)  # gone from the export while on today's routes
     to_look_up: list[str] = field(default_factory=list)
     misplaced: list[str] = field(default_factory=list)
 
@@ -30,6 +31,11 @@ class TicketNews:
             yield _("Closed: {jobs}.", jobs=listed(self.closed, _MOST_NEW))
         if self.reopened:
             yield _("Reopened, for another visit: {jobs}.", jobs=listed(self.reopened, _MOST))
+        if self.off_route:
+            yield _(
+                "On today's routes, but gone from the export: {jobs}. If one was cancelled, plan again or replan.",
+                jobs=listed(self.off_route, _MOST_NEW),
+            )
         if self.lagging:
             yield _("Still open in the export, but closed here: {jobs}.", jobs=listed(self.lagging, _MOST_NEW))
 

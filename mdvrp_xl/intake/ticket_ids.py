@@ -10,13 +10,14 @@ from mdvrp_xl.jobs.identity import Doubt, is_later_job, is_same_job
 from mdvrp_xl.jobs.job import Job
 from mdvrp_xl.jobs.register import JobFacts
 from mdvrp_xl.model.job_state import CLOSED
-from mdvrp_xl.model.labels import digest, key, loose
-from mdvrp_xl.workbook.job_rows import facts
+from mdvrp_xl.model.labels import digest, key, loose, words
+from mdvrp_xl.workbook.job_rows import JobRow, facts
 from mdvrp_xl.workbook.reader import Log, Row
 from mdvrp_xl.workbook.reader.values import parse_text
 from mdvrp_xl.xlsx.grid import CellError
 
 WHOLE_ROW = "*"  # among a ticket's digests, that of all its cells, read or not
+WORDS = "~"  # and those of its words, if it shares its ID
 _MADE = re.compile(r"(J[0-9A-F]{8})(-\d+)?")
 
 
@@ -24,6 +25,12 @@ def row_digest(row: Row) -> str:
     """Stands for every cell of a row, whatever the planner makes of them."""
     cells = row.table.grid.row(row.number).items()
     return digest([(at, text) for at, it in cells if not isinstance(it, CellError) and (text := parse_text(it))])
+
+
+def words_digest(row: Row) -> str:
+    """Stands for each word of a row. It tells which of several tickets under one ID a changed row is."""
+    cells = (cell for cell in row.table.grid.row(row.number).values() if not isinstance(cell, CellError))
+    return " ".join(sorted({digest(word, 4) for cell in cells for word in words(parse_text(cell))}))
 
 
 def without_repeats(rows: Sequence[Row], log: Log) -> list[Row]:
@@ -127,7 +134,10 @@ def _unlikeness(row: Row, job: Job, digests: Mapping[str, str]) -> tuple[int, ..
     is_other = not is_same_job(facts(row), job.facts, "none"), facts(row).work != job.facts.work
     is_other_state = (row.status in CLOSED) != (job.life.closing is not None)
     is_changed = last.get(WHOLE_ROW) != digests[WHOLE_ROW]
-    return exported_id(job) != row.id, is_changed, -agreed, *is_other, is_other_state, job.key
+    alike = len(set(last.get(WORDS, "").split()) & set(words_digest(row).split())) if WORDS in last else 0
+    typed = job.row.values if isinstance(job, JobRow) else {}  # all there is to go by before its first import
+    in_row = sum(row.get(name) == value for name, value in typed.items() if name != "id")
+    return exported_id(job) != row.id, is_changed, -agreed, -alike, *is_other, is_other_state, -in_row, job.key
 
 
 def _marks(job: JobFacts) -> list[object]:

@@ -30,14 +30,15 @@ class Export(NamedTuple):
     last: ExportFile
     day: date | None = None  # on which that was imported
     earlier: tuple[str, ...] = ()  # the contents of those before
-    only_adds: bool = False  # each edition has had only the new tickets
 
 
 class FileVerdict(NamedTuple):
     """What a file is."""
 
     follows: tuple[Export, ...]
-    kind: Literal["whole", "part", "older", "additions"] = "whole"
+    # Only a whole one closes a job by its silence. That of a part, or of a side list under another name, raises a
+    # question, and that of an extract or of an older edition says nothing.
+    kind: Literal["whole", "part", "side", "extract", "older"] = "whole"
 
 
 def read_edition(
@@ -50,10 +51,12 @@ def read_edition(
     newest: datetime | None,
     has_news: bool,
     has_changes: bool,
+    is_sound: bool = True,
 ) -> FileVerdict:
     """Judges a file that lists these of the jobs.
 
     `newest` is its latest Reported. `has_news` is whether it has unknown tickets, and `has_changes` other values.
+    It `is_sound` unless it has rows that cannot be told, or none but closed tickets.
     """
     shared = Counter(job.known.ticket.export for job in listed if job.known.ticket)
     expected = [job for job in jobs if job.known.ticket and job.life.listing not in OUT_OF_THE_EXPORT]
@@ -70,7 +73,9 @@ def read_edition(
     def is_followed(export: Export) -> bool:
         is_later = export.day is not None and export.day < today and export.last.columns == file.columns
         if not shared[export.id]:
-            return export.last.name == file.name and is_later and not (export.only_adds or own(export, lost))
+            # Some exports have only the new tickets. One whose editions have overlapped is not of that kind.
+            is_whole_list = bool(export.earlier and file.size) and not own(export, lost)
+            return export.last.name == file.name and is_later and is_whole_list
         lead, has_columns = shared[export.id] - len(own(export, missing)), export.last.columns in ("", file.columns)
         has_backlog = is_later and len(own(export, kept)) > len(own(export, lost)) and 2 * file.size >= export.last.size
         return export.last.name == file.name or has_backlog or lead >= (0 if has_columns else 1)
@@ -78,22 +83,23 @@ def read_edition(
     follows = tuple(filter(is_followed, exports))
     follows = tuple(export for export in follows if shared[export.id]) or follows[-1:]
     if not follows:
-        namesakes = [export for export in exports if export.last.name == file.name]
-        if namesakes and _is_older(file, namesakes[-1]) and listed:
-            return FileVerdict(tuple(namesakes[-1:]), "older")
-        return FileVerdict((), "additions" if any(e.only_adds or own(e, lost) for e in namesakes) else "whole")
+        return FileVerdict(())
     lost = [job for export in follows for job in own(export, lost)]
     if all(file.content != export.last.content for export in follows):
         is_known = any(file.content in export.earlier for export in follows)
         reported = [job.facts.reported for job in [*expected, *listed] if job.known.ticket and job.facts.reported]
         is_newest = has_news and newest is not None and all(newest > other for other in reported)
         later = [job for job in lost if newest and job.facts.reported and job.facts.reported > newest]
+        undoes = has_changes or any(job.life.listing in OUT_OF_THE_EXPORT for job in listed)
+        is_repeated = is_known and undoes and any(own(export, missing) for export in follows)
         if (any(_is_older(file, export) for export in follows) and not is_newest) or (
-            has_changes and not has_news and ((is_known and lost) or len(later) >= _SEVERAL_LATER)
+            not has_news and (is_repeated or (has_changes and len(later) >= _SEVERAL_LATER))
         ):
             return FileVerdict(follows, "older")
-    is_part = len(lost) >= _MANY_LOST and len(lost) > sum(len(own(export, kept)) for export in follows)
-    return FileVerdict(follows, "part" if is_part else "whole")
+    if len(lost) >= _MANY_LOST and len(lost) > sum(len(own(export, kept)) for export in follows):
+        return FileVerdict(follows, "part")
+    is_side_list = all(export.last.name != file.name and export.day == today for export in follows)
+    return FileVerdict(follows, "extract" if not is_sound else "side" if is_side_list else "whole")
 
 
 def _is_older(file: ExportFile, export: Export) -> bool:
@@ -106,8 +112,8 @@ def _is_older(file: ExportFile, export: Export) -> bool:
 def next_export(file: ExportFile, verdict: FileVerdict, today: date) -> Export:
     """The export with this file as its last edition."""
     if not verdict.follows:
-        return Export(file.name[:6] + file.content[:6], file, today, only_adds=verdict.kind == "additions")
+        return Export(file.name[:6] + file.content[:6], file, today)
     export = next((export for export in verdict.follows if export.last.name == file.name), verdict.follows[0])
-    if export.last.content == file.content or verdict.kind == "part":
+    if export.last.content == file.content or verdict.kind in ("part", "extract"):
         return export._replace(day=today)
     return Export(export.id, file, today, (*export.earlier, export.last.content)[-_EDITIONS_KEPT:])

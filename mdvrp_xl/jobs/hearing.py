@@ -12,17 +12,15 @@ from mdvrp_xl.model.history import PastVisit
 from mdvrp_xl.model.job_state import CLOSED, Status
 from mdvrp_xl.model.labels import loose
 
-Details = tuple[float | None, str]  # the minutes that a visit took, and the remark on it
 
-
-def hear_the_day(job: Job, day: date, details: Details = (None, ""), *, has_routes: bool = False) -> None:
+def hear_the_day(job: Job, day: date, *, has_routes: bool = False) -> None:
     """Hears what has changed for a job since it was saved. `day` is that of the plan, or else the workbook's."""
     team, visit = job.stop.team if job.stop else job.team, job.life.today
     if team and visit is None:
         _send(job, day, team)
     elif job.stop and visit and not isinstance(visit.last, TeamSaid):
         _change(job, visit, team=team)
-    _hear_status(job, day, details)
+    _hear_status(job, day)
     if has_routes:
         hear_plan(job, day, job.stop and job.stop.team, is_ahead=job.reported is None)
 
@@ -56,27 +54,26 @@ def _change(job: Job, visit: Attempt, **changes: object) -> None:
     job.note(said=tuple(map(changed, job.known.said)))
 
 
-def _hear_status(job: Job, day: date, details: Details) -> None:
+def _hear_status(job: Job, day: date) -> None:
     before, status = job.known.status, job.status
     if before in CLOSED and status != before:
         job.hear(DispatcherRuled(day=day, ruling="not_closed"))
     is_planned = bool(job.stop or job.visit)
     visit = job.life.today if is_planned else job.life.unconfirmed or job.life.today
     if job.typed_on_routes == "failed" and status in ("cancelled", "on hold"):
-        hear_word(job, "failed", visit, day, details)
+        hear_word(job, "failed", visit, day)
     word = job.reported if is_planned else status if status != before else None
     if word != "on hold":
-        hear_word(job, word, visit, day, details)
+        hear_word(job, word, visit, day)
     elif before != word:
         job.hear(DispatcherRuled(day=day, ruling=word))
     job.note(status=status)
 
 
-def hear_word(
-    job: Job, word: Status | VisitWord | None, visit: Attempt | None, day: date, details: Details = (None, "")
-) -> None:
+def hear_word(job: Job, word: Status | VisitWord | None, visit: Attempt | None, day: date) -> None:
     """Hears the dispatcher, unless it is no news. An outcome is about `visit`, if one is in question."""
     life, is_failed = job.life, visit is not None and _is_logged_as(job, visit, "failed")
+    details = job.details
     said: VisitWord | None = None
     ruling: Ruling | None = None
     match word:
@@ -120,10 +117,17 @@ def adopt_history(job: Job, visits: Sequence[PastVisit]) -> None:
     job.note(logged=tuple(job.life.entries.values()))
 
 
-def hear_history(job: Job, visits: Sequence[PastVisit]) -> None:
-    """Hears the outcomes that were corrected in Visit history. `visits` are those to the job's ID."""
+def hear_history(job: Job, visits: Sequence[PastVisit], since: date) -> None:
+    """Hears the outcomes that were corrected in Visit history. `visits` are those to the job's ID.
+
+    Rows from before `since` may have expired.
+    """
     for entry in job.known.logged:
         past = logged_row(job, entry, visits)
+        is_closed_there = any(visit.closed_the_job and is_same_job(job.facts, visit, "much") for visit in visits)
+        if past is None and entry == job.life.closing and entry.day >= since and not is_closed_there:
+            job.hear(DispatcherRuled(day=job.today, ruling="not_closed"))  # Its row was deleted, or made Not visited.
+            job.hear(DispatcherRuled(day=job.today, ruling="open"))
         if past is None or past.outcome == entry.outcome:
             continue
         if job.life.closing and job.life.closing.turn == entry.turn:
@@ -144,8 +148,9 @@ def _hear_outcome(job: Job, visit: int, past: PastVisit) -> None:
 
 def logged_row(job: Job, entry: Entry, visits: Sequence[PastVisit]) -> PastVisit | None:
     """The row that was written for an entry, if it is still there and no other could be meant."""
-    found = [v for v in visits if v.day == entry.day and loose(v.team) == loose(entry.team)]
-    found = [v for v in found if is_same_job(job.facts, v, "much")]
+    found = [v for v in visits if v.day == entry.day and is_same_job(job.facts, v, "much")]
+    is_only = sum(other.day == entry.day for other in job.known.logged) == 1  # Its Team may then have been corrected.
+    found = [v for v in found if loose(v.team) == loose(entry.team)] or (found if is_only else [])
     alike = [v for v in found if v.outcome == entry.outcome]
     alike = [v for v in alike if is_same_job(job.facts, v, "none")] or alike
     return alike[0] if alike else found[0] if len(found) == 1 else None

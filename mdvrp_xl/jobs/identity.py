@@ -15,10 +15,11 @@ from mdvrp_xl.model.history import PastVisit
 from mdvrp_xl.model.labels import Labels, key
 from mdvrp_xl.model.problem import LatLon
 
-# How far name and place may differ in one job: not at all; in one if the other agrees; or in one whatever is known.
+# How much of a job's name and place may have changed, by how likely it is to be the same job. With `none`, neither.
+# With `some`, as for a closed job, one of them, if the other agrees. With `much`, one even if the other is not given.
 Doubt = Literal["none", "some", "much"]
 
-_SAME_SPOT = 0.001  # degrees, about 100 m
+_SAME_SPOT, _SAME_TOWN = 0.001, 0.05  # degrees, about 100 m and 5 km
 # What a job was and what a row of its ID is, the likeliest pair first. A job is more often closed than reopened.
 _LIKELIEST_FIRST: tuple[tuple[Standing | None, Standing], ...] = (
     *(("closed", "closed"), ("held", "held"), ("open", "closed"), ("open", "open"), ("open", "held")),
@@ -74,12 +75,28 @@ def is_same_job(one: JobFacts | PastVisit, other: JobFacts | PastVisit, doubt: D
         has_times = time() not in (ours.time(), theirs.time())
         if ours.date() != theirs.date() or (has_times and abs(ours - theirs).total_seconds() >= 60):
             return False
-    agreed = [key(one.name) == key(other.name)] if one.name and other.name else []
-    if one.address and other.address:  # before the position, since some systems give a whole town one
-        agreed.append(key(one.address) == key(other.address))
-    elif one.position and other.position:
-        agreed.append(all(abs(a - b) < _SAME_SPOT for a, b in zip(one.position, other.position, strict=True)))
+    who = _agree(one.name, other.name)
+    where = _is_same_place(one, other)
+    if who is None and where is False:  # With no name to go by, the phone tells a move from another customer.
+        who = _agree(one.phone, other.phone) if doubt == "much" else None
+    if where is None and who is False and all(job.address or job.position for job in (one, other)):
+        return False
+    agreed = [answer for answer in (who, where) if answer is not None]
     return all(agreed) or (doubt != "none" and any(agreed)) or (doubt == "much" and len(agreed) == 1)
+
+
+def _agree(ours: str, theirs: str) -> bool | None:
+    return key(ours) == key(theirs) if ours and theirs else None
+
+
+def _is_same_place(one: JobFacts | PastVisit, other: JobFacts | PastVisit) -> bool | None:
+    """None if they have nothing to compare. Under one address, a position may be only that of its town."""
+    street = _agree(one.address, other.address)
+    found = [street, _agree(one.town, other.town), _agree(one.postcode, other.postcode)]
+    if one.position and other.position:
+        apart = max(abs(a - b) for a, b in zip(one.position, other.position, strict=True))
+        found.append(apart < (_SAME_TOWN if street else _SAME_SPOT))
+    return None if all(answer is None for answer in found) else False not in found
 
 
 def is_later_job(job: JobFacts, closed: JobFacts | PastVisit, closed_on: date) -> bool:
@@ -90,13 +107,21 @@ def is_later_job(job: JobFacts, closed: JobFacts | PastVisit, closed_on: date) -
     return any(ours and ours > closed_on and ours != theirs for ours, theirs in dates)
 
 
+def lives_in(visits: Sequence[PastVisit]) -> list[list[PastVisit]]:
+    """Sorts one ID's visits, given oldest first, by job: each since it was last opened, the latest job first."""
+    lives: list[list[PastVisit]] = []
+    for visit in visits:
+        own = next((life for life in lives if is_same_job(life[-1], visit)), [])
+        lives = [life for life in lives if life is not own]
+        is_over = bool(own) and own[-1].closed_the_job and not own[-1].assumed
+        lives.insert(0, [visit] if is_over else [*own, visit])
+    return lives
+
+
 def own_visits(job: JobFacts, visits: Sequence[PastVisit]) -> list[PastVisit]:
-    """The job's own visits since it was last opened, among those to its ID, which come the oldest first."""
-    own = [visit for visit in visits if is_same_job(job, visit)]
-    if own and own[-1].closed_the_job and is_later_job(job, own[-1], own[-1].day):
-        return []
-    closings = [at for at, visit in enumerate(own[:-1], 1) if visit.closed_the_job and not visit.assumed]
-    return own[max(closings, default=0) :]
+    """The job's own visits since it was last opened, among those to its ID."""
+    own = next(iter(lives_in([visit for visit in visits if is_same_job(job, visit)])), [])
+    return [] if own and own[-1].closed_the_job and is_later_job(job, own[-1], own[-1].day) else own
 
 
 def _namesakes(

@@ -27,8 +27,9 @@ def inquiries_about(job: Job, working_days: Collection[int]) -> Iterator[Inquiry
         return
     if job.known.left:  # The dispatcher has deleted its row.
         return
-    if visit := life.unconfirmed:
-        yield asked("unconfirmed", visit.turn, visit.day, visit.team, visit.remark)
+    if (visit := life.unconfirmed) and job.status != "on hold":
+        booked = facts.visit_date if facts.visit_date and facts.visit_date > visit.day else None
+        yield asked("unconfirmed", visit.turn, visit.day, visit.team, visit.remark)._replace(booked=booked)
     elif life.gone and not job.stop:
         yield asked("gone", life.gone.turn, life.gone.day)
     elif life.lapsed and job.hold and job.hold.reason == "rebook":

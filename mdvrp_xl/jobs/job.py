@@ -15,7 +15,7 @@ from mdvrp_xl.jobs.identity import details_of, signature_of
 from mdvrp_xl.jobs.life import Life, follow
 from mdvrp_xl.jobs.register import JobFacts, KnownJob, Standing
 from mdvrp_xl.jobs.statements import Statement
-from mdvrp_xl.model.history import PastVisit
+from mdvrp_xl.model.history import PastVisit, minutes_between
 from mdvrp_xl.model.job_state import CLOSED, WORKED, Hold, JobState, Status, hold_on, job_state
 from mdvrp_xl.model.labels import Labels, loose
 
@@ -82,6 +82,12 @@ class Job:
         )
 
     @property
+    def details(self) -> tuple[float | None, str]:
+        """The minutes that today's visit took and the remark on it, as its row has them."""
+        trace = self.facts.trace
+        return minutes_between(trace.actual_start, trace.actual_end), trace.team_remark
+
+    @property
     def life(self) -> Life:
         if self._followed is None or self._followed[0] is not self.known.said:
             self._followed = self.known.said, follow(self.known.said)
@@ -142,7 +148,7 @@ class Job:
             return self.copy_of
         if life.closing and self.status not in (*CLOSED, *WORKED):
             return Hold("closed_before", life.closing.day)
-        if visit := life.unconfirmed:
+        if (visit := life.unconfirmed) and self.status != "on hold":
             return Hold("unconfirmed", visit.day)
         if life.gone:
             return Hold("gone", life.gone.day)

@@ -179,6 +179,8 @@ def _after_export(life: Life, said: ExportSaid) -> None:
                 life.entries[visit.turn] = _credited(visit, "failed")
                 life.lapsed, life.is_to_rebook = (visit, True) if visit.over and visit.appointment else (None, False)
             elif said.listing == "on hold":
+                _hold(life, said.day)
+            elif said.listing == "reopened":
                 life.waiting.clear()
 
 
@@ -192,9 +194,16 @@ def _after_ruling(life: Life, said: DispatcherRuled) -> None:
             _reopen(life)
         case "not_closed":
             _take_back(life, said)
-        case "open" | "on hold":
-            life.waiting, life.gone = [], None
-            life.is_to_rebook &= said.ruling == "on hold"
+        case "open":
+            life.waiting, life.gone, life.is_to_rebook = [], None, False
+        case "on hold":
+            _hold(life, said.day)
+            life.gone = None
+
+
+def _hold(life: Life, day: date) -> None:
+    """A hold calls off the visit of its own day. An earlier one is in question again once it is lifted."""
+    life.waiting = [visit for visit in life.waiting if visit.day < day]
 
 
 def _close_by_word(life: Life, outcome: Outcome, said: ExportSaid | DispatcherRuled) -> None:

@@ -1,5 +1,6 @@
 """What an export says about the state of a job, by listing it or by no longer doing so."""
 
+from datetime import date
 from typing import Literal
 
 from mdvrp_xl.jobs.job import Job
@@ -37,7 +38,7 @@ def hear_listing(
     if is_conflict and listing in CLOSED:
         return "conflict"
     if life.gone:  # Nothing has followed from its absence yet, and nothing must once its day is over.
-        job.note(said=tuple(said for said in job.known.said if said != life.gone))
+        take_back(job, life.gone)
     if listing != job.life.listing or is_in_doubt or listing == "reopened":
         job.hear(ExportSaid(day=job.today, listing=listing))
     if listing in CLOSED:
@@ -49,6 +50,16 @@ def hear_listing(
     # Open is no news, and Started none after a failure: a replan would take either for a report.
     is_news = ours == "on hold" or status == "on hold" or (status in ("started", "failed") and ours != "failed")
     return "take" if is_news and status != ours else "keep"
+
+
+def absence_on(job: Job, day: date) -> ExportSaid | None:
+    """The export's last word on the job, if it is that the job was absent on this day."""
+    last = next((said for said in reversed(job.known.said) if isinstance(said, ExportSaid)), None)
+    return last if last and last.day == day and last.listing in ("gone", "left") else None
+
+
+def take_back(job: Job, absence: ExportSaid) -> None:
+    job.note(said=tuple(said for said in job.known.said if said != absence))
 
 
 def hear_absence(job: Job, leaving: LeavingTickets, *, is_whole: bool) -> None:

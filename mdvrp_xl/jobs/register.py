@@ -11,6 +11,16 @@ from mdvrp_xl.model.problem import LatLon
 Standing = Literal["open", "held", "closed"]
 
 
+class Trace(NamedTuple):
+    """The cells of a row that tell of its visits. The planner adds their columns, so a paste may leave them behind."""
+
+    actual_start: int | None = None
+    actual_end: int | None = None
+    team_remark: str = ""
+    last_remark: str = ""
+    visit_number: int = 1
+
+
 class JobFacts(NamedTuple):
     """What a row says about which job it is."""
 
@@ -25,7 +35,10 @@ class JobFacts(NamedTuple):
     row: int = 0
     hours: str = ""  # of its appointment
     priority: bool = False
-    visit_number: int = 1
+    town: str = ""
+    postcode: str = ""
+    phone: str = ""
+    trace: Trace = Trace()
 
     @property
     def appointment(self) -> Appointment | None:

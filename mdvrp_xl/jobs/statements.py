@@ -1,4 +1,4 @@
-"""What the four parties say about a job. A statement is never changed by what another party says.
+"""What the four parties say about a job. A party may take back its own word, but never change another's.
 
 `turn` counts a job's statements in the order in which they were heard. `day` is the workbook's day.
 """
@@ -67,7 +67,7 @@ class DispatcherSaid:
 class DispatcherRuled:
     """What is to become of the job, whatever its visits."""
 
-    party: Literal["office"] = "office"
+    party: Literal["dispatcher ruled"] = "dispatcher ruled"
     turn: int = 0
     day: date
     ruling: Ruling

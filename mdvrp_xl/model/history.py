@@ -23,7 +23,7 @@ class PastVisit(NamedTuple):
     visit_number: int = 1
     name: str = ""
     remark: str = ""
-    # The rest is what it takes to bring back a job that was only assumed done.
+    # The rest is what it takes to bring back a job that proves not to be closed.
     address: str = ""
     phone: str = ""
     position: LatLon | None = None

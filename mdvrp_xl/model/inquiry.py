@@ -29,6 +29,7 @@ class Inquiry(NamedTuple):
     team: str = ""
     remark: str = ""
     phone: str = ""
+    booked: date | None = None  # a later day on which the customer now expects a team
     cell: str = ""  # of a conflict: the name of its cell or group of cells
     values: tuple[str, str, str] = ("", "", "")  # of a conflict: the header, the workbook's value and the export's
 

@@ -1,5 +1,6 @@
 """The things to ask, in words."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
@@ -24,7 +25,12 @@ def grouped(inquiries: Sequence[Inquiry]) -> list[list[Inquiry]]:
     groups, kinds = defaultdict(list), list(REPLIES)
     for inquiry in sorted(inquiries, key=lambda inquiry: not inquiry.priority):
         groups[inquiry.group].append(inquiry)
-    return [groups[name] for name in sorted(groups, key=lambda name: (kinds.index(name[0]), name[1], str(name[2])))]
+    names = sorted(groups, key=lambda name: (kinds.index(name[0]), _t2_before_t10(name[1]), str(name[2])))
+    return [groups[name] for name in names]
+
+
+def _t2_before_t10(team: str) -> str:
+    return re.sub(r"\d+", lambda number: number[0].zfill(9), team)
 
 
 def group_title(group: Sequence[Inquiry]) -> str:
@@ -56,7 +62,8 @@ def what_is_known(inquiry: Inquiry) -> str:
             return _("Closed on {date}", date=inquiry.day)
     said = [_('The team said: "{remark}"', remark=inquiry.remark)] if inquiry.remark else []
     when = [_("It was for {date}.", date=inquiry.day)] if inquiry.kind == "rebook" else []
-    return " ".join(when + said) or _("No report")
+    booked = [_("Now booked for {date}.", date=inquiry.booked)] if inquiry.booked else []
+    return " ".join(booked + when + said) or _("No report")
 
 
 def counted(kind: InquiryKind, n: int) -> str:

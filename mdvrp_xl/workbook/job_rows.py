@@ -2,11 +2,9 @@
 
 from dataclasses import dataclass
 
-from mdvrp_xl.jobs.hearing import Details
 from mdvrp_xl.jobs.identity import checksum
 from mdvrp_xl.jobs.job import Job
-from mdvrp_xl.jobs.register import JobFacts
-from mdvrp_xl.model.history import minutes_between
+from mdvrp_xl.jobs.register import JobFacts, Trace
 from mdvrp_xl.workbook.reader import Row
 from mdvrp_xl.workbook.reader.lists import is_priority
 from mdvrp_xl.workbook.reader.meanings import slot_columns
@@ -35,12 +33,11 @@ def facts(row: Row) -> JobFacts:
         row=row.number,
         hours=_agreed_hours(row),
         priority=is_priority(row),
-        visit_number=row.visit_number,
+        town=row.town,
+        postcode=row.postcode,
+        phone=row.phone,
+        trace=Trace(row.actual_start, row.actual_end, row.team_remark, row.last_remark, row.visit_number),
     )
-
-
-def details(row: Row) -> Details:
-    return minutes_between(row.actual_start, row.actual_end), row.team_remark
 
 
 def _agreed_hours(row: Row) -> str:

@@ -5,6 +5,7 @@ from email import message_from_bytes, policy
 import pytest
 
 from mdvrp_xl.model.errors import InputError
+from mdvrp_xl.model.labels import digest
 from tests.office import MONDAY, starts
 from tests.standing import TUESDAY, WEDNESDAY, Standing, job, planned
 
@@ -124,3 +125,31 @@ def test_a_late_done_takes_the_job_off_the_next_plan(tmp_path):
     office.work()
     assert "J1" in office.report(MONDAY, "T1", J1="Done")
     assert planned(office.replan("07:00")) == ["J2"]
+
+
+@pytest.mark.parametrize(
+    "bob",
+    [{"Name": "Bob", "Town": "Far Town"}, {"Name": "Bob", "Latitude": 36.9}, {"Address": "9 Lane", "Phone": "555 02"}],
+    ids=["that street in another town", "that street far away", "no name, but another phone"],
+)
+def test_what_tells_another_customer_at_an_id_that_is_used_again(tmp_path, bob):
+    office, alice = Standing(tmp_path), ALICE | {"Town": "Near Town"}
+    office.bring(alice)
+    office.bring({k: v for k, v in alice.items() if k not in ("Name", "Notes")} | bob, name="south.csv")
+    assert cells(office, "Notes") == [("Door code 4711",), (None,)]
+
+
+def test_of_two_tickets_under_one_id_the_one_that_is_left_is_known_by_its_words(tmp_path):
+    office, boiler, meter = Standing(tmp_path), job(1, Fault="boiler"), job(1, Fault="meter")
+    office.bring(boiler, meter)
+    office.work()
+    office.go_to(TUESDAY)
+    office.bring(meter | {"Fault": "meter, urgent"})
+    assert office.visits() == [("J1", MONDAY, "T1", "Done")]
+
+
+def test_of_two_typed_jobs_under_one_id_the_ticket_is_that_whose_cells_it_has(tmp_path):
+    short, long = job(1), job(1, ID="J1_" + digest("J1", 4), **{"Service (min)": 45})
+    office = Standing(tmp_path, [short, long])
+    office.bring(long | {"ID": "J1"})
+    assert cells(office, "Service (min)") == [(30,), (45,)]

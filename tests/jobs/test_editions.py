@@ -25,7 +25,7 @@ def read(file, jobs, listed, export=NORTH, has_news=False):
         ("north", 1, FileVerdict((NORTH,), "part")),
         ("south", 0, FileVerdict(())),
         ("south", 1, FileVerdict(())),
-        ("north", 0, FileVerdict((), "additions")),
+        ("north", 0, FileVerdict(())),
     ],
 )
 def test_a_file_is_known_by_its_name_and_its_tickets(name, still_listed, expected):
@@ -33,10 +33,15 @@ def test_a_file_is_known_by_its_name_and_its_tickets(name, still_listed, expecte
     assert read(NEXT._replace(name=name), jobs, jobs[:still_listed], has_news=True) == expected
 
 
-@pytest.mark.parametrize("still_listed", [0, 1])
-def test_tickets_that_teams_were_given_may_all_leave_a_whole_export(still_listed):
-    jobs = tickets(10, sent())
-    assert read(NEXT, jobs, jobs[:still_listed], has_news=True) == FileVerdict((NORTH,))
+@pytest.mark.parametrize(
+    ("still_listed", "earlier", "size", "is_whole"),
+    [(1, (), 3, True), (0, ("friday",), 3, True), (0, (), 3, False), (0, ("friday",), 0, False)],
+    ids=["one is left", "its editions overlap", "it may have only new tickets", "it has only a header"],
+)
+def test_tickets_that_teams_were_given_may_all_leave_a_whole_export(still_listed, earlier, size, is_whole):
+    jobs, export = tickets(10, sent()), NORTH._replace(earlier=earlier)
+    verdict = read(NEXT._replace(size=size), jobs, jobs[:still_listed], export, has_news=True)
+    assert verdict == FileVerdict((export,) if is_whole else ())
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,3 @@
-import shutil
-
 import keyring
 import pytest
 import trustme
@@ -31,17 +29,12 @@ def authority(tmp_path, monkeypatch):
     return authority
 
 
-@pytest.fixture(scope="session")
-def planned_day(tmp_path_factory):
+@pytest.fixture
+def path(tmp_path):
     """A planned day: T1 has C1 and C2, T2 has C3, T3 has C4, and T4 is idle and has no address."""
     tabs = small_day()
     tabs["Teams"] += [["T3", "D1", "t3@example.com"], ["T4", "D1"]]
     tabs["Settings"] += [["Sender", "office@example.com"], ["Managers", "boss@example.com"]]
-    path = write_book(tmp_path_factory.mktemp("planned") / "day.xlsx", tabs)
+    path = write_book(tmp_path / "day.xlsx", tabs)
     save_plan(path, {"T1": ["C1", "C2"], "T2": ["C3"], "T3": ["C4"]})
     return path
-
-
-@pytest.fixture
-def path(planned_day, tmp_path):
-    return shutil.copyfile(planned_day, tmp_path / "day.xlsx")

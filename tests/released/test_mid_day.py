@@ -1,6 +1,7 @@
 """A workbook that a release saved in the middle of a day carries on, in place and with the default settings."""
 
 import json
+import re
 from datetime import date, datetime
 from pathlib import Path
 
@@ -8,7 +9,7 @@ import pytest
 from openpyxl import load_workbook
 
 from tests.released.plans import order, read_json
-from tests.released.sheets import cells, editing, records, setting_cell
+from tests.released.sheets import cells, change, editing, records, setting_cell
 
 DAY = datetime(2024, 3, 5)
 WAYS = ["import", "run", "next-day"]
@@ -109,3 +110,16 @@ def test_the_replies_to_a_released_mail_count_after_the_day_is_closed(cli, offic
     held = json.loads(cli(f"run {book} --json -").out)["held"]
     assert [entry["customer"] for entry in held if entry["reason"] == "unconfirmed"] == ["C04"]
     assert sorted(rows_by_id(book, "Visit history", office.word["ID"])) == ["C01", "C02", "C03", "C05", "C06", "C07"]
+
+
+def test_a_job_whose_name_was_corrected_since_the_plan_is_still_that_job(cli, saved):
+    change("planned.xlsx", "Customers", "C01", {"Name": "Spelt right"})
+    held = close_in_place(cli, "planned.xlsx", "run")["held"]
+    assert {"customer": "C01", "reason": "unconfirmed", "date": "2024-03-05"} in held
+
+
+def test_a_hold_that_the_export_had_set_is_still_the_exports_to_lift(cli, office):
+    export, book = Path("first.csv"), office.book("imported")
+    export.write_bytes(re.sub(rb"Attente pi[^;]*", b"Open", export.read_bytes()))
+    cli(f"import first.csv {book}")
+    assert json.loads(cli(f"run {book} --json -").out)["held"] == []

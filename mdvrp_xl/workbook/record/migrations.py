@@ -8,7 +8,7 @@ import json
 import re
 import string
 import zlib
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date, datetime
@@ -20,7 +20,7 @@ import numpy as np
 from mdvrp_xl.jobs.editions import Export, ExportFile
 from mdvrp_xl.jobs.job import Job
 from mdvrp_xl.jobs.register import KnownJob, KnownJobs, Standing, Ticket
-from mdvrp_xl.jobs.statements import DispatcherSaid, PlanSaid, Statement
+from mdvrp_xl.jobs.statements import DispatcherSaid, ExportSaid, PlanSaid, Statement
 from mdvrp_xl.model.day import Day, KnownRow, Origin
 from mdvrp_xl.model.labels import digest, loose
 from mdvrp_xl.model.settings import Settings
@@ -110,11 +110,22 @@ def with_breaks_as_planned(day: Day, plan: PlanRecord) -> Day:
     return replace(day, problem=replace(day.problem, teams=teams))
 
 
-def give_old_tickets(jobs: Iterable[Job], record: Record) -> None:
-    """Gives jobs what format 2 knew of their tickets: the export, the address and the position."""
+def give_old_tickets(jobs: Iterable[Job], record: Record, in_its_words: Collection[Job] = ()) -> None:
+    """Gives jobs what format 2 knew of their tickets: the export, the address and the position.
+
+    A hold in the ticket system's own words was the system's to lift.
+    """
     for job in jobs if record.tickets else ():
         if not job.known.ticket and (old := record.tickets.get(digest(loose(job.id)))):
             job.note(ticket=Ticket(None, old.export, {"address": old.address, "position": old.position}))
+            if job.status == "on hold" and job in in_its_words:
+                job.hear(ExportSaid(day=job.today, listing="on hold"))
+
+
+def doubt_changed_rows(jobs: Iterable[Job]) -> None:
+    """An old plan cannot tell a corrected row from another customer's, so its Status on Routes is asked again."""
+    for job in (job for job in jobs if job.saved.facts is None and job.has_changed and not job.is_renamed):
+        job.stops = [stop if stop.status == job.in_customers else stop._replace(status=None) for stop in job.stops]
 
 
 def exports_of(record: Record) -> tuple[Export, ...]:

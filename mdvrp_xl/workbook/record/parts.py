@@ -104,4 +104,5 @@ class Record(BaseModel, frozen=True):
     roads: Roads = Field(default=Roads(), title=N_("the origin of the travel times"))
     origin: str = Field(default="", title=N_("the mail that has gone out"))  # what its copies find their mail by
     exports: tuple[Export, ...] = Field(default=(), title=N_("the imported tickets"))
+    closed_day: date | None = Field(default=None, title=N_("the plan"))  # the last one
     given_date: date | None = Field(default=None, title=N_("the plan"))  # that Next day put into a blank Plan date

@@ -58,6 +58,7 @@ class PlanRecord(BaseModel):
     unserved: tuple[str, ...] = ()
     on_paper: tuple[str, ...] = ()  # those of them that firm protection left out
     taken_off: tuple[str, ...] = ()  # those of them that the dispatcher removed from Routes
+    is_stale: bool = False  # whether Check routes took up other inputs than the last search had
     known_statuses: dict[str, Status] = {}  # those that are older than the plan
     knows_statuses: bool = True  # False if those were not recorded
     folder: str = ""  # a digest of that in which it was made

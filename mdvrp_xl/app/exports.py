@@ -13,7 +13,7 @@ from mdvrp_xl.intake.merge import CellMerge, Counts
 from mdvrp_xl.intake.news import TicketNews
 from mdvrp_xl.intake.ticket_ids import WHOLE_ROW, match_tickets, own_ids, row_digest
 from mdvrp_xl.intake.tickets import edition_of
-from mdvrp_xl.jobs.editions import ExportFile, FileVerdict, next_export, read_edition
+from mdvrp_xl.jobs.editions import ExportFile, FileKind, FileVerdict, next_export, read_edition
 from mdvrp_xl.jobs.hearing import hear_plan
 from mdvrp_xl.jobs.job import Job
 from mdvrp_xl.jobs.listing import absence_on, hear_absence, take_back
@@ -41,7 +41,9 @@ class Exports:
         """
         work = self._work
         work.refresh()
-        is_sound = all("id" in row.values for row in rows) and any(row.status not in CLOSED for row in rows)
+        at_best: FileKind = "whole" if all("id" in row.values for row in rows) else "side"
+        if all(row.status in CLOSED for row in rows):
+            at_best = "extract"
         rows = [row for row in rows if "id" in row.values]
         work.look_up([id_ for row in rows for id_ in islice(own_ids(row.id), 3)])
         merge = CellMerge(table, work.cells)
@@ -49,7 +51,7 @@ class Exports:
         jobs = [job for job in (*work.jobs, *work.absent) if not job.copy_of]
         found = match_tickets(rows, jobs, digests, self._listed)
         export, verdict = (
-            self._place(source, table, rows, jobs, found, digests, is_sound, log) if source else ("", FileVerdict(()))
+            self._place(source, table, rows, jobs, found, digests, at_best, log) if source else ("", FileVerdict(()))
         )
         tickets = TicketMerge(work, merge, export, verdict, self.news, log)
         merged = tickets.run([(row, found.get(row.number)) for row in rows if not row.log.errors])
@@ -83,7 +85,7 @@ class Exports:
         jobs: Sequence[Job],
         found: Mapping[int, Job],
         digests: Mapping[int, Mapping[str, str]],
-        is_sound: bool,
+        at_best: FileKind,
         log: Log,
     ) -> tuple[str, FileVerdict]:
         """Finds the export of which the file is an edition."""
@@ -99,7 +101,7 @@ class Exports:
             newest=max((row.reported for row in rows if row.reported), default=None),
             has_news=len(found) < len(rows),
             has_changes=any(t and t.digests.get(WHOLE_ROW, now[WHOLE_ROW]) != now[WHOLE_ROW] for now, t in tickets),
-            is_sound=is_sound,
+            at_best=at_best,
         )
         if verdict.kind == "older":
             message = _(

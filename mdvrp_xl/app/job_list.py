@@ -7,10 +7,10 @@ from itertools import count
 
 from openpyxl.utils.cell import coordinate_to_tuple
 
-from mdvrp_xl.app.planned_tabs import PlannedTabs, history_since
+from mdvrp_xl.app.planned_tabs import PlannedTabs
 from mdvrp_xl.i18n import _
 from mdvrp_xl.intake.ticket_ids import own_ids
-from mdvrp_xl.jobs.hearing import hear_history
+from mdvrp_xl.jobs.hearing import hear_history, hear_removed_closing
 from mdvrp_xl.jobs.identity import is_same_job
 from mdvrp_xl.jobs.job import Job
 from mdvrp_xl.jobs.recall import forgotten_jobs
@@ -134,7 +134,9 @@ class JobList:
         for id_ in ids:
             known = [job for job in namesakes.get(loose(id_), ()) if not job.copy_of]
             for job in (job for job in known if job.known.left):
-                hear_history(job, job.among(past), history_since(self.settings, self.today))
+                hear_history(job, visits := job.among(past))
+                if (closing := job.life.closing) and (closing.day, job.id) in self.tabs.book.history.taken_back:
+                    hear_removed_closing(job, visits)
             if id_ in past:
                 found = forgotten_jobs(past[id_], known, count(self.last_key + 1), self.today)
                 give_old_tickets(found, self.tabs.book.record)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date, timedelta
 
 from mdvrp_xl.app.inquiries import inquiries_of
 from mdvrp_xl.i18n import _
@@ -13,7 +12,6 @@ from mdvrp_xl.jobs.recall import mark_copies, open_register, recall
 from mdvrp_xl.model.errors import Diagnostic
 from mdvrp_xl.model.inquiry import Inquiry, Reply
 from mdvrp_xl.model.job_state import Status
-from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.model.shifts import is_past
 from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.job_rows import JobRow, facts
@@ -103,11 +101,6 @@ class PlannedTabs:
                 yield Diagnostic(message, ROUTES, job.stop.status_cell)
 
 
-def history_since(settings: Settings, today: date) -> date:
-    """The first day of which Visit history is sure to have every row."""
-    return today - timedelta(min(settings.history_days - 1, today.toordinal() - 1))
-
-
 def read_planned_tabs(book: PlannerBook) -> PlannedTabs:
     lists, lost = read_lists(book, {"skip_bad_rows": True}), set(book.record_tab.damaged)
     # To delete the result tabs is to throw the plan away.
@@ -130,7 +123,7 @@ def read_planned_tabs(book: PlannerBook) -> PlannedTabs:
         for job in (*jobs, *absent):
             job.known_status = record.known_statuses.get(job.known_id)
     past = book.history.visits_to({id_ for job in jobs for id_ in job.ids if id_})
-    absent = recall(jobs, absent, past, history_since(lists.settings, today))
+    absent = recall(jobs, absent, past)
     give_old_tickets(jobs, book.record, [job for job in jobs if "status" in (*job.row.own_words, *job.row.derived)])
     if not is_running:
         doubt_changed_rows(jobs)

@@ -8,6 +8,10 @@ from typing import Literal, NamedTuple
 from mdvrp_xl.jobs.job import Job
 from mdvrp_xl.jobs.life import OUT_OF_THE_EXPORT
 
+# Only a whole file closes a job by its silence. That of a part, or of a side list under another name, raises a
+# question, and that of an extract or of an older edition says nothing.
+FileKind = Literal["whole", "part", "side", "extract", "older"]
+
 _EDITIONS_KEPT = 10
 _MANY_LOST, _SEVERAL_LATER = 5, 3
 
@@ -30,15 +34,14 @@ class Export(NamedTuple):
     last: ExportFile
     day: date | None = None  # on which that was imported
     earlier: tuple[str, ...] = ()  # the contents of those before
+    part: str = ""  # the content of a part since, which would pass for whole once the tickets that it lacks are gone
 
 
 class FileVerdict(NamedTuple):
     """What a file is."""
 
     follows: tuple[Export, ...]
-    # Only a whole one closes a job by its silence. That of a part, or of a side list under another name, raises a
-    # question, and that of an extract or of an older edition says nothing.
-    kind: Literal["whole", "part", "side", "extract", "older"] = "whole"
+    kind: FileKind = "whole"
 
 
 def read_edition(
@@ -51,12 +54,12 @@ def read_edition(
     newest: datetime | None,
     has_news: bool,
     has_changes: bool,
-    is_sound: bool = True,
+    at_best: FileKind = "whole",
 ) -> FileVerdict:
     """Judges a file that lists these of the jobs.
 
     `newest` is its latest Reported. `has_news` is whether it has unknown tickets, and `has_changes` other values.
-    It `is_sound` unless it has rows that cannot be told, or none but closed tickets.
+    `at_best` is what its own rows allow it to be.
     """
     shared = Counter(job.known.ticket.export for job in listed if job.known.ticket)
     expected = [job for job in jobs if job.known.ticket and job.life.listing not in OUT_OF_THE_EXPORT]
@@ -96,10 +99,13 @@ def read_edition(
             not has_news and (is_repeated or (has_changes and len(later) >= _SEVERAL_LATER))
         ):
             return FileVerdict(follows, "older")
-    if len(lost) >= _MANY_LOST and len(lost) > sum(len(own(export, kept)) for export in follows):
+    lacks_most = len(lost) >= _MANY_LOST and len(lost) > sum(len(own(export, kept)) for export in follows)
+    if lacks_most or any(file.content == export.part for export in follows):
         return FileVerdict(follows, "part")
-    is_side_list = all(export.last.name != file.name and export.day == today for export in follows)
-    return FileVerdict(follows, "extract" if not is_sound else "side" if is_side_list else "whole")
+    is_side_list = all(
+        it.last.name != file.name and (it.day == today or it.last.content == file.content) for it in follows
+    )
+    return FileVerdict(follows, "side" if is_side_list and at_best == "whole" else at_best)
 
 
 def _is_older(file: ExportFile, export: Export) -> bool:
@@ -115,5 +121,6 @@ def next_export(file: ExportFile, verdict: FileVerdict, today: date) -> Export:
         return Export(file.name[:6] + file.content[:6], file, today)
     export = next((export for export in verdict.follows if export.last.name == file.name), verdict.follows[0])
     if export.last.content == file.content or verdict.kind in ("part", "extract"):
-        return export._replace(day=today)
+        return export._replace(day=today, part=file.content if verdict.kind == "part" else export.part)
+    file = file._replace(name=export.last.name) if verdict.kind == "side" else file
     return Export(export.id, file, today, (*export.earlier, export.last.content)[-_EDITIONS_KEPT:])

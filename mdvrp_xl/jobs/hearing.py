@@ -117,17 +117,18 @@ def adopt_history(job: Job, visits: Sequence[PastVisit]) -> None:
     job.note(logged=tuple(job.life.entries.values()))
 
 
-def hear_history(job: Job, visits: Sequence[PastVisit], since: date) -> None:
-    """Hears the outcomes that were corrected in Visit history. `visits` are those to the job's ID.
+def hear_removed_closing(job: Job, visits: Sequence[PastVisit]) -> None:
+    """Opens a job whose closing row has left Visit history. That takes a second sign, as tabs get cleared too."""
+    is_closed_there = any(visit.closed_the_job and is_same_job(job.facts, visit, "much") for visit in visits)
+    if job.life.closing in job.known.logged and not is_closed_there:
+        job.hear(DispatcherRuled(day=job.today, ruling="not_closed"))
+        job.hear(DispatcherRuled(day=job.today, ruling="open"))
 
-    Rows from before `since` may have expired.
-    """
+
+def hear_history(job: Job, visits: Sequence[PastVisit]) -> None:
+    """Hears the outcomes that were corrected in Visit history. `visits` are those to the job's ID."""
     for entry in job.known.logged:
         past = logged_row(job, entry, visits)
-        is_closed_there = any(visit.closed_the_job and is_same_job(job.facts, visit, "much") for visit in visits)
-        if past is None and entry == job.life.closing and entry.day >= since and not is_closed_there:
-            job.hear(DispatcherRuled(day=job.today, ruling="not_closed"))  # Its row was deleted, or made Not visited.
-            job.hear(DispatcherRuled(day=job.today, ruling="open"))
         if past is None or past.outcome == entry.outcome:
             continue
         if job.life.closing and job.life.closing.turn == entry.turn:

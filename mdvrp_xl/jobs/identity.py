@@ -78,7 +78,7 @@ def is_same_job(one: JobFacts | PastVisit, other: JobFacts | PastVisit, doubt: D
     who = _agree(one.name, other.name)
     where = _is_same_place(one, other)
     if who is None and where is False:  # With no name to go by, the phone tells a move from another customer.
-        who = _agree(one.phone, other.phone) if doubt == "much" else None
+        who = _agree(one.phone, other.phone) if doubt != "none" else None
     if where is None and who is False and all(job.address or job.position for job in (one, other)):
         return False
     agreed = [answer for answer in (who, where) if answer is not None]
@@ -95,6 +95,8 @@ def _is_same_place(one: JobFacts | PastVisit, other: JobFacts | PastVisit) -> bo
     found = [street, _agree(one.town, other.town), _agree(one.postcode, other.postcode)]
     if one.position and other.position:
         apart = max(abs(a - b) for a, b in zip(one.position, other.position, strict=True))
+        if street and apart < _SAME_SPOT:  # however its town is spelt
+            return True
         found.append(apart < (_SAME_TOWN if street else _SAME_SPOT))
     return None if all(answer is None for answer in found) else False not in found
 

@@ -73,6 +73,7 @@ class Life:
     closing: Entry | None = None
     waiting: list[Attempt] = field(default_factory=list)  # nobody has said how these went
     listing: Listing | None = None  # the export's last word
+    is_outrun: bool = False  # whether a team has been sent since that word
     gone: ExportSaid | None = None  # if nobody has said why
     lapsed: Attempt | None = None  # its appointment must not pass to another day
     is_to_rebook: bool = False
@@ -139,7 +140,7 @@ def _after_visit(life: Life, visit: Attempt) -> None:
     word = visit.word or (None if visit.last and visit.assumed == "done" else visit.assumed)
     entry = Entry(visit.turn, visit.day, visit.team, "done", not visit.word, visit.minutes, visit.remark)
     if not (visit.is_stray and word is None):
-        life.lapsed, life.is_to_rebook = None, False
+        life.lapsed, life.is_to_rebook, life.is_outrun = None, False, True
     if visit.over and (booked := visit.appointment) and (word == "failed" or (booked.day and word)):
         life.lapsed, life.is_to_rebook = visit, word in ("failed", "open")
     if word is None:
@@ -157,7 +158,8 @@ def _after_visit(life: Life, visit: Attempt) -> None:
 
 
 def _after_export(life: Life, said: ExportSaid) -> None:
-    before, life.listing = life.listing, said.listing
+    was_out = life.listing in OUT_OF_THE_EXPORT and not life.is_outrun  # Otherwise its return is that visit's.
+    life.listing, life.is_outrun = said.listing, False
     match said.listing:
         case "done" | "cancelled" as outcome:
             _close_by_word(life, outcome, said)
@@ -172,7 +174,7 @@ def _after_export(life: Life, said: ExportSaid) -> None:
             if life.closing and life.closing.assumed:
                 life.waiting += _closing_visits(life)
                 life.closing = None
-            elif before in OUT_OF_THE_EXPORT or said.listing == "reopened":
+            elif was_out or said.listing == "reopened":
                 _reopen(life)
             if said.listing == "failed" and life.waiting:
                 visit = life.waiting.pop()

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from itertools import count
 
-from mdvrp_xl.jobs.hearing import adopt_history, hear_history
+from mdvrp_xl.jobs.hearing import adopt_history, hear_history, hear_removed_closing
 from mdvrp_xl.jobs.identity import identify, is_later_job, is_same_job, lives_in, own_visits
 from mdvrp_xl.jobs.job import Job
 from mdvrp_xl.jobs.register import JobFacts, KnownJob, KnownJobs, Trace
@@ -41,10 +41,10 @@ def open_register(jobs: Sequence[Job], known: KnownJobs, today: date, *, is_runn
 
 def _disown_traces(jobs: Sequence[Job], known: Sequence[KnownJob]) -> None:
     """Where other rows were pasted beside a job's trace, each job gets its own again."""
-    by_row = {was.row: was for was in known if was.facts}
+    now = {job.key: job.facts.trace for job in jobs}
+    left_behind = {was.row: was.facts.trace for was in known if was.facts and now.get(was.key) != was.facts.trace}
     for job in jobs:
-        was = by_row.get(job.facts.row)
-        if was and was.facts and was.key != job.key and was.facts.trace == job.facts.trace != Trace():
+        if left_behind.get(job.facts.row) == job.facts.trace != Trace():
             job.facts = job.facts._replace(trace=job.known.facts.trace if job.known.facts else Trace())
 
 
@@ -56,9 +56,7 @@ def _is_another(job: Job, was: KnownJob) -> bool:
     return not is_same_job(job.facts, before, "much")
 
 
-def recall(
-    jobs: Sequence[Job], absent: Sequence[Job], past: Mapping[str, Sequence[PastVisit]], since: date
-) -> list[Job]:
+def recall(jobs: Sequence[Job], absent: Sequence[Job], past: Mapping[str, Sequence[PastVisit]]) -> list[Job]:
     """Holds the rows against the jobs that have left and against History. Returns those that still have no row."""
     by_id = defaultdict(list)
     for other in reversed(absent):
@@ -70,14 +68,15 @@ def recall(
             former = next((o for o in by_id[loose(job.id)] if o not in returned and _is_its_row(job, o)), None)
             if former:
                 job.known = former.known._replace(key=job.key, left=None, cells=None, status=None)
-                hear_history(job, visits, since)
+                hear_history(job, visits)
+                hear_removed_closing(job, visits)
             else:
                 adopt_history(job, own_visits(job.facts, visits))
             _judge_return(job)
             returned |= {former} if former and not job.copy_of else set()
             job.saved = job.known
         else:
-            hear_history(job, visits, since)
+            hear_history(job, visits)
         firm = sum(not entry.assumed for entry in job.known.logged)
         job.note(first_visit=max(1, job.facts.trace.visit_number - firm))
     return [other for other in absent if other not in returned]
@@ -89,7 +88,8 @@ def mark_copies(jobs: Sequence[Job]) -> None:
     for job in (job for job in jobs if job.saved.standing and job.life.closing):
         closed[loose(job.id)].append(job)
     for job in (job for job in jobs if job.saved.standing is None and not job.known.said):
-        if original := next((other for other in closed[loose(job.id)] if _is_its_row(job, other)), None):
+        alike = (other for other in closed[loose(job.id)] if other.facts.work == job.facts.work)
+        if original := next((other for other in alike if _is_its_row(job, other)), None):
             job.copy_of = Hold("closed_before", original.life.closing and original.life.closing.day)
 
 

@@ -231,14 +231,24 @@ class History:
             found[visit.day, visit.id].append(visit.outcome)
         return {visit: sorted(map(str, outcomes)) for visit, outcomes in found.items()}
 
+    @cached_property
+    def taken_back(self) -> set[tuple[date, str]]:
+        """The day and ID of each row that says Not visited."""
+        rows = [row for row in (self._unread("outcome") if self.grid else ()) if self._is_not_visited(row, "outcome")]
+        days, ids = self.column("day", rows), self.column("id", rows)
+        return {(days[row], ids[row]) for row in rows if row in days and row in ids}
+
+    def _is_not_visited(self, row: int, name: str) -> bool:
+        cell = self.grid and self.grid.value(row, self.columns[name])
+        return visible(str(cell)) in in_any_language(NOT_VISITED)
+
     def faults(self) -> list[Diagnostic]:
         """Warnings on the tabs that clash, and on the rows that cannot be read. All of them stay."""
         found = list(self.clashes)
         for column in (column for column in HISTORY.columns if column.required):
             if self.grid and (rows := self._unread(column.field)):
                 at = self.columns[column.field]
-                not_visited = in_any_language(NOT_VISITED)
-                if rows := [row for row in rows if visible(str(self.grid.value(row, at))) not in not_visited]:
+                if rows := [row for row in rows if not self._is_not_visited(row, column.field)]:
                     message = _(
                         "{column} is blank or cannot be read, so these rows do not count: {rows}. Correct it.",
                         column=_(column.header),

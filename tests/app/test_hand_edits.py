@@ -43,6 +43,31 @@ def test_a_job_whose_done_is_taken_out_of_the_history_can_be_typed_in_again(offi
     assert planned(office.plan()) == ["J1"]
 
 
+@pytest.mark.parametrize(("outcome", "expected"), [(None, []), ("Done, invoiced", []), ("Not visited", ["J1"])])
+def test_a_lagging_export_reopens_a_job_only_if_the_history_takes_its_visit_back(tmp_path, outcome, expected):
+    office = Standing(tmp_path)
+    office.bring(J1)
+    office.work()
+    office.type_in("Routes", "J1", "Status", "Done")
+    office.close()
+    if outcome:
+        office.type_in("Visit history", "J1", "Outcome", outcome)
+    else:
+        edit(office, lambda book: book.remove(book["Visit history"]))
+    office.bring(J1)
+    assert planned(office.plan()) == expected
+
+
+def test_a_sort_leaves_two_jobs_their_equal_remarks(office):
+    office.report(MONDAY, "T1", J1="Failed, absent")
+    office.type_in("Customers", "J2", "Status", "Failed")
+    office.type_in("Customers", "J2", "Team remark", "absent")
+    one, other = office.rows("Customers").values()
+    office.fill("Customers", one, other.values(), one.values())
+    office.close()
+    assert [row["Last remark"] for row in office.jobs().values()] == ["absent", "absent"]
+
+
 def test_a_row_of_the_history_stays_the_jobs_when_its_team_is_corrected(tmp_path):
     office = Standing(tmp_path)
     office.bring(J1)

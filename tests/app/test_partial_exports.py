@@ -35,9 +35,25 @@ def test_a_list_of_closed_tickets_closes_only_those(office):
 
 
 def test_a_short_list_during_the_day_closes_nothing(office):
-    office.bring(*OLD[:2], NEW, name="urgent.csv")
+    for _ in range(2):
+        office.bring(*OLD[:2], NEW, name="urgent.csv")
     office.go_to(TUESDAY)
     assert (held(office.plan()), office.visits()) == (ALL_UNCONFIRMED, [])
+
+
+def test_a_part_is_still_one_when_it_is_imported_again(office):
+    waiting = [job(n) for n in range(5, 12)]
+    office.bring(*OLD, *waiting)
+    assert all("only a part" in office.bring(waiting[0]) for _ in range(2))
+    office.close()
+    assert office.visits() == []
+
+
+def test_a_row_without_its_id_does_not_keep_a_withdrawn_ticket_on_the_routes(tmp_path):
+    office = Standing(tmp_path)
+    office.bring(*OLD)
+    office.command("import", "--skip-bad-rows", sources=[office.export(*OLD[1:], NEW | {"ID": ""})])
+    assert held(office.plan()) == {"J1": "gone"}
 
 
 @pytest.mark.parametrize(("first", "then"), [(OLD[2:], "tickets.csv"), (OLD[1:], "south.csv")], ids=["cut", "moved"])

@@ -129,7 +129,11 @@ def test_a_late_done_takes_the_job_off_the_next_plan(tmp_path):
 
 @pytest.mark.parametrize(
     "bob",
-    [{"Name": "Bob", "Town": "Far Town"}, {"Name": "Bob", "Latitude": 36.9}, {"Address": "9 Lane", "Phone": "555 02"}],
+    [
+        {"Name": "Bob", "Town": "Next Town", "Latitude": 36.48},
+        {"Name": "Bob", "Latitude": 36.9},
+        {"Address": "9 Lane", "Phone": "555 02"},
+    ],
     ids=["that street in another town", "that street far away", "no name, but another phone"],
 )
 def test_what_tells_another_customer_at_an_id_that_is_used_again(tmp_path, bob):
@@ -153,3 +157,14 @@ def test_of_two_typed_jobs_under_one_id_the_ticket_is_that_whose_cells_it_has(tm
     office = Standing(tmp_path, [short, long])
     office.bring(long | {"ID": "J1"})
     assert cells(office, "Service (min)") == [(30,), (45,)]
+
+
+@pytest.mark.parametrize("now", [{"Name": "Mrs Alice", "Town": "Near Town Centre"}, {"Name": None, "Latitude": 36.9}])
+def test_a_ticket_that_is_only_spelt_or_placed_better_stays_closed(tmp_path, now):
+    office, alice = Standing(tmp_path), ALICE | {"Town": "Near Town"}
+    office.bring(alice)
+    office.work()
+    office.type_in("Routes", "J1", "Status", "Done")
+    office.close()
+    office.bring(alice | now)
+    assert planned(office.plan()) == []

@@ -80,5 +80,5 @@ def test_a_corrected_outcome_is_heard_only_from_the_jobs_own_row(name, expected)
     job = job_of(sent(), reported("done"))
     job.note(facts=job.facts, logged=tuple(job.life.entries.values()))
     job.facts = job.facts._replace(address="Bakery Lane")
-    hear_history(job, [PastVisit(MONDAY, "1", "failed", team="T1", name=name, address=f"{name} Lane")], TUESDAY)
+    hear_history(job, [PastVisit(MONDAY, "1", "failed", team="T1", name=name, address=f"{name} Lane")])
     assert standing(job) == expected

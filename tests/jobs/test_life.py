@@ -45,6 +45,11 @@ LIVES = {
     "the export lags": ([sent(), reported("done"), exported("open")], "closed", [DONE]),
     "closed there, then open": ([sent(), reported("done"), exported("done"), exported("open")], "open", [DONE]),
     "gone there, then open": ([sent(), reported("done"), exported("gone"), exported("open")], "open", [DONE]),
+    "back after a new visit": (
+        [exported("gone"), ruled("open"), sent(), reported("done"), exported("open")],
+        "closed",
+        [DONE],
+    ),
     "reopened": ([sent(), reported("done"), exported("reopened")], "open", [DONE]),
     "a slip taken back": ([sent(), ruled("done"), ruled("not_closed")], "unconfirmed", []),
     "assumed done": ([sent(assumed="done")], "closed", [DONE]),

@@ -16,6 +16,7 @@ from mdvrp_xl.intake.tickets import edition_of
 from mdvrp_xl.jobs.editions import ExportFile, FileKind, FileVerdict, next_export, read_edition
 from mdvrp_xl.jobs.hearing import hear_plan
 from mdvrp_xl.jobs.job import Job
+from mdvrp_xl.jobs.life import follow
 from mdvrp_xl.jobs.listing import absence_on, hear_absence, take_back
 from mdvrp_xl.model.errors import Log
 from mdvrp_xl.model.job_state import CLOSED
@@ -141,10 +142,13 @@ class Exports:
     def _take_back_absences(self, file: ExportFile, listed: Collection[Job]) -> None:
         """A ticket that is back on the day it left was not reopened, if others are back too or it is in another file.
 
-        The earlier file was then no whole list, and what its silence closed is in question again.
+        The earlier file was then no whole list, and what its silence closed is in question again. Tickets that had
+        been closed here as well are no sign of that: they had reason to leave.
         """
         names = {export.id: export.last.name for export in self.known}
         back = {job: said for job in listed if (said := absence_on(job, self._work.today))}
+        without = (follow(it for it in job.known.said if it != said) for job, said in back.items())
+        was_cut_short = sum(not life.is_closed_for_sure for life in without) > 1
         for job, said in back.items():
-            if len(back) > 1 or (job.known.ticket and names.get(job.known.ticket.export) != file.name):
+            if was_cut_short or (job.known.ticket and names.get(job.known.ticket.export) != file.name):
                 take_back(job, said)

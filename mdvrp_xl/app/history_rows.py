@@ -76,8 +76,9 @@ def log_visits(work: JobList, located: Mapping[int, Located]) -> HistoryNews:
 
 
 def _due(job: Job, today: date) -> tuple[Entry, ...]:
-    logged = {entry.turn for entry in job.known.logged}
-    entries = (entry for entry in job.life.entries.values() if entry.day != today or entry.turn in logged)
+    """Today's entries wait for the day to close, as long as the job has a row to show for them."""
+    logged, is_in_sight = {entry.turn for entry in job.known.logged}, not job.saved.left
+    entries = (it for it in job.life.entries.values() if it.day != today or it.turn in logged or not is_in_sight)
     return tuple(sorted(entries, key=lambda entry: entry.turn))
 
 

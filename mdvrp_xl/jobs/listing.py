@@ -65,5 +65,6 @@ def take_back(job: Job, absence: ExportSaid) -> None:
 def hear_absence(job: Job, leaving: LeavingTickets, *, is_whole: bool) -> None:
     """Hears that the export no longer lists a ticket. A file that may be only a part of it closes nothing."""
     life = job.life
-    if life.listing not in OUT_OF_THE_EXPORT and (is_whole or not (life.waiting or life.closing)):
+    is_news = life.listing not in OUT_OF_THE_EXPORT or (life.is_outrun and life.is_closed_for_sure)
+    if is_news and (is_whole or not (life.waiting or life.closing)):
         job.hear(ExportSaid(day=job.today, listing="left" if is_whole and leaving == "closed" else "gone"))

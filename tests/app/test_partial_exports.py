@@ -64,6 +64,21 @@ def test_an_absence_that_is_contradicted_the_same_day_is_taken_back(office, firs
     assert (held(office.plan()), office.visits()) == (ALL_UNCONFIRMED, [])
 
 
+def test_tickets_that_were_done_are_reopened_by_their_return_on_the_same_day(office):
+    office.report(MONDAY, "T1", J1="Done", J2="Done")
+    office.go_to(TUESDAY)
+    office.bring(*OLD[2:])
+    office.bring(*OLD, NEW)
+    assert planned(office.plan()) == ["J1", "J2", "J5"]
+
+
+def test_a_late_failure_leaves_a_cancelled_job_its_closing_row(office):
+    office.go_to(TUESDAY)
+    office.bring(OLD[0] | {"Status": "Cancelled"}, *OLD[1:])
+    office.report(MONDAY, "T1", J1="Failed")
+    assert office.visits() == [("J1", MONDAY, "T1", "Failed"), ("J1", TUESDAY, "", "Cancelled")]
+
+
 def test_an_earlier_export_that_is_saved_again_reopens_nothing(office):
     office.go_to(TUESDAY)
     office.bring(OLD[3], NEW)

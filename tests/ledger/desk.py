@@ -121,7 +121,7 @@ class Week:
 
     def report(self):
         """Some of the replies come in, each job's in the order written, and some of them not for the last time."""
-        chosen = {ticket for ticket, _text in self.replies if self.random.random() < 0.5}
+        chosen = dict.fromkeys(ticket for ticket, _text in self.replies if self.random.random() < 0.5)
         files = []
         for number, (_ticket, text) in enumerate(reply for reply in self.replies if reply[0] in chosen):
             files.append(self.folder / f"reply {number}.txt")

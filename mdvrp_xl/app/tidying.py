@@ -3,7 +3,7 @@
 from mdvrp_xl.app.job_list import JobList
 from mdvrp_xl.jobs.job import Job
 from mdvrp_xl.jobs.life import Attempt, Life, follow
-from mdvrp_xl.jobs.register import Trace
+from mdvrp_xl.jobs.register import VisitTrace
 from mdvrp_xl.model.job_state import CLOSED, WORKED, Status
 from mdvrp_xl.workbook.reader import Row
 
@@ -24,7 +24,7 @@ def restore_traces(work: JobList) -> None:
     for job, row in work.rows.items():
         for name, value in job.facts.trace._asdict().items():
             if value != getattr(row, name):
-                work.set(job, name, None if value == getattr(Trace(), name) else value)
+                work.set(job, name, None if value == getattr(VisitTrace(), name) else value)
 
 
 def bring_back_open_jobs(work: JobList) -> list[Job]:

@@ -8,7 +8,7 @@ from itertools import count
 from mdvrp_xl.jobs.hearing import adopt_history, hear_history, hear_removed_closing
 from mdvrp_xl.jobs.identity import identify, is_later_job, is_same_job, lives_in, own_visits
 from mdvrp_xl.jobs.job import Job
-from mdvrp_xl.jobs.register import JobFacts, KnownJob, KnownJobs, Trace
+from mdvrp_xl.jobs.register import JobFacts, KnownJob, KnownJobs, VisitTrace
 from mdvrp_xl.jobs.statements import DispatcherRuled, ExportSaid
 from mdvrp_xl.model.history import PastVisit
 from mdvrp_xl.model.job_state import CLOSED, WORKED, Hold
@@ -44,8 +44,8 @@ def _disown_traces(jobs: Sequence[Job], known: Sequence[KnownJob]) -> None:
     now = {job.key: job.facts.trace for job in jobs}
     left_behind = {was.row: was.facts.trace for was in known if was.facts and now.get(was.key) != was.facts.trace}
     for job in jobs:
-        if left_behind.get(job.facts.row) == job.facts.trace != Trace():
-            job.facts = job.facts._replace(trace=job.known.facts.trace if job.known.facts else Trace())
+        if left_behind.get(job.facts.row) == job.facts.trace != VisitTrace():
+            job.facts = job.facts._replace(trace=job.known.facts.trace if job.known.facts else VisitTrace())
 
 
 def _is_another(job: Job, was: KnownJob) -> bool:

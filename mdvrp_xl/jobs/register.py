@@ -11,7 +11,7 @@ from mdvrp_xl.model.problem import LatLon
 Standing = Literal["open", "held", "closed"]
 
 
-class Trace(NamedTuple):
+class VisitTrace(NamedTuple):
     """The cells of a row that tell of its visits. The planner adds their columns, so a paste may leave them behind."""
 
     actual_start: int | None = None
@@ -38,7 +38,7 @@ class JobFacts(NamedTuple):
     town: str = ""
     postcode: str = ""
     phone: str = ""
-    trace: Trace = Trace()
+    trace: VisitTrace = VisitTrace()
 
     @property
     def appointment(self) -> Appointment | None:

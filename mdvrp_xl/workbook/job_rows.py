@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from mdvrp_xl.jobs.identity import checksum
 from mdvrp_xl.jobs.job import Job
-from mdvrp_xl.jobs.register import JobFacts, Trace
+from mdvrp_xl.jobs.register import JobFacts, VisitTrace
 from mdvrp_xl.workbook.reader import Row
 from mdvrp_xl.workbook.reader.lists import is_priority
 from mdvrp_xl.workbook.reader.meanings import slot_columns
@@ -36,7 +36,7 @@ def facts(row: Row) -> JobFacts:
         town=row.town,
         postcode=row.postcode,
         phone=row.phone,
-        trace=Trace(row.actual_start, row.actual_end, row.team_remark, row.last_remark, row.visit_number),
+        trace=VisitTrace(row.actual_start, row.actual_end, row.team_remark, row.last_remark, row.visit_number),
     )
 
 

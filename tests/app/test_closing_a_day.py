@@ -9,6 +9,8 @@ from mdvrp_xl.presentation.verdict import long_date
 from tests.office import MONDAY
 from tests.standing import TUESDAY, Standing, held, job, planned
 
+pytestmark = pytest.mark.slow
+
 JOBS, PAST = [job(1), job(2)], date(2024, 3, 4)
 
 

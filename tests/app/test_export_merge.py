@@ -7,6 +7,8 @@ import pytest
 from tests.office import MONDAY
 from tests.standing import FRIDAY, THURSDAY, TUESDAY, WEDNESDAY, Standing, held, job, planned
 
+pytestmark = pytest.mark.slow
+
 J1, J2, J3 = job(1), job(2), job(3, "T2")
 
 

@@ -10,6 +10,8 @@ from tests.office import HEADERS, MONDAY, said
 from tests.standing import TUESDAY, WEDNESDAY, Standing, held, job, planned
 from tests.to_ask import answer, asked
 
+pytestmark = pytest.mark.slow
+
 J1, J2 = job(1), job(2)
 
 

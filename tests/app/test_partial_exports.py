@@ -5,6 +5,8 @@ import pytest
 from tests.office import MONDAY
 from tests.standing import TUESDAY, WEDNESDAY, Standing, held, job, planned
 
+pytestmark = pytest.mark.slow
+
 OLD, NEW = [job(n) for n in range(1, 5)], job(5)
 ALL_UNCONFIRMED = dict.fromkeys(("J1", "J2", "J3", "J4"), "unconfirmed")
 

@@ -9,6 +9,8 @@ from mdvrp_xl.model.labels import digest
 from tests.office import MONDAY, starts
 from tests.standing import TUESDAY, WEDNESDAY, Standing, job, planned
 
+pytestmark = pytest.mark.slow
+
 ALICE = job(1, Name="Alice", Address="1 High St", Phone="555 01", Notes="Door code 4711")
 BOB = job(2, "T2", ID="J1", Name="Bob", Address="9 Mill Lane")
 

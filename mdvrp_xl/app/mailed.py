@@ -43,6 +43,8 @@ def mailed_on(book: PlannerBook, day: date) -> SentDay | None:
 def with_earlier_folders(book: PlannerBook, plan: PlanRecord) -> PlanRecord:
     """A new plan, with the teams whose mail may be listed where this workbook was copied from, out of its reach."""
     earlier, folder = book.record.plan, digest(str(book.home.resolve().parent))
+    if book.is_adrift:  # That is no sign of a move.
+        folder = earlier.folder if earlier else ""
     teams: list[str] = []
     if earlier and earlier.plan_date == plan.plan_date:
         is_listed = any(plan.plan_date in found.days for _path, found in lists_of(book).in_reach())

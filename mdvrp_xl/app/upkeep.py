@@ -108,7 +108,7 @@ def _kept(book: PlannerBook, closes: bool, *, closes_up: bool) -> tuple[Upkeep, 
     if not upkeep.shows:
         return Upkeep(lines=upkeep.lines, warnings=upkeep.warnings), book
     after, warnings = changed(book.original, upkeep.change)
-    return replace(upkeep, warnings=upkeep.warnings + warnings), PlannerBook(after, book.home)
+    return replace(upkeep, warnings=upkeep.warnings + warnings), PlannerBook(after, book.home, is_adrift=book.is_adrift)
 
 
 def can_be_kept(tabs: PlannedTabs) -> bool:

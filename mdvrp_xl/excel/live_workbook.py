@@ -77,7 +77,7 @@ class LiveWorkbook:
     @property
     def on_screen(self) -> PlannerBook:
         if self._opened is None or self._opened.path != self.copy:
-            self._opened = PlannerBook(self.copy, self.known_path)
+            self._opened = PlannerBook(self.copy, self.known_path, is_adrift=self.known_path is None)
         return self._opened
 
     @property

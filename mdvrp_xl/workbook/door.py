@@ -21,11 +21,12 @@ class PlannerBook(InputBook):
     Raises InputError for a file that is missing, damaged, encrypted, of another kind or too big.
     """
 
-    def __init__(self, file: Path | Snapshot, home: Path | None = None) -> None:
+    def __init__(self, file: Path | Snapshot, home: Path | None = None, *, is_adrift: bool = False) -> None:
         """`home` is the workbook's real place, where `file` is a copy of what Excel has open."""
         self.original = file if isinstance(file, Snapshot) else snapshot(file)
         self.path = self.original.path
         self.home = home or self.path  # A map and the list of sent mail lie beside it.
+        self.is_adrift = is_adrift  # Excel would not say where it is.
         super().__init__(Archive(BytesIO(self.original.content), self.path.name))
 
     @cached_property

@@ -36,7 +36,7 @@ def most_served(problem, score):
     promised = {index for index, c in enumerate(problem.customers) if c.priority or c.has_window or c.has_visit_date}
     if any(promised <= served and not overtime for served, overtime, _ in options):
         options = [option for option in options if not option[1]]
-    return max((len(served) for served, _, _ in options if _score(problem, served, 0)[:4] <= score[:4]), default=0)
+    return max((len(served) for served, _, _ in options if _score(problem, served, 0)[:5] <= score[:5]), default=0)
 
 
 def optimum_and_overtime(problem):
@@ -56,7 +56,7 @@ def _score(problem, served, duration):
     missed = [customer for index, customer in enumerate(problem.customers) if index not in served]
     priority, due = sum(c.priority for c in missed), sum(c.due_today for c in missed)
     booked = sum(c.has_window or c.has_visit_date for c in missed) if problem.appointments_first else 0
-    return Score(priority, booked, due, sum(c.important for c in missed), len(missed), 0, duration)
+    return Score(priority, booked, due, 0, sum(c.important for c in missed), len(missed), 0, 0, duration)
 
 
 def _may_serve(problem, index, customer):

@@ -14,15 +14,17 @@ class Score(NamedTuple):
     priority_missed: int
     booked_missed: int  # 0 unless appointments come first
     due_missed: int
+    deadlines_missed: int
     important_missed: int
     unserved: int
+    windows_broken: int  # arrival windows that were sent and that a replan does not keep; otherwise 0
     moved: int  # jobs that a replan takes from one team to another; otherwise 0
     seconds: int  # travel plus service
 
     @property
     def missed(self) -> tuple[int, ...]:
-        """The five counts of customers, one for each tier."""
-        return self.priority_missed, self.booked_missed, self.due_missed, self.important_missed, self.unserved
+        """The terms that count customers: all up to `unserved`."""
+        return self[: self._fields.index("unserved") + 1]
 
 
 @dataclass(frozen=True)

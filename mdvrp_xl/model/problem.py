@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mdvrp_xl.model.job_state import Status
-from mdvrp_xl.model.plan import Schedule, TeamProgress
+from mdvrp_xl.model.plan import Schedule, TeamProgress, Visit
 from mdvrp_xl.model.units import HOUR, NEVER
 
 Assignment = Literal["free", "depot", "team"]
@@ -119,6 +119,8 @@ class Customer:
     type: str = ""
     printed: tuple[tuple[str, str], ...] = ()  # the header and the text of each Print column that is filled
     has_moved: bool = False  # Its position and its travel times are still those of an earlier address.
+    deadline: int = NEVER  # by when the work should end, if that is within today's shifts. Such a job is due today
+    sent_window: tuple[int, int] | None = None  # the arrival window that went out today
     row: int = field(default=0, compare=False)  # in Customers
 
     @property
@@ -133,6 +135,15 @@ class Customer:
     @property
     def booked(self) -> bool:
         return self.has_window or self.has_visit_date
+
+    def misses_deadline(self, visit: Visit | None) -> bool:
+        """A job with no visit today ends after its deadline too."""
+        return self.deadline < NEVER and (visit is None or visit.leave > self.deadline)
+
+    def breaks_sent_window(self, visit: Visit | None) -> bool:
+        if self.sent_window is None:
+            return False
+        return visit is None or not self.sent_window[0] <= visit.start <= self.sent_window[1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,6 +164,10 @@ class Problem:
     @property
     def real_depots(self) -> tuple[Depot, ...]:
         return tuple(depot for depot in self.depots if depot.kind == "depot")
+
+    @property
+    def is_replan(self) -> bool:
+        return any(team.progress for team in self.teams)
 
     def node(self, customer: int) -> int:
         return len(self.depots) + customer

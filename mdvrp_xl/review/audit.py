@@ -24,12 +24,16 @@ def audit(problem: Problem, plan: Plan) -> Audit:
     violations = [violation for route in routes for violation in route.violations]
     violations += [Violation("repeated", None, customer, times, 1) for customer, times in visits.items() if times > 1]
     missed = [customer for index, customer in enumerate(problem.customers) if index not in visits]
+    made = {visit.customer: visit for schedule in schedules for visit in schedule.visits}
+    jobs = [(customer, made.get(index)) for index, customer in enumerate(problem.customers)]
     score = Score(
         sum(customer.priority for customer in missed),
         sum(customer.booked and problem.appointments_first for customer in missed),
         sum(customer.due_today for customer in missed),
+        sum(customer.misses_deadline(visit) for customer, visit in jobs),
         sum(customer.important for customer in missed),
         len(missed),
+        sum(customer.breaks_sent_window(visit) for customer, visit in jobs) if problem.is_replan else 0,
         sum(problem.customers[c].planned_team not in (None, team) for team, route in enumerate(plan) for c in route),
         sum(schedule.travel + schedule.service for schedule in schedules),
     )

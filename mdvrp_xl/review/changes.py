@@ -69,7 +69,7 @@ def what_if_notes(problem: Problem, plan: Plan, what_ifs: Sequence[WhatIf]) -> t
         result, team = audit(what_if.problem, what_if.plan), what_if.extra_team
         if not result.violations:
             gains = (a - b for a, b in zip(now.missed, result.score.missed, strict=True))
-            priority, booked, due, important, served = gains
+            priority, booked, due, _deadlines, important, served = gains
             like = (team.id, problem.depots[team.depot].id) if team else ("", "")
             notes.append(WhatIfNote(priority, due, served, what_if.overtime, *like, booked, important))
     return tuple(notes)

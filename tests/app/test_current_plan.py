@@ -35,7 +35,9 @@ def path(tmp_path):
 
 
 def test_a_plan_comes_back_whole_also_after_libreoffice(path, tmp_path):
-    made = with_remedies(review(read_day(path), ((1, 0), (2,)), [StageResult("search", Score(0, 0, 0, 0, 1, 0, 9), 0)]))
+    made = with_remedies(
+        review(read_day(path), ((1, 0), (2,)), [StageResult("search", Score(0, 0, 0, 0, 0, 1, 0, 0, 9), 0)])
+    )
     made = replace(
         made,
         notes=NOTES,

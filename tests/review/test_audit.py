@@ -32,7 +32,7 @@ def test_each_broken_rule_is_named(day, plan, complaint):
 
 def test_the_score_counts_travel_and_service_but_not_waiting():
     day = problem([job(30, earliest=at(11)), job(5, priority=True, due_today=True), job(5, due_today=True)], 10)
-    assert audit(day, [[0]]).score == Score(1, 0, 2, 0, 2, 0, 50 * 60)
+    assert audit(day, [[0]]).score == Score(1, 0, 2, 0, 0, 2, 0, 0, 50 * 60)
 
 
 def test_decimal_loads_add_up_exactly():

@@ -71,7 +71,8 @@ def job_nodes(instance: Instance) -> Ints:
 
 
 def as_score(weight: int, cost: int) -> Score:
-    return Score._make((*(weight // tier % _BASE for tier in TIERS), *divmod(cost, MOVED)))
+    priority, booked, due, important, unserved = (weight // tier % _BASE for tier in TIERS)
+    return Score(priority, booked, due, 0, important, unserved, 0, *divmod(cost, MOVED))
 
 
 def tiers_of(instance: Instance) -> Ints:

@@ -152,6 +152,8 @@ def _plan(book: Book, settings: Settings) -> dict[str, Any]:
         if len(stage["score"]) == _TERMS_WITHOUT_BOOKED_AND_IMPORTANT:
             priority, due, *rest = stage["score"]
             stage["score"] = [priority, 0, due, 0, *rest]
+        priority, booked, due, important, unserved, *rest = stage["score"]
+        stage["score"] = [priority, booked, due, 0, important, unserved, 0, *rest]
     plan = plan if "version" in plan else _plan_of_format_1(plan)
     # What a bare file's blanks meant when this plan was made holds for the rest of its day.
     plan["flags"] = [*plan.get("flags", ()), *BLANKS_UP_TO_FORMAT_2.keys() - settings.model_fields_set]

@@ -6,9 +6,11 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from mdvrp_xl.model.arrays import Mask
+from mdvrp_xl.model.calendar import Absence, OfficeCalendar
 from mdvrp_xl.model.errors import Diagnostic
 from mdvrp_xl.model.inquiry import REPLIES, Inquiry
 from mdvrp_xl.model.job_state import Hold
+from mdvrp_xl.model.plan_clock import PlanClock
 from mdvrp_xl.model.problem import Customer, LatLon, Problem
 from mdvrp_xl.model.settings import Settings
 
@@ -63,6 +65,15 @@ class Day:
     map_file: Path | None = None  # where Road source is one
     # On a big day, what no tab holds: [0 for the time or 1 for the distance, from, to]
     found_outside: Mask | None = field(default=None, compare=False)
+    absences: tuple[Absence, ...] = ()
+
+    @property
+    def clock(self) -> PlanClock:
+        return PlanClock(self.plan_date, self.settings.time_zone)
+
+    @property
+    def calendar(self) -> OfficeCalendar:
+        return OfficeCalendar.of(self.settings, self.absences)
 
     @property
     def waiting(self) -> list[HeldJob]:

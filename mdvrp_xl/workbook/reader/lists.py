@@ -6,10 +6,12 @@ from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 
 from mdvrp_xl.i18n import N_, _, listed
+from mdvrp_xl.model.calendar import Absence, OfficeCalendar
 from mdvrp_xl.model.day import BadRow, HeldJob
 from mdvrp_xl.model.errors import Log
 from mdvrp_xl.model.job_state import CLOSED, Hold, Status, hold_on
 from mdvrp_xl.model.labels import Labels, key
+from mdvrp_xl.model.plan_clock import PlanClock
 from mdvrp_xl.model.problem import Customer, Depot, LatLon, Team
 from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.model.shifts import has_night_shift, with_windows
@@ -87,6 +89,15 @@ class Lists:
     held: list[HeldJob] = field(default_factory=list)
     closed: list[str] = field(default_factory=list)  # the IDs of the Done and Cancelled rows that were left out
     shifts_in_doubt: bool = False  # one cannot be read, so it may run past midnight
+    absences: tuple[Absence, ...] = ()
+
+    @property
+    def clock(self) -> PlanClock:
+        return PlanClock(self.plan_date, self.settings.time_zone)
+
+    @property
+    def calendar(self) -> OfficeCalendar:
+        return OfficeCalendar.of(self.settings, self.absences)
 
     @property
     def settings(self) -> Settings:

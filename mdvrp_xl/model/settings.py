@@ -187,9 +187,9 @@ class Settings(_Frozen):
     effort: Effort = _planning("normal", "Effort", "choice", "How long to search for a better plan.")
     appointments_first: bool = _planning(True, "Appointments first", "yes_no",
         "Jobs with a window or a Visit date come straight after priority ones.", also="Rendez-vous en premier")
-    delay_protection: Protection = _planning("light", "Delay protection", "choice",
-        "light spends spare minutes on safety, and serves as many as none. firm also leaves out regular jobs to "
-        "protect priority ones and appointments.", also="Protection contre les retards")
+    delay_protection: Protection = _planning("firm", "Delay protection", "choice",
+        "light spends spare minutes on safety, and serves as many as none. firm also leaves out a regular job "
+        "where a priority job or an appointment is still at real risk.", also="Protection contre les retards")
     job_spread: float = _planning(30, "Job time spread (%)", "number",
         "How much the time of a job varies: the standard deviation over the mean.", ge=0, le=200)
     travel_spread: float = _planning(20, "Travel time spread (%)", "number", "The same for a drive.", ge=0, le=200)

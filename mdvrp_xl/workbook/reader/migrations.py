@@ -1,12 +1,10 @@
 """Brings a workbook of an earlier format up to the newest, in memory. No other module knows of formats.
 
-The file is not changed. A migration says in today's terms what it meant: the settings that it left blank, and the
-names that were still the office's own.
+The file is not changed. A migration says which names were still the office's own. A blank setting has today's default in
+every format.
 
 Format 1 knew fewer columns, no translated names, and neither Places nor Values.
-Format 2 read a blank Appointments first, Delay protection or Break may interrupt jobs over as off, like format 1.
-A bare file, with no Format version, may be of any age. Its names get the care of format 1, and its blanks today's
-defaults.
+A bare file, with no Format version, may be of any age. Its names get the care of format 1.
 """
 
 from contextlib import suppress
@@ -35,7 +33,6 @@ from mdvrp_xl.workbook.schema import (
 from mdvrp_xl.xlsx.book import Book
 from mdvrp_xl.xlsx.grid import Grid, address
 
-BLANKS_UP_TO_FORMAT_2 = {"appointments_first": False, "delay_protection": "none", "break_interrupts_over": None}
 _SETTINGS_SINCE_FORMAT_3 = ("unreported_jobs", "leaving_tickets", "managers_get")
 _SITE = "id name latitude longitude position place"
 _FIELDS_OF_FORMAT_1 = {
@@ -67,8 +64,6 @@ class Migration:
             raise InputError([Diagnostic(message, tab.name or "", address(row, tab.value_column))])
         self._has_first_names = stated is None or stated < 2
         self.settings: TypedSettings = parse_settings(tab, _in_english(lines) if self._has_first_names else lines, log)
-        if stated is not None and stated < 3:
-            self.settings.values = BLANKS_UP_TO_FORMAT_2 | self.settings.values
         if stated is None or stated < 3:  # A row of such a name that cannot be read may be the office's own note.
             faults = self.settings.faults
             log.warnings += [faults.pop(name) for name in _SETTINGS_SINCE_FORMAT_3 if name in faults]

@@ -27,7 +27,6 @@ from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.model.shifts import break_of
 from mdvrp_xl.model.team_report import ReportedStop
 from mdvrp_xl.model.units import HOUR, MINUTE, NEVER
-from mdvrp_xl.workbook.reader.migrations import BLANKS_UP_TO_FORMAT_2
 from mdvrp_xl.workbook.record.parts import Exported, ImportedReport, KnownAddresses, KnownPlace, Record, Roads
 from mdvrp_xl.workbook.record.plan import PlanRecord
 from mdvrp_xl.workbook.results import SUMMARY
@@ -43,6 +42,7 @@ _STAGES = {
     "Search over all depots": "search",
     "Preferences": "preferences",
 }
+_OFF_IF_BLANK = {"appointments_first", "delay_protection", "break_interrupts_over"}
 _TERMS_WITHOUT_BOOKED_AND_IMPORTANT = 5
 _STAMPS_FROM, _STAMPS_LENGTH = 6, 240  # their first column, and the letters in each cell
 
@@ -155,8 +155,8 @@ def _plan(book: Book, settings: Settings) -> dict[str, Any]:
         priority, booked, due, important, unserved, *rest = stage["score"]
         stage["score"] = [priority, booked, due, 0, important, unserved, 0, *rest]
     plan = plan if "version" in plan else _plan_of_format_1(plan)
-    # What a bare file's blanks meant when this plan was made holds for the rest of its day.
-    plan["flags"] = [*plan.get("flags", ()), *BLANKS_UP_TO_FORMAT_2.keys() - settings.model_fields_set]
+    # What the blanks of Settings meant when this plan was made holds for the rest of its day.
+    plan["flags"] = [*plan.get("flags", ()), *_OFF_IF_BLANK - settings.model_fields_set]
     plan["settings"]["break_interrupts_over"] = NEVER  # Those formats recorded only the other two.
     jobs = _give_keys(plan)
     plan["teams_off"] = [team for team, route in plan["routes"].items() if route["progress"] or not route["visits"]]

@@ -39,13 +39,12 @@ def messages(diagnostics):
 
 
 @pytest.mark.parametrize("blanks", [(), ("Appointments first|", "Delay protection|", f"{INTERRUPT}|")])
-def test_a_blank_setting_is_the_templates_except_where_it_meant_off(blanks):
-    assert rules(FORMAT_VERSION, *blanks) == rules(None, *blanks) == (True, "light", 7200)
-    assert rules(1, *blanks) == rules(2, *blanks) == (False, "none", None)
+def test_a_blank_setting_is_the_templates_in_every_format(blanks):
+    assert {rules(version, *blanks) for version in (None, 1, 2, FORMAT_VERSION)} == {(True, "firm", 7200)}
 
 
 def test_what_an_older_workbook_states_stands():
-    assert rules(2, "Appointments first|Yes", "Delay protection|firm", f"{INTERRUPT}|90") == (True, "firm", 5400)
+    assert rules(2, "Appointments first|No", "Delay protection|light", f"{INTERRUPT}|90") == (False, "light", 5400)
 
 
 def test_never_keeps_the_break_out_of_every_job():

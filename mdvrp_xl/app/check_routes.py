@@ -8,7 +8,6 @@ from mdvrp_xl.app.draft import Draft, drafted
 from mdvrp_xl.model.notes import NoEditsNote, is_about_edits
 from mdvrp_xl.model.progress import ProgressCallback, no_progress
 from mdvrp_xl.review.changes import edit_note
-from mdvrp_xl.review.remedies import with_remedies
 from mdvrp_xl.review.report import review
 from mdvrp_xl.workbook.door import PlannerBook
 
@@ -17,9 +16,7 @@ def check_edits(book: PlannerBook, overrides: Overrides = None, on_progress: Pro
     """The plan with the edits, audited. A rule that they break is in the report's violations."""
     current = load_current_plan(book, overrides, on_progress)
     record = current.record
-    was_planned = (current.day.problem.customers[index].id for route in current.recorded for index in route)
-    on_paper = () if current.inputs_changed else record.on_paper
-    report = with_remedies(review(current.day, current.plan), on_paper, {*record.taken_off, *was_planned})
+    report = current.explained(review(current.edited_day, current.plan))
     if current.plan != current.recorded or current.gone:
         report = replace(report, notes=(edit_note(current.recorded, report, current.gone),))
     elif current.inputs_changed:

@@ -20,6 +20,7 @@ from mdvrp_xl.model.report import Report
 from mdvrp_xl.model.shifts import time_into
 from mdvrp_xl.review.remedies import with_remedies
 from mdvrp_xl.review.report import review
+from mdvrp_xl.review.safety import with_safety
 from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.job_rows import JobRow
 from mdvrp_xl.workbook.record.fingerprint import fingerprint
@@ -109,10 +110,31 @@ class CurrentPlan:
         past = Diagnostic(_("This plan is for {date}, which is past.", date=self.record.plan_date))
         return self.tabs.warnings + (past,) * self.tabs.is_expired
 
+    @cached_property
+    def edited_day(self) -> Day:
+        """The day with a mark on each job that the dispatcher has added to Routes, now or under an earlier plan."""
+        added = set[int]().union(*self.plan).difference(*self.recorded)
+        added.update(i for route in self.plan for i in route if self.jobs[i].known_id in self.record.added_by_hand)
+        customers = (
+            replace(c, added_by_hand=True) if i in added else c for i, c in enumerate(self.day.problem.customers)
+        )
+        return replace(self.day, problem=replace(self.day.problem, customers=tuple(customers)))
+
+    def explained(self, report: Report) -> Report:
+        """Adds remedies to a report that no search has made, and what is remembered of why each job is left out."""
+        record, customers = self.record, self.day.problem.customers
+        was_planned = [customers[index].id for route in self.recorded for index in route]
+        report = with_remedies(report, {*record.taken_off, *was_planned})
+        won_back = max(
+            0, report.kpis.served - len(was_planned)
+        )  # Each job more on Routes is one less that safety costs.
+        return with_safety(
+            report, record.on_paper, len(record.on_paper) - won_back, {*record.on_paper, *record.kept_free}
+        )
+
     def recorded_report(self) -> Report:
         """The plan as it was made, audited anew."""
-        report = review(self.day, self.recorded, self.record.stages)
-        report = with_remedies(report, self.record.on_paper, self.record.taken_off)
+        report = self.explained(review(self.day, self.recorded, self.record.stages))
         warnings = tuple(dict.fromkeys((*report.warnings, *self.record.warnings)))
         return replace(report, warnings=warnings, notes=self.record.notes)
 

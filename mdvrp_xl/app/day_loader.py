@@ -60,9 +60,16 @@ def load_day(
         *tabs.disagreements(),
         *book.history.clashes,
     )
-    day = replace(day, map_file=map_of(source), warnings=warnings)
+    day = replace(day, map_file=map_of(source), warnings=warnings, protection_cell=_protection_cell(book, day))
     day = with_inquiries(day, tabs)
     return Loaded(day, (*edits, *locator.edits(for_a_plan=True)))
+
+
+def _protection_cell(book: PlannerBook, day: Day) -> tuple[str, str] | None:
+    """Where Delay protection stands, unless a flag or the recorded plan has overruled it."""
+    tab = book.settings_tab()
+    cell = tab.cell("delay_protection")
+    return (tab.name, cell) if tab.name and cell and tab.settings.protection == day.settings.protection else None
 
 
 def _doubles_of_waiting_jobs(tabs: PlannedTabs) -> Iterator[Diagnostic]:

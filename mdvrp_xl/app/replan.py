@@ -18,7 +18,6 @@ from mdvrp_xl.model.report import Report
 from mdvrp_xl.model.shifts import has_night_shift, last_end, time_into
 from mdvrp_xl.model.units import DAY, HOUR, clock
 from mdvrp_xl.review.changes import plan_changes, retimed_teams
-from mdvrp_xl.review.remedies import with_remedies
 from mdvrp_xl.review.report import review
 from mdvrp_xl.review.schedule import schedule_route
 from mdvrp_xl.review.team_progress import team_progress
@@ -60,7 +59,7 @@ def replan(
     reported, problem = _reported_statuses(current), current.day.problem
     planned = [_schedule_given(current, team) for team in range(len(problem.teams))]
     located = [team_progress(problem, schedule, reported, now) for schedule in planned]
-    day = _resumed(current.day, reported, [team.progress for team in located], now)
+    day = _resumed(current.edited_day, reported, [team.progress for team in located], now)
     report = _if_nothing_changed(current, day, planned)
     if report is None:
         from mdvrp_xl.app.solve import resume_day  # slow to import, and news of bad input should not wait for it
@@ -169,7 +168,7 @@ def _if_nothing_changed(current: CurrentPlan, day: Day, planned: Sequence[Schedu
     report = review(day, current.plan)
     if report.violations or retimed_teams(planned, report):
         return None
-    return with_remedies(report, current.record.on_paper, current.record.taken_off)
+    return current.explained(report)
 
 
 def _schedule_given(current: CurrentPlan, team: int) -> Schedule:

@@ -14,6 +14,7 @@ from mdvrp_xl.review.audit import audit_route
 from mdvrp_xl.review.changes import firm_notes, what_if_notes
 from mdvrp_xl.review.remedies import with_remedies
 from mdvrp_xl.review.report import review
+from mdvrp_xl.review.safety import with_safety_found
 from mdvrp_xl.solver.pipeline import resume, solve
 from mdvrp_xl.solver.run import Solution
 
@@ -25,7 +26,7 @@ def plan_day(day: Day, on_progress: ProgressCallback = no_progress) -> Report:
     """Plans the day afresh, audits the plan, and adds remedies and notes."""
     solution = solve(day.problem, day.settings, on_progress)
     on_progress(Progress(_("Checking the plan"), 1))
-    report = with_remedies(audited(day, solution), _on_paper(day, solution), searched=True, on_progress=on_progress)
+    report = with_safety_found(with_remedies(audited(day, solution), on_progress=on_progress), solution.unprotected)
     what_ifs = what_if_notes(day.problem, solution.unprotected or solution.plan, solution.what_ifs)
     return replace(report, notes=(*filter(None, [solution.proof]), *what_ifs, *firm_notes(day, solution.firm)))
 
@@ -41,11 +42,7 @@ def resume_day(day: Day, plan: Plan, on_progress: ProgressCallback = no_progress
         routes = tuple(_in_old_order(problem, team, plan[team], route) for team, route in enumerate(routes))
     # The stages' minutes leave out what is done, and would contradict the totals.
     report = audited(replace(day, problem=problem), found._replace(plan=routes, stages=()))
-    return with_remedies(report, _on_paper(day, found), searched=True, on_progress=on_progress)
-
-
-def _on_paper(day: Day, solution: Solution) -> set[str]:
-    return {day.problem.customers[index].id for route in solution.unprotected for index in route}
+    return with_safety_found(with_remedies(report, on_progress=on_progress), found.unprotected)
 
 
 def audited(day: Day, solution: Solution) -> Report:

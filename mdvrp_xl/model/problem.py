@@ -121,6 +121,7 @@ class Customer:
     has_moved: bool = False  # Its position and its travel times are still those of an earlier address.
     deadline: int = NEVER  # by when the work should end, if that is within today's shifts. Such a job is due today
     sent_window: tuple[int, int] | None = None  # the arrival window that went out today
+    added_by_hand: bool = False  # The dispatcher has put it on Routes, where the plan had left it out.
     row: int = field(default=0, compare=False)  # in Customers
 
     @property
@@ -135,6 +136,11 @@ class Customer:
     @property
     def booked(self) -> bool:
         return self.has_window or self.has_visit_date
+
+    @property
+    def may_give_way(self) -> bool:
+        """Whether firm delay protection may leave the job out."""
+        return not (self.priority or self.booked or self.due_today or self.important or self.added_by_hand)
 
     def misses_deadline(self, visit: Visit | None) -> bool:
         """A job with no visit today ends after its deadline too."""

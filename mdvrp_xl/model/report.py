@@ -57,6 +57,10 @@ class Report:
         return next((note.most_servable for note in self.notes if isinstance(note, Proof)), None)
 
     @property
+    def left_for_safety(self) -> int:
+        return sum(unserved.is_for_safety for unserved in self.unserved)
+
+    @property
     def priority_missed(self) -> int:
         return self.kpis.priority - self.kpis.priority_served
 

@@ -34,6 +34,7 @@ class UnservedResult(TypedDict):
     priority: bool
     reason: str
     proven: bool
+    for_safety: bool
     message: str
     remedy: str
 

@@ -9,8 +9,10 @@ from mdvrp_xl.model.plan import Plan, Violation
 from mdvrp_xl.model.problem import Customer, Problem, Team
 
 Reason = Literal["too_far", "no_road", "no_skill", "window", "locked", "load", "bad_row", "no_room"]
-# The first four are of no_room, the others of locked, no_road and window.
-SpecialCase = Literal["no_team", "protection", "taken_off", "has_room", "locked_skill", "no_road_back", "break"]
+# The first five are of no_room, the others of locked, no_road and window.
+SpecialCase = Literal[
+    "no_team", "protection", "kept_free", "taken_off", "has_room", "locked_skill", "no_road_back", "break"
+]
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,16 @@ class Unserved:
     interrupts_over: int | None = None  # break: the value of that setting with which it fits on site, if there is one
     diagnostics: tuple[Diagnostic, ...] = ()  # of a skipped row
     remedies: tuple[Remedy, ...] = ()
+    protects: tuple[int, ...] = ()  # the priority and booked jobs that it would endanger at its free place, worst first
+
+    @property
+    def is_for_safety(self) -> bool:
+        return self.special_case == "protection"
+
+    @property
+    def free_place(self) -> Remedy | None:
+        """Where the job would fit as the routes stand."""
+        return next((remedy for remedy in self.remedies if remedy.is_free), None)
 
     def job(self, day: Day) -> Customer:
         """Returns the job; for a skipped row, as much of it as could be read."""
@@ -54,7 +66,7 @@ class Unserved:
     def rank(self, day: Day) -> tuple[bool, ...]:
         """Sorts the most urgent first. A booked customer expects a visit, and must be phoned."""
         job = self.job(day)
-        return not self.priority, not job.booked, not job.due_today, not job.important
+        return not self.priority, not job.booked, not job.due_today, not job.important, not self.is_for_safety
 
 
 @dataclass(frozen=True)

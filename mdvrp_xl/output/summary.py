@@ -6,6 +6,7 @@ from itertools import pairwise
 from openpyxl import Workbook
 
 from mdvrp_xl.i18n import _, in_a_line, ngettext, number
+from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.job_state import Hold
 from mdvrp_xl.model.plan import Schedule
 from mdvrp_xl.model.report import Report
@@ -59,7 +60,7 @@ def add_summary(book: Workbook, report: Report) -> None:
         page.put(
             row,
             _LINK_COLUMN,
-            _link(decision, lists, report.day.inquiries_tab),
+            _link(decision, lists, report.day),
             _style(decision).but(bold=False, size=10, align="right"),
         )
     _add_load(page, report)
@@ -124,9 +125,11 @@ def _style(decision: Decision) -> Style:
     return (FAULT if decision.grave else CAUTION).but(size=11, bold=True, ruled=True)
 
 
-def _link(decision: Decision, lists: Mapping[Topic, int], to_ask: str) -> Link:
+def _link(decision: Decision, lists: Mapping[Topic, int], day: Day) -> Link:
     if decision.topic == "to_ask":
-        return Link(_("Answer on {tab}", tab=to_ask), tab=to_ask, cell="A1")
+        return Link(_("Answer on {tab}", tab=day.inquiries_tab), tab=day.inquiries_tab, cell="A1")
+    if decision.topic == "protection" and day.protection_cell:
+        return Link(_("Go to the cell"), tab=day.protection_cell[0], cell=day.protection_cell[1])
     elsewhere = (UNSERVED, 2) if decision.topic == "unserved" else (CHECKS, FIRST_FINDING)
     tab, top = (SUMMARY, lists[decision.topic]) if decision.topic in lists else elsewhere
     return Link(_("See the list"), tab=tab, cell=f"A{top + decision.first}")

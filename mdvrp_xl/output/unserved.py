@@ -52,6 +52,12 @@ def _row(report: Report, unserved: Unserved) -> list[Content | Styled]:
     if job.booked:
         phone = Styled(job.phone, _TO_PHONE)
         booking = Styled(_("Phone the customer") + "\n" + (appointment(job) or _("Today, any time")), _TO_PHONE)
+    no_room = {
+        "protection": _("For safety"),
+        "kept_free": _("Time kept free"),
+        "taken_off": _("Not on a route"),
+        "has_room": _("Not on a route"),
+    }
     reasons = {
         "too_far": _("Too far"),
         "no_road": _("No road"),
@@ -60,7 +66,7 @@ def _row(report: Report, unserved: Unserved) -> list[Content | Styled]:
         "locked": _("Locked"),
         "load": _("Too heavy"),
         "bad_row": _("Row skipped"),
-        "no_room": _("Not on a route") if unserved.special_case in ("taken_off", "has_room") else _("No room"),
+        "no_room": no_room.get(unserved.special_case or "", _("No room")),
     }
     priority, proven = _("Yes") if unserved.priority else None, _("Yes") if unserved.proven else _("No")
     texts = reason_text(day.problem, unserved), remedy_text(day.problem, unserved)

@@ -10,8 +10,9 @@ from mdvrp_xl.model.problem import Team
 from mdvrp_xl.model.report import Report
 from mdvrp_xl.model.stops import Stop, deadline, stops
 from mdvrp_xl.presentation.inquiries import by_kind, counted
+from mdvrp_xl.presentation.safety import firm_advice
 
-Topic = Literal["unserved", "rules", "overdue", "at_risk", "overtime", "idle", "warnings", "to_ask"]
+Topic = Literal["unserved", "rules", "overdue", "at_risk", "overtime", "idle", "warnings", "to_ask", "protection"]
 TeamStop = tuple[Team, Stop]
 
 
@@ -93,7 +94,16 @@ def _left_out(report: Report) -> Iterator[Decision]:
             len(at),
         )
         yield Decision(text, "unserved", at[0])
-    told = {row for row, job in jobs if job.booked or deadline(job, today)}
+    if for_safety := [row for row, unserved in enumerate(report.unserved) if unserved.is_for_safety]:
+        text = ngettext(
+            "{n} regular job is left out for safety, so that delays do not cost a priority job or an appointment. "
+            "Unserved says how to put it back.",
+            "{n} regular jobs are left out for safety, so that delays do not cost a priority job or an appointment. "
+            "Unserved says how to put them back.",
+            len(for_safety),
+        )
+        yield Decision(text, "unserved", for_safety[0])
+    told = {row for row, job in jobs if job.booked or deadline(job, today)}.union(for_safety)
     told |= {row for row, unserved in enumerate(report.unserved) if unserved.priority or unserved.customer is None}
     if at := [row for row, _job in jobs if row not in told]:
         text = ngettext("{n} customer is not planned.", "{n} customers are not planned.", len(at))
@@ -125,6 +135,8 @@ def _planned(report: Report) -> Iterator[Decision]:
     if n := len(at_risk) - booked:
         text = ngettext("Time may run out for {n} urgent job.", "Time may run out for {n} urgent jobs.", n)
         yield Decision(text, "at_risk", booked)
+    if any(stop.customer.priority or stop.customer.booked for _team, stop in at_risk) and (text := firm_advice(report)):
+        yield Decision(text, "protection")
 
 
 def _teams(report: Report) -> Iterator[Decision]:

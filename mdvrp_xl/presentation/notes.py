@@ -19,10 +19,10 @@ from mdvrp_xl.model.notes import (
 from mdvrp_xl.model.plan import Expected
 from mdvrp_xl.model.report import Report
 from mdvrp_xl.model.units import MINUTE, clock
+from mdvrp_xl.presentation.safety import SMALLEST, firm_helps
 
 REPLAN_GROUNDS = N_("What the replan went by")
 _MOST_CHANGES = 25  # of each kind
-_SMALLEST = 0.05  # Less than this rounds to nothing, and is within the simulation's own error.
 
 
 def note_texts(report: Report, english_titles: bool = False) -> dict[str, list[str]]:
@@ -49,6 +49,8 @@ def note_texts(report: Report, english_titles: bool = False) -> dict[str, list[s
                 texts[title(REPLAN_GROUNDS)] += _replan_grounds(note)
             case TextNote():
                 texts[note.title] += note.lines
+    if report.left_for_safety and (what_ifs := texts.get(title(N_("What would help")))):
+        what_ifs.append(_("This compares plans without delay protection. Jobs left out for safety may stay out."))
     return {heading: lines for heading, lines in texts.items() if lines}
 
 
@@ -92,15 +94,17 @@ def _proof(proof: Proof, report: Report) -> Iterator[str]:
         yield (_("This day is too big for a proof.") if proof.too_big else _("No proof was found in the time."))
         return
     yield _("No plan can serve more than {most}; this one serves {served}.", most=most, served=served)
-    if most > served:
-        yield (
-            ngettext(
-                "There may be room for {n} more, but no such plan was found.",
-                "There may be room for up to {n} more, but no such plan was found.",
-                most - served,
-            )
-            if report.day.settings.protection != "firm"
-            else _("Firm delay protection leaves room unused, to be safe.")
+    if for_safety := report.left_for_safety:
+        yield ngettext(
+            "It would serve {n} more, but for the job that is left out for safety.",
+            "It would serve {n} more, but for the jobs that are left out for safety.",
+            for_safety,
+        )
+    if most > served + for_safety:
+        yield ngettext(
+            "There may be room for {n} more, but no such plan was found.",
+            "There may be room for up to {n} more, but no such plan was found.",
+            most - served - for_safety,
         )
     if report.day.bad_rows:
         yield _("Skipped rows are not counted. Once they are mended, more may be served.")
@@ -248,9 +252,7 @@ def _expectation(report: Report) -> str:
 
 def _firm(report: Report, firm: Expected) -> str:
     now = report.risk.expected
-    gains = now.priority_lost - firm.priority_lost, now.appointments_broken - firm.appointments_broken
-    # A priority job comes before any appointment.
-    if round(gains[0], 2) < _SMALLEST and (round(gains[1], 2) < _SMALLEST or gains[0] <= -_SMALLEST):
+    if not firm_helps(now, firm):
         return _("Setting Delay protection to firm would gain nothing today.")
     words = {"losses": _joined(_losses(report, firm)), "done": firm.done}
     if round(firm.done) < round(now.done):
@@ -263,10 +265,10 @@ def _losses(report: Report, expected: Expected) -> list[str]:
     losses, lost, broken = [], expected.priority_lost, expected.appointments_broken
     if report.kpis.priority:
         few = _("almost no priority job lost") if lost else _("no priority job lost")
-        losses.append(few if lost < _SMALLEST else _("{count} priority jobs lost", count=_figure(lost)))
+        losses.append(few if lost < SMALLEST else _("{count} priority jobs lost", count=_figure(lost)))
     if any(job.has_window for job in report.day.problem.customers):
         few = _("almost no appointment broken") if broken else _("no appointment broken")
-        losses.append(few if broken < _SMALLEST else _("{count} appointments broken", count=_figure(broken)))
+        losses.append(few if broken < SMALLEST else _("{count} appointments broken", count=_figure(broken)))
     return losses
 
 

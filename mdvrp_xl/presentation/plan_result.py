@@ -22,6 +22,7 @@ def as_result(report: Report, workbook: Path | None = None) -> PlanResult:
                 "priority": missed.priority,
                 "reason": missed.reason,
                 "proven": missed.proven,
+                "for_safety": missed.is_for_safety,
                 "message": reason_text(problem, missed),
                 "remedy": remedy_text(problem, missed),
             }

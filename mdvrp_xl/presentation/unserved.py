@@ -8,6 +8,7 @@ from mdvrp_xl.model.plan import Rule
 from mdvrp_xl.model.problem import Customer, Problem, Team
 from mdvrp_xl.model.units import DAY, MINUTE, NEVER, clock
 from mdvrp_xl.model.unserved import Remedy, Unserved
+from mdvrp_xl.presentation.safety import safety_reason, ways_back
 
 
 def reason_text(problem: Problem, unserved: Unserved) -> str:
@@ -28,6 +29,8 @@ def _reason(problem: Problem, unserved: Unserved) -> str:
     ids, skills = listed((team.id for team in teams), len(teams)), _(" and ").join(map(intact, sorted(customer.skills)))
     window = {"first": clock(customer.earliest), "last": clock(customer.latest)}
     match cause := unserved.special_case or unserved.reason:
+        case "protection" | "kept_free":
+            return safety_reason(problem, unserved)
         case "locked" if teams:
             return _("It is tied to {team}, which is off today.", team=ids)
         case "no_room" if teams:
@@ -46,7 +49,6 @@ def _reason(problem: Problem, unserved: Unserved) -> str:
             return _("The trip and the work take at least {time}, more than any team has.", time=time)
     return {
         "no_team": _("No team is available today."),
-        "protection": _("It would fit on paper, but Delay protection is firm, which keeps that time free for delays."),
         "taken_off": _("It was taken off Routes by hand."),
         "has_room": _("It is on no route, though there is room for it."),
         "locked": _("It is tied to a depot that has no team at work today."),
@@ -64,6 +66,8 @@ def _reason(problem: Problem, unserved: Unserved) -> str:
 def remedy_text(problem: Problem, unserved: Unserved) -> str:
     if (index := unserved.customer) is None:
         return ""
+    if unserved.special_case in ("protection", "kept_free"):
+        return ways_back(problem, unserved)
     return _(" Or ").join(_remedy(problem, problem.customers[index], remedy) for remedy in unserved.remedies)
 
 

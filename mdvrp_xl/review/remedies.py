@@ -43,17 +43,11 @@ _TRIES = 6  # estimates that the audit may turn down, for each customer and kind
 
 
 def with_remedies(
-    report: Report,
-    on_paper: Collection[str] = (),
-    taken_off: Collection[str] = (),
-    *,
-    searched: bool = False,
-    on_progress: ProgressCallback = no_progress,
+    report: Report, taken_off: Collection[str] = (), on_progress: ProgressCallback = no_progress
 ) -> Report:
-    """Adds remedies to the report's unserved customers, and says where one was left out for a special reason.
+    """Adds remedies to the report's unserved customers, and says where one was taken off by hand or has room.
 
-    `on_paper` has the IDs of the jobs in the plan before delay protection, and `taken_off` those before edits. Only in
-    a plan that was just `searched` for is a free gap the work of that protection. In others, an edit may have left it.
+    `taken_off` has the IDs of the jobs in the plan before edits.
     """
     if all(missed.customer is None for missed in report.unserved):
         return report
@@ -74,10 +68,7 @@ def with_remedies(
         missed = replace(missed, remedies=search(*held).find(missed.customer, missed.interrupts_over))
         if missed.id in taken_off and not missed.proven:
             return replace(missed, special_case="taken_off")
-        has_room = any(remedy.is_free for remedy in missed.remedies)
-        if (missed.id in on_paper or (searched and has_room)) and _may_give_way(report, missed):
-            return replace(missed, special_case="protection")
-        return replace(missed, special_case="has_room") if has_room else missed
+        return replace(missed, special_case="has_room") if missed.free_place else missed
 
     unserved: list[Unserved] = []
     for missed in report.unserved:
@@ -89,14 +80,6 @@ def with_remedies(
 def _no_more_overtime(problem: Problem, schedules: Sequence[Schedule]) -> Problem:
     """The same day, in which each team may work only the overtime that it does in these schedules."""
     return replace(problem, teams=tuple(map(hold_overtime, problem.teams, schedules)))
-
-
-def _may_give_way(report: Report, missed: Unserved) -> bool:
-    """Whether the job is of the kind that firm protection may leave out."""
-    if report.day.settings.protection != "firm" or missed.customer is None or missed.proven:
-        return False
-    job = missed.job(report.day)
-    return not (job.priority or job.booked or job.due_today)
 
 
 def _urgency(problem: Problem, job: Customer) -> int:

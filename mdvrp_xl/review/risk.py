@@ -58,6 +58,11 @@ def simulate(day: Day, schedules: Sequence[Schedule]) -> Risk:
     return Risk(expected, marks, arrivals)
 
 
+def chances_kept(day: Day, schedule: Schedule) -> dict[int, float]:
+    """Gives for each stop ahead the share of the days on which the team comes, and is on time."""
+    return {index: tally.on_time / _DAYS for index, tally, *_rest in _drive(day, schedule)}
+
+
 def _drive(day: Day, schedule: Schedule) -> Iterator[tuple[int, _Tally, Arrival | None]]:
     """Drives the stops that are ahead of the team. Each array has one value for each day."""
     problem, team = day.problem, hold_overtime(day.problem.teams[schedule.team], schedule)

@@ -6,7 +6,6 @@ import numpy as np
 
 from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.problem import BreakRule
-from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.presentation.unserved import reason_text, remedy_text
 from mdvrp_xl.review import remedies as remedies_module
 from mdvrp_xl.review.audit import audit_route
@@ -28,27 +27,6 @@ def test_no_job_of_a_higher_tier_is_offered_up():
         for high, planned in enumerate(tiers):
             day = problem([job(300, **missed), job(300, **planned)], appointments_first=True)
             assert ("in place" in unserved(day, (1,))["C1"].remedy) == (high <= low)
-
-
-def test_a_job_that_firm_protection_leaves_out_is_said_to_fit_on_paper():
-    day = problem([job(400, priority=True), job(60), job(200)])
-    for level, on_paper in (("firm", [True, False]), ("light", [False, False])):
-        missed = with_remedies(review(Day(day, Settings(delay_protection=level)), ((0,),)), searched=True).unserved
-        assert ["fit on paper" in reason_text(day, one) for one in missed] == on_paper
-        assert {one.reason for one in missed} == {"no_room"}
-
-
-def test_so_is_one_that_was_in_the_plan_before_it_was_protected():
-    day = Day(problem([job(300, priority=True), job(100), job(170), job(170)]), Settings(delay_protection="firm"))
-    missed = with_remedies(review(day, ((0, 1),)), on_paper={"C1", "C3"}).unserved
-    assert [(one.id, one.special_case) for one in missed] == [("C3", "protection"), ("C4", None)]
-
-
-def test_a_gap_in_an_edited_plan_is_not_put_down_to_firm_protection():
-    day = Day(problem([job(400, priority=True), job(60)]), Settings(delay_protection="firm"))
-    [missed] = with_remedies(review(day, ((0,),))).unserved
-    assert reason_text(day.problem, missed) == "It is on no route, though there is room for it."
-    assert missed.remedies[0].is_free
 
 
 def test_a_job_too_far_is_proven_and_needs_overtime():

@@ -182,5 +182,5 @@ class Polisher:
             move=_OTHER_TEAM * _JOB if protects else _NO_MOVE,
             protects=protects,
             delays=DelayCosts(*variances, _JOB * lost, _JOB * late),
-            may_drop=by_node(lambda job: level == "firm" and not (job.priority or job.booked or job.due_today)) > 0,
+            may_drop=by_node(lambda job: level == "firm" and job.may_give_way) > 0,
         )

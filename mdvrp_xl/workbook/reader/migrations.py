@@ -1,7 +1,7 @@
 """Brings a workbook of an earlier format up to the newest, in memory. No other module knows of formats.
 
-The file is not changed. A migration says which names were still the office's own. A blank setting has today's default in
-every format.
+The file is not changed. A migration says which names were still the office's own. A blank setting has today's default
+in every format.
 
 Format 1 knew fewer columns, no translated names, and neither Places nor Values.
 A bare file, with no Format version, may be of any age. Its names get the care of format 1.

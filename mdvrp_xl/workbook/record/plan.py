@@ -57,7 +57,9 @@ class PlanRecord(BaseModel):
     routes: dict[str, RecordedRoute]  # for every team, idle ones too
     unserved: tuple[str, ...] = ()
     on_paper: tuple[str, ...] = ()  # those of them that firm protection left out
+    kept_free: tuple[str, ...] = ()  # those of them that would fit in the time that it keeps free
     taken_off: tuple[str, ...] = ()  # those of them that the dispatcher removed from Routes
+    added_by_hand: tuple[str, ...] = ()  # the planned jobs that the dispatcher put on Routes
     is_stale: bool = False  # whether Check routes took up other inputs than the last search had
     known_statuses: dict[str, Status] = {}  # those that are older than the plan
     knows_statuses: bool = True  # False if those were not recorded
@@ -104,7 +106,9 @@ def record_of(report: Report, keys: Mapping[int, int]) -> PlanRecord:
         flags=tuple(sorted(day.flags & _RUN_SETTINGS)),
         routes={problem.teams[schedule.team].id: _route(report, schedule, keys) for schedule in report.schedules},
         unserved=tuple(unserved.id for unserved in report.unserved if unserved.customer is not None),
-        on_paper=tuple(unserved.id for unserved in report.unserved if unserved.special_case == "protection"),
+        on_paper=tuple(unserved.id for unserved in report.unserved if unserved.is_for_safety),
+        kept_free=tuple(unserved.id for unserved in report.unserved if unserved.special_case == "kept_free"),
+        added_by_hand=tuple(customer.id for customer in problem.customers if customer.added_by_hand),
         taken_off=tuple(unserved.id for unserved in report.unserved if unserved.special_case == "taken_off"),
         known_statuses={customer.id: customer.known_status for customer in problem.customers if customer.known_status},
         teams_off=tuple(team.id for team in problem.teams if not team.available),

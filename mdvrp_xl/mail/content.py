@@ -9,9 +9,10 @@ from mdvrp_xl.mail.body import Body
 from mdvrp_xl.mail.report_link import office_address, report_link
 from mdvrp_xl.mail.revisions import Revision
 from mdvrp_xl.model.plan import Schedule
+from mdvrp_xl.model.plan_clock import PlanClock
 from mdvrp_xl.model.report import Report
 from mdvrp_xl.model.stops import FINISHED, Stop, stops
-from mdvrp_xl.model.units import MINUTE, clock
+from mdvrp_xl.model.units import MINUTE
 from mdvrp_xl.presentation import style
 from mdvrp_xl.presentation.notes import note_texts, risk_texts
 from mdvrp_xl.presentation.stops import (
@@ -49,7 +50,7 @@ _MOST_UNSERVED = 25
 def route_body(report: Report, schedule: Schedule, revision: Revision | None = None) -> Body:
     team = named(report.team_of(schedule))
     body = _opening(team, report.day.plan_date, revision.number if revision else 0)
-    _add_changes(body, revision)
+    _add_changes(body, revision, report.day.clock)
     body.paragraph(totals(report, schedule))
     for line in estimates(report):
         body.paragraph(line, style.CAUTION)
@@ -57,16 +58,16 @@ def route_body(report: Report, schedule: Schedule, revision: Revision | None = N
         if isinstance(step, Stop):
             _add_stop(body, step)
         else:
-            body.band(f"{intact(clock(step.time))} {step.text}")
+            body.band(f"{intact(report.day.clock.text(step.time))} {step.text}")
     _add_report_link(body, report, schedule)
     return body
 
 
-def no_work_body(team: str, day: date, revision: Revision) -> Body:
+def no_work_body(team: str, day: date, revision: Revision, clock: PlanClock) -> Body:
     body = _opening(team, day, revision.number)
     body.paragraph(_("You have no stops in the new plan. Do not drive the earlier route."))
     if revision.before:
-        _add_changes(body, revision)
+        _add_changes(body, revision, clock)
     return body
 
 
@@ -102,7 +103,7 @@ def _opening(title: str, day: date, revision: int) -> Body:
     return body
 
 
-def _add_changes(body: Body, revision: Revision | None) -> None:
+def _add_changes(body: Body, revision: Revision | None, clock: PlanClock) -> None:
     if not revision or not revision.number:
         return
     if revision.before is None:
@@ -111,7 +112,7 @@ def _add_changes(body: Body, revision: Revision | None) -> None:
     last = revision.number - 1
     body.heading(_("Changes since revision {number}", number=last) if last else _("Changes since the first plan"))
     same = _("The stops are the same. Check your start, your break and your return.")
-    for line in change_lines(revision.before, revision.stops or ()) or [same]:
+    for line in change_lines(revision.before, revision.stops or (), clock) or [same]:
         body.paragraph(line)
     if revision.stops:
         body.heading(_("Your route"))
@@ -119,11 +120,11 @@ def _add_changes(body: Body, revision: Revision | None) -> None:
 
 def _add_stop(body: Body, stop: Stop) -> None:
     customer = stop.customer
-    heading = f"{stop.number}. {period(stop.visit.start, stop.visit.leave)} · {intact(customer.id)}"
+    heading = f"{stop.number}. {period(stop.visit.start, stop.visit.leave, stop.clock)} · {intact(customer.id)}"
     if stop.state in FINISHED:
         body.card([(f"{heading} · {state_text(stop.state)}", style.QUIET), (customer.name, style.QUIET)])
         return
-    booked = appointment(customer)
+    booked = appointment(customer, stop.clock)
     lines = [
         (heading, style.BOLD.but(colour=style.NAVY)),
         (" · ".join(filter(None, (state_text(stop.state), *urgency(stop)))), style.BOLD.but(colour=style.RED)),
@@ -195,7 +196,7 @@ def _messages(count: int) -> str:
     return ngettext("{n} message", "{n} messages", count)
 
 
-def change_lines(before: Sequence[MailedStop], after: Sequence[MailedStop]) -> list[str]:
+def change_lines(before: Sequence[MailedStop], after: Sequence[MailedStop], clock: PlanClock) -> list[str]:
     """Says what a revision changes in a team's route.
 
     A stop has moved if its place among the others has. One that only starts at another time has not.
@@ -206,7 +207,7 @@ def change_lines(before: Sequence[MailedStop], after: Sequence[MailedStop]) -> l
     in_order = {job for run in runs for job in kept[run.b : run.b + run.size]}
     added, moved = [], []
     for number, stop in enumerate(after, 1):
-        values = {"job": _stop_name(stop), "number": number, "time": clock(stop.minute * MINUTE)}
+        values = {"job": _stop_name(stop), "number": number, "time": clock.text(stop.minute * MINUTE)}
         if stop.id not in old:
             added.append(_("Added: {job}, as stop {number} at {time}", **values))
         elif stop.id not in in_order:

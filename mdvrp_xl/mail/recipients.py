@@ -45,7 +45,7 @@ class Recipients:
             if team not in working and known and (earlier.addresses or earlier.digest == UNKNOWN):
                 to, revision = self._due(team, known, NO_WORK, ())
                 with in_language(languages.get(team, "")):
-                    topic, body = route_subject(report, team, 0), no_work_body(team, day, revision)
+                    topic, body = route_subject(report, team, 0), no_work_body(team, day, revision, report.day.clock)
                 yield Message(team, to, day, topic, revision, body)
 
     def for_managers(self, addresses: Addresses, shown: Report, workbook: Callable[[], bytes]) -> Message:

@@ -1,6 +1,6 @@
 """A workbook as it was read."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
 from typing import Literal, NamedTuple
@@ -70,7 +70,7 @@ class Day:
 
     @property
     def clock(self) -> PlanClock:
-        return PlanClock(self.plan_date, self.settings.time_zone)
+        return replace(self.problem.clock, day=self.plan_date)
 
     @property
     def calendar(self) -> OfficeCalendar:

@@ -11,7 +11,7 @@ from datetime import date, datetime, time, timedelta
 from functools import cached_property
 from zoneinfo import ZoneInfo
 
-from mdvrp_xl.model.units import HOUR
+from mdvrp_xl.model.units import HOUR, NEVER, bare_clock, clock
 
 
 def zone_named(zone: str) -> ZoneInfo | None:
@@ -29,11 +29,12 @@ class PlanClock:
     """Counts the seconds of one day's plan.
 
     They count from twelve hours before noon. That is midnight, except on the day of a change, on which it keeps 08:00
-    at eight hours.
+    at eight hours. If the clocks go back and work begins before that zero, they count `from_midnight`.
     """
 
     day: date
     zone: str = ""
+    from_midnight: bool = False
 
     def seconds(self, moment: datetime) -> int:
         """Gives the second of the plan at a local time. It is negative for the past."""
@@ -41,7 +42,26 @@ class PlanClock:
 
     def moment(self, seconds: int) -> datetime:
         """Gives the local time at a second of the plan."""
-        return self._local(self._zero + seconds)
+        return self._local(self._zero + int(seconds))
+
+    def at(self, time_of_day: int, fold: int = 0) -> int:
+        """Gives the second of the plan at a time of its day, which runs on past 24 hours."""
+        return NEVER if time_of_day >= NEVER else self.seconds(on_day(self.day, time_of_day).replace(fold=fold))
+
+    def time_of_day(self, seconds: int) -> int:
+        """Gives what the clocks show at a second of the plan, as seconds from 00:00 that run on past 24 hours."""
+        return seconds if seconds >= NEVER else round((self.moment(seconds) - on_day(self.day, 0)).total_seconds())
+
+    def text(self, seconds: int) -> str:
+        """Writes a second of the plan as HH:MM. One in the night after the day is 01:00+1."""
+        return clock(self.time_of_day(seconds))
+
+    def bare_text(self, seconds: int) -> str:
+        return bare_clock(self.time_of_day(seconds))
+
+    def now(self) -> int:
+        """Reads the computer's clock as a second of the plan."""
+        return self.seconds(local_now(self.zone))
 
     def after(self, moment: datetime, seconds: float) -> datetime:
         """Gives the local time when so many seconds have really passed since another."""
@@ -53,7 +73,8 @@ class PlanClock:
 
     @cached_property
     def _zero(self) -> int:
-        return self._timestamp(datetime.combine(self.day, time(12))) - 12 * HOUR
+        hours = 0 if self.from_midnight else 12 * HOUR
+        return self._timestamp(on_day(self.day, hours)) - hours
 
     def _local(self, timestamp: int) -> datetime:
         return datetime.fromtimestamp(timestamp, zone_named(self.zone)).replace(tzinfo=None)
@@ -65,6 +86,10 @@ class PlanClock:
             return second if moment.fold else first
         # The clocks skip this time, and jump between its two readings.
         return second + bisect_left(range(second, first), moment, key=self._local)
+
+
+# For times that come with no date.
+STEADY_CLOCK = PlanClock(date(2000, 1, 1), "UTC")
 
 
 def on_day(day: date, time_of_day: int) -> datetime:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from mdvrp_xl.model.job_state import Status
 from mdvrp_xl.model.plan import Schedule, TeamProgress, Visit
+from mdvrp_xl.model.plan_clock import STEADY_CLOCK, PlanClock
 from mdvrp_xl.model.units import HOUR, NEVER
 
 Assignment = Literal["free", "depot", "team"]
@@ -166,6 +167,7 @@ class Problem:
     km: NDArray[np.float32] | None = None  # nan where unknown
     assignment: Assignment = "free"
     appointments_first: bool = False
+    clock: PlanClock = STEADY_CLOCK  # what its seconds are in local time
 
     @property
     def real_depots(self) -> tuple[Depot, ...]:

@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 
 from mdvrp_xl.model.job_state import JobState, job_state
 from mdvrp_xl.model.plan import Leg, Mark, Schedule, TeamProgress, Visit
+from mdvrp_xl.model.plan_clock import PlanClock
 from mdvrp_xl.model.problem import Customer, LatLon, Problem
 from mdvrp_xl.model.report import Report
 
@@ -19,6 +20,7 @@ class Stop(NamedTuple):
     leg: Leg  # the one that leads here
     deadline: Deadline | None
     state: JobState
+    clock: PlanClock
     mark: Mark | None = None  # only while it is ahead
 
     @property
@@ -35,7 +37,7 @@ def stops(report: Report, schedule: Schedule) -> list[Stop]:
     for index, (visit, leg) in enumerate(zip(schedule.visits, schedule.legs, strict=False)):
         customer = problem.customers[visit.customer]
         state = _state(customer, index, visit, problem.teams[schedule.team].progress)
-        stop = Stop(index + 1, customer, visit, leg, deadline(customer, report.day.plan_date), state)
+        stop = Stop(index + 1, customer, visit, leg, deadline(customer, report.day.plan_date), state, problem.clock)
         found.append(stop._replace(mark=report.risk.marks.get(visit.customer)) if stop.is_ahead else stop)
     return found
 

@@ -25,6 +25,7 @@ from openpyxl.worksheet.pagebreak import Break
 from openpyxl.worksheet.properties import PageSetupProperties
 
 from mdvrp_xl.i18n import _, has_right_to_left_letters, is_right_to_left
+from mdvrp_xl.model.plan_clock import PlanClock
 from mdvrp_xl.model.units import DAY, MINUTE
 from mdvrp_xl.presentation.style import BLUE, CLOCK, FONT, HEADER, HEADING, NAVY, RULE, TEXT, WHITE, Style
 from mdvrp_xl.xlsx import PICTURE_NAME
@@ -71,9 +72,9 @@ def new_book() -> Workbook:
     return book
 
 
-def time_of_day(seconds: int) -> float:
+def time_of_day(seconds: int, clock: PlanClock) -> float:
     """Gives a time as Excel counts it, cut to the minute so that every program shows the same time."""
-    return seconds // MINUTE * MINUTE / DAY
+    return clock.time_of_day(seconds) // MINUTE * MINUTE / DAY
 
 
 def text_height(text: str, width: float, style: Style = TEXT) -> float:

@@ -7,6 +7,7 @@ from openpyxl import Workbook
 
 from mdvrp_xl.i18n import _, in_a_line, in_language, intact, is_right_to_left
 from mdvrp_xl.model.plan import Schedule
+from mdvrp_xl.model.plan_clock import PlanClock
 from mdvrp_xl.model.problem import Team
 from mdvrp_xl.model.report import Report
 from mdvrp_xl.model.stops import Stop
@@ -114,7 +115,7 @@ def _add_stops(page: _Sheets, report: Report, schedule: Schedule, team: str) -> 
     padding = min(_ROOM_TO_WRITE, (room - needed) // (2 * len(jobs)))
     for step in steps:
         if isinstance(step, TimedLine):
-            _add_band(page, step)
+            _add_band(page, step, report.day.clock)
             continue
         if not one_page and sum(_heights(page, step, TEXT)) > page.room - 2 * _BAND_HEIGHT:
             _open_page(page, report, schedule, _("{team}, continued", team=team))
@@ -140,10 +141,10 @@ def _open_page(page: _Sheets, report: Report, schedule: Schedule, title: str) ->
     page.advance(3 + max(text_height(header, width, HEADER) for header, width in zip(headers, _WIDTHS, strict=True)))
 
 
-def _add_band(page: _Sheets, line: TimedLine) -> None:
+def _add_band(page: _Sheets, line: TimedLine, clock: PlanClock) -> None:
     band = {"size": 11, "fill": style.BAND, "ruled": True}
     page.box(_NUMBER, None, QUIET.but(**band))
-    page.box(_TIME, time_of_day(line.time), CLOCK.but(bold=True, **band))
+    page.box(_TIME, time_of_day(line.time, clock), CLOCK.but(bold=True, **band))
     page.box(_JOB, line.text, QUIET.but(**band), last=_ACTUAL)
     page.advance(_BAND_HEIGHT)
 
@@ -153,7 +154,7 @@ def _marks(stop: Stop) -> str:
 
 
 def _timing(stop: Stop) -> str:
-    return in_lines(appointment(stop.customer), risk_mark(stop))
+    return in_lines(appointment(stop.customer, stop.clock), risk_mark(stop))
 
 
 def _where(stop: Stop) -> str:
@@ -197,8 +198,8 @@ def _add_stop(page: _Sheets, stop: Stop, text: Style, padding: float) -> None:
         (_NUMBER, (stop.number, upper.but(align="center", bold=True)), (None, lower)),
         (
             _TIME,
-            (time_of_day(stop.visit.start), upper.but(bold=True, **time)),
-            (time_of_day(stop.visit.leave), lower.but(colour=GREY, **time)),
+            (time_of_day(stop.visit.start, stop.clock), upper.but(bold=True, **time)),
+            (time_of_day(stop.visit.leave, stop.clock), lower.but(colour=GREY, **time)),
         ),
         (_JOB, (customer.id, upper), (_marks(stop), marked)),
         (_WHO, (customer.name, upper.but(bold=True)), (_where(stop), lower)),

@@ -6,7 +6,7 @@ from mdvrp_xl.i18n import _
 from mdvrp_xl.model.plan import Schedule
 from mdvrp_xl.model.report import Report
 from mdvrp_xl.model.stops import Stop, stops
-from mdvrp_xl.model.units import DAY, clock, hours_and_minutes, to_minutes
+from mdvrp_xl.model.units import DAY, hours_and_minutes, to_minutes
 from mdvrp_xl.output.page import Content, Page, PageColumn, Styled, time_of_day
 from mdvrp_xl.presentation.stops import appointment, in_lines, return_visit, risk_mark, state_text
 from mdvrp_xl.presentation.style import AMBER, BAND, CENTRED, CLOCK, DECIMAL, FAULT, ID, PERCENT, RED, TEXT
@@ -52,7 +52,7 @@ def _row(report: Report, schedule: Schedule, stop: Stop) -> list[Content | Style
         *(team.id, stop.number, customer.id, customer.name, customer.address),
         _("Yes") if customer.priority else None,
         customer.due.isoformat() if customer.due else None,
-        *map(time_of_day, (visit.arrive, visit.start, visit.leave)),
+        *(time_of_day(time, stop.clock) for time in (visit.arrive, visit.start, visit.leave)),
         *(to_minutes(stop.leg.seconds), to_minutes(customer.service), stop.leg.km),
         *(problem.depots[team.depot].id, state_text(stop.state), _remarks(report, schedule, stop)),
         *(customer.phone, *_arrival(report, stop)),
@@ -65,7 +65,8 @@ def _arrival(report: Report, stop: Stop) -> tuple[Content, Content, Content | St
         return None, None, None
     chance = round(arrival.chance, 2)
     shown = Styled(chance, PERCENT.but(align="center", colour=AMBER, bold=True)) if chance < _SAFE_TO_TELL else chance
-    return hours_and_minutes(arrival.first % DAY), hours_and_minutes(arrival.last % DAY), shown
+    first, last = (hours_and_minutes(stop.clock.time_of_day(time) % DAY) for time in (arrival.first, arrival.last))
+    return first, last, shown
 
 
 def _remarks(report: Report, schedule: Schedule, stop: Stop) -> Content | Styled:
@@ -73,12 +74,14 @@ def _remarks(report: Report, schedule: Schedule, stop: Stop) -> Content | Styled
     here = (stop.visit.customer, None) if stop.number == len(schedule.visits) else (stop.visit.customer,)
     broken = (v for v in report.violations if v.team in (schedule.team, None) and v.customer in here)
     faults = [violation_text(report.day.problem, violation).removesuffix(".") for violation in broken]
-    remarks = [*faults, risk_mark(stop), appointment(stop.customer), return_visit(stop.customer)]
+    remarks = [*faults, risk_mark(stop), appointment(stop.customer, stop.clock), return_visit(stop.customer)]
     if (break_ := schedule.break_) and stop.number == max(break_.before, 1):
-        after = _("Break after this, at {time}", time=clock(break_.start))
+        after = _("Break after this, at {time}", time=stop.clock.text(break_.start))
         if break_.on_site:
-            after = _("Break during this, at {time}", time=clock(break_.start))
-        remarks.append(after if break_.before else _("Break before this, at {time}", time=clock(break_.start)))
+            after = _("Break during this, at {time}", time=stop.clock.text(break_.start))
+        remarks.append(
+            after if break_.before else _("Break before this, at {time}", time=stop.clock.text(break_.start))
+        )
     text = in_lines(*remarks)
     if faults:
         return Styled(text, FAULT)

@@ -188,7 +188,12 @@ def _team_row(report: Report, schedule: Schedule) -> list[Content | Styled]:
         return [*names, 0, None, None, None, None, Styled(idle_text(team), CENTRED.but(italic=True)), None]
     late = FAULT if team.overtime_in(schedule) > team.overtime else CAUTION
     style = late.but(align="center", format=CLOCK.format) if schedule.back > team.end else CLOCK
-    return [*names, *_load(report, [schedule]), time_of_day(schedule.depart), Styled(time_of_day(schedule.back), style)]
+    return [
+        *names,
+        *_load(report, [schedule]),
+        time_of_day(schedule.depart, report.day.clock),
+        Styled(time_of_day(schedule.back, report.day.clock), style),
+    ]
 
 
 def _add_stages(page: Page, report: Report) -> None:
@@ -249,7 +254,7 @@ def _add_lists(page: Page, report: Report) -> dict[Topic, int]:
         texts = (today if s.deadline == "today" else _("Overdue since {date}", date=s.customer.due) for _t, s in due)
         rows["overdue"] = _add_stops(page, _("Planned jobs that are overdue or due today"), _("Due"), due, texts)
     if at_risk := stops_at_risk(report):
-        texts = (in_lines(risk_mark(stop), appointment(stop.customer)) for _t, stop in at_risk)
+        texts = (in_lines(risk_mark(stop), appointment(stop.customer, stop.clock)) for _t, stop in at_risk)
         rows["at_risk"] = _add_stops(page, _("Appointments and urgent jobs at risk"), _("Why"), at_risk, texts)
     if late_teams(report):
         page.heading(_("Overtime"))
@@ -259,7 +264,9 @@ def _add_lists(page: Page, report: Report) -> dict[Topic, int]:
     if idle := idle_teams(report):
         depots = report.day.problem.depots
         spans = (_("Team"), 3, ID), (_("Depot"), 3, ID), (_("Working hours"), 3, TEXT)
-        teams = [(named(team), named(depots[team.depot]), period(team.start, team.end)) for team in idle]
+        teams = [
+            (named(team), named(depots[team.depot]), period(team.start, team.end, report.day.clock)) for team in idle
+        ]
         rows["idle"] = _add_list(page, _("Teams with no work"), spans, teams)
     _add_held(page, report)
     return rows
@@ -277,7 +284,14 @@ def _add_rules(page: Page, report: Report) -> None:
 def _add_stops(page: Page, title: str, header: str, stops: Sequence[TeamStop], texts: Iterable[str]) -> int:
     customer = (_("Name"), 1, TEXT), (_("Customer"), 2, ID), (_("Team"), 1, ID), (_("Start"), 1, CLOCK)
     rows = [
-        (stop.customer.name, stop.customer.id, team.id, time_of_day(stop.visit.start), stop.customer.phone, text)
+        (
+            stop.customer.name,
+            stop.customer.id,
+            team.id,
+            time_of_day(stop.visit.start, stop.clock),
+            stop.customer.phone,
+            text,
+        )
         for (team, stop), text in zip(stops, texts, strict=True)
     ]
     return _add_list(page, title, (*customer, (_("Phone"), 2, ID), (header, 2, TEXT)), rows)

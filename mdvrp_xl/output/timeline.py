@@ -8,10 +8,11 @@ from openpyxl import Workbook
 
 from mdvrp_xl.i18n import _, date_text
 from mdvrp_xl.model.plan import Schedule
+from mdvrp_xl.model.plan_clock import PlanClock
 from mdvrp_xl.model.problem import Customer
 from mdvrp_xl.model.report import Report
 from mdvrp_xl.model.stops import activities
-from mdvrp_xl.model.units import DAY, HOUR, MINUTE, NEVER, bare_clock, clock
+from mdvrp_xl.model.units import DAY, HOUR, MINUTE, NEVER
 from mdvrp_xl.output.page import Page
 from mdvrp_xl.presentation.stops import idle_text
 from mdvrp_xl.presentation.style import BAND, BOLD, GREY, HEADER, INK, PALE_AMBER, QUIET, RED, TITLE, WHITE, Style
@@ -83,7 +84,7 @@ def add_timeline(book: Workbook, report: Report) -> None:
     page = Page(book, TIMELINE, [names_width, *axis.widths], landscape=len(teams) <= _SIDEWAYS)
     page.line(_("Timeline, {date}", date=date_text(report.day.plan_date, "EEEE d MMMM y")), TITLE)
     _add_legend(page, report)
-    _add_hours(page, axis)
+    _add_hours(page, axis, report.day.clock)
     header, roomy = page.row - 1, len(teams) <= _ROOMY
     for schedule in report.schedules:
         _add_team(page, axis, report, schedule, roomy)
@@ -105,7 +106,9 @@ def _add_legend(page: Page, report: Report) -> None:
         (_("Free time"), _STYLES["free"]),
     ]
     if (now := report.day.replanned_at) is not None:
-        entries.append((_("Now: {time}", time=clock(now)), _TILE.but(fill=INK, colour=WHITE, bold=True)))
+        entries.append(
+            (_("Now: {time}", time=report.day.clock.text(now)), _TILE.but(fill=INK, colour=WHITE, bold=True))
+        )
     each = (len(page.widths) - 1) // len(entries)
     for number, (text, style) in enumerate(entries):
         page.span(2 + number * each, 1 + (number + 1) * each, text, style)
@@ -113,11 +116,11 @@ def _add_legend(page: Page, report: Report) -> None:
     page.line(_("A job's number is its stop on Routes and on the team's sheet."), QUIET.but(size=9), padding=5)
 
 
-def _add_hours(page: Page, axis: _Hours) -> None:
+def _add_hours(page: Page, axis: _Hours, clock: PlanClock) -> None:
     style, per_hour = HEADER.but(size=9, wrap=False, shrink=True, tiled=True), HOUR // axis.step
     page.put(page.row, 1, _("Team"), style)
     for slot in range(0, axis.slots, per_hour):
-        page.span(axis.column(slot), axis.column(slot + per_hour - 1), clock(axis.start + slot * axis.step), style)
+        page.span(axis.column(slot), axis.column(slot + per_hour - 1), clock.text(axis.start + slot * axis.step), style)
     if axis.now is not None and axis.now % per_hour == 0:
         page.put(page.row, axis.column(axis.now) - 1, None, _NOW)
     page.advance(18)
@@ -139,7 +142,11 @@ def _add_team(page: Page, axis: _Hours, report: Report, schedule: Schedule, room
             text = idle_text(team)
         for left, right in axis.parts(block.left, block.right):
             room = (right - left) * axis.slot_width - 0.5
-            detail = _detail(jobs[0], room) if text and roomy and len(jobs) == 1 and len(text) + 2 < room else ""
+            detail = (
+                _detail(jobs[0], room, problem.clock)
+                if text and roomy and len(jobs) == 1 and len(text) + 2 < room
+                else ""
+            )
             shown = style.but(wrap=True, shrink=False) if detail else style
             page.span(axis.column(left), axis.column(right - 1), f"{text}\n{detail}" if detail else text, shown)
             text = ""
@@ -177,9 +184,9 @@ def _label(stops: Sequence[int], jobs: Sequence[Customer]) -> str:
     return numbers + _PRIORITY * any(job.priority for job in jobs) + _APPOINTMENT * any(job.has_window for job in jobs)
 
 
-def _detail(job: Customer, room: float) -> str:
+def _detail(job: Customer, room: float, clock: PlanClock) -> str:
     """The appointment's hours or else the ID, if there is room."""
-    first, last = bare_clock(job.earliest), bare_clock(job.latest)
+    first, last = clock.bare_text(job.earliest), clock.bare_text(job.latest)
     hours = f"≥{first}" if job.latest >= NEVER else f"≤{last}" if not job.earliest else f"{first}-{last}"
     texts = [first if first == last else hours] if job.has_window and not job.windows else []
     return next((text for text in (*texts, job.id) if len(text) <= room), "")

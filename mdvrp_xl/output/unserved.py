@@ -51,7 +51,9 @@ def _row(report: Report, unserved: Unserved) -> list[Content | Styled]:
     booking: Styled | None = None
     if job.booked:
         phone = Styled(job.phone, _TO_PHONE)
-        booking = Styled(_("Phone the customer") + "\n" + (appointment(job) or _("Today, any time")), _TO_PHONE)
+        booking = Styled(
+            _("Phone the customer") + "\n" + (appointment(job, day.clock) or _("Today, any time")), _TO_PHONE
+        )
     no_room = {
         "protection": _("For safety"),
         "kept_free": _("Time kept free"),

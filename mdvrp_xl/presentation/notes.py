@@ -17,8 +17,9 @@ from mdvrp_xl.model.notes import (
     WorkAtRisk,
 )
 from mdvrp_xl.model.plan import Expected
+from mdvrp_xl.model.plan_clock import PlanClock
 from mdvrp_xl.model.report import Report
-from mdvrp_xl.model.units import MINUTE, clock
+from mdvrp_xl.model.units import MINUTE
 from mdvrp_xl.presentation.safety import SMALLEST, firm_helps
 
 REPLAN_GROUNDS = N_("What the replan went by")
@@ -34,6 +35,7 @@ def note_texts(report: Report, english_titles: bool = False) -> dict[str, list[s
 
     names = {job.id: job.name for job in report.day.held} | {job.id: job.name for job in report.day.problem.customers}
     texts: dict[str, list[str]] = defaultdict(list)
+    clock = report.day.clock
     for note in report.notes:
         match note:
             case WhatIfNote():
@@ -41,12 +43,12 @@ def note_texts(report: Report, english_titles: bool = False) -> dict[str, list[s
             case Proof():
                 texts[title(N_("How many the day can hold"))] += _proof(note, report)
             case EditNote():
-                texts[title(N_("Your edits"))] += [_cost(note), *_changes(note.changes, names)]
+                texts[title(N_("Your edits"))] += [_cost(note), *_changes(note.changes, names, clock)]
             case NoEditsNote():
                 texts[title(N_("No new edits in Routes"))] += _how_to_edit(note)
             case ReplanNote():
-                texts[title(N_("Replanned at {time}"), time=clock(note.at))] += _replan_changes(note, names)
-                texts[title(REPLAN_GROUNDS)] += _replan_grounds(note)
+                texts[title(N_("Replanned at {time}"), time=clock.text(note.at))] += _replan_changes(note, names, clock)
+                texts[title(REPLAN_GROUNDS)] += _replan_grounds(note, clock)
             case TextNote():
                 texts[note.title] += note.lines
     if report.left_for_safety and (what_ifs := texts.get(title(N_("What would help")))):
@@ -131,9 +133,11 @@ def _how_to_edit(note: NoEditsNote) -> Iterator[str]:
     )
 
 
-def _changes(changes: PlanChanges, names: Mapping[str, str]) -> Iterator[str]:
+def _changes(changes: PlanChanges, names: Mapping[str, str], clock: PlanClock) -> Iterator[str]:
     kinds = ("added", "dropped", "moved", "cancelled", "held", "skipped")
-    groups = [[_job_change(job, names.get(job.job, "")) for job in changes.jobs if job.kind == kind] for kind in kinds]
+    groups = [
+        [_job_change(job, names.get(job.job, ""), clock) for job in changes.jobs if job.kind == kind] for kind in kinds
+    ]
     for lines in (*groups, [_("{team} has its stops in a new order.", team=team) for team in changes.reordered_teams]):
         yield from lines[:_MOST_CHANGES]
         if len(lines) > _MOST_CHANGES:
@@ -146,10 +150,10 @@ def _all(items: Sequence[str]) -> str:
     return listed(items, len(items))
 
 
-def _job_change(change: JobChange, name: str) -> str:
+def _job_change(change: JobChange, name: str, clock: PlanClock) -> str:
     job = _("{id} “{name}”", name=name, id=change.job) if name and name != change.job else change.job
     marked = {"priority": _("{job} (priority)", job=job), "due": _("{job} (due)", job=job)}
-    words = change._asdict() | {"job": marked.get(change.urgency, job), "time": clock(change.start)}
+    words = change._asdict() | {"job": marked.get(change.urgency, job), "time": clock.text(change.start)}
     match change.kind:
         case "added":
             return _("{job} goes to {new_team} at {time}.", **words)
@@ -164,13 +168,13 @@ def _job_change(change: JobChange, name: str) -> str:
     return _("{job} is taken off {old_team}, and is now unserved.", **words)
 
 
-def _replan_changes(note: ReplanNote, names: Mapping[str, str]) -> Iterator[str]:
-    yield from _changes(note.changes, names)
+def _replan_changes(note: ReplanNote, names: Mapping[str, str], clock: PlanClock) -> Iterator[str]:
+    yield from _changes(note.changes, names, clock)
     if note.retimed_teams:
         yield _("Teams with the same stops at new times: {teams}.", teams=_all(note.retimed_teams))
 
 
-def _replan_grounds(note: ReplanNote) -> Iterator[str]:
+def _replan_grounds(note: ReplanNote, clock: PlanClock) -> Iterator[str]:
     if note.from_edits:
         yield _("Your edits in Routes, as the plan to go on from.")
     if jobs := listed(note.assumed_done, 40):
@@ -187,7 +191,9 @@ def _replan_grounds(note: ReplanNote) -> Iterator[str]:
     if note.assumed_done or note.assumed_started:
         yield _("If one of these jobs is still to do, type Open as its Status on Routes, and replan.")
     for team, job, until in note.overruns:
-        late = _("{team} is running late at {job}, and is taken to finish at {t}.", team=team, job=job, t=clock(until))
+        late = _(
+            "{team} is running late at {job}, and is taken to finish at {t}.", team=team, job=job, t=clock.text(until)
+        )
         yield late + " " + _("If it needs longer, raise the job's Service and replan.")
 
 

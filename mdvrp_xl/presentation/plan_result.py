@@ -6,7 +6,7 @@ from mdvrp_xl.model.plan import Schedule
 from mdvrp_xl.model.problem import Problem
 from mdvrp_xl.model.report import Report
 from mdvrp_xl.model.result import PlanResult, RouteResult
-from mdvrp_xl.model.units import bare_clock, to_minutes
+from mdvrp_xl.model.units import to_minutes
 from mdvrp_xl.presentation.notes import note_texts
 from mdvrp_xl.presentation.unserved import reason_text, remedy_text
 from mdvrp_xl.presentation.violations import broken_rules
@@ -70,16 +70,18 @@ def _route(problem: Problem, schedule: Schedule) -> RouteResult:
         "end_at": problem.depots[team.end_node].id,
         "minutes": to_minutes(schedule.travel + schedule.service),
         "km": _km(schedule.km),
-        "depart": bare_clock(schedule.depart),
-        "back": bare_clock(schedule.back),
+        "depart": problem.clock.bare_text(schedule.depart),
+        "back": problem.clock.bare_text(schedule.back),
         "overtime": to_minutes(team.overtime_in(schedule)),
-        "pause": {"start": bare_clock(break_.start), "end": bare_clock(break_.end)} if break_ else None,
+        "pause": {"start": problem.clock.bare_text(break_.start), "end": problem.clock.bare_text(break_.end)}
+        if break_
+        else None,
         "stops": [
             {
                 "customer": problem.customers[visit.customer].id,
-                "arrive": bare_clock(visit.arrive),
-                "start": bare_clock(visit.start),
-                "leave": bare_clock(visit.leave),
+                "arrive": problem.clock.bare_text(visit.arrive),
+                "start": problem.clock.bare_text(visit.start),
+                "leave": problem.clock.bare_text(visit.leave),
             }
             for visit in schedule.visits
         ],

@@ -8,10 +8,11 @@ from urllib.parse import quote
 from mdvrp_xl.i18n import _, in_a_line, intact, listed, ngettext
 from mdvrp_xl.model.job_state import JobState
 from mdvrp_xl.model.plan import Schedule
+from mdvrp_xl.model.plan_clock import PlanClock
 from mdvrp_xl.model.problem import Customer, Team
 from mdvrp_xl.model.report import Report
 from mdvrp_xl.model.stops import Stop, stops
-from mdvrp_xl.model.units import MINUTE, NEVER, clock
+from mdvrp_xl.model.units import MINUTE, NEVER
 from mdvrp_xl.presentation.decisions import late_teams
 from mdvrp_xl.presentation.verdict import named
 
@@ -42,14 +43,14 @@ def itinerary(report: Report, schedule: Schedule) -> list[Stop | TimedLine]:
 def totals(report: Report, schedule: Schedule) -> str:
     count = ngettext("{n} stop", "{n} stops", len(schedule.visits))
     driving = _("{minutes} min driving", minutes=round(schedule.travel / MINUTE))
-    parts = [count, period(schedule.depart, schedule.back), driving]
-    if overtime := overtime_text(report.team_of(schedule), schedule):
+    parts = [count, period(schedule.depart, schedule.back, report.day.clock), driving]
+    if overtime := overtime_text(report.team_of(schedule), schedule, report.day.clock):
         parts.insert(2, overtime)
     return in_a_line(parts if schedule.km is None else [*parts, _("{km:.0f} km", km=schedule.km)])
 
 
-def period(start: int, end: int) -> str:
-    return _("{start} to {end}", start=clock(start), end=clock(end))
+def period(start: int, end: int, clock: PlanClock) -> str:
+    return _("{start} to {end}", start=clock.text(start), end=clock.text(end))
 
 
 def idle_text(team: Team) -> str:
@@ -82,18 +83,18 @@ def urgency(stop: Stop) -> list[str]:
     return [_("PRIORITY"), *due] if stop.customer.priority else due
 
 
-def _window(first: int, last: int) -> str:
+def _window(first: int, last: int, clock: PlanClock) -> str:
     if last >= NEVER:
-        return _("from {time}", time=clock(first))
+        return _("from {time}", time=clock.text(first))
     if first == last:
-        return _("at {time}", time=clock(last))
-    return period(first, last) if first else _("by {time}", time=clock(last))
+        return _("at {time}", time=clock.text(last))
+    return period(first, last, clock) if first else _("by {time}", time=clock.text(last))
 
 
-def appointment(customer: Customer) -> str:
+def appointment(customer: Customer, clock: PlanClock) -> str:
     if customer.windows:
-        return _("Start {windows}", windows=_(" or ").join(_window(*window) for window in customer.windows))
-    times = {"earliest": clock(customer.earliest), "latest": clock(customer.latest)}
+        return _("Start {windows}", windows=_(" or ").join(_window(*window, clock) for window in customer.windows))
+    times = {"earliest": clock.text(customer.earliest), "latest": clock.text(customer.latest)}
     if customer.latest >= NEVER:
         return _("Not before {earliest}", **times) if customer.earliest else ""
     if customer.earliest == customer.latest:
@@ -158,10 +159,10 @@ def coordinates(job: Customer) -> str:
     return "{:.5f}, {:.5f}".format(*job.position) if job.position and not position_caution(job) else ""
 
 
-def overtime_text(team: Team, schedule: Schedule) -> str:
+def overtime_text(team: Team, schedule: Schedule, clock: PlanClock) -> str:
     """Says how much overtime a team works, if any. Minutes are rounded up, as they must be in Overtime (min)."""
     minutes = ceil(team.overtime_in(schedule) / MINUTE)
-    return _("{minutes} min overtime after {end}", minutes=minutes, end=clock(team.end)) if minutes else ""
+    return _("{minutes} min overtime after {end}", minutes=minutes, end=clock.text(team.end)) if minutes else ""
 
 
 def overtime_lines(report: Report) -> list[str]:
@@ -170,7 +171,7 @@ def overtime_lines(report: Report) -> list[str]:
         _(
             "{team}: {overtime}, of {limit:g} allowed.",
             team=team.id,
-            overtime=overtime_text(team, schedule),
+            overtime=overtime_text(team, schedule, report.day.clock),
             limit=team.overtime / MINUTE,
         )
         for team, schedule in late_teams(report)

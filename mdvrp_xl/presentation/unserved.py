@@ -27,7 +27,7 @@ def _reason(problem: Problem, unserved: Unserved) -> str:
         return " ".join(map(str, unserved.diagnostics))
     customer, teams = problem.customers[unserved.customer], [problem.teams[team] for team in unserved.teams]
     ids, skills = listed((team.id for team in teams), len(teams)), _(" and ").join(map(intact, sorted(customer.skills)))
-    window = {"first": clock(customer.earliest), "last": clock(customer.latest)}
+    window = {"first": problem.clock.text(customer.earliest), "last": problem.clock.text(customer.latest)}
     match cause := unserved.special_case or unserved.reason:
         case "protection" | "kept_free":
             return safety_reason(problem, unserved)
@@ -36,7 +36,7 @@ def _reason(problem: Problem, unserved: Unserved) -> str:
         case "no_room" if teams:
             return _("No room was found. Only {teams} may take this job.", teams=ids)
         case "break" if len(rules := {team.break_rule for team in teams}) == 1 and (rule := rules.pop()):
-            when = {"first": clock(rule.earliest), "last": clock(rule.latest)}
+            when = {"first": problem.clock.text(rule.earliest), "last": problem.clock.text(rule.latest)}
             return _("The work leaves no room for the break, which must begin between {first} and {last}.", **when)
         case "window" if customer.windows:
             return _("No team can start the work in any of its windows and be back by the end of its shift.")
@@ -89,7 +89,7 @@ def _remedy(problem: Problem, customer: Customer, remedy: Remedy) -> str:
             **values,
         )
     bent = {violation.rule: violation.value for violation in remedy.concessions}
-    changes = [*_team_changes(team, customer, bent), *_job_changes(problem, customer, remedy, bent)]
+    changes = [*_team_changes(problem, team, customer, bent), *_job_changes(problem, customer, remedy, bent)]
     if remedy.interrupts_over is not None:
         minutes = remedy.interrupts_over // MINUTE
         changes.append(_("in Settings, set Break may interrupt jobs over (min) to {minutes}", minutes=minutes))
@@ -100,14 +100,14 @@ def _remedy(problem: Problem, customer: Customer, remedy: Remedy) -> str:
     return _("{team} could take it as stop {stop}: {changes}.", **values)
 
 
-def _team_changes(team: Team, customer: Customer, bent: Mapping[Rule, float]) -> Iterator[str]:
+def _team_changes(problem: Problem, team: Team, customer: Customer, bent: Mapping[Rule, float]) -> Iterator[str]:
     if "unavailable" in bent:
         yield _("set {team}'s Available to Yes (clear any Off until)", team=team.id)
     if "overtime" in bent and (customer.priority or customer.booked):
         minutes = ceil((bent["overtime"] - team.end) / MINUTE)
         yield _("set {team}'s Overtime (min) to {minutes}", team=team.id, minutes=minutes)
     elif "overtime" in bent:  # Overtime is never used for such a job.
-        yield _("set {team}'s End to {time}", team=team.id, time=_typed(_next_minute(bent["overtime"])))
+        yield _("set {team}'s End to {time}", team=team.id, time=_typed(problem, _next_minute(bent["overtime"])))
     if "capacity" in bent:
         yield _("set {team}'s Capacity to {load:.14g}", team=team.id, load=bent["capacity"])
     if "max_jobs" in bent:
@@ -119,12 +119,15 @@ def _team_changes(team: Team, customer: Customer, bent: Mapping[Rule, float]) ->
 def _job_changes(problem: Problem, customer: Customer, remedy: Remedy, bent: Mapping[Rule, float]) -> Iterator[str]:
     early, late = remedy.early_start, _next_minute(bent["late_start"]) if "late_start" in bent else None
     if customer.windows and (early, late) != (None, None):
-        windows = (f"{_typed(first)}-{_typed(last)}" for first, last in _widened(customer.windows, early, late))
+        windows = (
+            f"{_typed(problem, first)}-{_typed(problem, last)}"
+            for first, last in _widened(customer.windows, early, late)
+        )
         yield _("set this job's Windows to {windows}", windows=", ".join(windows))
     elif early is not None:
-        yield _("set this job's Earliest to {time}", time=_typed(early))
+        yield _("set this job's Earliest to {time}", time=_typed(problem, early))
     if late is not None and not customer.windows:
-        yield _("set this job's Latest to {time}", time=_typed(late))
+        yield _("set this job's Latest to {time}", time=_typed(problem, late))
     if "tied" in bent and problem.assignment == "free":
         yield _("clear this job's Locked")
     elif "tied" in bent:
@@ -150,8 +153,9 @@ def _next_minute(time: float) -> int:
     return ceil(time / MINUTE) * MINUTE
 
 
-def _typed(time: int) -> str:
+def _typed(problem: Problem, seconds: int) -> str:
     """Writes a time as it is typed. A cell holds the time of day, also after midnight."""
+    time = problem.clock.time_of_day(seconds)
     return clock(time if time <= DAY else time % DAY)
 
 

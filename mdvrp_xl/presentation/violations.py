@@ -6,7 +6,7 @@ from math import ceil
 from mdvrp_xl.i18n import _, listed, ngettext
 from mdvrp_xl.model.plan import Violation
 from mdvrp_xl.model.problem import Problem
-from mdvrp_xl.model.units import MINUTE, clock
+from mdvrp_xl.model.units import MINUTE
 from mdvrp_xl.presentation.verdict import named
 
 
@@ -14,7 +14,7 @@ def violation_text(problem: Problem, violation: Violation, *, with_names: bool =
     team = None if violation.team is None else problem.teams[violation.team]
     customer = None if violation.customer is None else problem.customers[violation.customer]
     ids = {key: who and (named(who) if with_names else who.id) for key, who in (("team", team), ("job", customer))}
-    times = {"time": clock(int(violation.value)), "limit": clock(int(violation.limit)), **ids}
+    times = {"time": problem.clock.text(int(violation.value)), "limit": problem.clock.text(int(violation.limit)), **ids}
     loads = {"load": violation.value, "capacity": violation.limit, **ids}
     end = team.end if team else 0
     skills = listed(sorted(customer.skills - team.skills), 50) if team and customer else ""
@@ -38,7 +38,7 @@ def violation_text(problem: Problem, violation: Violation, *, with_names: bool =
         "overtime": _(
             "{team} is back at {time}, after its shift ends at {end}. "
             "Take a job off, or set its Overtime (min) to {minutes}.",
-            end=clock(end),
+            end=problem.clock.text(end),
             minutes=ceil((violation.value - end) / MINUTE),
             **times,
         ),

@@ -14,6 +14,7 @@ from mdvrp_xl.mail.content import change_lines, route_body
 from mdvrp_xl.mail.migrations import _old_digest
 from mdvrp_xl.mail.sent_lists import SentLists
 from mdvrp_xl.mail.sent_log import SentLog
+from mdvrp_xl.model.plan_clock import STEADY_CLOCK
 from mdvrp_xl.model.problem import Team
 from mdvrp_xl.output import render_report, render_route_sheet, route_sheets
 from mdvrp_xl.output.qr_code import qr_code
@@ -71,8 +72,8 @@ def test_changes_tell_a_moved_stop_from_one_that_only_starts_later():
     def route(jobs):
         return [MailedStop(job, job.lower(), 480 + 60 * at, "") for at, job in enumerate(jobs)]
 
-    assert change_lines(route("ABCDE"), route("ABCDE")) == []
-    assert change_lines(route("ABCDE"), route("DABF")) == [
+    assert change_lines(route("ABCDE"), route("ABCDE"), STEADY_CLOCK) == []
+    assert change_lines(route("ABCDE"), route("DABF"), STEADY_CLOCK) == [
         "Added: F (f), as stop 4 at 11:00",
         "Removed: C (c)",
         "Removed: E (e)",

@@ -7,6 +7,7 @@ import pytest
 from mdvrp_xl.mail.revisions import route_digest
 from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.plan import Break, Visit
+from mdvrp_xl.model.plan_clock import STEADY_CLOCK
 from mdvrp_xl.model.problem import BreakRule
 from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.presentation.stops import TimedLine, appointment, itinerary
@@ -36,7 +37,7 @@ def test_the_work_starts_in_the_first_window_that_is_still_open(before, start):
 
 def test_every_window_is_told_and_a_change_between_them_is_a_revision():
     days = [problem([job(30, **within((at(8), closes), (at(14), at(15))))]) for closes in (at(10), at(11))]
-    assert appointment(days[0].customers[0]) == "Start 08:00 to 10:00 or 14:00 to 15:00"
+    assert appointment(days[0].customers[0], STEADY_CLOCK) == "Start 08:00 to 10:00 or 14:00 to 15:00"
     assert len({route_digest(report := reviewed(day, (0,)), report.schedules[0]) for day in days}) == 2
 
 

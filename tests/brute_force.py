@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from mdvrp_xl.model.plan import Score
-from mdvrp_xl.model.units import NO_ROAD
+from mdvrp_xl.model.units import NEVER, NO_ROAD
 
-_OVERTIME = 1 << 32  # a second of it, in a duration
+_WINDOW, _DEADLINE, _OVERTIME = 1 << 32, 1 << 40, 1 << 48  # one that is missed, and a second of it, in a duration
 
 
 def optimum(problem):
@@ -19,7 +19,7 @@ def optimum_for(problem, customer_id):
 
 
 def _options(problem):
-    """Each set of customers that can be served, with its least overtime and then duration."""
+    """Each set of customers that can be served, with its least overtime, then missed promises and duration."""
     best = {frozenset(): 0}
     for team in range(len(problem.teams)):
         own, before = routes_by_set(problem, team), dict(best)
@@ -31,12 +31,14 @@ def _options(problem):
 
 
 def most_served(problem, score):
-    """By any plan that is as good on the first four terms. Overtime counts only if some promise needs it."""
+    """By any plan that is as good on the first five terms. Overtime counts only if some promise needs it."""
     options = _options(problem)
     promised = {index for index, c in enumerate(problem.customers) if c.priority or c.has_window or c.has_visit_date}
     if any(promised <= served and not overtime for served, overtime, _ in options):
         options = [option for option in options if not option[1]]
-    return max((len(served) for served, _, _ in options if _score(problem, served, 0)[:5] <= score[:5]), default=0)
+    return max(
+        (len(served) for served, _, cost in options if _score(problem, served, cost)[:5] <= score[:5]), default=0
+    )
 
 
 def optimum_and_overtime(problem):
@@ -56,7 +58,10 @@ def _score(problem, served, duration):
     missed = [customer for index, customer in enumerate(problem.customers) if index not in served]
     priority, due = sum(c.priority for c in missed), sum(c.due_today for c in missed)
     booked = sum(c.has_window or c.has_visit_date for c in missed) if problem.appointments_first else 0
-    return Score(priority, booked, due, 0, sum(c.important for c in missed), len(missed), 0, 0, duration)
+    late = duration // _DEADLINE + sum(c.deadline < NEVER for c in missed)
+    broken = duration % _DEADLINE // _WINDOW + sum(c.sent_window is not None for c in missed)
+    important = sum(c.important for c in missed)
+    return Score(priority, booked, due, late, important, len(missed), broken, 0, duration % _WINDOW)
 
 
 def _may_serve(problem, index, customer):
@@ -69,13 +74,20 @@ def _may_serve(problem, index, customer):
 
 
 def _ends_of_work(customer, rule, arrival, rested):
-    """In each window that is still open, and with the break on site too where it may be."""
+    """In each window that is still open, at once or when the sent window opens, and with the break on site too."""
+    first, last = customer.sent_window or (0, NEVER)
     for earliest, latest in customer.windows or [(customer.earliest, customer.latest)]:
-        if (start := max(arrival, earliest)) <= min(latest, customer.latest):
-            end = start + customer.service
-            yield end, rested
-            if not rested and customer.service > rule.interrupts_over and start <= rule.latest and end >= rule.earliest:
-                yield end + rule.length, True
+        for start in {max(arrival, earliest), max(arrival, earliest, first)}:
+            if start <= min(latest, customer.latest):
+                ends = [(end := start + customer.service, rested)]
+                if not rested and customer.service > rule.interrupts_over and start <= rule.latest:
+                    ends += [(end + rule.length, True)] * (end >= rule.earliest)
+                for end, has_rested in ends:
+                    yield (
+                        end,
+                        has_rested,
+                        _DEADLINE * (end > customer.deadline) + _WINDOW * (not first <= start <= last),
+                    )
 
 
 def routes_by_set(problem, number):
@@ -102,9 +114,11 @@ def routes_by_set(problem, number):
                 continue
             for arrival, took in arrivals(now, rested, travel[here][node]):
                 more = travel[here][node] + customer.service
-                for leave, has_rested in _ends_of_work(customer, rule, arrival, took):
+                for leave, has_rested, missed in _ends_of_work(customer, rule, arrival, took):
                     if leave <= team.end + team.overtime:
-                        extend(node, leave, has_rested, served | {index}, duration + more, load + customer.load)
+                        extend(
+                            node, leave, has_rested, served | {index}, duration + more + missed, load + customer.load
+                        )
 
     extend(team.start_node, team.start, rule is None or team.start > rule.latest, frozenset(), 0, 0)
     return least

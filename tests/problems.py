@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from mdvrp_xl.model.plan import TeamProgress
 from mdvrp_xl.model.problem import LAST_JOB, BreakRule, Customer, Depot, Problem, Team
 from mdvrp_xl.model.units import HOUR, NEVER, NO_ROAD
 
@@ -122,6 +123,24 @@ def random_problem(seed, customers, teams=3, overtime=False):
     usual_break = _more_rules_on_time(np.random.default_rng([seed, 1]), jobs, fleet, usual_break)
     rules = {"assignment": assignment, "appointments_first": appointments_first}
     return problem(jobs, travel, fleet, depots, break_rule=usual_break, **rules)
+
+
+def with_promises(day, seed):
+    """Gives many jobs a deadline. Every other day is also replanned before it begins, after windows were sent."""
+    random = np.random.default_rng([seed, 3])
+    first, last = min(team.start for team in day.teams), max(team.end for team in day.teams)
+    is_replan = random.random() < 0.5
+
+    def promised(job):
+        if random.random() < 0.6:
+            job = replace(job, due_today=True, deadline=int(random.integers(first, last)))
+        if is_replan and random.random() < 0.7:
+            opens = int(random.integers(first, last))
+            job = replace(job, sent_window=(opens, opens + at(0, int(random.choice([30, 60, 120])))))
+        return job
+
+    teams = tuple(replace(team, progress=TeamProgress((), team.start)) if is_replan else team for team in day.teams)
+    return replace(day, teams=teams, customers=tuple(map(promised, day.customers)))
 
 
 def all_rules_problem(seed, customers, teams=3):

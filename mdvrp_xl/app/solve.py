@@ -15,6 +15,7 @@ from mdvrp_xl.review.changes import firm_notes, what_if_notes
 from mdvrp_xl.review.remedies import with_remedies
 from mdvrp_xl.review.report import review
 from mdvrp_xl.review.safety import with_safety_found
+from mdvrp_xl.review.schedule import promises_missed
 from mdvrp_xl.solver.pipeline import resume, solve
 from mdvrp_xl.solver.run import Solution
 
@@ -70,4 +71,5 @@ def _in_old_order(problem: Problem, team: int, old: tuple[int, ...], new: tuple[
     (schedule, violations), found = audit_route(problem, team, kept), audit_route(problem, team, new).schedule
     asap = {visit.customer: visit.start for visit in found.visits if problem.customers[visit.customer].asap}
     delays_asap = any(visit.start > asap.get(visit.customer, visit.start) for visit in schedule.visits)
-    return new if violations or delays_asap else kept
+    misses_more = promises_missed(problem, schedule) > promises_missed(problem, found)
+    return new if violations or delays_asap or misses_more else kept

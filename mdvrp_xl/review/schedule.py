@@ -1,15 +1,16 @@
-"""The audit's rules on time: windows, the break and the shift. The rest of `review` knows them only from here."""
+"""The audit's rules on time: windows, promises, the break and the shift. `review` knows them only from here."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple, TypeVar
 
 from mdvrp_xl.model.arrays import Ints
 from mdvrp_xl.model.plan import Break, Leg, Schedule, TeamProgress, Violation, Visit
 from mdvrp_xl.model.problem import BreakRule, Customer, Problem, Team
-from mdvrp_xl.model.units import NO_ROAD
+from mdvrp_xl.model.units import NEVER, NO_ROAD
 
 Time = TypeVar("Time", int, Ints)
 
@@ -101,7 +102,10 @@ def after_break(rule: BreakRule, arrival: Time) -> Time:
 
 
 def schedule_route(problem: Problem, team: int, route: Sequence[int]) -> AuditedRoute:
-    """The team's day, with the break on the leg that breaks the fewest rules, spares ASAP jobs, and ends it soonest."""
+    """The team's day, with the break and the waits that serve it best.
+
+    It breaks the fewest rules, spares ASAP jobs and overtime, keeps the most promises, and ends soonest, in that order.
+    """
     if not route:
         return AuditedRoute(Schedule(team, problem.teams[team].start, problem.teams[team].start), [])
 
@@ -109,9 +113,76 @@ def schedule_route(problem: Problem, team: int, route: Sequence[int]) -> Audited
         visits = option.schedule.visits
         asap = (visit.start for visit in visits if problem.customers[visit.customer].asap)
         on_site = bool(option.schedule.break_ and option.schedule.break_.on_site)
-        return len(option.violations), *asap, option.schedule.back, on_site, sum(visit.start for visit in visits)
+        costs = problem.teams[team].overtime_in(option.schedule), *promises_missed(problem, option.schedule)
+        return len(option.violations), *asap, *costs, option.schedule.back, on_site, sum(v.start for v in visits)
 
-    return min(break_options(problem, team, route, route_legs(problem, team, route)), key=rank)
+    legs = route_legs(problem, team, route)
+    return min(break_options(problem, team, route, legs, _worth_waiting_for(problem, team, route, legs)), key=rank)
+
+
+def promises_missed(problem: Problem, schedule: Schedule) -> tuple[int, int]:
+    """How many of the route's jobs end after their deadline, and how many start outside the window that was sent."""
+    jobs = [(problem.customers[visit.customer], visit) for visit in schedule.visits]
+    return sum(job.misses_deadline(at) for job, at in jobs), sum(job.breaks_sent_window(at) for job, at in jobs)
+
+
+class _Way(NamedTuple):
+    """One way to have come so far along a route. The smaller is the better, if it is no later."""
+
+    late_starts: int
+    asap_starts: tuple[int, ...]
+    promises_missed: tuple[int, int]
+    now: int
+    owes_break: bool
+    waits: tuple[int, ...]
+
+
+def _worth_waiting_for(problem: Problem, team: int, route: Sequence[int], legs: Sequence[Leg]) -> Collection[int]:
+    """The jobs at which the team should wait for the window that was sent. A wait for one can cost it others."""
+    shift, progress = problem.teams[team], _progress(problem.teams[team], route)
+    ahead = route[len(progress.visits) :]
+    if not any(problem.customers[index].sent_window for index in ahead):
+        return ()
+    rule = None if progress.break_ else break_due(shift, progress.free_at, NEVER)
+    ways = [_Way(0, (), (0, 0), progress.free_at, rule is not None, ())]
+    for index, leg in zip(ahead, legs[len(progress.visits) :], strict=False):
+        found = (on for way in _driven(ways, rule, leg) for on in _worked(way, rule, problem.customers[index], index))
+        ways = []
+        for way in sorted(found):
+            if all(way.now < better.now for better in ways if better.owes_break == way.owes_break):
+                ways.append(way)
+
+    def rank(way: _Way) -> tuple[object, ...]:
+        broken_rules = way.late_starts + (shift_left(shift, way.now) < 0)
+        return broken_rules, way.asap_starts, max(way.now, shift.end), way.promises_missed, way.now
+
+    home = (way for way in _driven(ways, rule, legs[-1]) if not (rule and way.owes_break and way.now > rule.latest))
+    return min(home, key=rank).waits
+
+
+def _driven(ways: Sequence[_Way], rule: BreakRule | None, leg: Leg) -> Iterator[_Way]:
+    for way in ways:
+        arrival = way.now + (leg.seconds if leg.seconds < NO_ROAD else 0)
+        if not (rule and way.owes_break):
+            yield way._replace(now=arrival)
+        elif way.now <= rule.latest:
+            yield from (way._replace(now=arrival), way._replace(now=after_break(rule, arrival), owes_break=False))
+
+
+def _worked(way: _Way, rule: BreakRule | None, job: Customer, index: int) -> Iterator[_Way]:
+    for ready in {way.now, max(way.now, _sent_opening(job))}:
+        start, end, slack = serve(job, ready)
+        on_site = [(end + rule.length, False)] if rule and way.owes_break and may_interrupt(rule, job, start) else []
+        for leave, owes_break in [(end, way.owes_break), *on_site]:
+            visit, (late, broken) = Visit(index, way.now, start, leave), way.promises_missed
+            is_broken = job.breaks_sent_window(visit)
+            missed = late + job.misses_deadline(visit), broken + is_broken
+            asap_starts, waits = way.asap_starts + (start,) * job.asap, way.waits + (index,) * (not is_broken)
+            yield _Way(way.late_starts + (slack < 0), asap_starts, missed, leave, owes_break, waits)
+
+
+def _sent_opening(job: Customer) -> int:
+    return job.sent_window[0] if job.sent_window else 0
 
 
 def route_legs(problem: Problem, team: int, route: Sequence[int]) -> list[Leg]:
@@ -122,20 +193,23 @@ def route_legs(problem: Problem, team: int, route: Sequence[int]) -> list[Leg]:
     return legs
 
 
-def break_options(problem: Problem, team: int, route: Sequence[int], legs: Sequence[Leg]) -> list[AuditedRoute]:
+def break_options(
+    problem: Problem, team: int, route: Sequence[int], legs: Sequence[Leg], waits: Collection[int] = ()
+) -> list[AuditedRoute]:
     """The route once for each leg or job that is worth trying for its break, or just once if none is due."""
-    progress, without_break = _progress(problem.teams[team], route), drive(problem, team, route, legs)
+    driven = partial(drive, problem, team, route, legs, waits=waits)
+    progress, without_break = _progress(problem.teams[team], route), driven()
     rule = break_due(problem.teams[team], progress.free_at, without_break.schedule.back)
     if rule is None or progress.break_:
         return [without_break]
     # A leg must begin by Break latest, as the first does. If the next begins before Break earliest, that one is better.
     leaves = [visit.leave for visit in without_break.schedule.visits[len(progress.visits) :]]
     spans = enumerate(pairwise([progress.free_at, *leaves, rule.earliest]), len(progress.visits))
-    options = [drive(problem, team, route, legs, at) for at, (a, b) in spans if a <= rule.latest and b >= rule.earliest]
+    options = [driven(at) for at, (a, b) in spans if a <= rule.latest and b >= rule.earliest]
     for at, visit in enumerate(without_break.schedule.visits[len(progress.visits) :], len(progress.visits)):
         if visit.leave > rule.latest:
             if may_interrupt(rule, problem.customers[visit.customer], visit.start):
-                options.append(drive(problem, team, route, legs, break_stop=at))
+                options.append(driven(break_stop=at))
             break
     return options
 
@@ -151,9 +225,18 @@ def _progress(team: Team, route: Sequence[int]) -> TeamProgress:
 
 
 def drive(
-    problem: Problem, team: int, route: Sequence[int], legs: Sequence[Leg], break_leg: int = -1, break_stop: int = -1
+    problem: Problem,
+    team: int,
+    route: Sequence[int],
+    legs: Sequence[Leg],
+    break_leg: int = -1,
+    break_stop: int = -1,
+    waits: Collection[int] = (),
 ) -> AuditedRoute:
-    """Puts times to a route with these legs. The break is on `break_leg` or at `break_stop`, if there is such a one."""
+    """Puts times to a route with these legs. The break is on `break_leg` or at `break_stop`, if there is such a one.
+
+    At the jobs in `waits`, the team waits for the window that was sent to open.
+    """
     shift, progress = problem.teams[team], _progress(problem.teams[team], route)
     visits, break_, now, violations = list(progress.visits), progress.break_, progress.free_at, []
     for index in range(len(visits), len(legs)):
@@ -170,7 +253,8 @@ def drive(
             # A break that begins on arrival comes after it; one on the road delays it.
             arrive = arrive if break_.start >= arrive else now
         if stop is not None:
-            start, now, slack = serve(problem.customers[stop], now)
+            job = problem.customers[stop]
+            start, now, slack = serve(job, max(now, _sent_opening(job)) if stop in waits else now)
             if slack < 0:
                 violations.append(Violation("late_start", team, stop, start, start + slack))
             if shift.break_rule and index == break_stop:

@@ -7,13 +7,16 @@ import numpy as np
 from mdvrp_xl.model.arrays import Ints, Mask
 from mdvrp_xl.solver.core.compiled import compiled, inlined, inner
 from mdvrp_xl.solver.core.insertion import NO_FIT
-from mdvrp_xl.solver.core.instance import BOOKED, MOVED, Instance, Tours, job_nodes
+from mdvrp_xl.solver.core.instance import BOOKED, DUE, IN_WINDOW, MADE, ON_TIME, Instance, Tours, job_nodes
+from mdvrp_xl.solver.core.promises import LATE, RouteLabels, extend_labels, finish_label, start_labels
 from mdvrp_xl.solver.core.routes import is_move
-from mdvrp_xl.solver.core.timing import back_at, overtime_at, overtime_of_sum, start_clocks, visit
+from mdvrp_xl.solver.core.timing import overtime_at, overtime_of_sum
 
 _MOST_JOBS, _MOST_ORDERS = 9, 2_000_000  # about a tenth of a second
-_OWED, _RESTED, _DURATION, _MOVES, _NEXT = _COLUMNS = range(5)  # of the depth-first search's stack
+_DURATION, _MOVES, _NEXT = _COLUMNS = range(3)  # of the depth-first search's stack
 _OVERTIME, _COST, _BACK = range(3)  # of a set of jobs, each the least after those before it. The last team is back
+_MOVED = 1 << 36  # so few jobs take fewer seconds
+_MISSED = 16 * _MOVED  # in a cost, the promises that its jobs miss stand above the moves
 
 
 def is_small(instance: Instance) -> bool:
@@ -34,14 +37,19 @@ def solve_exactly(instance: Instance, overtime: Ints | None = None) -> Tours:
     best = np.full((sets, 3), NO_FIT, np.int64)
     best[0] = 0
     stack, path = np.zeros((len(jobs) + 1, len(_COLUMNS)), np.int64), np.zeros(len(jobs) + 1, np.int64)
+    labels = RouteLabels.for_paths(len(jobs) + 1)
     for team in range(teams):
         own, before = np.full((sets, 3), NO_FIT, np.int64), best.copy()
         can_carry = (sizes <= instance.teams.max_jobs[team]) & (loads <= instance.teams.capacity[team])
-        _best_orders(instance, team, int(allowed[team]), can_carry, stack, path, own, paths[team])
+        _best_orders(instance, team, int(allowed[team]), can_carry, stack, labels, path, own, paths[team])
         _add_team(before, own, best, share_of[team])
     worked, cost, back = best.T
     weight = members @ instance.jobs.weight[jobs]
-    served = int(np.lexsort((back, cost, -weight, worked, -(weight // BOOKED), cost == NO_FIT))[0])
+    made = instance.jobs.promises[jobs, MADE]
+    late, broken = np.divmod(cost // _MISSED, LATE)
+    late, broken = late - members @ (made & ON_TIME > 0), broken - members @ (made & IN_WINDOW > 0)
+    terms = cost == NO_FIT, -(weight // BOOKED), worked, -(weight // DUE), late, -weight, broken, cost % _MISSED, back
+    served = int(np.lexsort(terms[::-1])[0])
     tours: Tours = []
     for team in reversed(range(teams)):
         own_set = int(share_of[team, served])
@@ -52,7 +60,15 @@ def solve_exactly(instance: Instance, overtime: Ints | None = None) -> Tours:
 
 @compiled
 def _best_orders(
-    instance: Instance, team: int, overtime: int, can_carry: Mask, stack: Ints, path: Ints, best: Ints, paths: Ints
+    instance: Instance,
+    team: int,
+    overtime: int,
+    can_carry: Mask,
+    stack: Ints,
+    labels: RouteLabels,
+    path: Ints,
+    best: Ints,
+    paths: Ints,
 ) -> None:
     """Finds the team's best order of each set of jobs, depth first.
 
@@ -60,7 +76,7 @@ def _best_orders(
     """
     path[0], end_node = instance.teams.start_node[team], instance.teams.end_node[team]
     best[0, _OVERTIME], best[0, _COST], best[0, _BACK] = 0, instance.travel[path[0], end_node], 0
-    stack[0, _OWED], stack[0, _RESTED] = start_clocks(instance, team)
+    start_labels(instance, team, labels)
     stack[0, _NEXT] = instance.first_job
     depth = taken = 0
     while depth >= 0:
@@ -71,17 +87,18 @@ def _best_orders(
             depth -= 1
             continue
         more = taken | 1 << (job - instance.first_job)
-        if more != taken and can_carry[more] and _step(instance, team, path[depth], job, stack, depth):
+        if more != taken and can_carry[more] and _step(instance, team, path[depth], job, stack, labels, depth):
             depth += 1
             path[depth] = job
             taken = more
-            total = stack[depth, _MOVES] * MOVED + stack[depth, _DURATION] + instance.travel[job, end_node]
-            back = back_at(instance, team, (stack[depth, _OWED], stack[depth, _RESTED]), job)
-            rank = overtime_at(instance, team, back + overtime), total, back
-            if overtime_at(instance, team, back) == 0 and rank < _rank(best, taken):
-                best[taken, _OVERTIME], best[taken, _COST], best[taken, _BACK] = rank
-                for position in range(depth + 1):
-                    paths[taken, position] = path[position]
+            total = stack[depth, _MOVES] * _MOVED + stack[depth, _DURATION] + instance.travel[job, end_node]
+            for label in range(labels.size[depth]):
+                missed, back = finish_label(instance, team, labels, depth, label, job)
+                rank = overtime_at(instance, team, back + overtime), missed * _MISSED + total, back
+                if overtime_at(instance, team, back) == 0 and rank < _rank(best, taken):
+                    best[taken, _OVERTIME], best[taken, _COST], best[taken, _BACK] = rank
+                    for position in range(depth + 1):
+                        paths[taken, position] = path[position]
 
 
 @inlined
@@ -90,13 +107,15 @@ def _rank(table: Ints, jobs: int) -> tuple[int, int, int]:
 
 
 @inner
-def _step(instance: Instance, team: int, previous: int, job: int, stack: Ints, depth: int) -> bool:
+def _step(instance: Instance, team: int, previous: int, job: int, stack: Ints, labels: RouteLabels, depth: int) -> bool:
     here, there = stack[depth], stack[depth + 1]
-    there[_OWED], there[_RESTED] = visit(instance, team, (here[_OWED], here[_RESTED]), previous, job)
     there[_DURATION] = here[_DURATION] + instance.travel[previous, job] + instance.jobs.service[job]
     there[_MOVES] = here[_MOVES] + is_move(instance, job, team)
     there[_NEXT] = instance.first_job
-    return overtime_of_sum(instance, team, there[_DURATION]) == 0 and instance.jobs.allowed[job, team]
+    if overtime_of_sum(instance, team, there[_DURATION]) or not instance.jobs.allowed[job, team]:
+        return False
+    extend_labels(instance, team, labels, depth + 1, previous, job)
+    return labels.size[depth + 1] > 0
 
 
 @compiled

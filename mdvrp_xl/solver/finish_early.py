@@ -8,6 +8,7 @@ from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.compiled import ONE, compiled, inlined, inner
 from mdvrp_xl.solver.core.insertion import can_carry, detour, insert, remove
 from mdvrp_xl.solver.core.instance import MOVED, Instance, Tours
+from mdvrp_xl.solver.core.promises import with_promises_bound
 from mdvrp_xl.solver.core.routes import UNSERVED, Routes, copy_route, is_move, new_routes, tours_of, update_route
 from mdvrp_xl.solver.core.timing import back_at, overtime_at, start_clocks, visit
 from mdvrp_xl.solver.core.two_opt import reverse
@@ -34,6 +35,7 @@ class FinishEarly(Step):
 
 def finish_early(instance: Instance, tours: Tours, budget: Budget) -> Tours:
     """Changes the plan until no team gets back sooner. It sweeps once even if the time is up."""
+    instance = with_promises_bound(instance, tours)
     routes, trial = new_routes(instance, tours), new_routes(instance, tours)
     for _ in range(_MOST_SWEEPS):
         if not _sweep(instance, routes, trial, np.zeros(len(tours), np.int64)) or budget.spent():

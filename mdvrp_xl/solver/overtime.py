@@ -12,8 +12,9 @@ import numpy as np
 from mdvrp_xl.model.arrays import Ints
 from mdvrp_xl.model.problem import Problem
 from mdvrp_xl.solver.core.budget import Budget
-from mdvrp_xl.solver.core.instance import BOOKED, WEIGHT, Instance, PackedProblem, Subproblem, Tours, job_nodes
-from mdvrp_xl.solver.core.routes import new_routes, objective
+from mdvrp_xl.solver.core.instance import BOOKED, Instance, PackedProblem, Subproblem, Tours, job_nodes
+from mdvrp_xl.solver.core.promises import objective
+from mdvrp_xl.solver.core.routes import UNSERVED, new_routes
 from mdvrp_xl.solver.core.timing import shift_lengths, with_shift_lengths
 from mdvrp_xl.solver.exact import is_small, solve_exactly
 from mdvrp_xl.solver.run import Run, Step, best_found
@@ -193,4 +194,4 @@ class Overtime:
 
 def _missed(instance: Instance, tours: Tours) -> int:
     """The unserved priority and booked jobs, as a number in which the former count first."""
-    return objective(instance, tours)[WEIGHT] // BOOKED
+    return int(instance.jobs.weight[new_routes(instance, tours).team_of == UNSERVED].sum()) // BOOKED

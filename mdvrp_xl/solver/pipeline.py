@@ -11,6 +11,7 @@ from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.solver.asap import BringForward
 from mdvrp_xl.solver.core.budget import Budget, cores, interruptibly
 from mdvrp_xl.solver.core.instance import pack
+from mdvrp_xl.solver.core.promises import has_promises
 from mdvrp_xl.solver.finish_early import FinishEarly
 from mdvrp_xl.solver.overtime import EndSearch, GrantOvertime
 from mdvrp_xl.solver.polish.stage import ApplyPreferences, Protect, TryFirmProtection
@@ -57,7 +58,8 @@ def _run(problem: Problem, plan: Plan | None, settings: Settings, on_progress: P
     if not run.packed.teams or not run.jobs:
         return Solution(run.packed.plan(run.tours), proof=Proof(0) if Prove(run).applies() else None)
     left = (settings.time_limit or math.inf) - (time.perf_counter() - began)
-    compile_solver(on_progress, {part for step in steps for part in step.parts}, threads)
+    parts = {part for step in steps for part in step.parts}
+    compile_solver(on_progress, parts | {"promises"} if has_promises(run.instance) else parts, threads)
     run.start_clock(Budget(threads, time.perf_counter() + left))
     return interruptibly(lambda: _take(steps, run), lambda: on_progress(Searching(*run.status)), run.budget)
 

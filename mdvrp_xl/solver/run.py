@@ -12,8 +12,8 @@ from mdvrp_xl.model.progress import Progress
 from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.model.unserved import WhatIf
 from mdvrp_xl.solver.core.budget import Budget
-from mdvrp_xl.solver.core.instance import Instance, PackedProblem, Tours, as_score, job_nodes
-from mdvrp_xl.solver.core.routes import objective
+from mdvrp_xl.solver.core.instance import Instance, PackedProblem, Tours, job_nodes
+from mdvrp_xl.solver.core.promises import objective
 from mdvrp_xl.solver.exact import is_small, solve_exactly
 from mdvrp_xl.solver.search.improve import SearchParams, improve
 from mdvrp_xl.solver.three_stage.repair import make_feasible
@@ -24,7 +24,7 @@ PROTECTION_SHARE = {"none": 0.0, "light": 0.12, "firm": 0.3}  # of the time, and
 # Fixed, so that the plan does not depend on the machine. Under a time limit each thread runs one chain.
 _CHAINS = {"quick": 2, "normal": 4, "thorough": 16}
 
-Part = Literal["three_stages", "search", "finish_early", "polish", "proof"]  # of the compiled code
+Part = Literal["three_stages", "promises", "search", "finish_early", "polish", "proof"]  # of the compiled code
 
 
 class Solution(NamedTuple):
@@ -98,20 +98,19 @@ class Run:
 
     def record(self, stage: Stage) -> None:
         """Notes the plan as this stage's result."""
-        (unserved_weight, cost), now = objective(self.instance, self.tours), time.perf_counter()
-        score = as_score(unserved_weight, cost)
+        score, now = objective(self.instance, self.tours), time.perf_counter()
         if not self.packed.problem.appointments_first:  # overtime makes a tier of them all the same
             score = score._replace(booked_missed=0)
         self.milestones.append(Milestone(self.packed_now, self.tours, StageResult(stage, score, now - self.lap)))
-        self.lap, self.status = now, self.status._replace(text=self._served(unserved_weight))
+        self.lap, self.status = now, self.status._replace(text=self._served(score.unserved))
 
-    def _report(self, fraction: float, unserved_weight: int) -> None:
+    def _report(self, fraction: float, unserved: int) -> None:
         reached = 0.05 + (0.9 - PROTECTION_SHARE[self.settings.protection]) * fraction
-        self.status = Progress(self._served(unserved_weight), reached)
+        self.status = Progress(self._served(unserved), reached)
 
-    def _served(self, unserved_weight: int) -> str:
+    def _served(self, unserved: int) -> str:
         total = len(self.packed.problem.customers)
-        served = total - as_score(unserved_weight, 0).unserved
+        served = total - unserved
         return ngettext("{served} of {n} customer served", "{served} of {n} customers served", total, served=served)
 
 

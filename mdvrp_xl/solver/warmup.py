@@ -19,10 +19,11 @@ from mdvrp_xl.i18n import _
 from mdvrp_xl.model.problem import Customer, Depot, Problem, Team
 from mdvrp_xl.model.progress import Progress, ProgressCallback, no_progress
 from mdvrp_xl.model.settings import PaperParameters, Settings
-from mdvrp_xl.model.units import HOUR, MINUTE
+from mdvrp_xl.model.units import HOUR, MINUTE, NEVER
 from mdvrp_xl.solver.core.budget import Budget, cores
 from mdvrp_xl.solver.core.compiled import MachineCode
 from mdvrp_xl.solver.core.instance import PackedProblem, Tours, pack
+from mdvrp_xl.solver.core.promises import objective
 from mdvrp_xl.solver.core.routes import new_routes
 from mdvrp_xl.solver.core.two_opt import new_scratch, two_opt_all
 from mdvrp_xl.solver.exact import solve_exactly
@@ -99,10 +100,10 @@ def _start_helper(share: Sequence[Exercise], helpers: ExitStack) -> None:
         helpers.callback(helpers.enter_context(helper).kill)
 
 
-def _toy_day() -> PackedProblem:
+def _toy_day(deadline: int = NEVER) -> PackedProblem:
     """A day that reaches all the compiled code, with a priority job that is too long for anyone."""
     line = np.array([0, 60, 10, 50, 20]) * MINUTE
-    customers = Customer("a", MINUTE), Customer("b", MINUTE), Customer("c", 9 * HOUR, priority=True)
+    customers = Customer("a", MINUTE), Customer("b", MINUTE), Customer("c", 9 * HOUR, True, deadline=deadline)
     travel = np.abs(line[:, None] - line).astype(np.int32)
     return pack(Problem((Depot("A"), Depot("B")), (Team("1", 0), Team("2", 1)), customers, travel))
 
@@ -124,6 +125,10 @@ def _boundary() -> None:
 
 def _repair() -> None:
     make_feasible(_toy_day().instance, _toy_tours(), Budget())
+
+
+def _promises() -> None:
+    objective(_toy_day(deadline=9 * HOUR).instance, _toy_tours())
 
 
 def _ants() -> None:
@@ -162,4 +167,5 @@ _EXERCISES: dict[Exercise, Part] = {
     _repair: "three_stages",
     _ants: "three_stages",
     _exact: "search",
+    _promises: "promises",
 }

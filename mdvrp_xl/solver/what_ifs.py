@@ -11,8 +11,8 @@ from mdvrp_xl.model.progress import Progress
 from mdvrp_xl.model.units import MINUTE
 from mdvrp_xl.model.unserved import WhatIf
 from mdvrp_xl.solver.core.budget import Budget
-from mdvrp_xl.solver.core.instance import WEIGHT, pack
-from mdvrp_xl.solver.core.routes import objective
+from mdvrp_xl.solver.core.instance import pack
+from mdvrp_xl.solver.core.promises import objective
 from mdvrp_xl.solver.core.timing import with_latest_starts_of
 from mdvrp_xl.solver.overtime import Overtime
 from mdvrp_xl.solver.run import MOST_JOBS_COUNTED, Step, best_found
@@ -43,18 +43,18 @@ class TryWhatIfs(Step):
         problem = Overtime(run.packed).as_shifts(run.instance) if run.has_overtime else run.packed.problem
         longer = replace(problem, teams=tuple(replace(team, end=team.end + OVERTIME) for team in problem.teams))
         question = WhatIf(longer, plan, overtime=OVERTIME)
-        _weight, overtime = self._answer(question, _OVERTIME_SHARE, budget.share(_OVERTIME_SHARE))
+        _missed, overtime = self._answer(question, _OVERTIME_SHARE, budget.share(_OVERTIME_SHARE))
         depots = _promising_depots(problem, plan)
 
-        def try_depot(depot: int, own_budget: Budget) -> tuple[int, WhatIf] | None:
+        def try_depot(depot: int, own_budget: Budget) -> tuple[tuple[int, ...], WhatIf] | None:
             question = _one_more_team(problem, plan, depot)
             return None if budget.spent() else self._answer(question, (1 - _OVERTIME_SHARE) / len(depots), own_budget)
 
         ranked = sorted(filter(None, budget.each(try_depot, depots)), key=lambda trial: trial[0])
-        run.solution = run.solution._replace(what_ifs=(overtime, *(answer for _weight, answer in ranked[:1])))
+        run.solution = run.solution._replace(what_ifs=(overtime, *(answer for _missed, answer in ranked[:1])))
 
-    def _answer(self, question: WhatIf, share: float, budget: Budget) -> tuple[int, WhatIf]:
-        """Plans the question's day with this share of the effort. Returns the unserved weight, and the answer."""
+    def _answer(self, question: WhatIf, share: float, budget: Budget) -> tuple[tuple[int, ...], WhatIf]:
+        """Plans the question's day with this share of the effort. Returns what is missed, and the answer."""
         run, packed = self.run, pack(question.problem)
         instance = packed.instance
         if run.asap or run.has_overtime:  # Packing anew has lost the starts and the tiers that those steps hold.
@@ -65,7 +65,7 @@ class TryWhatIfs(Step):
             params = SearchParams(int(run.iterations * _EFFORT * share), run.settings.seed, warm_start=True)
             most_rounds = _BIG_DAY_ROUNDS if run.jobs > MOST_JOBS_COUNTED else None
             tours = best_found(instance, tours, params._replace(most_rounds=most_rounds), budget)
-        return objective(packed.instance, tours)[WEIGHT], replace(question, plan=packed.plan(tours))
+        return objective(packed.instance, tours).missed, replace(question, plan=packed.plan(tours))
 
 
 def _promising_depots(problem: Problem, plan: Plan) -> list[int]:

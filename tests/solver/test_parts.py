@@ -91,7 +91,7 @@ def test_ruin_pools_what_it_removes_and_recreate_puts_back_what_fits(as_python, 
     instance, routes, state = search_of(seed)
     removed = inserted = 0
     for _ in range(30):
-        loop._list_unserved(instance, routes, state)
+        loop._note_missed(instance, routes, state)
         state.counts[POOL_COUNT], state.is_changed[:] = 0, False
         before = tours_of(routes)
         loop.ruin(instance, routes, state)

@@ -5,8 +5,8 @@ import numpy as np
 from mdvrp_xl.model.settings import PaperParameters
 from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.chance import new_rng
-from mdvrp_xl.solver.core.instance import as_score, pack
-from mdvrp_xl.solver.core.routes import objective
+from mdvrp_xl.solver.core.instance import pack
+from mdvrp_xl.solver.core.promises import objective
 from mdvrp_xl.solver.search.decomposition import Decomposition
 from mdvrp_xl.solver.three_stage import colony
 from mdvrp_xl.solver.three_stage.repair import make_feasible
@@ -37,8 +37,8 @@ def test_a_colony_with_no_time_still_beats_its_greedy_plan(monkeypatch):
 def test_a_round_of_subproblems_that_ends_in_overtime_still_counts():
     instance = scattered(900, 60)
     tours = make_feasible(instance, [[] for _ in range(60)], Budget())
-    search, before = Decomposition(instance, tours, seed=1, threads=1), as_score(*objective(instance, tours))
+    search, before = Decomposition(instance, tours, seed=1, threads=1), objective(instance, tours)
     for _ in range(3):
         tours = search.round((0, 0.1), 2000, OverAfterTheSearch(deadline=0))
-    after = as_score(*objective(instance, tours))
+    after = objective(instance, tours)
     assert after.priority_missed == 0 and after.unserved < before.unserved

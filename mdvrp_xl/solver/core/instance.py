@@ -11,7 +11,7 @@ from mdvrp_xl.model.plan import Plan, Score
 from mdvrp_xl.model.problem import BreakRule, Customer, Problem, Team
 from mdvrp_xl.model.units import NEVER
 
-# A job's weight holds the objective's five tiers as digits, so that sums compare exactly.
+# A job's weight holds the objective's five tiers of unserved jobs as digits, so that sums compare exactly.
 _BASE = 1 << 12  # more than a day has customers
 TIERS = PRIORITY, BOOKED, DUE, IMPORTANT, REGULAR = _BASE**4, _BASE**3, _BASE**2, _BASE, 1
 # In the same way a plan's cost holds the last two: jobs moved by a replan, then seconds.
@@ -22,8 +22,13 @@ _NODE_FIELDS = "depot", "start_node", "end_node"
 _NO_BREAK = BreakRule(length=0, earliest=0, latest=-1)
 
 Tours = list[list[int]]  # the jobs of each team, as nodes
-Objective = tuple[int, int]
-WEIGHT, COST = range(2)  # its terms: the unserved weight, then the cost
+Missed = tuple[int, int, int]  # the unserved weight, the deadlines missed and the sent windows broken
+
+# A job's promises are bits. The more urgent has the higher one.
+IN_WINDOW, ON_TIME, ALL_PROMISES = 1, 2, 3
+# The columns of Jobs.promises: those that were made, those that are bound now, and the end of work that this leaves;
+# the deadline and the sent window; and the job's window while none is bound.
+MADE, BOUND, END_BY, DEADLINE, SENT_FIRST, SENT_LAST, OPENS, CLOSES = range(8)
 
 
 class Jobs(NamedTuple):
@@ -37,6 +42,7 @@ class Jobs(NamedTuple):
     weight: Ints
     planned_team: Ints  # or NO_TEAM; the number of teams for a team that is not here
     allowed: Mask  # [node, team]: skills, locks and the kind of assignment
+    promises: Ints
 
 
 class Teams(NamedTuple):
@@ -63,16 +69,17 @@ class Instance(NamedTuple):
     jobs: Jobs
     teams: Teams
     first_job: int
-    timed: bool  # False without windows and breaks: a route then fits if its sum does
+    timed: bool  # False without windows, breaks and promises: a route then fits if its sum does
 
 
 def job_nodes(instance: Instance) -> Ints:
     return np.arange(instance.first_job, len(instance.travel))
 
 
-def as_score(weight: int, cost: int) -> Score:
-    priority, booked, due, important, unserved = (weight // tier % _BASE for tier in TIERS)
-    return Score(priority, booked, due, 0, important, unserved, 0, *divmod(cost, MOVED))
+def as_score(missed: Missed, cost: int) -> Score:
+    weight, late, broken = missed
+    booked, due, important, unserved = (weight // tier % _BASE for tier in TIERS[1:])
+    return Score(weight // PRIORITY, booked, due, late, important, unserved, broken, *divmod(cost, MOVED))
 
 
 def tiers_of(instance: Instance) -> Ints:
@@ -120,7 +127,8 @@ def pack(problem: Problem) -> PackedProblem:
     jobs = _pack_jobs(problem, [Customer("", 0)] * len(ends) + [problem.customers[c] for c in ahead], at_work)
     jobs.weight[: len(ends)] = 0
     windows = (jobs.earliest > teams.start.min(initial=NEVER)) | (jobs.latest < teams.end.max(initial=0))
-    timed = bool(windows.any() or jobs.gaps.size or (teams.start <= teams.break_latest).any())
+    breaks = teams.start <= teams.break_latest
+    timed = bool(windows.any() or jobs.gaps.size or breaks.any() or jobs.promises[:, MADE].any())
     instance = Instance(travel, np.ascontiguousarray(travel.T), jobs, teams, len(ends), timed)
     return PackedProblem(problem, instance, at_work, nodes)
 
@@ -133,6 +141,12 @@ def _room(problem: Problem, team: Team) -> float:
 def _weight(problem: Problem, job: Customer) -> int:
     booked = job.booked and problem.appointments_first
     return PRIORITY * job.priority + BOOKED * booked + DUE * job.due_today + IMPORTANT * job.important + REGULAR
+
+
+def _promises(job: Customer, is_replan: bool) -> tuple[int, ...]:
+    sent = job.sent_window if is_replan else None
+    made = ON_TIME * (job.deadline < NEVER) + IN_WINDOW * (sent is not None)
+    return made, 0, NEVER, job.deadline, *(sent or (0, NEVER)), job.earliest, min(job.latest, NEVER - 1)
 
 
 def _pack_teams(problem: Problem, teams: list[Team], start_nodes: Ints) -> Teams:
@@ -171,15 +185,18 @@ def _pack_jobs(problem: Problem, customers: list[Customer], at_work: list[int]) 
     for row, customer in zip(gaps, customers, strict=True):
         if customer.windows:
             row[: 2 * len(customer.gaps)] = np.ravel(customer.gaps)
+    is_replan = problem.is_replan
+    promises = np.array([_promises(customer, is_replan) for customer in customers], np.int64)
     return Jobs(
         np.array([c.service for c in customers], np.int64),
-        np.array([c.earliest for c in customers], np.int64),
-        np.array([min(c.latest, NEVER - 1) for c in customers], np.int64),
+        promises[:, OPENS].copy(),
+        promises[:, CLOSES].copy(),
         gaps,
         np.array([c.load for c in customers], np.float64),
         np.array([_weight(problem, c) for c in customers], np.int64),
         np.array([position.get(c.planned_team, len(at_work)) for c in customers], np.int64),
         np.array([allowed(c) for c in customers], np.bool_).reshape(len(customers), len(at_work)),
+        promises,
     )
 
 

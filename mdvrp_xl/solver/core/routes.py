@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from mdvrp_xl.model.arrays import Floats, Ints
+from mdvrp_xl.model.plan import Score
 from mdvrp_xl.solver.core import timing
 from mdvrp_xl.solver.core.compiled import ONE, compiled, inlined, inner, unsigned
-from mdvrp_xl.solver.core.instance import MOVED, NO_TEAM, Instance, Objective, Tours
+from mdvrp_xl.solver.core.instance import BOUND, IN_WINDOW, MADE, MOVED, NO_TEAM, ON_TIME, Instance, Tours, as_score
 from mdvrp_xl.solver.core.timing import OWED, RESTED, Clocks, overtime_of_sum
 
 UNSERVED = -1
@@ -65,11 +66,13 @@ def tours_of(routes: Routes | Paths) -> Tours:
     return [row[1 : size + 1] for row, size in zip(routes.path.tolist(), routes.size.tolist(), strict=True)]
 
 
-def objective(instance: Instance, plan: Routes | Tours) -> Objective:
-    """What the solver minimises: the unserved weight, then the cost."""
-    routes = plan if isinstance(plan, Routes) else new_routes(instance, plan)
-    unserved_weight = instance.jobs.weight[routes.team_of == UNSERVED].sum()
-    return int(unserved_weight), int(routes.moved.sum() * MOVED + routes.duration.sum())
+def score(instance: Instance, routes: Routes) -> Score:
+    """How good the routes are. A promise counts as kept only if it is bound."""
+    jobs, is_served = instance.jobs, routes.team_of != UNSERVED
+    missed = jobs.promises[:, MADE] ^ jobs.promises[:, BOUND] * is_served
+    late, broken = (int(np.count_nonzero(missed & promise)) for promise in (ON_TIME, IN_WINDOW))
+    cost = int(routes.moved.sum() * MOVED + routes.duration.sum())
+    return as_score((int(jobs.weight[~is_served].sum()), late, broken), cost)
 
 
 @compiled

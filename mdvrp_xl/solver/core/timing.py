@@ -1,4 +1,4 @@
-"""The solver's rules on time: windows, waiting, the break, the shift, overtime and the margins for delays.
+"""The solver's rules on time: windows, promises, waiting, the break, the shift, overtime and margins for delays.
 
 No other module of the solver reads these fields of an Instance. The rules come in five forms, in this order, and a new
 rule needs a place in each:
@@ -21,10 +21,24 @@ from mdvrp_xl.model.arrays import Floats, Ints, Mask
 from mdvrp_xl.model.units import GRACE, NEVER
 from mdvrp_xl.solver.core.chance import after_waiting, chance_over
 from mdvrp_xl.solver.core.compiled import inlined, inner, unsigned
-from mdvrp_xl.solver.core.instance import Instance, Teams, job_nodes
+from mdvrp_xl.solver.core.instance import (
+    BOUND,
+    CLOSES,
+    DEADLINE,
+    END_BY,
+    IN_WINDOW,
+    ON_TIME,
+    OPENS,
+    SENT_FIRST,
+    SENT_LAST,
+    Instance,
+    Teams,
+    job_nodes,
+)
 
 Clocks = tuple[int, int]
 OWED, RESTED = range(2)
+Limits = tuple[int, int, int]  # of a job: its earliest start, its latest start and its latest end
 
 
 # 1. Exact
@@ -86,11 +100,38 @@ def _last_start(gaps: Ints, job: int, time: int) -> int:
 
 
 @inlined
+def limits_keeping(instance: Instance, job: int, promises: int) -> Limits:
+    """The limits within which the job keeps these of its promises."""
+    row = instance.jobs.promises[unsigned(job)]
+    earliest, latest, end_by = row[OPENS], row[CLOSES], NEVER
+    if promises & IN_WINDOW:
+        earliest, latest = max(earliest, row[SENT_FIRST]), min(latest, row[SENT_LAST])
+    if promises & ON_TIME:
+        latest, end_by = min(latest, row[DEADLINE] - instance.jobs.service[unsigned(job)]), row[DEADLINE]
+    return earliest, latest, end_by
+
+
+@inlined
+def bind(instance: Instance, job: int, promises: int) -> None:
+    """Makes rules of these of the job's promises, and of no others. The instance must have its own limits."""
+    jobs, node = instance.jobs, unsigned(job)
+    jobs.earliest[node], jobs.latest[node], jobs.promises[node, END_BY] = limits_keeping(instance, job, promises)
+    jobs.promises[node, BOUND] = promises
+
+
+@inlined
 def visit(instance: Instance, team: int, leave: Clocks, previous: int, job: int) -> Clocks:
     """When the team can leave the job, given when it can leave the previous stop."""
+    jobs, node = instance.jobs, unsigned(job)
+    limits = jobs.earliest[node], jobs.latest[node], jobs.promises[node, END_BY]
+    return visit_within(instance, team, leave, previous, job, limits)
+
+
+@inlined
+def visit_within(instance: Instance, team: int, leave: Clocks, previous: int, job: int, limits: Limits) -> Clocks:
     node = unsigned(job)
     owed, rested = drive(instance.teams, team, leave, instance.travel[unsigned(previous), node])
-    earliest, latest, service = instance.jobs.earliest[node], instance.jobs.latest[node], instance.jobs.service[node]
+    (earliest, latest, end_by), service = limits, instance.jobs.service[node]
     owed, rested = max(owed, earliest), max(rested, earliest)
     if instance.jobs.gaps.shape[1]:
         owed, rested = _next_start(instance.jobs.gaps, job, owed), _next_start(instance.jobs.gaps, job, rested)
@@ -98,7 +139,8 @@ def visit(instance: Instance, team: int, leave: Clocks, previous: int, job: int)
     teams, row = instance.teams, unsigned(team)
     # A break on site gains nothing over one on the next leg, unless the job ends too late for that.
     if service > teams.break_interrupts_over[row] and owed - service <= teams.break_latest[row] < owed:
-        rested = min(rested, owed + teams.break_length[row])
+        end = owed + teams.break_length[row]
+        rested = min(rested, end if end <= end_by else NEVER)
     return owed, rested
 
 
@@ -148,7 +190,11 @@ def latest_arrival(instance: Instance, team: int, job: int, leg: int, arrive_by:
     teams, row, node = instance.teams, unsigned(team), unsigned(job)
     owed, rested = arrive_by[OWED] - leg, arrive_by[RESTED] - leg
     earliest, latest, service = instance.jobs.earliest[node], instance.jobs.latest[node], instance.jobs.service[node]
-    leave_by = teams.break_latest[row] + (service if service > teams.break_interrupts_over[row] else 0)
+    leave_by = teams.break_latest[row]
+    if service > teams.break_interrupts_over[row]:
+        leave_by = max(
+            leave_by, min(leave_by + service, instance.jobs.promises[node, END_BY] - teams.break_length[row])
+        )
     with_break = max(owed, min(leave_by, rested - teams.break_length[row]))
     owed = with_break if teams.break_earliest[row] + teams.break_length[row] <= arrive_by[RESTED] else owed
     owed, rested = min(owed - service, latest), min(rested - service, latest)
@@ -207,7 +253,7 @@ def _window_at(instance: Instance, job: np.uint64, ready: float) -> tuple[int, i
         if closes < opens:
             if ready <= closes or latest < opens:
                 return earliest, min(closes, latest)
-            earliest = opens
+            earliest = max(earliest, opens)
     return earliest, latest
 
 
@@ -314,13 +360,22 @@ def with_shift_lengths(instance: Instance, lengths: Ints) -> Instance:
     return instance._replace(teams=instance.teams._replace(end=instance.teams.start + lengths))
 
 
+def with_own_limits(instance: Instance) -> Instance:
+    """The same day, in which promises can be bound without a change to any other."""
+    jobs = instance.jobs
+    own = jobs._replace(earliest=jobs.earliest.copy(), latest=jobs.latest.copy(), promises=jobs.promises.copy())
+    return instance._replace(jobs=own)
+
+
 def with_latest_start(instance: Instance, job: int, time: int) -> Instance:
     """The same day, in which the job must start by this time."""
-    latest = instance.jobs.latest.copy()
-    latest[job] = time
-    return instance._replace(jobs=instance.jobs._replace(latest=latest), timed=True)
+    own = with_own_limits(instance)
+    own.jobs.latest[job] = own.jobs.promises[job, CLOSES] = time
+    return own._replace(timed=True)
 
 
 def with_latest_starts_of(other: Instance, instance: Instance) -> Instance:
     """The same day, in which each job must start by the time that another day with these jobs sets."""
-    return instance._replace(jobs=instance.jobs._replace(latest=other.jobs.latest), timed=True)
+    own = with_own_limits(instance)
+    own.jobs.latest[:] = own.jobs.promises[:, CLOSES] = other.jobs.latest
+    return own._replace(timed=True)

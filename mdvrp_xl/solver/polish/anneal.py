@@ -11,7 +11,7 @@ from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.chance import RngState, new_rng, uniform
 from mdvrp_xl.solver.core.compiled import compiled, inlined, inner
 from mdvrp_xl.solver.core.insertion import NOWHERE
-from mdvrp_xl.solver.core.instance import NO_TEAM, Instance, Tours
+from mdvrp_xl.solver.core.instance import BOUND, NO_TEAM, Instance, Tours
 from mdvrp_xl.solver.core.routes import UNSERVED, Paths, Routes, copy_route, new_routes, tours_of, update_routes
 from mdvrp_xl.solver.polish.moves import FIRST, JOINS, LEAVES, SECOND, TrialMove, draw_move
 from mdvrp_xl.solver.polish.route_cost import SoftWeights, route_cost
@@ -141,7 +141,8 @@ def _may_trade(instance: Instance, soft: SoftWeights, move: TrialMove) -> bool:
         return joins == NOWHERE or soft.may_drop[joins]
     if soft.may_drop[leaves]:
         return True
-    if joins == NOWHERE or not soft.protects or instance.jobs.planned_team[leaves] != NO_TEAM:
+    is_promised = instance.jobs.planned_team[leaves] != NO_TEAM or instance.jobs.promises[leaves, BOUND]
+    if joins == NOWHERE or not soft.protects or is_promised:
         return False
     lost = soft.delays.lost
     return instance.jobs.weight[leaves] == instance.jobs.weight[joins] and lost[joins] >= lost[leaves]

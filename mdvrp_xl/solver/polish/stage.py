@@ -15,6 +15,7 @@ from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.chance import POLISH_STREAM, new_rng
 from mdvrp_xl.solver.core.insertion import repair, repair_order
 from mdvrp_xl.solver.core.instance import PackedProblem, Subproblem, Tours, job_nodes
+from mdvrp_xl.solver.core.promises import with_promises_bound
 from mdvrp_xl.solver.core.routes import new_routes, tours_of
 from mdvrp_xl.solver.core.timing import DelayCosts, shift_lengths
 from mdvrp_xl.solver.overtime import trim_overtime
@@ -59,8 +60,8 @@ class ApplyPreferences(Step):
     def take(self, budget: Budget) -> None:
         run = self.run
         tours = Polisher(run.packed_now, run.settings).protect(run.tours, "none", run.iterations, budget)
-        routes = new_routes(run.instance, tours)
-        repair(run.instance, routes, repair_order(run.instance))  # the moves may have opened a gap
+        routes = new_routes(bound := with_promises_bound(run.instance, tours), tours)
+        repair(bound, routes, repair_order(bound))  # the moves may have opened a gap
         run.tours = tours_of(routes)
         trim_overtime(run)
         run.record("preferences")
@@ -126,7 +127,7 @@ class Polisher:
         on_batch: Callable[[float], None] = lambda done: None,
     ) -> Tours:
         """Returns the routes at this level of protection. `on_batch` hears how far the work has come, from 0 to 1."""
-        instance, seed, tours = self._instance, self._settings.seed, list(tours)
+        instance, seed, tours = with_promises_bound(self._instance, tours), self._settings.seed, list(tours)
         if subproblem_count(tours) > 1:
             parts, chains = decompose(instance, tours, np.random.default_rng([seed, POLISH_STREAM])), 1
         else:

@@ -18,14 +18,13 @@ from mdvrp_xl.solver.core.instance import (
     IMPORTANT,
     REGULAR,
     TIERS,
-    WEIGHT,
     Instance,
     Subproblem,
     Tours,
     job_nodes,
     tiers_of,
 )
-from mdvrp_xl.solver.core.routes import objective
+from mdvrp_xl.solver.core.promises import objective
 from mdvrp_xl.solver.exact import is_small
 from mdvrp_xl.solver.finish_early import FinishEarly
 from mdvrp_xl.solver.overtime import EndSearch, Overtime
@@ -59,12 +58,13 @@ class Prove(Step):
 
     def _proof(self, budget: Budget) -> Proof:
         run = self.run
-        # Trimming overtime may still take off due and Important jobs, and firm protection the latter.
-        top_at_risk = DUE if run.has_overtime else IMPORTANT if run.settings.protection == "firm" else REGULAR
-        if run.searches and is_small(run.instance) and top_at_risk == REGULAR and not (run.asap or run.allows_overtime):
+        if run.searches and is_small(run.instance) and not (run.asap or run.allows_overtime):
             return Proof(sum(map(len, run.tours)))
+        # Trimming overtime may still take off due jobs. A plan that meets more deadlines may miss any Important one.
+        is_late = objective(run.instance, run.tours).deadlines_missed
+        first_free = DUE if run.has_overtime else IMPORTANT if is_late else REGULAR
         loosest = Overtime(run.packed).loosest(run.tours)
-        prover = Prover(loosest, run.tours, TIERS.index(top_at_risk), budget.share(1 - _SHARE_AFTER), self._report)
+        prover = Prover(loosest, run.tours, TIERS.index(first_free), budget.share(1 - _SHARE_AFTER), self._report)
         proof = prover.prove()
         if run.searches:
             better = prover.better_plan(run.instance, run.settings.seed)
@@ -133,7 +133,7 @@ class Prover:
             # Without the user's limit they count iterations, so that the seed decides the plan.
             own = budget.share(1 / 2) if self._is_limited else replace(budget, deadline=np.inf)
             found = own.each(partial(_search_among, instance, best, shares), rngs)
-            best = min(best, *found, key=lambda tours: objective(instance, tours)[WEIGHT])
+            best = min(best, *found, key=lambda tours: objective(instance, tours).missed)
             self._report()
         return best
 

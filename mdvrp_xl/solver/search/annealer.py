@@ -12,10 +12,12 @@ from mdvrp_xl.model.arrays import Floats, Ints
 from mdvrp_xl.model.plan import Score
 from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.chance import RngState
-from mdvrp_xl.solver.core.instance import COST, WEIGHT, Instance, Objective, Tours, as_score, tiers_of
-from mdvrp_xl.solver.core.routes import Paths, Routes, new_routes, objective, update_routes
+from mdvrp_xl.solver.core.insertion import NO_FIT
+from mdvrp_xl.solver.core.instance import IN_WINDOW, MADE, ON_TIME, Instance, Tours, tiers_of
+from mdvrp_xl.solver.core.promises import bind_promises, with_promises_bound
+from mdvrp_xl.solver.core.routes import Paths, Routes, new_routes, score, update_routes
 from mdvrp_xl.solver.core.timing import shift_lengths
-from mdvrp_xl.solver.search.loop import anneal
+from mdvrp_xl.solver.search.loop import anneal, best_score
 from mdvrp_xl.solver.search.state import Penalties, new_state
 
 SAVE_TIME_FROM = 0.8
@@ -25,11 +27,14 @@ _PRIZE = 3.0  # for any job, in typical jobs
 _TIER = 4  # a tier starts at so many times the prize of the next one below that the day uses
 _PRIZE_STEP = 1.03
 _FIRST_OVERTIME = 2.0
+# A prize stands where its term does in a Score. Those of promises lie among those of the jobs.
+_LATE, _BROKEN = (Score._fields.index(term) for term in ("deadlines_missed", "windows_broken"))
+_OF_JOBS = [term for term in range(_BROKEN) if term != _LATE]
 
 
 @dataclass(frozen=True)
 class PenaltyManager:
-    """What overtime and an unserved job cost the search, in seconds of duration. They follow how it is doing."""
+    """What overtime, unserved jobs and missed promises cost the search, in seconds. They follow how it is doing."""
 
     leg: float  # a typical drive between two stops: the scale of the temperature
     job: float  # a typical job with its drive
@@ -45,7 +50,9 @@ class PenaltyManager:
         service = sum(instance.jobs.service[tour].sum() for tour in tours)
         leg = max(1.0, (duration - service) / max(1, jobs + used.sum()))
         job = max(1.0, duration / jobs if jobs else shift_lengths(instance).max())
-        in_use = tiers_of(instance).any(axis=0)
+        in_use, made = np.zeros(_BROKEN + 1, np.bool_), instance.jobs.promises[:, MADE]
+        in_use[_OF_JOBS] = tiers_of(instance).any(axis=0)
+        in_use[_LATE], in_use[_BROKEN] = (made & ON_TIME).any(), (made & IN_WINDOW).any()
         prizes = _TIER ** (in_use.sum() - in_use.cumsum()) * _PRIZE * job
         return cls(float(leg), float(job), prizes, prizes, np.full(len(tours), _FIRST_OVERTIME))
 
@@ -66,8 +73,8 @@ class PenaltyManager:
         A tier's prize, and those above it, rise while the search serves fewer of it than it once did.
         """
         prizes = np.maximum(self.least_prizes, self.prizes / _PRIZE_STEP)
-        if now.missed > best.missed:
-            tier = next(tier for tier, count in enumerate(now.missed) if count != best.missed[tier])
+        if now[: len(prizes)] > best[: len(prizes)]:
+            tier = next(tier for tier, count in enumerate(now) if count != best[tier])
             prizes[: tier + 1] *= _PRIZE_STEP**2
         return replace(self, overtime_penalty=overtime_penalty.copy(), prizes=prizes)
 
@@ -91,6 +98,7 @@ _ALL_SERVED = _SERVE_MORE._replace(ends=1, cold=0.07)
 
 class Annealer:
     def __init__(self, instance: Instance, tours: Tours, manager: PenaltyManager, rng: RngState) -> None:
+        instance = with_promises_bound(instance, tours)
         self.instance, self.manager = instance, manager
         self.routes = new_routes(instance, tours, max_overtime=int(_MAX_OVERTIME * manager.job))
         self.state = new_state(instance, self.routes, rng)
@@ -99,8 +107,12 @@ class Annealer:
         self._anneal(0.0, iterations=0)  # notes the first plan as the best so far
 
     @property
-    def best(self) -> Objective:
-        return int(self.state.best[WEIGHT]), int(self.state.best[COST])
+    def best(self) -> Score:
+        return best_score(self.state)
+
+    @property
+    def has_feasible_plan(self) -> bool:
+        return bool(self.state.best[0] < NO_FIT)
 
     def run(self, span: tuple[float, float], iterations: int, budget: Budget) -> None:
         for progress in budget.paced(max(1, iterations // _BATCH)):
@@ -114,23 +126,24 @@ class Annealer:
         self.state.best_paths.path[:], self.state.best_paths.size[:] = other.state.best_paths
 
     def _run_batch(self, progress: float) -> None:
-        strayed = self._phase is _SERVE_MORE or objective(self.instance, self.routes)[WEIGHT] != self.best[WEIGHT]
+        strayed = self._phase is _SERVE_MORE or score(self.instance, self.routes).missed != self.best.missed
         if progress >= SAVE_TIME_FROM and strayed:
             self._phase = _SAVE_TIME
             self._move_to(self.state.best_paths)
-        cooling = _ALL_SERVED if self.best[WEIGHT] == 0 else self._phase
+        cooling = self._phase if any(self.best.missed) else _ALL_SERVED
         self._anneal(cooling.temperature(progress), _BATCH)
-        now = as_score(*objective(self.instance, self.routes))
-        self.manager = self.manager.adapted(self.state.overtime_penalty, now, as_score(*self.best))
+        self.manager = self.manager.adapted(self.state.overtime_penalty, score(self.instance, self.routes), self.best)
 
     def _anneal(self, temperature: float, iterations: int) -> None:
         manager, phase = self.manager, self._phase
-        self.state.prize[:] = self._tiers @ manager.prizes
+        self.state.prize[:] = self._tiers @ manager.prizes[_OF_JOBS]
         self.state.overtime_penalty[:] = manager.overtime_penalty
         move, fix_served = _MOVE_PENALTY * manager.job, phase is _SAVE_TIME
-        penalties = Penalties(temperature * manager.leg, phase.in_time, move, fix_served)
+        late, broken = manager.prizes[[_LATE, _BROKEN]].tolist()
+        penalties = Penalties(temperature * manager.leg, phase.in_time, move, fix_served, late, broken)
         anneal(self.instance, self.routes, self.state._replace(penalties=penalties), iterations)
 
     def _move_to(self, paths: Routes | Paths) -> None:
         self.routes.path[:], self.routes.size[:] = paths.path, paths.size
+        bind_promises(self.instance, Paths.of(self.routes))
         update_routes(self.instance, self.routes)

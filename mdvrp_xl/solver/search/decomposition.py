@@ -11,9 +11,9 @@ import numpy as np
 from mdvrp_xl.model.arrays import Ints
 from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.chance import SEARCH_STREAM, new_rng
-from mdvrp_xl.solver.core.insertion import NO_FIT
-from mdvrp_xl.solver.core.instance import WEIGHT, Instance, Subproblem, Tours, job_nodes
-from mdvrp_xl.solver.core.routes import UNSERVED, new_routes, objective, tours_of
+from mdvrp_xl.solver.core.instance import Instance, Subproblem, Tours, job_nodes
+from mdvrp_xl.solver.core.promises import objective
+from mdvrp_xl.solver.core.routes import UNSERVED, new_routes, tours_of
 from mdvrp_xl.solver.search.annealer import SAVE_TIME_FROM, Annealer, PenaltyManager
 from mdvrp_xl.solver.search.state import MOST_TEAMS
 from mdvrp_xl.solver.three_stage.repair import make_feasible
@@ -83,8 +83,8 @@ class Decomposition:
         for subproblem, annealer in zip(subproblems, annealers, strict=True):
             current, best = tours_of(annealer.routes), tours_of(annealer.state.best_paths)
             subproblem.write_back(current, self.tours)
-            if annealer.best[WEIGHT] == NO_FIT:  # past the round's time too, or one lost priority would spoil it
-                best = make_feasible(annealer.instance, current, Budget())
+            if not annealer.has_feasible_plan:  # past the round's time too, or one lost priority would spoil it
+                best = make_feasible(subproblem.instance, current, Budget())
             subproblem.write_back(best, bests)
         parts = [(part.teams, annealer.manager) for part, annealer in zip(subproblems, annealers, strict=True)]
         self.manager = self.manager.merged(parts)

@@ -9,8 +9,9 @@ import numpy as np
 
 from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.chance import INTENSIFY_STREAM, SEARCH_STREAM, new_rng
-from mdvrp_xl.solver.core.instance import WEIGHT, Instance, Tours, job_nodes
-from mdvrp_xl.solver.core.routes import objective, tours_of
+from mdvrp_xl.solver.core.instance import Instance, Tours, job_nodes
+from mdvrp_xl.solver.core.promises import objective
+from mdvrp_xl.solver.core.routes import tours_of
 from mdvrp_xl.solver.search.annealer import Annealer, PenaltyManager
 from mdvrp_xl.solver.search.decomposition import Decomposition, subproblem_count
 from mdvrp_xl.solver.search.intensify import intensify
@@ -26,7 +27,7 @@ class SearchParams(NamedTuple):
     seed: int
     chains: int = 1
     warm_start: bool = False  # starts half cooled, to keep most of a good plan
-    on_round: Callable[[float, int], None] = lambda *_: None  # gets the progress and the unserved weight
+    on_round: Callable[[float, int], None] = lambda *_: None  # gets the progress and the number unserved
     most_rounds: int | None = None
 
 
@@ -35,12 +36,12 @@ def improve(instance: Instance, tours: Tours, params: SearchParams, budget: Budg
     if sum(map(len, tours)) < _NEARLY_ALL * len(job_nodes(instance)) or subproblem_count(tours) > 1:
         return _anneal(instance, tours, params, budget)
     whole = params._replace(iterations=int(params.iterations * _BEFORE_INTENSIFY))
-    whole = whole._replace(on_round=lambda done, weight: params.on_round(done * _BEFORE_INTENSIFY, weight))
+    whole = whole._replace(on_round=lambda done, unserved: params.on_round(done * _BEFORE_INTENSIFY, unserved))
     best = _anneal(instance, tours, whole, budget.share(_BEFORE_INTENSIFY))
     rng = np.random.default_rng([params.seed, INTENSIFY_STREAM])
     rounds = intensify(instance, best, params.iterations - whole.iterations, rng, budget, params.chains)
     for done, best in rounds:
-        params.on_round(_BEFORE_INTENSIFY + done * (1 - _BEFORE_INTENSIFY), objective(instance, best)[WEIGHT])
+        params.on_round(_BEFORE_INTENSIFY + done * (1 - _BEFORE_INTENSIFY), objective(instance, best).unserved)
     return best
 
 
@@ -57,7 +58,7 @@ def _anneal(instance: Instance, tours: Tours, params: SearchParams, budget: Budg
         if budget.spent():
             break
         best = search.round(span, params.iterations // rounds, budget.share(1 / (rounds - done)))
-        params.on_round(span[1], objective(instance, best)[WEIGHT])
+        params.on_round(span[1], objective(instance, best).unserved)
     return min(tours, best, key=partial(objective, instance))
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.chance import RngState, new_rng
-from mdvrp_xl.solver.core.instance import Instance, Objective, Subproblem, Tours, job_nodes
+from mdvrp_xl.solver.core.instance import Instance, Subproblem, Tours, job_nodes
 from mdvrp_xl.solver.core.routes import UNSERVED, new_routes, tours_of
 from mdvrp_xl.solver.search.annealer import Annealer, PenaltyManager
 
@@ -21,7 +21,7 @@ _USUAL_ROUND = 0.1  # seconds
 
 
 class _AnnealedPatch(NamedTuple):
-    change: Objective  # negative for a gain
+    change: tuple[int, ...]  # in each term of the objective; negative for a gain
     patch: Subproblem
     before: Tours
     after: Tours
@@ -40,9 +40,9 @@ def intensify(
         patch, own_rng, steps = task
         before = patch.read(tours)
         annealer = Annealer(patch.instance, before, manager.for_teams(patch.teams), own_rng)
-        weight, cost = annealer.best
+        first = annealer.best
         annealer.run((0, 1), steps, own_budget)
-        change = annealer.best[0] - weight, annealer.best[1] - cost
+        change = tuple(now - then for now, then in zip(annealer.best, first, strict=True))
         return _AnnealedPatch(change, patch, before, tours_of(annealer.state.best_paths))
 
     allotted, done, last_round = budget.left(), 0, _USUAL_ROUND
@@ -66,7 +66,7 @@ def _merge(results: list[_AnnealedPatch], tours: Tours) -> Tours:
         changed = [own for own, tour in enumerate(after) if tour != before[own]]
         routes = {int(patch.teams[own]): patch.nodes[after[own]].tolist() for own in changed}
         jobs = {job for route in routes.values() for job in route}
-        if change < (0, 0) and taken_teams.isdisjoint(routes) and taken_jobs.isdisjoint(jobs):
+        if change < (0,) * len(change) and taken_teams.isdisjoint(routes) and taken_jobs.isdisjoint(jobs):
             taken_teams.update(routes)
             taken_jobs.update(jobs)
             for team, route in routes.items():

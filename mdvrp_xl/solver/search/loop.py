@@ -2,16 +2,24 @@
 
 import math
 
+from mdvrp_xl.model.plan import Score
 from mdvrp_xl.solver.core.chance import uniform
-from mdvrp_xl.solver.core.compiled import compiled, inner
-from mdvrp_xl.solver.core.instance import COST, MOVED, WEIGHT, Instance
+from mdvrp_xl.solver.core.compiled import compiled, inlined, inner
+from mdvrp_xl.solver.core.instance import BOUND, DUE, IN_WINDOW, MADE, MOVED, ON_TIME, Instance, Missed, as_score
 from mdvrp_xl.solver.core.routes import UNSERVED, Routes, copy_route, update_route
+from mdvrp_xl.solver.core.timing import bind
 from mdvrp_xl.solver.search.recreate import recreate
 from mdvrp_xl.solver.search.ruin import ruin
-from mdvrp_xl.solver.search.state import POOL_COUNT, UNSERVED_COUNT, SearchState
+from mdvrp_xl.solver.search.state import POOL_COUNT, UNSERVED_COUNT, SearchState, forfeit
 
 _OVERTIME_STEP, _LEAST_OVERTIME, _MOST_OVERTIME = 1.012, 0.2, 1e4
 _STEPS_PER_SWEEP = 9  # in as many iterations as there are jobs: a small day's search is short, and must adapt sooner
+
+
+def best_score(state: SearchState) -> Score:
+    """That of the best feasible plan met. Until there is one, it is worse than any."""
+    urgent, late, others, broken, cost = state.best.tolist()
+    return as_score((urgent * DUE + others, late, broken), cost)
 
 
 @compiled
@@ -20,8 +28,8 @@ def anneal(instance: Instance, routes: Routes, state: SearchState, iterations: i
     each_in_time = state.penalties.in_time ** (1 / len(routes.size))
     relief = _OVERTIME_STEP ** (1 - 1 / each_in_time)  # holds a penalty steady if its team is in time that often
     period = 1 + (len(instance.travel) - instance.first_job) // _STEPS_PER_SWEEP
-    unserved_weight = _list_unserved(instance, routes, state)
-    energy = _evaluate(routes, state, unserved_weight)
+    missed = _note_missed(instance, routes, state)
+    energy = _evaluate(routes, state, missed)
     for iteration in range(iterations):
         if iteration % period == 0:
             energy += _adapt_overtime_penalties(routes, state, relief)
@@ -30,13 +38,13 @@ def anneal(instance: Instance, routes: Routes, state: SearchState, iterations: i
             state.is_changed[team] = False
         ruin(instance, routes, state)
         recreate(instance, routes, state)
-        lost_prize, lost, swapped = _change_in_unserved(instance, routes, state)
-        new_energy = _evaluate(routes, state, unserved_weight + lost)
+        lost_prize, (lost, late, broken), swapped = _change_in_missed(instance, routes, state)
+        new_energy = _evaluate(routes, state, (missed[0] + lost, missed[1] + late, missed[2] + broken))
         threshold = energy - state.penalties.temperature * math.log(uniform(state.rng))
-        if new_energy + lost_prize < threshold and not (state.penalties.fix_served and lost):
+        if new_energy + lost_prize < threshold and not (state.penalties.fix_served and (lost or late)):
             energy = new_energy
             if swapped:
-                unserved_weight = _list_unserved(instance, routes, state)
+                missed = _note_missed(instance, routes, state)
         else:
             _undo(instance, routes, state)
 
@@ -53,41 +61,55 @@ def _adapt_overtime_penalties(routes: Routes, state: SearchState, relief: float)
     return change
 
 
+@inlined
+def _kept(instance: Instance, routes: Routes, job: int) -> int:
+    return instance.jobs.promises[job, BOUND] * (routes.team_of[job] != UNSERVED)
+
+
 @inner
-def _list_unserved(instance: Instance, routes: Routes, state: SearchState) -> int:
-    """Notes which jobs are unserved, and returns their weight."""
-    unserved_weight = count = 0
+def _note_missed(instance: Instance, routes: Routes, state: SearchState) -> Missed:
+    """Notes which jobs are unserved and which promises are kept, and sums up what is missed."""
+    weight = late = broken = count = 0
     for job in range(instance.first_job, len(instance.travel)):
         state.was_unserved[job] = routes.team_of[job] == UNSERVED
         if state.was_unserved[job]:
             state.unserved[count] = job
-            unserved_weight, count = unserved_weight + instance.jobs.weight[job], count + 1
+            weight, count = weight + instance.jobs.weight[job], count + 1
+        if instance.timed:
+            state.was_kept[job] = _kept(instance, routes, job)
+            missed = instance.jobs.promises[job, MADE] ^ state.was_kept[job]
+            late, broken = late + missed // ON_TIME, broken + (missed & IN_WINDOW)
     state.counts[UNSERVED_COUNT] = count
-    return unserved_weight
+    return weight, late, broken
 
 
 @inner
-def _change_in_unserved(instance: Instance, routes: Routes, state: SearchState) -> tuple[float, int, bool]:
-    """What this iteration has lost, in prizes and in weight, and whether any job came or went."""
-    lost_prize, lost, swapped = 0.0, 0, False
+def _change_in_missed(instance: Instance, routes: Routes, state: SearchState) -> tuple[float, Missed, bool]:
+    """What this iteration has lost, in prizes and in the objective, and whether any job or promise came or went."""
+    lost_prize, lost, late, broken, swapped = 0.0, 0, 0, 0, False
     for index in range(state.counts[POOL_COUNT]):
         job = state.pool[index]
         change = int(routes.team_of[job] == UNSERVED) - int(state.was_unserved[job])
         lost_prize, lost = lost_prize + change * state.prize[job], lost + change * instance.jobs.weight[job]
         swapped |= change != 0
-    return lost_prize, lost, swapped
+        if instance.timed and state.was_kept[job] != _kept(instance, routes, job):
+            was, now = state.was_kept[job], _kept(instance, routes, job)
+            lost_prize, swapped = lost_prize + forfeit(state, was) - forfeit(state, now), True
+            late, broken = late + was // ON_TIME - now // ON_TIME, broken + (was & IN_WINDOW) - (now & IN_WINDOW)
+    return lost_prize, (lost, late, broken), swapped
 
 
 @inner
-def _evaluate(routes: Routes, state: SearchState, unserved_weight: int) -> float:
+def _evaluate(routes: Routes, state: SearchState, missed: Missed) -> float:
     """The routes' energy. Keeps them if they are feasible and the best yet, accepted or not."""
     duration, moved, penalty = 0, 0, 0.0
     for team in range(len(routes.size)):
         duration, moved = duration + routes.duration[team], moved + routes.moved[team]
         penalty += state.overtime_penalty[team] * routes.overtime[team]
-    cost = moved * MOVED + duration
-    if penalty == 0 and (unserved_weight, cost) < (state.best[WEIGHT], state.best[COST]):
-        state.best[WEIGHT], state.best[COST] = unserved_weight, cost
+    (weight, late, broken), best = missed, state.best
+    rank = weight // DUE, late, weight % DUE, broken, moved * MOVED + duration
+    if penalty == 0 and rank < (best[0], best[1], best[2], best[3], best[4]):
+        best[0], best[1], best[2], best[3], best[4] = rank
         for team in range(len(routes.size)):
             copy_route(routes, state.best_paths, team)
     return duration + penalty + state.penalties.move * moved
@@ -96,7 +118,10 @@ def _evaluate(routes: Routes, state: SearchState, unserved_weight: int) -> float
 @inner
 def _undo(instance: Instance, routes: Routes, state: SearchState) -> None:
     for index in range(state.counts[POOL_COUNT]):
-        routes.team_of[state.pool[index]] = UNSERVED
+        job = state.pool[index]
+        routes.team_of[job] = UNSERVED
+        if instance.timed and instance.jobs.promises[job, MADE]:
+            bind(instance, job, state.was_kept[job])
     for team in range(len(routes.size)):
         if state.is_changed[team]:
             copy_route(state.backup, routes, team)

@@ -1,14 +1,17 @@
-"""Puts the pooled jobs back, each where it costs least, now and then overlooking a place."""
+"""Puts the pooled jobs back, each where it costs least, now and then overlooking a place.
+
+A job's promises are bound or forfeited as it goes in, and stay so until it is taken out again.
+"""
 
 import math
 
 from mdvrp_xl.solver.core.chance import below, uniform
 from mdvrp_xl.solver.core.compiled import inlined, inner, lowest_bit, unsigned
 from mdvrp_xl.solver.core.insertion import NOWHERE, detour, is_time_feasible, may_take
-from mdvrp_xl.solver.core.instance import Instance
+from mdvrp_xl.solver.core.instance import MADE, Instance
 from mdvrp_xl.solver.core.routes import ARRIVE_BY, LEAVE, Routes, TeamPosition, clocks_at, insert_and_update, is_move
-from mdvrp_xl.solver.core.timing import outer_limits, overtime_along, overtime_of_sum, visit
-from mdvrp_xl.solver.search.state import POOL_COUNT, SearchState, back_up
+from mdvrp_xl.solver.core.timing import bind, outer_limits, overtime_along, overtime_of_sum, visit
+from mdvrp_xl.solver.search.state import POOL_COUNT, SearchState, back_up, forfeit
 
 _BLINK = 0.01
 _NEAR_JOBS = 13  # a job is offered to the routes of so many neighbours
@@ -28,7 +31,7 @@ def recreate(instance: Instance, routes: Routes, state: SearchState) -> None:
         always |= int(state.is_changed[team] or routes.size[team] == 0) << team
     for index in range(state.counts[POOL_COUNT]):
         job = state.pool[index]
-        team, after = _best_team(instance, routes, state, job, always | _teams_near(routes, state, job))
+        team, after = _best_way(instance, routes, state, job, always | _teams_near(routes, state, job))
         if team != NOWHERE:
             back_up(routes, state, team)
             insert_and_update(instance, routes, team, after, job)
@@ -47,8 +50,28 @@ def _teams_near(routes: Routes, state: SearchState, job: int) -> int:
 
 
 @inlined
-def _best_team(instance: Instance, routes: Routes, state: SearchState, job: int, teams: int) -> TeamPosition:
-    best, taker, place = math.inf, NOWHERE, NOWHERE
+def _best_way(instance: Instance, routes: Routes, state: SearchState, job: int, teams: int) -> TeamPosition:
+    """Finds the job's best place, and binds those of its promises that are worth keeping."""
+    made = instance.jobs.promises[unsigned(job), MADE] if instance.timed else 0
+    best, found, best_kept = math.inf, (NOWHERE, NOWHERE), 0
+    for kept in range(made, -1, -1):
+        forfeited = forfeit(state, made ^ kept)
+        if kept & made == kept and forfeited < best:
+            if made:
+                bind(instance, job, kept)
+            price, team, after = _best_team(instance, routes, state, job, teams, best - forfeited)
+            if team != NOWHERE:
+                best, found, best_kept = price + forfeited, (team, after), kept
+    if made:
+        bind(instance, job, best_kept)
+    return found
+
+
+@inlined
+def _best_team(
+    instance: Instance, routes: Routes, state: SearchState, job: int, teams: int, to_beat: float
+) -> tuple[float, int, int]:
+    best, taker, place = to_beat, NOWHERE, NOWHERE
     while teams:
         team = lowest_bit(teams)
         teams &= teams - 1
@@ -60,7 +83,7 @@ def _best_team(instance: Instance, routes: Routes, state: SearchState, job: int,
             price += state.penalties.move * is_move(instance, job, team)
             if price < best:
                 best, taker, place = price, team, after
-    return taker, place
+    return best, taker, place
 
 
 @inlined

@@ -8,7 +8,7 @@ from mdvrp_xl.model.arrays import Floats, Ints, Mask
 from mdvrp_xl.solver.core.chance import RngState
 from mdvrp_xl.solver.core.compiled import inlined
 from mdvrp_xl.solver.core.insertion import NO_FIT
-from mdvrp_xl.solver.core.instance import Instance
+from mdvrp_xl.solver.core.instance import IN_WINDOW, ON_TIME, Instance
 from mdvrp_xl.solver.core.routes import Paths, Routes, copy_route
 
 MOST_TEAMS = 60  # a chain keeps sets of teams as the bits of one number
@@ -22,7 +22,9 @@ class Penalties(NamedTuple):
     temperature: float
     in_time: float  # the share of iterations that should end without overtime
     move: float
-    fix_served: bool  # the weight that is served may not change, so that only time is saved
+    fix_served: bool  # the weight that is served and the deadlines missed may not change, so that only time is saved
+    late: float = 0.0  # for a deadline that is missed
+    broken: float = 0.0  # for a sent window
 
 
 class SearchState(NamedTuple):
@@ -36,10 +38,11 @@ class SearchState(NamedTuple):
     keys: Floats  # their order
     unserved: Ints  # the jobs that were unserved before it
     was_unserved: Mask
+    was_kept: Ints  # by node: its promises
     is_changed: Mask  # by team
     backup: Paths  # of the changed teams, from before the iteration
     best_paths: Paths  # the best feasible plan met
-    best: Ints  # its objective
+    best: Ints  # its rank, in the loop's terms
     penalties: Penalties = Penalties(0.0, 0.0, 0.0, False)
 
 
@@ -59,10 +62,11 @@ def new_state(instance: Instance, routes: Routes, rng: RngState) -> SearchState:
         keys=np.zeros(nodes),
         unserved=np.zeros(nodes, np.int64),
         was_unserved=np.zeros(nodes, np.bool_),
+        was_kept=np.zeros(nodes, np.int64),
         is_changed=np.zeros(len(routes.size), np.bool_),
         backup=Paths.of(routes),
         best_paths=Paths.of(routes),
-        best=np.full(2, NO_FIT, np.int64),
+        best=np.full(5, NO_FIT, np.int64),
     )
 
 
@@ -72,6 +76,12 @@ def back_up(routes: Routes, state: SearchState, team: int) -> None:
     if not state.is_changed[team]:
         state.is_changed[team] = True
         copy_route(routes, state.backup, team)
+
+
+@inlined
+def forfeit(state: SearchState, promises: int) -> float:
+    """The price of missing these promises of a job."""
+    return state.penalties.late * (promises & ON_TIME != 0) + state.penalties.broken * (promises & IN_WINDOW != 0)
 
 
 @inlined

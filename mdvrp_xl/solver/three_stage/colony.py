@@ -11,7 +11,7 @@ from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.chance import RngState, uniform
 from mdvrp_xl.solver.core.compiled import compiled, inner
 from mdvrp_xl.solver.core.insertion import NO_FIT, can_carry, repair, repair_order
-from mdvrp_xl.solver.core.instance import COST, PRIORITY, Instance, Objective, Tours, job_nodes
+from mdvrp_xl.solver.core.instance import PRIORITY, Instance, Tours, job_nodes
 from mdvrp_xl.solver.core.routes import UNSERVED, Paths, Routes, copy_route, new_routes, tours_of, update_routes
 from mdvrp_xl.solver.core.timing import overtime_from, overtime_of_sum, start_clocks, visit
 from mdvrp_xl.solver.core.two_opt import new_scratch, two_opt_all
@@ -20,9 +20,12 @@ _LEAST_MINUTES = 0.1  # the floor under savings, and under times that are divide
 _STEPS_PER_CALL = 5_000_000  # a few milliseconds, so that the clock is looked at often
 _ALWAYS_AN_ANT = 500  # up to so many customers, even if the time is up: one ant serves far more than the greedy plan
 
+Rank = tuple[int, int]
+_WEIGHT, _TIME = range(2)  # its terms: what is left unserved, then the seconds of the routes
+
 
 class AntSolution(NamedTuple):
-    rank: Objective
+    rank: Rank
     tours: Tours
 
 
@@ -74,7 +77,7 @@ def update_pheromone(pheromone: Floats, instance: Instance, solution: AntSolutio
         if tour:
             tails += [instance.teams.start_node[team], *tour]
             heads += [*tour, instance.teams.end_node[team]]
-    pheromone[tails, heads] += paper.deposit / max(solution.rank[COST] / MINUTE, _LEAST_MINUTES)
+    pheromone[tails, heads] += paper.deposit / max(solution.rank[_TIME] / MINUTE, _LEAST_MINUTES)
 
 
 def run_colony(instance: Instance, paper: PaperParameters, rng: RngState, budget: Budget, blind: bool = False) -> Tours:
@@ -104,7 +107,7 @@ def run_colony(instance: Instance, paper: PaperParameters, rng: RngState, budget
     if budget.spent() and customers > _ALWAYS_AN_ANT:
         return greedy.tours
     heuristic = visibility(instance) ** paper.visibility_weight
-    pheromone = np.full_like(heuristic, max(pheromone_bounds(greedy.rank[COST] / MINUTE, customers, paper)))
+    pheromone = np.full_like(heuristic, max(pheromone_bounds(greedy.rank[_TIME] / MINUTE, customers, paper)))
     best, stagnant = AntSolution((NO_FIT, NO_FIT), []), 0
     for iteration in range(paper.ant_iterations):
         np.multiply(pheromone**paper.trail_weight, heuristic, out=state.choice_weight)
@@ -114,7 +117,7 @@ def run_colony(instance: Instance, paper: PaperParameters, rng: RngState, budget
             return min(best, greedy).tours
         depositor = best if global_best_deposits(iteration, paper.ant_iterations) else latest
         update_pheromone(pheromone, instance, depositor, paper)
-        lower, upper = pheromone_bounds(best.rank[COST] / MINUTE, customers, paper)
+        lower, upper = pheromone_bounds(best.rank[_TIME] / MINUTE, customers, paper)
         pheromone.clip(lower, upper, out=pheromone)
         if stagnant >= customers / 2:
             pheromone += paper.smoothing * (upper - pheromone)
@@ -132,7 +135,7 @@ def new_ant_state(instance: Instance, routes: Routes, paper: PaperParameters, rn
 
 
 @compiled
-def run_ants(instance: Instance, state: AntState, ants: int, to_beat: Objective, best: Routes) -> Objective:
+def run_ants(instance: Instance, state: AntState, ants: int, to_beat: Rank, best: Routes) -> Rank:
     """Sends out ants, which build routes by equations 14 to 17.
 
     It writes the path of any ant that ranks better into `best`, and returns the rank to beat now.

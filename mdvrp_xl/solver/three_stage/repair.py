@@ -6,7 +6,8 @@ from mdvrp_xl.model.arrays import Ints
 from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.compiled import ONE, compiled, inner
 from mdvrp_xl.solver.core.insertion import NO_FIT, NOWHERE, cheapest_place, insert, remove, repair, repair_order
-from mdvrp_xl.solver.core.instance import REGULAR, Instance, Tours
+from mdvrp_xl.solver.core.instance import DUE, IMPORTANT, ON_TIME, REGULAR, Instance, Tours
+from mdvrp_xl.solver.core.promises import has_promises, with_promises_bound
 from mdvrp_xl.solver.core.routes import UNSERVED, Paths, Routes, copy_route, new_routes, tours_of, update_route
 from mdvrp_xl.solver.core.two_opt import new_scratch, two_opt_all
 
@@ -19,26 +20,49 @@ def make_feasible(instance: Instance, tours: Tours, budget: Budget) -> Tours:
         too_much = (routes.load > instance.teams.capacity) | (routes.size > instance.teams.max_jobs)
         broken = (routes.size > 0) & ((routes.overtime > 0) | too_much)
         if not broken.any():
-            repair_across_depots(instance, routes, budget)
-            return tours_of(routes)
+            return _serve_more(instance, tours, budget)
         for team in np.flatnonzero(broken):
             tours[team].pop()
+
+
+def _serve_more(instance: Instance, tours: Tours, budget: Budget) -> Tours:
+    """Repairs a valid plan. A job breaks promises only if it fits no other way, and counts more than they do."""
+    if not has_promises(instance):
+        repair_across_depots(instance, routes := new_routes(instance, tours), budget)
+        return tours_of(routes)
+    order, weight = repair_order(instance), instance.jobs.weight
+    # Being Important must not push out a job that meets its deadline.
+    instance = instance._replace(jobs=instance.jobs._replace(weight=weight - weight % DUE + weight % IMPORTANT))
+    while True:
+        routes = new_routes(bound := with_promises_bound(instance, tours), tours)
+        repair(bound, routes, order)
+        repair_across_depots(bound, routes, budget)
+        tours = tours_of(routes)
+        routes = new_routes(bound := with_promises_bound(instance, tours, ON_TIME), tours)
+        if not repair(bound, routes, order):
+            _serve_urgent(instance, routes := new_routes(instance, tours), order[weight[order] > DUE], budget)
+        if tours_of(routes) == tours:
+            return tours
+        tours = tours_of(routes)
 
 
 def repair_across_depots(instance: Instance, routes: Routes, budget: Budget, urgent_first: bool = True) -> None:
     """Serves more jobs, until none fits into any route. It gets that far even if the time is up."""
     order, scratch = repair_order(instance, urgent_first), new_scratch(routes)
-    urgent = order[instance.jobs.weight[order] > REGULAR] if urgent_first else order[:0]
-    repair(instance, routes, urgent)
-    backup, queue = Paths.of(routes), np.zeros_like(routes.path[0])
-    for job in urgent:
-        if routes.team_of[job] == UNSERVED and not budget.spent():
-            _insert_by_ejection(instance, routes, job, backup, queue)
+    _serve_urgent(instance, routes, order[instance.jobs.weight[order] > REGULAR] if urgent_first else order[:0], budget)
     repair(instance, routes, order)
     while True:
         two_opt_all(instance, routes, True, scratch)
         if not repair(instance, routes, order):
             return
+
+
+def _serve_urgent(instance: Instance, routes: Routes, urgent: Ints, budget: Budget) -> None:
+    repair(instance, routes, urgent)
+    backup, queue = Paths.of(routes), np.zeros_like(routes.path[0])
+    for job in urgent:
+        if routes.team_of[job] == UNSERVED and not budget.spent():
+            _insert_by_ejection(instance, routes, job, backup, queue)
 
 
 @compiled

@@ -6,6 +6,7 @@ from functools import cached_property
 
 from mdvrp_xl.app.day_loader import Overrides, given, load_day
 from mdvrp_xl.app.planned_tabs import PlannedTabs, read_planned_tabs
+from mdvrp_xl.app.promises import told_on, with_promises
 from mdvrp_xl.app.spare import refuse_if_superseded
 from mdvrp_xl.i18n import _
 from mdvrp_xl.jobs.job import RecordedVisit
@@ -209,6 +210,8 @@ def load_current_plan(
     day, edits = load_day(book, chosen, on_progress, tabs, keep)
     day = with_drives_as_planned(day, record)
     day = with_breaks_as_planned(day, record) if to_send else day
+    # A plan goes out with the waits that it was made with, whatever has been promised since.
+    day = with_promises(day, tabs, book.record.mail if to_send else told_on(tabs, record.plan_date))
     current = CurrentPlan(tabs, record, replace(day, flags=frozenset((*record.flags, *given(overrides)))), edits)
     current.refuse_skipping_work_done(record.replanned_at)
     return current

@@ -34,6 +34,7 @@ from mdvrp_xl.workbook.table_editor import TableEditor
 class ClosedDay:
     day: date
     warnings: list[Diagnostic] = field(default_factory=list)
+    is_early: bool = False  # closed by Next day, to look ahead
 
 
 def close_day(work: JobList, unreported: UnreportedJobs, *, all_teams: bool = False) -> ClosedDay:

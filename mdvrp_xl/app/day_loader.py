@@ -17,8 +17,8 @@ from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.reader import read_lists
 from mdvrp_xl.workbook.reader.lists import Selection
 from mdvrp_xl.workbook.reader.rows import repeated_id
+from mdvrp_xl.workbook.results import TO_ASK
 from mdvrp_xl.workbook.schema import CUSTOMERS
-from mdvrp_xl.workbook.to_ask_tab import name_to_be
 
 Overrides = Mapping[str, object] | None  # fields of Settings, which beat the tab; None is no choice
 
@@ -83,7 +83,7 @@ def _doubles_of_waiting_jobs(tabs: PlannedTabs) -> Iterator[Diagnostic]:
 def with_inquiries(day: Day, tabs: PlannedTabs) -> Day:
     inquiries = tabs.inquiries()
     return replace(
-        day, inquiries=inquiries, inquiries_tab=name_to_be(tabs.book) if inquiries or tabs.asked.name else ""
+        day, inquiries=inquiries, inquiries_tab=tabs.book.name_to_be(TO_ASK) if inquiries or tabs.asked.name else ""
     )
 
 

@@ -8,8 +8,9 @@ from typing import NamedTuple
 from openpyxl import Workbook
 
 from mdvrp_xl.app.day_loader import with_inquiries
-from mdvrp_xl.app.mailed import mailed_on, origin_of, with_earlier_folders
+from mdvrp_xl.app.mailed import origin_of, with_earlier_folders
 from mdvrp_xl.app.planned_tabs import PlannedTabs
+from mdvrp_xl.app.promises import tab_for, told_on, with_answers
 from mdvrp_xl.app.questions import asking
 from mdvrp_xl.app.upkeep import Upkeep, after_upkeep
 from mdvrp_xl.i18n import _
@@ -22,6 +23,7 @@ from mdvrp_xl.model.report import Report
 from mdvrp_xl.model.stops import stops
 from mdvrp_xl.output import render_report
 from mdvrp_xl.output.to_ask import add_to_ask
+from mdvrp_xl.output.to_phone import add_to_phone
 from mdvrp_xl.workbook.door import PlannerBook, open_to_write
 from mdvrp_xl.workbook.record.plan import record_of
 from mdvrp_xl.workbook.results import RESULT_TABS, SPARE_NAMES
@@ -41,7 +43,7 @@ class SavedReport(NamedTuple):
 
 def drafted(tabs: PlannedTabs, report: Report, edits: Sequence[TabEdit], *, is_stale: bool = False) -> Draft:
     """A draft whose edits also put the plan in the workbook's record."""
-    book, day = tabs.book, report.day
+    book, day, told = tabs.book, report.day, told_on(tabs, report.day.plan_date)
     planned = {
         stop.customer.row: (team.id, stop) for team, schedule in report.routes for stop in stops(report, schedule)
     }
@@ -64,10 +66,11 @@ def drafted(tabs: PlannedTabs, report: Report, edits: Sequence[TabEdit], *, is_s
         "plan": plan.model_copy(update={"is_stale": is_stale}),
         "jobs": jobs,
         "spare": "",
-        "mail": mailed_on(book, plan.plan_date),
+        "mail": told,
         "origin": origin_of(book),
     }
-    report = replace(report, day=with_inquiries(day, tabs))
+    calls = with_answers(report.calls, {job.row.number: job for job in tabs.jobs}, book)
+    report = replace(report, day=replace(with_inquiries(day, tabs), calls_tab=tab_for(calls, book)), calls=calls)
     return Draft(report, (*book.record_tab.repairs(), *edits, *book.record_tab.edits(**parts)))
 
 
@@ -79,6 +82,8 @@ def render_draft(draft: Draft, on_progress: ProgressCallback = no_progress) -> W
     tabs = render_report(draft.report, lambda done: on_progress(Progress(text, done)))
     if draft.report.day.inquiries_tab:
         add_to_ask(tabs, draft.report.day.inquiries)
+    if draft.report.day.calls_tab:
+        add_to_phone(tabs, draft.report.calls)
     return tabs
 
 

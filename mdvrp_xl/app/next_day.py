@@ -27,7 +27,7 @@ class NextDay:
 
     @property
     def outlook(self) -> tuple[str, ...]:
-        return *self.upkeep.to_ask, _("Plan date is now {date}.", date=long_date(self.plan_date))
+        return *self.upkeep.to_ask, *self.upkeep.to_phone, _("Plan date is now {date}.", date=long_date(self.plan_date))
 
 
 def prepare_next_day(book: PlannerBook, *, only_done: bool = False) -> NextDay:
@@ -43,7 +43,7 @@ def prepare_next_day(book: PlannerBook, *, only_done: bool = False) -> NextDay:
     closed = close_day(work, "open" if only_done else work.settings.unreported_jobs, all_teams=True)
     given = tomorrow if typed in (None, book.record.given_date) else None
     work.edits += [plan_date_edit(tabs, tomorrow), *book.record_tab.edits(given_date=given)]
-    upkeep = finish(work, closed)
+    upkeep = finish(work, replace(closed, is_early=True))
     cautions = map(Diagnostic, _cautions(work, today))
     return NextDay(tomorrow, replace(upkeep, warnings=(*upkeep.warnings, *cautions)))
 

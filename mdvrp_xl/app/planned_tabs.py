@@ -22,7 +22,7 @@ from mdvrp_xl.workbook.record.parts import Record
 from mdvrp_xl.workbook.record.plan import PlanRecord
 from mdvrp_xl.workbook.record.tab import losses_of
 from mdvrp_xl.workbook.results import ROUTES, SUMMARY
-from mdvrp_xl.workbook.routes_tab import RoutesTab, follow_moved_rows, has_routes, read_routes
+from mdvrp_xl.workbook.routes_tab import RoutesTab, follow_moved_rows, has_routes, read_routes, with_shown_windows
 from mdvrp_xl.workbook.schema import CUSTOMERS
 from mdvrp_xl.workbook.table_editor import TableEditor
 from mdvrp_xl.workbook.to_ask_tab import AskedRows
@@ -109,6 +109,7 @@ def read_planned_tabs(book: PlannerBook) -> PlannedTabs:
         lost |= set(Record.model_fields) if book.record_tab.is_absent else {"plan"}
     routes, warnings = RoutesTab(), list[Diagnostic]()
     if record:
+        record = with_shown_windows(record, book)
         routes, warnings = follow_moved_rows(read_routes(book, record, own_statuses(book.dialect(CUSTOMERS))))
     today = lists.settings.plan_date or (record.plan_date if record else lists.plan_date)
     day = book.record.plan.plan_date if book.record.plan else today

@@ -8,7 +8,9 @@ from pathlib import Path
 
 from mdvrp_xl.app.current_plan import CurrentPlan, load_current_plan
 from mdvrp_xl.app.mailed import lists_of, open_log
+from mdvrp_xl.app.promises import told_on
 from mdvrp_xl.i18n import _, listed
+from mdvrp_xl.jobs.promises import words_to_send
 from mdvrp_xl.mail.content import delivery_text, mailing_text
 from mdvrp_xl.mail.managers import attachment_for_managers, shown_to_managers
 from mdvrp_xl.mail.message import Addresses, Message, parse_addresses
@@ -102,7 +104,12 @@ def prepare(
     is_migrated = migrate(log.day, report)
     transport = transport or Drafts(log.drafts)
     recipients = Recipients(report, log, as_drafts=isinstance(transport, Drafts), again=again)
-    messages = list(recipients.for_teams(teams))
+    told = told_on(saved.tabs, report.day.plan_date)
+    words = list(words_to_send(saved.tabs.jobs, told.windows if told else ()))
+    messages = [
+        replace(message, windows=tuple(word for word in words if word.team == message.team))
+        for message in recipients.for_teams(teams)
+    ]
     if managers:
         shown = shown_to_managers(book, report)
         messages.append(recipients.for_managers(managers, shown, lambda: attachment_for_managers(book, shown)))

@@ -19,6 +19,7 @@ from mdvrp_xl.app.inquiries import inquiries_of
 from mdvrp_xl.app.job_list import JobList
 from mdvrp_xl.app.mailed import origin_of
 from mdvrp_xl.app.planned_tabs import PlannedTabs, read_planned_tabs
+from mdvrp_xl.app.promises import tab_for, with_answers
 from mdvrp_xl.app.questions import finding_questions
 from mdvrp_xl.app.spare import notice_of
 from mdvrp_xl.app.tidying import bring_back_open_jobs, carry_out_verdicts, is_with_a_team, restore_traces, tidy_row
@@ -36,10 +37,13 @@ from mdvrp_xl.jobs.editions import Export
 from mdvrp_xl.jobs.inquiries import is_lagging
 from mdvrp_xl.jobs.job import Job
 from mdvrp_xl.jobs.register import KnownJob, KnownJobs
+from mdvrp_xl.model.calls import Call
 from mdvrp_xl.model.errors import Diagnostic, InputError, Log
 from mdvrp_xl.model.inquiry import Inquiry
 from mdvrp_xl.output import render_empty
 from mdvrp_xl.output.to_ask import add_to_ask
+from mdvrp_xl.output.to_phone import add_to_phone
+from mdvrp_xl.presentation.calls import reminders
 from mdvrp_xl.presentation.day import Departures, closing_lines
 from mdvrp_xl.presentation.inquiries import inquiry_lines
 from mdvrp_xl.workbook.cell_values import own_name
@@ -47,11 +51,11 @@ from mdvrp_xl.workbook.change import Change, changed
 from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.history_writer import history_change
 from mdvrp_xl.workbook.reader import Table, read_lists
+from mdvrp_xl.workbook.reader.bookings import bookings, day_to_confirm
 from mdvrp_xl.workbook.record.migrations import exports_of
-from mdvrp_xl.workbook.results import RESULT_NAMES
+from mdvrp_xl.workbook.results import RESULT_NAMES, TO_ASK, TO_PHONE
 from mdvrp_xl.workbook.row_removal import removal_of
 from mdvrp_xl.workbook.schema import CUSTOMERS
-from mdvrp_xl.workbook.to_ask_tab import name_to_be
 from mdvrp_xl.xlsx.writer.edits import one_for_each_tab
 
 _T = TypeVar("_T")
@@ -66,6 +70,7 @@ class Upkeep:
     closed: date | None = None
     lines: tuple[str, ...] = ()  # what has become of which jobs
     to_ask: tuple[str, ...] = ()
+    to_phone: tuple[str, ...] = ()
     warnings: tuple[Diagnostic, ...] = ()
 
     def before_saving(self, book: PlannerBook, output: Path | None = None, home: Path | None = None) -> tuple[str, ...]:
@@ -164,11 +169,12 @@ def finish(
     parts = _record_parts(work, staying, absent, removals[0].moved if removals else {}, inquiries, closed)
     parts["exports"] = tuple(exports_of(book.record) if exports is None else exports)
     edits = [*book.record_tab.repairs(), *work.edits, *history.edits, *book.record_tab.edits(**parts)]
+    calls = _to_confirm(work, staying, closed) if closed else ()
     change = replace(
         history,
         edits=tuple(one_for_each_tab([edit for edit in edits if edit.blocks])),
         removals=(*history.removals, *removals),
-        tabs=_result_tabs(work, inquiries, is_closed=bool(closed)),
+        tabs=_result_tabs(work, inquiries, calls, is_closed=bool(closed)),
     )
     carried = [job for job in staying if not job.life.closing and (job in back or job.key <= work.tabs.last_key)]
     lines = closing_lines(closed.day if closed else None, _departures(leaving, carried, back, news), tab)
@@ -180,9 +186,17 @@ def finish(
         shows=bool(closed or work.edits or history.edits or removals or work.tabs.verdicts),
         closed=closed.day if closed else None,
         lines=(*lines, *_trimmed(len(expired), settings.history_days, tab)),
-        to_ask=tuple(inquiry_lines(inquiries, name_to_be(book))),
+        to_ask=tuple(inquiry_lines(inquiries, book.name_to_be(TO_ASK))),
+        to_phone=tuple(reminders(calls, book.name_to_be(TO_PHONE))),
         warnings=tuple(warnings),
     )
+
+
+def _to_confirm(work: JobList, staying: Sequence[Job], closed: ClosedDay) -> tuple[Call, ...]:
+    """The coming appointments, which stay in sight while no plan is. Next day goes on to the day that they are for."""
+    day = work.today if closed.is_early else day_to_confirm(work.tabs.lists, work.today)
+    jobs = {work.rows[job].number: job for job in staying if not (job.life.closing or job.life.gone)}
+    return with_answers(bookings((work.rows[job] for job in jobs.values()), day), jobs, work.tabs.book)
 
 
 def _with_own_columns(work: JobList) -> Table:
@@ -246,12 +260,16 @@ def _remembered(job: Job, today: date, days: int) -> KnownJob | None:
     return known._replace(cells=None) if seen and (today - seen).days <= _DAYS_REMEMBERED else None
 
 
-def _result_tabs(work: JobList, inquiries: Sequence[Inquiry], *, is_closed: bool) -> Workbook | None:
+def _result_tabs(
+    work: JobList, inquiries: Sequence[Inquiry], calls: Sequence[Call], *, is_closed: bool
+) -> Workbook | None:
     parts, asked = work.tabs.book.parts, work.tabs.asked
     tabs = render_empty(it for it in RESULT_NAMES if is_closed and (tab := parts.find(it)) and parts.is_ours(tab))
     is_heard = any(job.known.said is not job.saved.said for job in work.jobs if job.life.unconfirmed)
     if not asked.shows(inquiries) or is_heard:
         add_to_ask(tabs, inquiries)
+    if is_closed and tab_for(calls, work.tabs.book):
+        add_to_phone(tabs, calls)
     return tabs if tabs.sheetnames else None
 
 

@@ -210,6 +210,7 @@ def _write_json(path: Path, text: str, saved: Path) -> None:
 
 def _conclude(outcome: "SavedReport", json_target: str | None) -> None:
     """Writes the JSON, tells how the plan came out, and sets the exit code."""
+    from mdvrp_xl.presentation.calls import news_lines, reminders
     from mdvrp_xl.presentation.day import held_lines
     from mdvrp_xl.presentation.notes import note_texts
     from mdvrp_xl.presentation.plan_result import as_result
@@ -228,6 +229,10 @@ def _conclude(outcome: "SavedReport", json_target: str | None) -> None:
     for title, lines in note_texts(report).items():
         say("\n  ".join((_("{title}:", title=title), *lines)))
     for line in held_lines(report.day, 12):
+        say(line)
+    if news := news_lines(report.calls, report.day.calls_tab, 25):
+        say("\n  ".join(news), "yellow")
+    for line in reminders(report.calls, report.day.calls_tab):
         say(line)
     say(verdict(report), "bold red" if report.priority_missed else "bold")
     if report.day.plan_date != date.today():

@@ -33,12 +33,14 @@ from mdvrp_xl.model.errors import InputError
 from mdvrp_xl.model.progress import Progress
 from mdvrp_xl.model.units import clock
 from mdvrp_xl.output import render_diagnostics
+from mdvrp_xl.presentation.calls import news_lines
 from mdvrp_xl.presentation.notes import work_text
 from mdvrp_xl.presentation.verdict import long_date
 from mdvrp_xl.system.map_file import MissingMapError
 from mdvrp_xl.workbook.door import PlannerBook
-from mdvrp_xl.workbook.results import CHECKS, RESULT_TABS, SUMMARY
-from mdvrp_xl.workbook.to_ask_tab import name_to_be
+from mdvrp_xl.workbook.results import CHECKS, RESULT_TABS, SUMMARY, TO_ASK
+
+_MOST_CALLS = 5  # in a box
 
 
 def import_tickets(book: LiveWorkbook) -> str | None:
@@ -83,10 +85,11 @@ def plan_day(book: LiveWorkbook) -> str | None:
     return None
 
 
-def check_my_edits(book: LiveWorkbook) -> None:
+def check_my_edits(book: LiveWorkbook) -> str | None:
     with _faults_on_checks(book, then=_("Check my edits")):
         book.check_room(RESULT_TABS)
-        _plan(book, partial(check_edits, on_progress=book.watch))
+        return _plan(book, partial(check_edits, on_progress=book.watch))
+    return None
 
 
 def email_teams(book: LiveWorkbook) -> str | None:
@@ -118,21 +121,22 @@ def team_reports(book: LiveWorkbook) -> str | None:
     return _import(book, _("Choose the sheets and replies that the teams sent back"))
 
 
-def replan(book: LiveWorkbook) -> None:
+def replan(book: LiveWorkbook) -> str | None:
     book.check_room(RESULT_TABS)
     typed = book.ask_text(_("Plan the rest of the day from what time?"), f"{datetime.now():%H:%M}")
     if typed is None:
-        return
+        return None
     now = parse_replan_time(typed)
     with _faults_on_checks(book, then=_("Replan")):
         try:
-            _plan(book, partial(replan_day, now=now, on_progress=book.watch))
+            return _plan(book, partial(replan_day, now=now, on_progress=book.watch))
         except EarlierTimeError as error:
             go_back = _("Go back to {time} all the same?", time=clock(now))
             if error.meant is not None and book.ask(str(error)):
-                _plan(book, partial(replan_day, now=error.meant, on_progress=book.watch))
-            elif book.ask(_paragraphs(error, go_back) if error.meant is None else go_back):
-                _plan(book, partial(replan_day, now=now, on_progress=book.watch, force=True))
+                return _plan(book, partial(replan_day, now=error.meant, on_progress=book.watch))
+            if book.ask(_paragraphs(error, go_back) if error.meant is None else go_back):
+                return _plan(book, partial(replan_day, now=now, on_progress=book.watch, force=True))
+    return None
 
 
 def next_day(book: LiveWorkbook) -> str | None:
@@ -144,7 +148,7 @@ def next_day(book: LiveWorkbook) -> str | None:
         _paragraphs(*upkeep.warnings, f"{goes_to} " + _("This is only for planning ahead. Close the day now?"))
     ):
         return None
-    return _apply(book, upkeep, prepared.outlook[-1:])
+    return _apply(book, upkeep, prepared.outlook[len(upkeep.to_ask) :])
 
 
 def report(book: LiveWorkbook) -> str | None:
@@ -171,7 +175,7 @@ def _apply(
     book: LiveWorkbook, upkeep: Upkeep, done: Sequence[str], news: Sequence[str] = (), warnings: Sequence[object] = ()
 ) -> str | None:
     """Makes a change that leaves no plan to look at, so To ask comes to the front if it needs answers."""
-    tab = name_to_be(book.opened)
+    tab = book.opened.name_to_be(TO_ASK)
     with dated_copy(book, upkeep.closed) as copy:
         book.apply(upkeep.change)
     if upkeep.to_ask:
@@ -188,7 +192,12 @@ def _plan(book: LiveWorkbook, make: Callable[[PlannerBook], Draft], *, afresh: b
             book.check_room(tabs.sheetnames, draft.edits)
             book.apply_or_go_on(upkeep.change)
         is_here = book.deliver(tabs, CHECKS if draft.report.violations else SUMMARY, draft.edits)
-    return _tell(book, upkeep, copy) if upkeep.closed and is_here else None
+    if not is_here:
+        return None
+    calls, tab = draft.report.calls, draft.report.day.calls_tab
+    # Summary tells of any other call, so that the morning's plan costs no further click.
+    news = news_lines(calls, tab, _MOST_CALLS) if any(call.is_broken_promise for call in calls) else []
+    return _tell(book, upkeep, copy, news) if upkeep.closed else "\n".join(news) or None
 
 
 def _tell(

@@ -28,11 +28,10 @@ from mdvrp_xl.model.progress import Progress
 from mdvrp_xl.workbook.change import Change, changed
 from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.limits import MAX_MATRIX_CELLS
-from mdvrp_xl.workbook.results import SPARE_NAMES, SUMMARY
-from mdvrp_xl.workbook.to_ask_tab import to_ask_tab
+from mdvrp_xl.workbook.results import SPARE_NAMES, SUMMARY, TO_ASK
 from mdvrp_xl.xlsx.writer import TabEdit
 from mdvrp_xl.xlsx.writer.edits import one_for_each_tab
-from mdvrp_xl.xlsx.writer.graft import fit_titles, titles_in
+from mdvrp_xl.xlsx.writer.graft import fit_titles, shown_tabs, titles_in
 from mdvrp_xl.xlsx.writer.workbook_part import WorkbookPart
 
 _SECONDS_BETWEEN_UPDATES = 0.5
@@ -135,7 +134,7 @@ class LiveWorkbook:
     def wrong_answer(self, error: InputError) -> Diagnostic | None:
         """The first of the error's findings, if they are all about answers on To ask."""
         with suppress(InputError):
-            tab = to_ask_tab(self.opened)
+            tab = self.opened.result_tab(TO_ASK)
             if tab and error.findings and all(it.tab == tab and it.cell for it in error.findings):
                 return error.findings[0]
         return None
@@ -174,6 +173,8 @@ class LiveWorkbook:
             tidy_up(partial(self._live.rename, *change.renamed))
         if front:
             self.show(front)
+        for title, is_shown in shown_tabs(change.tabs).items() if change.tabs else ():
+            tidy_up(partial(self._live.set_visible, title, is_shown))
         if kept:
             message = _("Your notes or tables on the old results are kept in: {tabs}.", tabs=listed(kept, len(kept)))
             dialogs.tell(self._live, message)

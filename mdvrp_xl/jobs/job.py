@@ -30,6 +30,7 @@ class RecordedVisit(BaseModel, frozen=True):
     arrive: int
     start: int
     leave: int
+    window: tuple[int, int] | None = None  # of arrival, as Routes was told
 
 
 class RouteRow(NamedTuple):

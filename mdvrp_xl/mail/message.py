@@ -12,6 +12,7 @@ from email.message import EmailMessage
 from mdvrp_xl.i18n import _, in_language
 from mdvrp_xl.mail.body import Body
 from mdvrp_xl.mail.revisions import Revision
+from mdvrp_xl.model.calls import SentWindow
 from mdvrp_xl.presentation.style import CAUTION
 
 Addresses = tuple[str, ...]
@@ -37,6 +38,7 @@ class Message:
     body: Body
     attachment: Callable[[], bytes] | None = None
     without_maps: Callable[[], bytes] | None = None  # the attachment, for where the whole one is too large
+    windows: tuple[SentWindow, ...] = ()  # those that are promised once it has gone out
 
     @property
     def who(self) -> str:

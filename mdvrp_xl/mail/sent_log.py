@@ -19,7 +19,7 @@ class SentLog:
         self.drafts = lists.home.with_name(f"{lists.home.stem} drafts")  # their folder, unless another is chosen
         self.is_unsure = False  # whether mail has gone out that is in no list at hand
         self.perhaps_told: Sequence[str] = ()  # teams that may have a route from a list which is out of reach
-        self._last = last_told(self.day)
+        self._last = last_word(self.day)
 
     def forget_what_was_told(self, signs: Sequence[SentDay]) -> None:
         """Lets no message count as delivered, after these signs of mail that the log knows nothing sure of."""
@@ -46,9 +46,10 @@ class SentLog:
 
     def note_attempt(self, message: Message) -> None:
         """Lists a message as in doubt, in the file only, where it stays if the run is cut short before `note`."""
-        earlier = self.entry(message.team)
+        earlier, windows = self.entry(message.team), self.day.windows
         self.note(message, (), False, message.to)
         self._put(message.team, earlier)
+        self.day.windows = windows
 
     def note(self, message: Message, reached: Sequence[str], as_draft: bool, in_doubt: Sequence[str] = ()) -> None:
         """Lists a message and saves at once, so that a run that is cut short repeats at most one."""
@@ -64,6 +65,7 @@ class SentLog:
             sent = {address.lower() for address in entry.sent}
             entry.in_doubt = tuple(a for a in dict.fromkeys((*entry.in_doubt, *in_doubt)) if a.lower() not in sent)
             self._put(message.team, entry)
+            self.day.windows += tuple(word._replace(at=entry.at) for word in message.windows)
         self.save()
 
     def _put(self, team: str | None, entry: SentEntry | None) -> None:
@@ -87,10 +89,16 @@ def last_told(mailed: SentDay) -> int:
     return max((entry.at for entry in mailed.entries), default=0)
 
 
+def last_word(mailed: SentDay) -> int:
+    """When anybody was last told anything, customers by phone included."""
+    return max([last_told(mailed), *(word.at for word in mailed.windows)])
+
+
 def latest(days: Iterable[SentDay]) -> SentDay:
     """Puts together the last word to each team and to the managers. Of two that are as late, the first counts."""
     merged = SentDay()
     for mailed in days:
+        merged.windows = tuple(dict.fromkeys((*merged.windows, *mailed.windows)))
         for team, entry in mailed.teams.items():
             if team not in merged.teams or entry.at > merged.teams[team].at:
                 merged.teams[team] = entry.model_copy()

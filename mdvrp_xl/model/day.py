@@ -1,5 +1,6 @@
 """A workbook as it was read."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
@@ -7,6 +8,7 @@ from typing import Literal, NamedTuple
 
 from mdvrp_xl.model.arrays import Mask
 from mdvrp_xl.model.calendar import Absence, OfficeCalendar
+from mdvrp_xl.model.calls import Call, WindowsGiven
 from mdvrp_xl.model.errors import Diagnostic
 from mdvrp_xl.model.inquiry import REPLIES, Inquiry
 from mdvrp_xl.model.job_state import Hold
@@ -60,6 +62,9 @@ class Day:
     closed: tuple[str, ...] = ()  # the IDs of the Done and Cancelled rows that are left out
     inquiries: tuple[Inquiry, ...] = ()
     inquiries_tab: str = ""  # the name that the list of them has in the workbook, if it has or needs one
+    bookings: tuple[Call, ...] = ()  # the coming day's appointments
+    windows_given: Mapping[int, WindowsGiven] = field(default_factory=dict)  # by the row of Customers
+    calls_tab: str = ""  # as `inquiries_tab`, for the customers to phone
     replanned_at: int | None = None
     flags: frozenset[str] = frozenset()  # the settings that the caller chose, over the head of the Settings tab
     map_file: Path | None = None  # where Road source is one

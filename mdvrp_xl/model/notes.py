@@ -67,6 +67,7 @@ class EditNote:
     served: int
     travel: int
     km: float
+    windows_broken: int = 0  # of those that were sent and held before
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from mdvrp_xl.model.calls import Call
 from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.errors import Diagnostic
 from mdvrp_xl.model.notes import Note, Proof
@@ -40,6 +41,7 @@ class Report:
     warnings: tuple[Diagnostic, ...] = ()  # the day's, then the run's
     notes: tuple[Note, ...] = ()
     rests_on_estimates: bool = False
+    calls: tuple[Call, ...] = ()  # the soonest first
 
     def team_of(self, schedule: Schedule) -> Team:
         return self.day.problem.teams[schedule.team]

@@ -45,6 +45,27 @@ class HeldResult(TypedDict):
     date: str | None
 
 
+class WindowResult(TypedDict):
+    earliest: str | None
+    latest: str | None
+
+
+class CallResult(TypedDict):
+    customer: str
+    name: str
+    phone: str
+    old_window: WindowResult | None  # None is no visit, as in the next
+    new_window: WindowResult | None
+
+
+class ConfirmResult(TypedDict):
+    customer: str
+    name: str
+    phone: str
+    date: str
+    windows: list[WindowResult]
+
+
 class KpiResult(TypedDict):
     customers: int
     served: int
@@ -69,6 +90,8 @@ class PlanResult(TypedDict):
     routes: list[RouteResult]
     unserved: list[UnservedResult]
     held: list[HeldResult]
+    to_phone: list[CallResult]
+    to_confirm: list[ConfirmResult]
     kpis: KpiResult
     risk: RiskResult
     warnings: list[str]

@@ -49,6 +49,13 @@ def _state(customer: Customer, index: int, visit: Visit, progress: TeamProgress 
     return job_state(customer.status, planned=True, assumed="assumed_started" if is_under_way else "assumed_done")
 
 
+def arrival_windows(report: Report) -> dict[int, tuple[int, int]]:
+    """The window to tell each customer whose stop is ahead. Where the simulated team never comes, it is the start."""
+    visits = (stop.visit for schedule in report.schedules for stop in stops(report, schedule) if stop.is_ahead)
+    arrivals = report.risk.arrivals
+    return {v.customer: arrivals[v.customer][:2] if v.customer in arrivals else (v.start, v.start) for v in visits}
+
+
 Doing = Literal["drive", "wait", "job", "break"]
 
 

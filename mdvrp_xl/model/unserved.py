@@ -26,10 +26,11 @@ class Remedy:
     in_place_of: int | None = None
     moves_up: bool = False  # that job is earlier in the route, so the stop before this one gets a lower number
     interrupts_over: int | None = None  # if the break must be allowed on site, during jobs longer than this
+    windows_broken: tuple[int, ...] = ()  # the customers whose sent windows hold now, and would not
 
     @property
-    def is_free(self) -> bool:
-        return self == Remedy(self.team, self.position)
+    def bends_nothing(self) -> bool:
+        return self == Remedy(self.team, self.position, windows_broken=self.windows_broken)
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ class Unserved:
     @property
     def free_place(self) -> Remedy | None:
         """Where the job would fit as the routes stand."""
-        return next((remedy for remedy in self.remedies if remedy.is_free), None)
+        return next((remedy for remedy in self.remedies if remedy.bends_nothing), None)
 
     def job(self, day: Day) -> Customer:
         """Returns the job; for a skipped row, as much of it as could be read."""

@@ -16,6 +16,7 @@ from mdvrp_xl.model.units import clock, to_minutes
 from mdvrp_xl.output.charts import bar_chart, make_room
 from mdvrp_xl.output.checks import FIRST_FINDING
 from mdvrp_xl.output.page import ROW_HEIGHT, Content, Link, Page, PageColumn, Styled, text_height, time_of_day
+from mdvrp_xl.presentation.calls import reminders
 from mdvrp_xl.presentation.decisions import (
     Decision,
     TeamStop,
@@ -55,6 +56,8 @@ def add_summary(book: Workbook, report: Report) -> None:
     grounds = notes.pop(_(REPLAN_GROUNDS), [])
     for title, lines in notes.items():
         _add_lines(page, title, lines)
+    if tab := report.day.calls_tab:
+        _add_lines(page, _("Calls"), reminders(report.calls, tab))
     lists = _add_lists(page, report)
     for row, decision in enumerate(to_decide, first_decision):
         page.put(
@@ -125,9 +128,11 @@ def _style(decision: Decision) -> Style:
     return (FAULT if decision.grave else CAUTION).but(size=11, bold=True, ruled=True)
 
 
-def _link(decision: Decision, lists: Mapping[Topic, int], day: Day) -> Link:
+def _link(decision: Decision, lists: Mapping[Topic, int], day: Day) -> Link | None:
     if decision.topic == "to_ask":
         return Link(_("Answer on {tab}", tab=day.inquiries_tab), tab=day.inquiries_tab, cell="A1")
+    if decision.topic == "to_phone":  # The managers' copy has no such tab.
+        return Link(_("See the list"), tab=day.calls_tab, cell="A1") if day.calls_tab else None
     if decision.topic == "protection" and day.protection_cell:
         return Link(_("Go to the cell"), tab=day.protection_cell[0], cell=day.protection_cell[1])
     elsewhere = (UNSERVED, 2) if decision.topic == "unserved" else (CHECKS, FIRST_FINDING)

@@ -12,7 +12,9 @@ from mdvrp_xl.model.stops import Stop, deadline, stops
 from mdvrp_xl.presentation.inquiries import by_kind, counted
 from mdvrp_xl.presentation.safety import firm_advice
 
-Topic = Literal["unserved", "rules", "overdue", "at_risk", "overtime", "idle", "warnings", "to_ask", "protection"]
+Topic = Literal[
+    "unserved", "rules", "overdue", "at_risk", "overtime", "idle", "warnings", "to_phone", "to_ask", "protection"
+]
 TeamStop = tuple[Team, Stop]
 
 
@@ -25,7 +27,14 @@ class Decision(NamedTuple):
 
 def decisions(report: Report) -> list[Decision]:
     """Lists what the plan leaves to decide. A customer counts in each line that is true of it."""
-    found = [*_left_out(report), *_to_ask(report), *_planned(report), *_teams(report), *_warnings(report)]
+    found = [
+        *_left_out(report),
+        *_to_phone(report),
+        *_to_ask(report),
+        *_planned(report),
+        *_teams(report),
+        *_warnings(report),
+    ]
     return sorted(found, key=lambda decision: not decision.grave)
 
 
@@ -110,6 +119,16 @@ def _left_out(report: Report) -> Iterator[Decision]:
         if told:
             text = ngettext("{n} other customer is not planned.", "{n} other customers are not planned.", len(at))
         yield Decision(text, "unserved", at[0])
+
+
+def _to_phone(report: Report) -> Iterator[Decision]:
+    if n := sum(call.is_broken_promise for call in report.calls):
+        text = ngettext(
+            "The arrival window of {n} customer has changed. Phone the customer.",
+            "The arrival windows of {n} customers have changed. Phone them.",
+            n,
+        )
+        yield Decision(text, "to_phone")
 
 
 def _to_ask(report: Report) -> Iterator[Decision]:

@@ -120,6 +120,8 @@ def _cost(note: EditNote) -> str:
     parts = [served and _("{customers} served", customers=served), minutes and _("{time} of travel", time=minutes)]
     if note.km:
         parts.append(_("{km:g} km more", km=note.km) if note.km > 0 else _("{km:g} km less", km=-note.km))
+    if n := note.windows_broken:
+        parts.append(ngettext("{n} sent arrival window broken", "{n} sent arrival windows broken", n))
     cost = _all([part for part in parts if part]) or _("the same customers served and travel")
     return _("Against the plan before: {cost}.", cost=cost)
 

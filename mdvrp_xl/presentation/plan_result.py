@@ -2,11 +2,13 @@
 
 from pathlib import Path
 
+from mdvrp_xl.model.calls import Call
 from mdvrp_xl.model.plan import Schedule
+from mdvrp_xl.model.plan_clock import PlanClock
 from mdvrp_xl.model.problem import Problem
 from mdvrp_xl.model.report import Report
-from mdvrp_xl.model.result import PlanResult, RouteResult
-from mdvrp_xl.model.units import to_minutes
+from mdvrp_xl.model.result import CallResult, ConfirmResult, PlanResult, RouteResult, WindowResult
+from mdvrp_xl.model.units import NEVER, to_minutes
 from mdvrp_xl.presentation.notes import note_texts
 from mdvrp_xl.presentation.unserved import reason_text, remedy_text
 from mdvrp_xl.presentation.violations import broken_rules
@@ -36,6 +38,8 @@ def as_result(report: Report, workbook: Path | None = None) -> PlanResult:
             }
             for job in report.day.held
         ],
+        "to_phone": [_call(call) for call in report.calls if call.kind == "news" and not call.is_phoned],
+        "to_confirm": [_booking(call) for call in report.calls if call.kind == "confirm" and not call.is_phoned],
         "kpis": {
             "customers": kpis.customers,
             "served": kpis.served,
@@ -85,6 +89,28 @@ def _route(problem: Problem, schedule: Schedule) -> RouteResult:
             }
             for visit in schedule.visits
         ],
+    }
+
+
+def _call(call: Call) -> CallResult:
+    return {
+        "customer": call.id,
+        "name": call.name,
+        "phone": call.phone,
+        "old_window": _window(call.old[0][0], call.old[-1][1], call.clock) if call.old else None,
+        "new_window": _window(*call.new, call.clock) if call.new else None,
+    }
+
+
+def _booking(call: Call) -> ConfirmResult:
+    windows = [_window(*window, call.clock) for window in call.old or ()]
+    return {"customer": call.id, "name": call.name, "phone": call.phone, "date": str(call.day), "windows": windows}
+
+
+def _window(first: int, last: int, clock: PlanClock) -> WindowResult:
+    return {
+        "earliest": clock.bare_text(first) if first else None,
+        "latest": clock.bare_text(last) if last < NEVER else None,
     }
 
 

@@ -83,7 +83,7 @@ def urgency(stop: Stop) -> list[str]:
     return [_("PRIORITY"), *due] if stop.customer.priority else due
 
 
-def _window(first: int, last: int, clock: PlanClock) -> str:
+def window_text(first: int, last: int, clock: PlanClock) -> str:
     if last >= NEVER:
         return _("from {time}", time=clock.text(first))
     if first == last:
@@ -93,7 +93,7 @@ def _window(first: int, last: int, clock: PlanClock) -> str:
 
 def appointment(customer: Customer, clock: PlanClock) -> str:
     if customer.windows:
-        return _("Start {windows}", windows=_(" or ").join(_window(*window, clock) for window in customer.windows))
+        return _("Start {windows}", windows=_(" or ").join(window_text(*window, clock) for window in customer.windows))
     times = {"earliest": clock.text(customer.earliest), "latest": clock.text(customer.latest)}
     if customer.latest >= NEVER:
         return _("Not before {earliest}", **times) if customer.earliest else ""

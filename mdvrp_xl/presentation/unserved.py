@@ -67,8 +67,21 @@ def remedy_text(problem: Problem, unserved: Unserved) -> str:
     if (index := unserved.customer) is None:
         return ""
     if unserved.special_case in ("protection", "kept_free"):
-        return ways_back(problem, unserved)
-    return _(" Or ").join(_remedy(problem, problem.customers[index], remedy) for remedy in unserved.remedies)
+        return ways_back(problem, unserved) + _calls(problem, unserved.free_place)
+    job = problem.customers[index]
+    return _(" Or ").join(_remedy(problem, job, it) + _calls(problem, it) for it in unserved.remedies)
+
+
+def _calls(problem: Problem, remedy: Remedy | None) -> str:
+    """The sentence to add where a remedy breaks windows that were sent."""
+    if not (remedy and remedy.windows_broken):
+        return ""
+    return " " + ngettext(
+        "That breaks the arrival window that was sent for {jobs}.",
+        "That breaks the arrival windows that were sent for {jobs}.",
+        len(remedy.windows_broken),
+        jobs=listed(problem.customers[index].id for index in remedy.windows_broken),
+    )
 
 
 def _remedy(problem: Problem, customer: Customer, remedy: Remedy) -> str:
@@ -82,7 +95,7 @@ def _remedy(problem: Problem, customer: Customer, remedy: Remedy) -> str:
             job=problem.customers[job].id,
             **values,
         )
-    if remedy.is_free:
+    if remedy.bends_nothing:
         return _(
             "{team} could take it as stop {stop}: on Routes, add a row with Team {team}, Stop {stop} and Customer "
             "{customer}.",

@@ -10,6 +10,7 @@ from mdvrp_xl.model.report import Report
 from mdvrp_xl.model.units import MINUTE
 from mdvrp_xl.model.unserved import WhatIf
 from mdvrp_xl.review.audit import audit
+from mdvrp_xl.review.calls import windows_kept
 from mdvrp_xl.review.risk import simulate
 
 
@@ -52,7 +53,8 @@ def edit_note(before: Plan, report: Report, gone: Sequence[JobChange]) -> EditNo
     distances = [schedule.km for schedule in old]
     km = 0 if kpis.km is None or None in distances else round(kpis.km - sum(filter(None, distances)), 1)
     served, travel = kpis.served - sum(map(len, before)), kpis.travel - sum(schedule.travel for schedule in old)
-    return EditNote(plan_changes(before, report, gone), served, travel, km)
+    broken = windows_kept(report.day.problem, old) - windows_kept(report.day.problem, report.schedules)
+    return EditNote(plan_changes(before, report, gone), served, travel, km, len(broken))
 
 
 def firm_notes(day: Day, firm: Plan) -> tuple[FirmNote, ...]:

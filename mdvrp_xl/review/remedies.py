@@ -18,6 +18,7 @@ from mdvrp_xl.model.report import Report
 from mdvrp_xl.model.units import DAY, HOUR, MINUTE, NEVER
 from mdvrp_xl.model.unserved import Remedy, Unserved
 from mdvrp_xl.review.audit import assignment_violations, audit_route, bound_teams
+from mdvrp_xl.review.calls import windows_kept
 from mdvrp_xl.review.insertion_slots import insertion_slots, insertions
 from mdvrp_xl.review.schedule import (
     allow_break_on_site,
@@ -26,6 +27,7 @@ from mdvrp_xl.review.schedule import (
     hold_asap_starts,
     hold_overtime,
     route_legs,
+    schedule_route,
     serve,
 )
 
@@ -37,6 +39,7 @@ _WEIGHTS = {
     "unavailable": 4 * HOUR,
     "skill": 8 * HOUR,
 }
+_BROKEN_WINDOW = 20 * MINUTE  # for each customer who would have to be phoned
 _BENDABLE = {*_WEIGHTS, "late_start", "overtime"}
 _URGENCIES = 32  # more than any job's
 _TRIES = 6  # estimates that the audit may turn down, for each customer and kind of remedy
@@ -91,6 +94,7 @@ def _urgency(problem: Problem, job: Customer) -> int:
 class _RemedySearch:
     def __init__(self, problem: Problem, plan: Plan) -> None:
         self.problem, self.plan = problem, plan
+        self._windows_kept: dict[int, set[int]] = {}  # by team
         customers, teams = problem.customers, problem.teams
         self.slots = insertion_slots(problem, enumerate(plan))
         loads = np.array([sum(customers[index].load for index in route) for route in plan], float)
@@ -116,7 +120,7 @@ class _RemedySearch:
             barriers += _WEIGHTS["skill"] * np.array([not customer.skills <= t.skills for t in self.problem.teams])
         limits = _WEIGHTS["capacity"] * (self.room < customer.load) + _WEIGHTS["max_jobs"] * self.full
         cost, cheapest = self._cheapest(self.problem, index, barriers + limits)
-        remedies = [cheapest, self._swap(index, barriers == 0) if cost else None]
+        remedies = [cheapest, self._swap(index, barriers == 0) if not (cheapest and cheapest.bends_nothing) else None]
         if interrupts_over is not None:
             less, on_site = self._cheapest(allow_break_on_site(self.problem, interrupts_over), index, barriers + limits)
             if on_site and less < cost:
@@ -142,13 +146,26 @@ class _RemedySearch:
         """The job at this position, and what it costs, for each place of the break."""
         route = (*self.plan[team][:position], index, *self.plan[team][position:])
         untimed, shift = assignment_violations(problem, team, route), problem.teams[team]
+        broken = self._windows_broken(problem, team, route)
         limit = DAY if shift.end <= DAY else shift.start + DAY
         for schedule, timed in break_options(problem, team, route, route_legs(problem, team, route)):
             bent, start = (*timed, *untimed), schedule.visits[position].start
             if schedule.back <= limit and all(v.rule in _BENDABLE and v.customer in (None, index) for v in bent):
                 too_soon = serve(self.problem.customers[index], start)[0] - start
                 cost = too_soon + sum(_WEIGHTS.get(v.rule, v.value - v.limit) for v in bent)
-                yield cost, Remedy(team, position, bent, start if too_soon else None)
+                remedy = Remedy(team, position, bent, start if too_soon else None, windows_broken=broken)
+                yield cost + _BROKEN_WINDOW * len(broken), remedy
+
+    def _windows_broken(self, problem: Problem, team: int, route: Sequence[int]) -> tuple[int, ...]:
+        """Those whose sent windows hold on the team's present route, and not on this one."""
+        if not any(problem.customers[index].sent_window for index in self.plan[team]):
+            return ()
+        if team not in self._windows_kept:
+            self._windows_kept[team] = windows_kept(
+                self.problem, [schedule_route(self.problem, team, self.plan[team])[0]]
+            )
+        kept = self._windows_kept[team] - windows_kept(problem, [schedule_route(problem, team, route)[0]])
+        return tuple(index for index in self.plan[team] if index in kept)
 
     def _swap(self, index: int, able: Mask) -> Remedy | None:
         """Finds a job that is no more urgent, whose place this one could take."""
@@ -159,9 +176,13 @@ class _RemedySearch:
         rank = ((added.overtime > 0) * _URGENCIES + urgency) * NEVER + added.detour - self.saved
         for at in _shortlist(allowed, rank):
             (team, route), position = self.without[swaps.route[at]], int(swaps.position[at])
-            if not audit_route(self.problem, team, [*route[:position], index, *route[position:]]).violations:
-                dropped = int(self.dropped[at])
-                return Remedy(team, position, in_place_of=dropped, moves_up=dropped in self.plan[team][:position])
+            swapped, dropped = [*route[:position], index, *route[position:]], int(self.dropped[at])
+            if not audit_route(self.problem, team, swapped).violations:
+                moves_up, broken = (
+                    dropped in self.plan[team][:position],
+                    self._windows_broken(self.problem, team, swapped),
+                )
+                return Remedy(team, position, in_place_of=dropped, moves_up=moves_up, windows_broken=broken)
         return None
 
 

@@ -10,6 +10,7 @@ from mdvrp_xl.model.plan import Plan, Schedule, StageResult
 from mdvrp_xl.model.report import Kpis, Report
 from mdvrp_xl.model.unserved import Unserved
 from mdvrp_xl.review.audit import audit
+from mdvrp_xl.review.calls import with_calls
 from mdvrp_xl.review.reasons import explain
 from mdvrp_xl.review.risk import simulate
 
@@ -24,7 +25,7 @@ def review(day: Day, plan: Plan, stages: Sequence[StageResult] = ()) -> Report:
     unserved.sort(key=lambda u: u.rank(day))
     used = {node for team, route in enumerate(plan) if route for node in problem.route_nodes(team, route)}
     kpis, risk = _kpis(day, schedules, served), simulate(day, schedules)
-    report = Report(day, schedules, tuple(unserved), kpis, risk, tuple(stages), violations)
+    report = with_calls(Report(day, schedules, tuple(unserved), kpis, risk, tuple(stages), violations))
     if used.isdisjoint(day.estimated):
         return replace(report, warnings=day.warnings)
     warning = Diagnostic(_("This plan rests on estimated travel times. Real roads may take longer."))

@@ -75,7 +75,10 @@ def _drive(day: Day, schedule: Schedule) -> Iterator[tuple[int, _Tally, Arrival 
     ways_home = _ways_home(problem, schedule.team, route)
     for at in range(len(progress.visits), len(route)):
         job, node = problem.customers[route[at]], problem.node(route[at])
+        promised = None if job.breaks_sent_window(schedule.visits[at]) else job.sent_window
         gaps, job = job.gaps, _from_planned_window(job, schedule.visits[at].start)
+        if promised:  # The team waits for it, as for an appointment.
+            job = replace(job, earliest=max(job.earliest, promised[0]))
         # Seeded by the ID, so that a job takes as long in any plan and in any order of the rows.
         random = np.random.default_rng(zlib.crc32(ascii(job.id).encode()))
         leg = problem.travel[:, node][here]
@@ -100,7 +103,11 @@ def _drive(day: Day, schedule: Schedule) -> Iterator[tuple[int, _Tally, Arrival 
         on_time = goes & (slack >= 0)
         for closes, opens in gaps:
             on_time &= (start <= closes) | (start >= opens)
-        arrival = arrival_window(job, schedule.visits[at].start, start[goes], _DAYS, team.start) if goes.any() else None
+        arrival = None
+        if promised:
+            arrival = Arrival(*promised, int(np.count_nonzero(goes & (start <= promised[1]))) / _DAYS)
+        elif goes.any():
+            arrival = arrival_window(job, schedule.visits[at].start, start[goes], _DAYS, team.start)
         yield route[at], _Tally(int(np.count_nonzero(goes)), int(np.count_nonzero(on_time))), arrival
 
 

@@ -10,6 +10,7 @@ from mdvrp_xl.i18n import ENGLISH, in_language
 from mdvrp_xl.model.errors import PlannerError
 from mdvrp_xl.workbook.history import History, find_history
 from mdvrp_xl.workbook.reader.input_book import InputBook
+from mdvrp_xl.workbook.results import SPARE_NAMES
 from mdvrp_xl.xlsx.archive import Archive, plain_errors
 from mdvrp_xl.xlsx.writer import Snapshot, locked, refuse_if_in_use, snapshot
 from mdvrp_xl.xlsx.writer.workbook_part import WorkbookPart
@@ -38,6 +39,16 @@ class PlannerBook(InputBook):
         """The file's own structure, such as its formulas and which tabs are the planner's. Not to be changed."""
         with plain_errors(self.name, BytesIO(self.original.content)):
             return WorkbookPart(self.original.content, self.name)
+
+    def result_tab(self, title: str) -> str | None:
+        """The name of our tab of a title that has a spare name, if the workbook has it."""
+        names = [name for name in (title, SPARE_NAMES[title]) if name in self.names]
+        return next((name for name in names if (tab := self.parts.find(name)) and self.parts.is_ours(tab)), None)
+
+    def name_to_be(self, title: str) -> str:
+        """The name that such a tab has or will have."""
+        is_taken = title.casefold() in map(str.casefold, self.names)
+        return self.result_tab(title) or (SPARE_NAMES[title] if is_taken else title)
 
 
 @contextmanager

@@ -4,6 +4,7 @@ import math
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache
 from itertools import groupby
@@ -12,14 +13,16 @@ from typing import Any, cast
 from openpyxl.utils.cell import coordinate_to_tuple
 
 from mdvrp_xl.i18n import N_, _, listed, translations
-from mdvrp_xl.jobs.job import RouteRow
+from mdvrp_xl.jobs.job import RecordedVisit, RouteRow
 from mdvrp_xl.model.errors import Diagnostic, InputError
 from mdvrp_xl.model.job_state import Status
 from mdvrp_xl.model.labels import Labels, key, loose
 from mdvrp_xl.model.plan import Plan
 from mdvrp_xl.model.problem import Problem
+from mdvrp_xl.model.units import DAY
 from mdvrp_xl.workbook.reader.headers import HEADER_ROWS
 from mdvrp_xl.workbook.reader.meanings import word_key
+from mdvrp_xl.workbook.reader.times import parse_clock
 from mdvrp_xl.workbook.reader.values import CellProblem, parse_choice, parse_id, parse_number
 from mdvrp_xl.workbook.record.plan import PlanRecord
 from mdvrp_xl.workbook.results import ROUTES, ROUTES_KEY
@@ -28,6 +31,7 @@ from mdvrp_xl.xlsx.book import Book
 from mdvrp_xl.xlsx.grid import Grid, Value, address
 
 _STATUS = N_("Status")
+_ARRIVAL = N_("Arrival from"), N_("Arrival to")
 _ASSUMED = N_("Assumed started"), N_("Assumed done")
 
 
@@ -106,6 +110,31 @@ def read_routes(book: Book, record: PlanRecord, own: Mapping[str, Status] | None
 
     tab.rows.sort(key=order)
     return tab
+
+
+def with_shown_windows(record: PlanRecord, book: Book) -> PlanRecord:
+    """Gives a plan from before the windows were recorded those that Routes shows. Format 1 showed none."""
+    header = _header(grid := book.grid(ROUTES)) if ROUTES in book.names and not record.knows_windows else None
+    if header is None:
+        return record
+    texts, shown = grid.texts_in(header[0]).items(), {}
+    columns = [next((at for at, text in texts if key(text) in _spellings(name)), 0) for name in _ARRIVAL]
+    for cells in map(grid.row, grid.row_numbers):
+        with suppress(CellProblem, KeyError):
+            shown[parse_id(cells[header[1][-1]])] = [parse_clock(cells[column]) for column in columns]
+
+    def with_window(visit: RecordedVisit) -> RecordedVisit:
+        if visit.customer not in shown or visit.state not in ("planned", "open"):
+            return visit
+        first, last = shown[visit.customer]  # times of day, which lie around the start
+        window = visit.start - (visit.start - first) % DAY, visit.start + (last - visit.start) % DAY
+        return visit.model_copy(update={"window": window}) if window[1] - window[0] < DAY else visit
+
+    routes = {
+        team: route.model_copy(update={"visits": tuple(map(with_window, route.visits))})
+        for team, route in record.routes.items()
+    }
+    return record.model_copy(update={"routes": routes})
 
 
 def has_routes(book: Book) -> bool:

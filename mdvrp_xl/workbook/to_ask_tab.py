@@ -13,7 +13,7 @@ from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.reader.headers import HEADER_ROWS
 from mdvrp_xl.workbook.reader.values import alternatives
 from mdvrp_xl.workbook.report_words import leading_outcome
-from mdvrp_xl.workbook.results import SPARE_NAMES, TO_ASK
+from mdvrp_xl.workbook.results import TO_ASK
 from mdvrp_xl.xlsx.grid import Grid, Value, address
 
 JOB, ANSWER = N_("Job"), N_("Answer")
@@ -32,23 +32,11 @@ def _name(inquiry: Inquiry) -> str:
     return digest((inquiry.kind, inquiry.key, inquiry.cause, inquiry.cell), 10)
 
 
-def to_ask_tab(book: PlannerBook) -> str | None:
-    """The name of our tab, if the workbook has it."""
-    names = [name for name in (TO_ASK, SPARE_NAMES[TO_ASK]) if name in book.names]
-    return next((name for name in names if (tab := book.parts.find(name)) and book.parts.is_ours(tab)), None)
-
-
-def name_to_be(book: PlannerBook) -> str:
-    """The name that our tab has or will have."""
-    is_taken = TO_ASK.casefold() in map(str.casefold, book.names)
-    return to_ask_tab(book) or (SPARE_NAMES[TO_ASK] if is_taken else TO_ASK)
-
-
 class AskedRows:
     """The tab as it stands."""
 
     def __init__(self, book: PlannerBook) -> None:
-        self.name = to_ask_tab(book)
+        self.name = book.result_tab(TO_ASK)
         self._grid = grid = book.grid(self.name) if self.name else Grid.of_text(TO_ASK, [])
         marks = ((row, _MARK.fullmatch(text)) for row in grid.row_numbers for text in grid.texts_in(row).values())
         found = [(row, mark) for row, mark in marks if mark]

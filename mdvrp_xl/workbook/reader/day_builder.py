@@ -12,6 +12,7 @@ from mdvrp_xl.model.day import BadRow, Day
 from mdvrp_xl.model.errors import PLACE_NAMES, Diagnostic, Log
 from mdvrp_xl.model.problem import LAST_JOB, Problem
 from mdvrp_xl.model.units import DAY, MINUTE, NO_ROAD, NO_ROAD_MINUTES
+from mdvrp_xl.workbook.reader.bookings import coming_bookings
 from mdvrp_xl.workbook.reader.gaps import cell_faults, needed_drives, place_faults, place_numbers, speed_warnings
 from mdvrp_xl.workbook.reader.lists import Lists, Site
 from mdvrp_xl.workbook.reader.matrix import Matrix
@@ -60,7 +61,8 @@ def assemble(lists: Lists, times: Matrix | None, distances: Matrix | None) -> Da
     if bad_rows:
         log.warnings.insert(0, _skip_warning(bad_rows))
     warnings, left_out = tuple(dict.fromkeys(log.warnings)), (tuple(lists.held), tuple(lists.closed))
-    return Day(_with_last_job(problem), lists.settings, lists.plan_date, warnings, bad_rows, frozenset(), *left_out)
+    day = Day(_with_last_job(problem), lists.settings, lists.plan_date, warnings, bad_rows, frozenset(), *left_out)
+    return replace(day, bookings=coming_bookings(lists))
 
 
 def _with_last_job(problem: Problem) -> Problem:

@@ -8,6 +8,7 @@ from pydantic import BaseModel, Field
 from mdvrp_xl.i18n import N_
 from mdvrp_xl.jobs.editions import Export
 from mdvrp_xl.jobs.register import KnownJobs
+from mdvrp_xl.model.calls import SentWindow
 from mdvrp_xl.model.day import KnownRow
 from mdvrp_xl.model.problem import LatLon
 from mdvrp_xl.workbook.record.plan import PlanRecord
@@ -85,6 +86,7 @@ class SentDay(BaseModel):
 
     teams: dict[str, SentEntry] = {}
     managers: SentEntry | None = None
+    windows: tuple[SentWindow, ...] = ()  # every arrival window that has gone out
 
     @property
     def entries(self) -> list[SentEntry]:

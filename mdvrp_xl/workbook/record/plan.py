@@ -18,7 +18,8 @@ from mdvrp_xl.model.notes import Note
 from mdvrp_xl.model.plan import Break, Schedule, StageResult
 from mdvrp_xl.model.report import Report
 from mdvrp_xl.model.settings import Settings
-from mdvrp_xl.model.stops import stops
+from mdvrp_xl.model.shifts import Interval
+from mdvrp_xl.model.stops import arrival_windows, stops
 from mdvrp_xl.workbook.record.fingerprint import fingerprint, travel_rules
 
 # These say how the plan was found. It still stands when they change.
@@ -63,6 +64,7 @@ class PlanRecord(BaseModel):
     is_stale: bool = False  # whether Check routes took up other inputs than the last search had
     known_statuses: dict[str, Status] = {}  # those that are older than the plan
     knows_statuses: bool = True  # False if those were not recorded
+    knows_windows: bool = False  # whether the visits were recorded with their arrival windows
     folder: str = ""  # a digest of that in which it was made
     perhaps_mailed: tuple[str, ...] = ()  # the teams that had work in a plan for the day from another folder
     teams_off: tuple[str, ...] = ()
@@ -98,13 +100,14 @@ class PlanRecord(BaseModel):
 
 def record_of(report: Report, keys: Mapping[int, int]) -> PlanRecord:
     """What to remember of a plan. `keys` has each job's key by its row of Customers."""
-    day, problem = report.day, report.day.problem
+    day, problem, windows = report.day, report.day.problem, arrival_windows(report)
     return PlanRecord(
         fingerprint=fingerprint(day),
         plan_date=day.plan_date,
         settings=day.settings.model_dump(mode="json", include=_RUN_SETTINGS),
         flags=tuple(sorted(day.flags & _RUN_SETTINGS)),
-        routes={problem.teams[schedule.team].id: _route(report, schedule, keys) for schedule in report.schedules},
+        routes={team.id: _route(report, schedule, keys, windows) for team, schedule in report.routes},
+        knows_windows=True,
         unserved=tuple(unserved.id for unserved in report.unserved if unserved.customer is not None),
         on_paper=tuple(unserved.id for unserved in report.unserved if unserved.is_for_safety),
         kept_free=tuple(unserved.id for unserved in report.unserved if unserved.special_case == "kept_free"),
@@ -157,12 +160,15 @@ def _node_keys(day: Day) -> list[str]:
     return depots + [f"job {job.id} {signature(rules, '', job.position)}" for job in day.problem.customers]  # English
 
 
-def _route(report: Report, schedule: Schedule, keys: Mapping[int, int]) -> RecordedRoute:
+def _route(
+    report: Report, schedule: Schedule, keys: Mapping[int, int], windows: Mapping[int, Interval]
+) -> RecordedRoute:
     visits = tuple(
         RecordedVisit(
             **vars(stop.visit) | {"customer": stop.customer.id},
             key=keys[stop.customer.row],
             state=stop.state,
+            window=windows.get(stop.visit.customer),
             signature=signature(stop.customer.name, stop.customer.address, stop.customer.position),
         )
         for stop in stops(report, schedule)

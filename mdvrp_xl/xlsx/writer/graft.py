@@ -1,8 +1,10 @@
 """Moves the tabs of a scratch workbook into the user's, touching none of the user's tabs."""
 
 from collections.abc import Iterable, Mapping
+from weakref import WeakKeyDictionary
 
 from openpyxl import Workbook
+from openpyxl.worksheet.worksheet import Worksheet
 
 from mdvrp_xl.i18n import _
 from mdvrp_xl.model.errors import Diagnostic
@@ -19,6 +21,18 @@ NO_SPARE_NAMES: SpareNames = {}
 # We put none of these on a tab, so they are the user's.
 _ADDED_PARTS = {"table", "pivotTable", "comments", "vmlDrawing", "ctrlProp", "control", "oleObject", "slicer", "image"}
 _ADDED_SHAPES = {"sp", "cxnSp"}
+
+_SHOWN: WeakKeyDictionary[Worksheet, bool] = WeakKeyDictionary()
+
+
+def set_shown(sheet: Worksheet, is_shown: bool) -> None:
+    """Has a tab of a scratch workbook shown or hidden once it is grafted. Any other stays as the user left it."""
+    _SHOWN[sheet] = is_shown
+
+
+def shown_tabs(scratch: Workbook) -> dict[str, bool]:
+    """What `set_shown` has said, by title."""
+    return {sheet.title: _SHOWN[sheet] for sheet in scratch.worksheets if sheet in _SHOWN}
 
 
 def as_file(scratch: Workbook) -> bytes:
@@ -81,6 +95,8 @@ def graft(book: WorkbookPart, scratch: Workbook, spare_names: SpareNames) -> lis
         select(sheet, book.is_in_front(tab))
         book.replace(tab, sheet, source, new)
         _rename(book, tab, source.names(new))
+    for title, is_shown in shown_tabs(scratch).items():
+        book.set_shown(title, is_shown)
     return warnings
 
 

@@ -116,6 +116,13 @@ class WorkbookPart(TabList):
         view = self._root.find(f"{tag('bookViews')}/{tag('workbookView')}")
         return tab.index == (0 if view is None else int(view.get("activeTab", 0)))
 
+    def set_shown(self, title: str, is_shown: bool) -> None:
+        """Shows or hides a tab. It is not hidden while it is in front, or where protection would keep it so."""
+        if (tab := self.find(title)) and is_shown:
+            tab.entry.attrib.pop("state", None)
+        elif tab and not (self.is_in_front(tab) or self.structure_locked):
+            tab.entry.set("state", "hidden")
+
     def names(self, tab: SheetPart) -> list[Element]:
         return [name for name in self._root.iter(tag("definedName")) if name.get("localSheetId") == str(tab.index)]
 

@@ -210,3 +210,20 @@ def test_a_button_speaks_the_language_on_screen_before_it_is_saved(open_in_excel
     assert told.startswith("Ce bouton est plus récent")
     desk["Settings", "B2"] = ""
     assert desk.click("Check data")[0].startswith("Ready to plan")
+
+
+@on("late bound", "Mac")
+def test_a_box_names_whom_to_phone_and_the_tab_is_in_sight_only_meanwhile(planned):
+    planned.click("Email teams", "yes")
+    planned["Routes", "B2"] = 9
+    (box,) = planned.click("Check my edits")
+    assert "1 customer to phone, on To phone" in box and "Bakery. Was: 08:00 to 08:30." in box
+    assert "Bakery" in planned.text("To phone") and planned.sheet("To phone").visible
+
+    planned["Routes", "B3"] = 0.5
+    assert planned.click("Check my edits") == []
+    assert not planned.sheet("To phone").visible
+    planned["Routes", "B2"] = 9
+    planned.click("Check my edits")
+    assert "Bakery" in planned.click("Replan", "08:30")[0]
+    assert planned.sheet("To phone").visible and planned.front == "Summary"

@@ -123,3 +123,14 @@ def test_a_hold_that_the_export_had_set_is_still_the_exports_to_lift(cli, office
     export.write_bytes(re.sub(rb"Attente pi[^;]*", b"Open", export.read_bytes()))
     cli(f"import first.csv {book}")
     assert json.loads(cli(f"run {book} --json -").out)["held"] == []
+
+
+@pytest.mark.parametrize("saved", ["format-1", "format-2"], indirect=True)
+def test_the_windows_that_a_release_showed_and_sent_are_promises(cli, saved):
+    shown = rows_by_id("planned.xlsx", "Routes", "Customer")["C01"]
+    change("planned.xlsx", "Routes", "C01", {"Stop": 9})
+    for _twice in range(2):
+        cli("check planned.xlsx --routes --json plan.json")
+        calls = {call["customer"]: call["old_window"] for call in read_json(Path("plan.json"))["to_phone"]}
+        is_shown = "Arrival from" in shown  # Format 1 had no windows.
+        assert calls.get("C01") == ({"earliest": "09:30", "latest": "10:30"} if is_shown else None)

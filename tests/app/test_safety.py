@@ -122,7 +122,8 @@ def test_on_a_real_day_the_count_is_honest_and_each_way_back_works(tmp_path, mon
     tabs["Customers"][0].append("Important")
     tabs["Settings"] += [["Effort", "quick"], ["What-ifs", "No"]]
     days.save(tabs, path)
-    unprotected, firm = plan_workbook(path, delay_protection="none"), plan_workbook(path)
+    days.save(tabs | {"Settings": [*tabs["Settings"], ["Delay protection", "none"]]}, tmp_path / "none.xlsx")
+    unprotected, firm = plan_workbook(tmp_path / "none.xlsx"), plan_workbook(path)
     assert len(for_safety(firm)) == unprotected["kpis"]["served"] - firm["kpis"]["served"] > 0
     assert checked(path)["unserved"] == firm["unserved"]
     for missed in (one for one in firm["unserved"] if "put it back" in one["remedy"]):

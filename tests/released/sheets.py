@@ -51,6 +51,15 @@ def assume_done(path):
         book["Settings"].append(["Unreported jobs", "done"])
 
 
+def choose_old_defaults(path):
+    """Format 1 had none of these settings, and planned as if they were off. An office that wants that now says so."""
+    old = {"Delay protection": "none", "Appointments first": "No", "Break may interrupt jobs over (min)": "never"}
+    with editing(path) as book:
+        known = cells(book["Settings"]).values()
+        for row in (row for row in old.items() if row[0] not in known):
+            book["Settings"].append(row)
+
+
 def setting_cell(book, name):
     return next(cell for row in book["Settings"] for cell in row if cell.value == name).offset(column=1)
 

@@ -21,7 +21,7 @@ from mdvrp_xl.excel import press
 from tests.excel.computers import imitate
 from tests.excel.desk import Desk
 from tests.released.plans import assert_same, order, read_json
-from tests.released.sheets import change
+from tests.released.sheets import change, choose_old_defaults
 
 SEARCH = "--output out.xlsx, --seed 2, --time-limit 1.5, --threads 1"
 PLAN = f"{SEARCH}, --json -, --json plan.json, --skip-bad-rows"
@@ -130,6 +130,7 @@ def test_skipped_rows_are_unserved(cli, saved):
 
 
 def test_the_fixed_cells_of_summary_and_the_columns_of_routes(cli, saved):
+    choose_old_defaults("planned.xlsx")
     cli("run planned.xlsx")
     now, then = load_workbook("planned.xlsx"), load_workbook(saved / "planned.xlsx")
     for cell in (f"{column}{row}" for column in "BCDI" for row in range(6, 10)):
@@ -175,12 +176,14 @@ def test_signatures(function, positional, defaults):
 
 
 def test_plan_workbook_returns_the_json(saved):
+    choose_old_defaults("planned.xlsx")
+    before = Path("planned.xlsx").read_bytes()
     plan = mdvrp_xl.plan_workbook("planned.xlsx", Path("out.xlsx"), effort="quick", seed=1)
     assert_same(plan, read_json(saved / "planned.json"))
     assert Path(plan["workbook"]).samefile("out.xlsx")
     assert plan["notes"]
     assert all(isinstance(lines, list) and all(isinstance(x, str) for x in lines) for lines in plan["notes"].values())
-    assert Path("planned.xlsx").read_bytes() == (saved / "planned.xlsx").read_bytes()
+    assert Path("planned.xlsx").read_bytes() == before
 
 
 def test_plan_arrays_has_nulls_where_it_has_no_distances_break_or_workbook():

@@ -11,7 +11,7 @@ from openpyxl import load_workbook
 from mdvrp_xl.xlsx.writer import TabEdit, snapshot, write_tabs
 from tests.released.inbox import mail_server
 from tests.released.plans import order, read_json, remedies, retold
-from tests.released.sheets import change
+from tests.released.sheets import change, choose_old_defaults
 
 T1, T2, T3, MANAGERS = (f"{name}@example.com" for name in ("t1", "t2", "t3", "office"))
 MAILED = ["planned", "checked", "replanned", "estimated"]
@@ -50,7 +50,14 @@ def test_nobody_is_mailed_again(cli, send, saved, name):
     assert send(name) == {}
 
 
+@pytest.mark.parametrize("name", MAILED)
+def test_nor_after_a_replan_that_has_no_news(cli, send, saved, name):
+    cli(f"replan {name}.xlsx --at 10:00")
+    assert send(name).keys() <= {MANAGERS}
+
+
 def test_nor_when_the_same_plan_is_made_again(cli, send, saved):
+    choose_old_defaults("planned.xlsx")
     cli("run planned.xlsx")
     assert send("planned") == {}
 

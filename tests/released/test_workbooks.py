@@ -10,7 +10,18 @@ from openpyxl import load_workbook
 
 from tests.released.make_files import fill
 from tests.released.plans import assert_same, facts, order, read_json, remedies, retold
-from tests.released.sheets import assume_done, cells, change, editing, records, row_of, set_cells, setting_cell, text_of
+from tests.released.sheets import (
+    assume_done,
+    cells,
+    change,
+    choose_old_defaults,
+    editing,
+    records,
+    row_of,
+    set_cells,
+    setting_cell,
+    text_of,
+)
 
 WITH_A_PLAN = ["planned", "edited", "checked", "replanned", "estimated"]
 USERS_TABS = ["Customers", "Depots", "Teams", "Travel times", "Distances", "Settings", "Headers", "Ours"]
@@ -44,6 +55,7 @@ def test_an_empty_workbook_is_refused_until_it_is_filled(cli, saved, name):
     cli(f"run {name}", code=2)
     assert Path(name).read_bytes() == (saved / name).read_bytes()
     fill(name, with_times=True)
+    choose_old_defaults(name)
     cli(f"run {name} --json new.json")
     assert_same(read_json("new.json"), read_json(saved / "planned.json"))
 
@@ -56,6 +68,7 @@ def test_the_macros_outlast_a_plan(cli, saved):
 
 
 def test_run_gives_the_same_plan_and_replaces_the_old_result_tabs(cli, saved):
+    choose_old_defaults("planned.xlsx")
     cli("run planned.xlsx --json new.json")
     plan, released = read_json("new.json"), read_json(saved / "planned.json")
     assert_same(plan, released)
@@ -66,6 +79,16 @@ def test_run_gives_the_same_plan_and_replaces_the_old_result_tabs(cli, saved):
     assert set(tabs) >= set(load_workbook(saved / "planned.xlsx").sheetnames)
     assert [tab for tab in tabs if tab.startswith("Routes")] == ["Routes"]
     assert not list(Path().glob("*earlier plan*"))
+
+
+def test_a_new_plan_has_todays_defaults_where_settings_is_blank(cli, saved):
+    with editing("planned.xlsx") as book:
+        for label, value, *_rest in book["Settings"].iter_rows():
+            if label.value in ("Delay protection", "Appointments first"):
+                value.value = None
+    cli("run planned.xlsx")
+    summary = text_of(load_workbook("planned.xlsx")["Summary"])
+    assert "Delay protection firm" in summary and "Appointments first" in summary
 
 
 @pytest.mark.parametrize("name", ["edited", "checked", "replanned"])
@@ -169,6 +192,7 @@ def test_by_default_the_unreported_jobs_stay_to_be_confirmed(cli, saved, name, o
 def test_found_times_are_still_known_to_be_estimates(cli, saved):
     cli("matrix estimated.xlsx --estimate")
     assert_plan_stands(cli, saved, "estimated")
+    choose_old_defaults("estimated.xlsx")
     cli("run estimated.xlsx --json new.json")
     plan = read_json("new.json")
     assert plan["estimated"] is True

@@ -136,7 +136,9 @@ def test_a_real_day_agrees_with_the_yardstick_and_keeps_firm_until_it_is_edited(
     monkeypatch.setattr("sys.dont_write_bytecode", True)
     days, referee, overruns = map(importlib.import_module, ("days", "referee", "overruns"))
     day, book = days.build(days.DAYS["booked-170"]), tmp_path / "day.xlsx"
-    days.save(days.tabs(day), book)
+    tabs = days.tabs(day)
+    tabs["Settings"].append(["Delay protection", "light"])
+    days.save(tabs, book)
     result = plan_workbook(book, effort="quick")
     theirs = overruns.drive(day, referee.routes_from_json(day, result))
     assert result["risk"] == pytest.approx(theirs._asdict(), rel=0.1, abs=0.05)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from mdvrp_xl.app.stated_day import key_of
 from mdvrp_xl.model import inputs
-from mdvrp_xl.workbook.schema import CUSTOMERS, DEPOTS, INPUT_TABS, SETTING_ROWS, TEAMS, Column, Setting, Tab
+from mdvrp_xl.workbook.schema import ABSENCES, CUSTOMERS, DEPOTS, INPUT_TABS, SETTING_ROWS, TEAMS, Column, Setting, Tab
 
 PAGE = Path(__file__).with_name("workbook.md")
 KEYS = Path(inputs.__file__)
@@ -60,6 +60,8 @@ def _key(item: Column | Setting) -> str:
 
 
 def keys_up_to_date(source: str) -> str:
+    # As a call, since no class can have the key "from".
+    absence = ", ".join('"{}": {}'.format(*_key(column).strip().split(": ")) for column in ABSENCES.columns)
     shared = {column.field for column in DEPOTS.columns}
     classes = (
         ("PlaceInput(TypedDict", "A row of Depots or of Places.", DEPOTS.columns),
@@ -70,6 +72,7 @@ def keys_up_to_date(source: str) -> str:
     return (
         source.partition(_MARK)[0]
         + _MARK
+        + f'\nAbsenceInput = TypedDict(\n    "AbsenceInput", {{{absence}}}, total=False\n)\n'
         + "".join(
             f'\n\nclass {name}, total=False):\n    """{about}"""\n\n'
             + "".join(_key(item) for item in items if item.in_api)

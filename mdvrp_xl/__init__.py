@@ -2,10 +2,11 @@
 
 from mdvrp_xl.api import plan_arrays, plan_day, plan_workbook
 from mdvrp_xl.model.errors import InputError, PlannerError
-from mdvrp_xl.model.inputs import CustomerInput, PlaceInput, SettingsInput, TeamInput
+from mdvrp_xl.model.inputs import AbsenceInput, CustomerInput, PlaceInput, SettingsInput, TeamInput
 from mdvrp_xl.model.result import PlanResult
 
 __all__ = [
+    "AbsenceInput",
     "CustomerInput",
     "InputError",
     "PlaceInput",

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from mdvrp_xl.i18n import in_language
-from mdvrp_xl.model.inputs import CustomerInput, PlaceInput, SettingsInput, TeamInput, TravelInput
+from mdvrp_xl.model.inputs import AbsenceInput, CustomerInput, PlaceInput, SettingsInput, TeamInput, TravelInput
 from mdvrp_xl.model.result import PlanResult
 
 if TYPE_CHECKING:
@@ -54,6 +54,7 @@ def plan_day(
     depots: Iterable[PlaceInput],
     teams: Iterable[TeamInput],
     places: Iterable[PlaceInput] | None = None,
+    absences: Iterable[AbsenceInput] | None = None,
     travel_minutes: TravelInput | None = None,
     distances_km: TravelInput | None = None,
     settings: SettingsInput | None = None,
@@ -67,7 +68,7 @@ def plan_day(
     from mdvrp_xl.app.stated_day import day_from_arguments
     from mdvrp_xl.presentation.plan_result import as_result
 
-    lists = {"customers": customers, "depots": depots, "teams": teams, "places": places}
+    lists = {"customers": customers, "depots": depots, "teams": teams, "places": places, "absences": absences}
     matrices = {"travel_minutes": travel_minutes, "distances_km": distances_km}
     day = day_from_arguments({**lists, **matrices, "settings": settings})
     with in_language(day.settings.language):

@@ -18,7 +18,6 @@ from mdvrp_xl.model.plan import Plan, TeamProgress, Visit
 from mdvrp_xl.model.problem import Customer, Team
 from mdvrp_xl.model.progress import Progress, ProgressCallback, no_progress
 from mdvrp_xl.model.report import Report
-from mdvrp_xl.model.shifts import time_into
 from mdvrp_xl.review.remedies import with_remedies
 from mdvrp_xl.review.report import review
 from mdvrp_xl.review.safety import with_safety
@@ -197,7 +196,8 @@ def load_current_plan(
         raise InputError([tabs.lists.settings_tab.diagnostic("plan_date", message)])
     keep = [job.row.number for job in tabs.jobs if job.stop and job.state in (*WORKED, "assumed_done")]
     # A ticket leaves the export when its team closes it. Only a stop that is still ahead comes off the route for that.
-    passed = time_into(record.plan_date) if now is None else now
+    clock = tabs.lists.rota.clock(record.plan_date)
+    passed = clock.now() if now is None else clock.at(now)
     keep += (
         job.row.number
         for job in tabs.jobs

@@ -84,7 +84,8 @@ def _refuse_unclear_statuses(tabs: PlannedTabs) -> None:
 
 def _hear_the_mail(work: JobList, day: date) -> None:
     """A team follows the route that it was last sent, so it may have been to a job that has left Routes since."""
-    mailed, off = mailed_on(work.tabs.book, day), {team.id for team in work.tabs.lists.teams if not team.available}
+    teams = work.tabs.lists.rota.teams_on(day)
+    mailed, off = mailed_on(work.tabs.book, day), {team.id for team in teams if not team.available}
     given = {job.known_id for job in (*work.jobs, *work.absent) if job.life.today}
     unplanned = [job for job in work.jobs if not (job.known_id in given or job.life.closing or job.hold)]
     ids = Labels(job.known_id for job in unplanned)
@@ -128,19 +129,19 @@ def _teams_back(work: JobList, all_teams: bool) -> list[str]:
     editor, rows, plan = TableEditor(table), parse_rows(table), book.record.plan
     off = [row for row in rows if not row.available and (all_teams or (plan and row.id in plan.teams_off))]
     computed = rows_with_formula(book.original, table, "available") if off else set()
-    away = [row for row in rows if row.off_until and row.off_until >= work.today]
+    away = {team.id for team in work.tabs.lists.rota.with_all_available().teams_on(work.today) if not team.available}
     for row in off:
         if row.number not in computed:
             editor.set(row.number, "available", True)
     work.edits += editor.edits
     lines = []
-    if back := [row for row in off if row.number not in computed and row not in away]:
+    if back := [row for row in off if row.number not in computed and row.id not in away]:
         message = _("Off the day before, and available again on {date}: {teams}.", date=work.today, teams=_ids(back))
-        lines.append(message + " " + _("For a longer absence, type its last day in a column Off until, in Teams."))
+        lines.append(message + " " + _("For a longer absence, type Team, From and To on the Absences tab."))
     if left := [row for row in off if row.number in computed]:
         message = _("Off by a formula in Available, which stays as it is: {teams}.", teams=_ids(left))
         lines.append(message + " " + _("Check that it is right for {date}.", date=work.today))
-    return lines + [_("{team} is off until {date}.", team=row.id, date=row.off_until) for row in away if all_teams]
+    return lines
 
 
 def _ids(rows: list[Row]) -> str:

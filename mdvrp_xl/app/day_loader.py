@@ -45,7 +45,8 @@ def load_day(
         for job in tabs.jobs
         if (hold := job.hold) and hold.reason in UNSETTLED
     }
-    lists = read_lists(book, overrides, Selection(tabs.statuses_from_routes, frozenset(keep), holds, only))
+    exported = frozenset(job.row.number for job in tabs.jobs if job.known.ticket)
+    lists = read_lists(book, overrides, Selection(tabs.statuses_from_routes, frozenset(keep), holds, only, exported))
     lists.log.errors += _doubles_of_waiting_jobs(tabs)
     source = road_source(lists, book.home.parent)
     locator = Locator(book, lists, map_of(source), on_progress)

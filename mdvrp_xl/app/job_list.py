@@ -25,6 +25,7 @@ from mdvrp_xl.workbook.history import AS_IN_CUSTOMERS
 from mdvrp_xl.workbook.job_rows import facts
 from mdvrp_xl.workbook.reader import Row
 from mdvrp_xl.workbook.reader.input_book import InputBook
+from mdvrp_xl.workbook.reader.windows import with_shift_days
 from mdvrp_xl.workbook.record.migrations import give_old_tickets
 from mdvrp_xl.workbook.results import ROUTES
 from mdvrp_xl.workbook.schema import CUSTOMERS
@@ -69,7 +70,7 @@ class JobList:
             return
         self.book, self._seen = Preview(self.tabs.book, list(one_for_each_tab(self.edits))), len(self.edits)
         self._cells = None
-        rows = {row.number: row for row in self.book.rows(CUSTOMERS)}
+        rows = {row.number: row for row in with_shift_days(self.book.rows(CUSTOMERS), self.tabs.lists.rota.teams)}
         self.rows = {job: rows[job.facts.row] for job in self.jobs if job.facts.row in rows}
         for job, row in self.rows.items():
             job.facts = facts(row)

@@ -14,6 +14,7 @@ from mdvrp_xl.app.upkeep import Upkeep, begin, finish
 from mdvrp_xl.app.workbook_day import plan_date_edit, workbook_day
 from mdvrp_xl.i18n import _, listed
 from mdvrp_xl.model.errors import Diagnostic, InputError, Log
+from mdvrp_xl.presentation.absences import absence_lines
 from mdvrp_xl.presentation.verdict import long_date
 from mdvrp_xl.workbook.change import write_change
 from mdvrp_xl.workbook.door import PlannerBook, open_to_write
@@ -24,10 +25,16 @@ from mdvrp_xl.xlsx.writer import Saved
 class NextDay:
     plan_date: date
     upkeep: Upkeep
+    absences: tuple[str, ...]  # the holidays that are passed over, and who is away on the new day
 
     @property
     def outlook(self) -> tuple[str, ...]:
-        return *self.upkeep.to_ask, *self.upkeep.to_phone, _("Plan date is now {date}.", date=long_date(self.plan_date))
+        return (
+            *self.upkeep.to_ask,
+            *self.upkeep.to_phone,
+            _("Plan date is now {date}.", date=long_date(self.plan_date)),
+            *self.absences,
+        )
 
 
 def prepare_next_day(book: PlannerBook, *, only_done: bool = False) -> NextDay:
@@ -37,15 +44,19 @@ def prepare_next_day(book: PlannerBook, *, only_done: bool = False) -> NextDay:
     tabs.lists.log.raise_errors()
     Log([] if tabs.is_for_another_date else tabs.routes.faults).raise_errors()
     today, typed = workbook_day(tabs), tabs.lists.settings.plan_date
-    week = [today + timedelta(days) for days in range(1, 8)]
-    tomorrow = next((day for day in week if day.weekday() in tabs.lists.settings.working_days), week[0])
+    calendar, rota = tabs.lists.calendar, tabs.lists.rota.with_all_available()
+    tomorrow = calendar.next_working_day(today)
     work = begin(tabs, tomorrow, closes=False)[0]
     closed = close_day(work, "open" if only_done else work.settings.unreported_jobs, all_teams=True)
     given = tomorrow if typed in (None, book.record.given_date) else None
     work.edits += [plan_date_edit(tabs, tomorrow), *book.record_tab.edits(given_date=given)]
     upkeep = finish(work, replace(closed, is_early=True))
     cautions = map(Diagnostic, _cautions(work, today))
-    return NextDay(tomorrow, replace(upkeep, warnings=(*upkeep.warnings, *cautions)))
+    between = (today + timedelta(days) for days in range(1, (tomorrow - today).days))
+    holidays = [day for day in between if day.weekday() in calendar.weekdays]
+    lines = [_("Passed over as holidays: {dates}.", dates=listed(holidays))] if holidays else []
+    lines += absence_lines(rota.teams_on(tomorrow), rota.absences, rota.clock(tomorrow))
+    return NextDay(tomorrow, replace(upkeep, warnings=(*upkeep.warnings, *cautions)), tuple(lines))
 
 
 def write_next_day(path: Path, output: Path | None = None, only_done: bool = False) -> tuple[NextDay, Saved]:
@@ -61,7 +72,7 @@ def write_next_day(path: Path, output: Path | None = None, only_done: bool = Fal
 def _cautions(work: JobList, today: date) -> Iterator[str]:
     if work.tabs.record is None or work.tabs.is_for_another_date:
         yield _("The workbook holds no plan for {date}, so only Status says which jobs are finished.", date=today)
-    if work.today < date.today():
+    if work.today < work.tabs.lists.settings_tab.today:
         yield _(
             "The new Plan date, {date}, is past. Change it in Settings if that is not the day to plan.", date=work.today
         )

@@ -12,7 +12,6 @@ from mdvrp_xl.jobs.recall import mark_copies, open_register, recall
 from mdvrp_xl.model.errors import Diagnostic
 from mdvrp_xl.model.inquiry import Inquiry, Reply
 from mdvrp_xl.model.job_state import Status
-from mdvrp_xl.model.shifts import is_past
 from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.job_rows import JobRow, facts
 from mdvrp_xl.workbook.reader import Lists, Row, read_lists
@@ -50,7 +49,7 @@ class PlannedTabs:
 
     @property
     def is_past(self) -> bool:
-        return self.record is not None and is_past(self.record.plan_date, self.lists.teams)
+        return self.record is not None and self.lists.rota.is_past(self.record.plan_date)
 
     @property
     def is_expired(self) -> bool:
@@ -75,7 +74,7 @@ class PlannedTabs:
 
     def inquiries(self) -> tuple[Inquiry, ...]:
         rows: dict[Job, Row] = {job: job.row for job in self.jobs}
-        return inquiries_of(rows, self.absent, self.lists.settings.working_days)
+        return inquiries_of(rows, self.absent, self.lists.calendar)
 
     def disagreements(self) -> Iterator[Diagnostic]:
         """Warnings on the jobs of which Routes and Customers say different things."""
@@ -114,9 +113,10 @@ def read_planned_tabs(book: PlannerBook) -> PlannedTabs:
     today = lists.settings.plan_date or (record.plan_date if record else lists.plan_date)
     day = book.record.plan.plan_date if book.record.plan else today
     is_running = (
-        record is not None and day == today and not (lists.settings.plan_date is None and is_past(day, lists.teams))
+        record is not None and day == today and not (lists.settings.plan_date is None and lists.rota.is_past(day))
     )
-    jobs = [JobRow(facts(row), today, row.status, row=row) for row in lists.customer_rows]
+    clock = lists.rota.clock(day)
+    jobs = [JobRow(facts(row), today, row.status, clock=clock, row=row) for row in lists.customer_rows]
     absent, last_key = open_register(jobs, book.record.jobs, today, is_running=is_running)
     if record:
         visits = {team: route.visits for team, route in record.routes.items()}
@@ -140,7 +140,7 @@ def read_planned_tabs(book: PlannerBook) -> PlannedTabs:
     if book.record_tab.is_absent and not asked.shows(()):
         lost |= set(Record.model_fields)
     for job in (*jobs, *absent) if asked.name else ():
-        for inquiry in list(inquiries_about(job, lists.settings.working_days)):
+        for inquiry in list(inquiries_about(job, lists.calendar)):
             if (reply := asked.reply_to(inquiry)) and inquiry.cell:
                 verdicts.append((job, inquiry, reply))
             elif reply:

@@ -75,6 +75,12 @@ def settle(book: InputBook, log: Log, questions: Sequence[Question]) -> list[Tab
     return on_headers + edits
 
 
+def listing_headers(book: InputBook, warnings: Iterable[Diagnostic]) -> list[TabEdit]:
+    """The edits that list the columns which a plan was made without, unless the workbook is not read strictly."""
+    questions = [warning for warning in warnings if isinstance(warning, HeaderQuestion)]
+    return list_headers(book, questions) if questions and book.dialect(CUSTOMERS).is_strict else []
+
+
 def _row_of(diagnostic: Diagnostic) -> tuple[str, str]:
     return diagnostic.tab, diagnostic.cell.lstrip(ascii_uppercase)
 

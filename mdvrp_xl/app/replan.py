@@ -16,8 +16,8 @@ from mdvrp_xl.model.plan import Schedule, TeamProgress, Visit
 from mdvrp_xl.model.problem import Problem
 from mdvrp_xl.model.progress import ProgressCallback, no_progress
 from mdvrp_xl.model.report import Report
-from mdvrp_xl.model.shifts import has_night_shift, last_end, time_into
-from mdvrp_xl.model.units import DAY, HOUR, clock
+from mdvrp_xl.model.shifts import has_night_shift, last_end
+from mdvrp_xl.model.units import DAY, HOUR
 from mdvrp_xl.review.changes import plan_changes, retimed_teams
 from mdvrp_xl.review.report import review
 from mdvrp_xl.review.schedule import schedule_route
@@ -54,7 +54,7 @@ def replan(
 ) -> Draft:
     """Plans the rest of the day from `now`, in seconds from midnight. With `force`, time may go back."""
     current = load_current_plan(book, overrides, on_progress, to_search=True, now=now)
-    now = _on_its_day(current, now)
+    now = _in_the_plan(current, _on_its_day(current, now))
     doubts = _check_time(current, now, force)
     current.refuse_skipping_work_done(now)
     reported, problem = _reported_statuses(current), current.day.problem
@@ -99,8 +99,9 @@ def replan(
 
 def _on_its_day(current: CurrentPlan, now: int) -> int:
     """The time from the Plan date's midnight. For the small hours, the computer's clock knows best."""
-    teams, last = current.day.problem.teams, current.record.replanned_at or 0
-    end, by_clock = last_end(teams), time_into(current.record.plan_date)
+    teams, clock = current.tabs.lists.rota.teams, current.day.clock
+    last = clock.time_of_day(current.record.replanned_at or 0)
+    end, by_clock = last_end(teams), clock.time_of_day(clock.now())
     if now >= DAY or now + DAY > end + _RUNNING_LATE:
         return now
     if DAY <= by_clock < 2 * DAY or last >= DAY:
@@ -112,25 +113,33 @@ def _on_its_day(current: CurrentPlan, now: int) -> int:
     return now + DAY if is_evening or is_night_only else now
 
 
+def _in_the_plan(current: CurrentPlan, time_of_day: int) -> int:
+    """Of a time that the clocks show twice, the second is meant if the computer's clock or the last replan says so."""
+    clock, last = current.day.clock, current.record.replanned_at or 0
+    first, second = (max(0, clock.at(time_of_day, fold)) for fold in (0, 1))
+    return second if first < last <= second or 2 * abs(clock.now() - second) < second - first else first
+
+
 def _check_time(current: CurrentPlan, now: int, force: bool) -> list[Diagnostic]:
     teams, last = current.day.problem.teams, current.record.replanned_at
-    afternoon = now + 12 * HOUR
+    clock, first_start = current.day.clock, min(team.start for team in current.tabs.lists.rota.teams)
+    afternoon, half_a_day_before = (clock.at(clock.time_of_day(now) + hours * HOUR) for hours in (12, -12))
     fits = (last or 0) <= afternoon <= max(team.end for team in teams)
-    question = " " + _("Did you mean {time}?", time=clock(afternoon)) if fits else ""
+    question = " " + _("Did you mean {time}?", time=clock.text(afternoon)) if fits else ""
     if last is not None and now < last and not force:
         message = _(
             "The day was replanned at {last}. Going back to {time} would take the work since then as not done.",
-            last=clock(last),
-            time=clock(now),
+            last=clock.text(last),
+            time=clock.text(now),
         )
         error = EarlierTimeError([Diagnostic(message + question, options=("force",))])
-        error.meant = afternoon if fits else None
+        error.meant = clock.time_of_day(afternoon) if fits else None
         raise error
-    if now >= DAY and abs(time_into(current.record.plan_date) - (now - 12 * HOUR)) <= _ABOUT_NOW and not force:
-        message = _("{time} is in the night to come, so the work until then is taken as done.", time=clock(now))
-        return [Diagnostic(message + " " + _("Did you mean {time}?", time=clock(now - 12 * HOUR)))]
-    if question and now < min(team.start for team in teams) and not force:
-        return [Diagnostic(_("No team is at work by {time}.", time=clock(now)) + question)]
+    if now >= clock.at(DAY) and abs(clock.now() - half_a_day_before) <= _ABOUT_NOW and not force:
+        message = _("{time} is in the night to come, so the work until then is taken as done.", time=clock.text(now))
+        return [Diagnostic(message + " " + _("Did you mean {time}?", time=clock.text(half_a_day_before)))]
+    if question and now < clock.at(first_start) and not force:
+        return [Diagnostic(_("No team is at work by {time}.", time=clock.text(now)) + question)]
     return []
 
 

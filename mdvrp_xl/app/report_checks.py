@@ -7,8 +7,9 @@ from dataclasses import replace
 from mdvrp_xl.app.planned_tabs import PlannedTabs
 from mdvrp_xl.i18n import _, listed
 from mdvrp_xl.mail.message import parse_addresses
+from mdvrp_xl.model.plan_clock import PlanClock
 from mdvrp_xl.model.team_report import ReportedStop, TeamReport, VisitResult
-from mdvrp_xl.model.units import DAY, HOUR, clock
+from mdvrp_xl.model.units import HOUR, clock
 from mdvrp_xl.workbook.reader import Log, parse_rows
 from mdvrp_xl.workbook.report_words import labelled, one_line, outcome_names
 from mdvrp_xl.workbook.schema import TEAMS
@@ -53,14 +54,15 @@ def oldest_first(reports: Sequence[TeamReport]) -> list[tuple[TeamReport, Report
     return sorted(stops, key=lambda pair: pair[1].written.timestamp() if pair[1].written else float("inf"))
 
 
-def with_sound_times(stop: ReportedStop, depart: int | None, log: Log) -> ReportedStop:
+def with_sound_times(stop: ReportedStop, depart: int | None, plan_clock: PlanClock, log: Log) -> ReportedStop:
     """The stop without times that cannot be right. They count from before the departure, for nights."""
     given = [time for time in (stop.start, stop.end) if time is not None]
     if not given:
         return stop
-    origin = given[0] if depart is None else depart - _EARLIEST_START
-    first, last = ((time - origin) % DAY for time in (given[0], given[-1]))
-    if stop.outcome != "open" and 0 <= last - first <= _LONGEST_VISIT and last <= _EARLIEST_START + _LONGEST_DAY:
+    origin = plan_clock.at(given[0]) if depart is None else depart - _EARLIEST_START
+    first = plan_clock.next(given[0], origin)
+    last = plan_clock.next(given[-1], first)
+    if stop.outcome != "open" and last - first <= _LONGEST_VISIT and last - origin <= _EARLIEST_START + _LONGEST_DAY:
         return stop
     message = _(
         '{place}: The times in "{report}" cannot be right for this day, so they are left out.',

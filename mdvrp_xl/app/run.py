@@ -16,8 +16,6 @@ from mdvrp_xl.i18n import _
 from mdvrp_xl.model.errors import Diagnostic
 from mdvrp_xl.model.notes import WorkAtRisk, is_about_edits
 from mdvrp_xl.model.progress import Progress, ProgressCallback, no_progress
-from mdvrp_xl.model.shifts import time_into
-from mdvrp_xl.model.units import DAY
 from mdvrp_xl.presentation.notes import work_text
 from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.routes_tab import has_routes
@@ -57,7 +55,7 @@ def work_at_risk(book: PlannerBook) -> WorkAtRisk | None:
     if tabs.record is None:
         return None
     today = workbook_day(tabs, afresh=True)
-    night = tabs.record.plan_date < today and time_into(tabs.record.plan_date) >= DAY and not tabs.is_past
+    night = tabs.record.plan_date < min(today, tabs.lists.settings_tab.today) and not tabs.is_past
     if is_to_close(tabs, today) and not night:  # Its work goes into the register, and the workbook into a dated copy.
         return None
     edits = tabs.routes.edited or any(map(is_about_edits, tabs.record.notes))

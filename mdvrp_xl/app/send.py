@@ -23,7 +23,6 @@ from mdvrp_xl.mail.transport import Drafts, InDoubt, Transport
 from mdvrp_xl.model.errors import Diagnostic, InputError
 from mdvrp_xl.model.progress import Progress, ProgressCallback, no_progress
 from mdvrp_xl.model.report import Report
-from mdvrp_xl.model.shifts import is_past
 from mdvrp_xl.presentation.verdict import verdict
 from mdvrp_xl.presentation.violations import violation_text
 from mdvrp_xl.workbook.door import PlannerBook, open_unchanging
@@ -114,7 +113,7 @@ def prepare(
         shown = shown_to_managers(book, report)
         messages.append(recipients.for_managers(managers, shown, lambda: attachment_for_managers(book, shown)))
     due = tuple(message for message in messages if message.to)
-    warnings = (*unaddressed, *_doubts(log, due), *_cautions(report))
+    warnings = (*unaddressed, *_doubts(log, due), *_cautions(report, saved.tabs.is_past))
     return Mailing(due, len(messages) - len(due), warnings, sender, transport, log, logs_before, is_migrated)
 
 
@@ -195,7 +194,7 @@ def _doubts(log: SentLog, due: tuple[Message, ...]) -> list[Diagnostic]:
     return [Diagnostic(text)]
 
 
-def _cautions(report: Report) -> list[Diagnostic]:
+def _cautions(report: Report, is_past: bool) -> list[Diagnostic]:
     day = report.day.plan_date
-    past = [_("The plan is for {date}, which is past.", date=day)] * is_past(day, report.day.problem.teams)
+    past = [_("The plan is for {date}, which is past.", date=day)] * is_past
     return [Diagnostic(text) for text in past + [verdict(report)] * bool(report.priority_missed)]

@@ -17,7 +17,7 @@ from openpyxl.utils.cell import coordinate_to_tuple
 from mdvrp_xl.geocoding.locator import Locator, map_of
 from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.errors import PLACE_NAMES, Diagnostic, InputError, PlaceNames, PlannerError
-from mdvrp_xl.model.inputs import CustomerInput, PlaceInput, SettingsInput, TeamInput
+from mdvrp_xl.model.inputs import AbsenceInput, CustomerInput, PlaceInput, SettingsInput, TeamInput
 from mdvrp_xl.model.progress import no_progress
 from mdvrp_xl.model.settings import FOR_PLAIN_DATA
 from mdvrp_xl.model.units import DAY
@@ -26,6 +26,7 @@ from mdvrp_xl.workbook import limits
 from mdvrp_xl.workbook.reader import Lists, read_lists
 from mdvrp_xl.workbook.reader.input_book import InputBook
 from mdvrp_xl.workbook.schema import (
+    ABSENCES,
     CUSTOMERS,
     DEPOTS,
     DISTANCES,
@@ -48,6 +49,7 @@ LISTS: dict[str, tuple[Tab, Any]] = {
     "depots": (DEPOTS, PlaceInput),
     "teams": (TEAMS, TeamInput),
     "places": (PLACES, PlaceInput),
+    "absences": (ABSENCES, AbsenceInput),
 }
 _MATRICES = {"travel_minutes": TRAVEL_TIMES, "distances_km": DISTANCES}
 _ARGUMENTS = {tab.name: name for name, (tab, _) in LISTS.items()} | {SETTINGS.name: "settings"}
@@ -243,4 +245,4 @@ def _refuse_passed_over(lists: Lists) -> None:
         read = {table.header_row, *(record.row for record in table.records)}
         for row in sorted(set(table.grid.row_numbers) - read):
             message = "This ID reads as a total, a header or a note. Use another."
-            lists.log.error(message, table.name, address(row, table.columns["id"]))
+            lists.log.error(message, table.name, address(row, min(table.columns.values())))

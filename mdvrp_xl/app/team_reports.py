@@ -16,6 +16,7 @@ from mdvrp_xl.model.history import minutes_between
 from mdvrp_xl.model.job_state import Status
 from mdvrp_xl.model.labels import Labels, loose
 from mdvrp_xl.model.team_report import CLOSING, ReportedStop, TeamReport
+from mdvrp_xl.model.units import HOUR
 from mdvrp_xl.workbook.reader import Log
 from mdvrp_xl.workbook.record.migrations import was_imported
 from mdvrp_xl.workbook.record.plan import PlanRecord
@@ -137,13 +138,15 @@ class Reports:
             )
             return None
         route = self._plan.routes.get(team) if self._plan and not visit.over else None
-        stop = with_sound_times(given, route.depart if route and route.visits else None, self._log)
+        rota = self._work.tabs.lists.rota
+        clock, near = rota.clock(day), next(((t.start + t.end) // 2 for t in rota.teams if t.id == team), 12 * HOUR)
+        stop = with_sound_times(given, route.depart if route and route.visits else None, clock, self._log)
         now = self._cells_of(job) if not visit.over else dict.fromkeys(_FIELDS)
         new: dict[str, Any] = dict(zip(_FIELDS, (stop.start, stop.end, stop.remark or None), strict=True))
-        minutes = minutes_between(stop.start, stop.end)
+        minutes = minutes_between(stop.start, stop.end, clock, near)
         if visit.word in (None, stop.outcome):  # A blank then takes nothing back.
             new = now | {field: value for field, value in new.items() if value is not None}
-            minutes = minutes_between(new["actual_start"], new["actual_end"]) or visit.minutes
+            minutes = minutes_between(new["actual_start"], new["actual_end"], clock, near) or visit.minutes
             new["team_remark"] = new["team_remark"] or (visit.remark if visit.word else None) or None
         job.hear(replace(said, minutes=minutes, remark=new["team_remark"] or ""))
         after = _visit(job, day, team)

@@ -159,7 +159,7 @@ def finish(
     for job in staying:  # It is what the cell says now that any other Status will be held against.
         job.in_customers = work.rows[job].status
     absent = [*work.absent, *(job for job in leaving if not job.copy_of)]
-    inquiries = inquiries_of({job: work.rows[job] for job in staying}, absent, settings.working_days)
+    inquiries = inquiries_of({job: work.rows[job] for job in staying}, absent, work.tabs.lists.calendar)
 
     is_sound = not any(error.tab == work.tabs.lists.settings_tab.name for error in work.tabs.lists.log.errors)
     expired = expired_rows(book.history, closed.day, settings.history_days) if closed and is_sound else set()

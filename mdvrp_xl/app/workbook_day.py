@@ -6,7 +6,6 @@ from mdvrp_xl.app.mailed import mailed_on
 from mdvrp_xl.app.planned_tabs import PlannedTabs
 from mdvrp_xl.i18n import _
 from mdvrp_xl.model.errors import InputError
-from mdvrp_xl.model.shifts import is_past, time_into
 from mdvrp_xl.workbook.schema import SETTING_ROWS, SETTINGS
 from mdvrp_xl.xlsx.writer import Block, TabEdit
 
@@ -16,19 +15,19 @@ def workbook_day(tabs: PlannedTabs, *, afresh: bool = False) -> date:
     typed, running = tabs.lists.settings.plan_date, running_day(tabs)
     if typed and not (afresh and has_outlived_next_day(tabs)):
         return typed
-    return date.today() if afresh or running is None else running
+    return tabs.lists.settings_tab.today if afresh or running is None else running
 
 
 def day_of_import(tabs: PlannedTabs) -> date:
     today, running = workbook_day(tabs, afresh=True), running_day(tabs)
-    is_night = running is not None and running < today and not is_past(running, tabs.lists.teams)
+    is_night = running is not None and running < today and not tabs.lists.rota.is_past(running)
     return running if running and is_night and tabs.lists.settings.plan_date is None else today
 
 
 def has_outlived_next_day(tabs: PlannedTabs) -> bool:
     """Whether Plan date was blank until Next day filled it, and that day is over. It is then blank again."""
     typed = tabs.lists.settings.plan_date
-    return typed is not None and typed == tabs.book.record.given_date and is_past(typed, tabs.lists.teams)
+    return typed is not None and typed == tabs.book.record.given_date and tabs.lists.rota.is_past(typed)
 
 
 def running_day(tabs: PlannedTabs) -> date | None:
@@ -58,8 +57,7 @@ def _was_sent(tabs: PlannedTabs, day: date) -> bool:
 
 def _has_begun(tabs: PlannedTabs, day: date) -> bool:
     """By the computer's clock, or by a replan's."""
-    first = min((team.start for team in tabs.lists.teams), default=0)
-    return time_into(day) >= first or bool(tabs.record and tabs.record.is_replan)
+    return tabs.lists.rota.has_begun(day) or bool(tabs.record and tabs.record.is_replan)
 
 
 def plan_date_edit(tabs: PlannedTabs, day: date | None) -> TabEdit:
@@ -74,7 +72,9 @@ def plan_date_edit(tabs: PlannedTabs, day: date | None) -> TabEdit:
 
 def refuse_closed_day(tabs: PlannedTabs) -> None:
     """A blank Plan date means today, which is hardly meant once today has been closed."""
-    if tabs.lists.settings.plan_date is None and tabs.book.record.closed_day == (today := date.today()):
+    if tabs.lists.settings.plan_date is None and tabs.book.record.closed_day == (
+        today := tabs.lists.settings_tab.today
+    ):
         message = _("{date} is closed already. Type the day to plan as Plan date.", date=today)
         raise InputError([tabs.lists.settings_tab.diagnostic("plan_date", message)])
 

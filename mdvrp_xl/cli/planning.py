@@ -4,7 +4,6 @@ import json
 import os
 import sys
 from contextlib import suppress
-from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -17,6 +16,8 @@ from mdvrp_xl.cli.console import progress_bar, say, warn
 from mdvrp_xl.cli.options import BookPath, Json, Output, Seed, SkipBadRows, Threads, TimeLimit
 from mdvrp_xl.i18n import _, number
 from mdvrp_xl.model.errors import InputError, PlannerError
+from mdvrp_xl.model.plan_clock import local_now
+from mdvrp_xl.presentation.absences import calendar_lines
 
 if TYPE_CHECKING:
     from mdvrp_xl.app.draft import SavedReport
@@ -228,14 +229,14 @@ def _conclude(outcome: "SavedReport", json_target: str | None) -> None:
             _write_json(Path(json_target), text, saved)
     for title, lines in note_texts(report).items():
         say("\n  ".join((_("{title}:", title=title), *lines)))
-    for line in held_lines(report.day, 12):
+    for line in (*calendar_lines(report.day), *held_lines(report.day, 12)):
         say(line)
     if news := news_lines(report.calls, report.day.calls_tab, 25):
         say("\n  ".join(news), "yellow")
     for line in reminders(report.calls, report.day.calls_tab):
         say(line)
     say(verdict(report), "bold red" if report.priority_missed else "bold")
-    if report.day.plan_date != date.today():
+    if report.day.plan_date != local_now(report.day.settings.time_zone).date():
         say(_("Plan for {date}", date=long_date(report.day.plan_date)))
     say(_("The plan is in {file}", file=saved))
     if report.priority_missed:

@@ -6,7 +6,6 @@ One about an answer on To ask is always told in a box, with its cell selected.
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from datetime import datetime
 from functools import partial
 from pathlib import Path
 
@@ -30,6 +29,7 @@ from mdvrp_xl.excel.new_day import dated_copy, settle_plan_date, work_to_ask_abo
 from mdvrp_xl.i18n import _
 from mdvrp_xl.mail.button_server import chosen_server
 from mdvrp_xl.model.errors import InputError
+from mdvrp_xl.model.plan_clock import local_now
 from mdvrp_xl.model.progress import Progress
 from mdvrp_xl.model.units import clock
 from mdvrp_xl.output import render_diagnostics
@@ -123,7 +123,8 @@ def team_reports(book: LiveWorkbook) -> str | None:
 
 def replan(book: LiveWorkbook) -> str | None:
     book.check_room(RESULT_TABS)
-    typed = book.ask_text(_("Plan the rest of the day from what time?"), f"{datetime.now():%H:%M}")
+    by_clock = local_now(book.opened.settings_tab().settings.time_zone)
+    typed = book.ask_text(_("Plan the rest of the day from what time?"), f"{by_clock:%H:%M}")
     if typed is None:
         return None
     now = parse_replan_time(typed)

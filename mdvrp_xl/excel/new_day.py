@@ -17,7 +17,6 @@ from mdvrp_xl.excel.live_workbook import LiveWorkbook
 from mdvrp_xl.i18n import _
 from mdvrp_xl.model.errors import InputError, PlannerError
 from mdvrp_xl.model.notes import WorkAtRisk
-from mdvrp_xl.model.shifts import is_past
 from mdvrp_xl.presentation.verdict import long_date
 from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.reader import read_lists
@@ -27,7 +26,7 @@ def settle_plan_date(book: LiveWorkbook) -> bool:
     """Offers to clear a Plan date that is past, which would keep the day from closing. Says whether to go on."""
     try:
         lists = read_lists(book.opened)
-        if answers() or (typed := lists.settings.plan_date) is None or not is_past(typed, lists.teams):
+        if answers() or (typed := lists.settings.plan_date) is None or not lists.rota.is_past(typed):
             return True
         tabs = read_planned_tabs(book.opened)
     except InputError:  # The button's own reading says what is wrong.
@@ -38,7 +37,7 @@ def settle_plan_date(book: LiveWorkbook) -> bool:
         "Plan date in Settings is {past}, which is past.\n\n"
         "Go on with today, {today}? Plan date is then left blank, and each day closes by itself.",
         past=long_date(typed),
-        today=long_date(date.today()),
+        today=long_date(lists.settings_tab.today),
     )
     if not book.ask(question):
         return book.ask(_("Go on with {date} all the same?", date=long_date(typed)))

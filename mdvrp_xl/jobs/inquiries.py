@@ -1,18 +1,19 @@
 """What is left to ask about a job, and what an answer says."""
 
-from collections.abc import Collection, Iterator
-from datetime import date, timedelta
+from collections.abc import Iterator
+from datetime import date
 
 from mdvrp_xl.jobs.hearing import hear_word
 from mdvrp_xl.jobs.job import Job
 from mdvrp_xl.jobs.life import OUT_OF_THE_EXPORT
 from mdvrp_xl.jobs.statements import DispatcherRuled, DispatcherSaid
+from mdvrp_xl.model.calendar import OfficeCalendar
 from mdvrp_xl.model.inquiry import Inquiry, InquiryKind, Reply
 
 _LAG = 2  # working days
 
 
-def inquiries_about(job: Job, working_days: Collection[int]) -> Iterator[Inquiry]:
+def inquiries_about(job: Job, calendar: OfficeCalendar) -> Iterator[Inquiry]:
     life, facts, ticket = job.life, job.facts, job.known.ticket
 
     def asked(kind: InquiryKind, cause: object, day: date | None = None, team: str = "", remark: str = "") -> Inquiry:
@@ -22,13 +23,13 @@ def inquiries_about(job: Job, working_days: Collection[int]) -> Iterator[Inquiry
     if job.copy_of:
         return
     if closing := life.closing:
-        if is_lagging(job) and ticket and ticket.seen and _has_passed(_LAG, closing.day, ticket.seen, working_days):
+        if is_lagging(job) and ticket and ticket.seen and _has_passed(_LAG, closing.day, ticket.seen, calendar):
             yield asked("lagging", closing.turn, closing.day, closing.team)
         return
     if job.known.left:  # The dispatcher has deleted its row.
         return
     if (visit := life.unconfirmed) and job.status != "on hold":
-        booked = facts.visit_date if facts.visit_date and facts.visit_date > visit.day else None
+        booked = facts.visit_date if facts.shift_day and facts.shift_day > visit.day else None
         yield asked("unconfirmed", visit.turn, visit.day, visit.team, visit.remark)._replace(booked=booked)
     elif life.gone and not job.stop:
         yield asked("gone", life.gone.turn, life.gone.day)
@@ -44,9 +45,10 @@ def is_lagging(job: Job) -> bool:
     return life.is_closed_for_sure and life.listing not in (None, *OUT_OF_THE_EXPORT) and not life.stays_closed
 
 
-def _has_passed(days: int, first: date, last: date, working_days: Collection[int]) -> bool:
-    between = (first + timedelta(n) for n in range(1, min((last - first).days, 7 * days) + 1))
-    return sum(day.weekday() in working_days for day in between) >= days
+def _has_passed(days: int, first: date, last: date, calendar: OfficeCalendar) -> bool:
+    for _step in range(days):
+        first = calendar.next_working_day(first)
+    return first <= last
 
 
 def hear_reply(job: Job, inquiry: Inquiry, reply: Reply, day: date) -> None:

@@ -18,6 +18,8 @@ from mdvrp_xl.jobs.statements import Statement
 from mdvrp_xl.model.history import PastVisit, minutes_between
 from mdvrp_xl.model.job_state import CLOSED, WORKED, Hold, JobState, Status, hold_on, job_state
 from mdvrp_xl.model.labels import Labels, loose
+from mdvrp_xl.model.plan_clock import STEADY_CLOCK, PlanClock
+from mdvrp_xl.model.units import HOUR
 
 
 class RecordedVisit(BaseModel, frozen=True):
@@ -60,6 +62,7 @@ class Job:
     visit: RecordedVisit | None = None
     stops: list[RouteRow] = field(default_factory=list)  # more than one is a fault
     known_status: Status | None = None  # what Customers said when the plan was made
+    clock: PlanClock = STEADY_CLOCK  # of the plan that has the visit
     _followed: tuple[tuple[Statement, ...], Life] | None = field(default=None, repr=False)
 
     @property
@@ -86,7 +89,8 @@ class Job:
     def details(self) -> tuple[float | None, str]:
         """The minutes that today's visit took and the remark on it, as its row has them."""
         trace = self.facts.trace
-        return minutes_between(trace.actual_start, trace.actual_end), trace.team_remark
+        near = self.visit.start if self.visit else 12 * HOUR
+        return minutes_between(trace.actual_start, trace.actual_end, self.clock, near), trace.team_remark
 
     @property
     def life(self) -> Life:
@@ -153,7 +157,7 @@ class Job:
             return Hold("unconfirmed", visit.day)
         if life.gone:
             return Hold("gone", life.gone.day)
-        hold = hold_on(self.today, self.status, self.facts.visit_date, self.facts.available_from)
+        hold = hold_on(self.today, self.status, self.facts.shift_day, self.facts.available_from)
         return Hold("rebook", life.lapsed.day) if life.lapsed and self.is_to_rebook and not hold else hold
 
     @property

@@ -1,6 +1,6 @@
 """The register: all that is remembered of each job, from its first day until some days after it has left the list."""
 
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from typing import Literal, NamedTuple
 
 from mdvrp_xl.jobs.life import Entry
@@ -39,10 +39,16 @@ class JobFacts(NamedTuple):
     postcode: str = ""
     phone: str = ""
     trace: VisitTrace = VisitTrace()
+    is_for_night_before: bool = False  # its appointment is in a shift that starts the day before its Visit date
+
+    @property
+    def shift_day(self) -> date | None:
+        """The day whose plan has its Visit date."""
+        return self.visit_date and self.visit_date - timedelta(self.is_for_night_before)
 
     @property
     def appointment(self) -> Appointment | None:
-        return Appointment(self.visit_date, self.hours) if self.visit_date or self.hours else None
+        return Appointment(self.shift_day, self.hours) if self.visit_date or self.hours else None
 
 
 class Conflict(NamedTuple):

@@ -3,6 +3,7 @@
 from datetime import date, datetime
 from typing import Literal, NamedTuple
 
+from mdvrp_xl.model.plan_clock import PlanClock
 from mdvrp_xl.model.problem import LatLon, Located
 from mdvrp_xl.model.units import DAY, MINUTE
 
@@ -49,8 +50,13 @@ class PastVisit(NamedTuple):
         return self.outcome != "failed"
 
 
-def minutes_between(start: int | None, end: int | None) -> float | None:
-    """A visit's length. An end before the start is a slip, unless the work plausibly ran past midnight."""
-    if start is None or end is None or (end < start and (end - start) % DAY > DAY / 4):
+def minutes_between(start: int | None, end: int | None, clock: PlanClock, near: int) -> float | None:
+    """Gives the real length of a visit from its times of day. It began within twelve hours of the second `near`.
+
+    An end before the start is a slip, unless the work plausibly ran past midnight.
+    """
+    if start is None or end is None:
         return None
-    return round((end - start) % DAY / MINUTE, 1)
+    first = clock.next(start, near - DAY // 2)
+    seconds = clock.next(end, first) - first
+    return None if end < start and seconds > DAY / 4 else round(seconds / MINUTE, 1)

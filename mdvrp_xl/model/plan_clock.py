@@ -11,7 +11,7 @@ from datetime import date, datetime, time, timedelta
 from functools import cached_property
 from zoneinfo import ZoneInfo
 
-from mdvrp_xl.model.units import HOUR, NEVER, bare_clock, clock
+from mdvrp_xl.model.units import DAY, HOUR, NEVER, bare_clock, clock
 
 
 def zone_named(zone: str) -> ZoneInfo | None:
@@ -58,6 +58,12 @@ class PlanClock:
 
     def bare_text(self, seconds: int) -> str:
         return bare_clock(self.time_of_day(seconds))
+
+    def next(self, time_of_day: int, since: int) -> int:
+        """Gives the first second of the plan, from `since` on, at which the clocks show a time of day."""
+        today = self.time_of_day(since) // DAY * DAY + time_of_day % DAY
+        readings = (self.at(today + later, fold) for later in (0, DAY, 2 * DAY) for fold in (0, 1))
+        return min(reading for reading in readings if reading >= since)
 
     def now(self) -> int:
         """Reads the computer's clock as a second of the plan."""

@@ -68,6 +68,8 @@ class Team:
     overtime: int = 0  # the most that it may work past `end`, and only for priority and booked customers
     max_jobs: int | None = None
     language: str = ""  # of its sheet and its mail; '' is the office's
+    away: tuple[tuple[int, int], ...] = ()  # its absences, which the shift, the break and the overtime already avoid
+    is_cut_short: bool = False  # by those
 
     @property
     def start_node(self) -> int:
@@ -81,6 +83,16 @@ class Team:
     def so_far(self) -> TeamProgress:
         """Its progress, which in a first plan is none."""
         return self.progress or TeamProgress((), self.start)
+
+    @property
+    def must_be_back(self) -> int:
+        """The start of an absence that follows its shift, past which no overtime may run."""
+        return min((first for first, _last in self.away if first >= self.end), default=NEVER)
+
+    @property
+    def breaks_for_absence(self) -> bool:
+        """Whether its break stands for an absence in the middle of its shift."""
+        return self.available and any(self.start < first and last < self.end for first, last in self.away)
 
     def overtime_in(self, schedule: Schedule) -> int:
         return max(0, schedule.back - self.end) if schedule.visits else 0

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from datetime import date, datetime, time
 
 from mdvrp_xl.model.problem import BreakRule, Customer, Team
 from mdvrp_xl.model.settings import Settings
@@ -27,22 +26,21 @@ def last_end(teams: Iterable[Team]) -> int:
     return max((team.end + team.overtime for team in teams), default=0)
 
 
-def is_past(day: date, teams: Iterable[Team]) -> bool:
-    """Says whether a day is over, by the computer's clock. A day lasts until midnight, or until its last shift ends."""
-    return time_into(day) >= max(DAY, last_end(teams))
+def is_in_night_before(window: OpenInterval, teams: Sequence[Team]) -> bool:
+    """Says whether a window on some date is for a shift that starts the day before.
 
-
-def time_into(day: date) -> float:
-    """Seconds since that day began, by the computer's clock."""
-    return (datetime.now() - datetime.combine(day, time())).total_seconds()
-
-
-def with_windows(customer: Customer, windows: Iterable[OpenInterval], teams: Sequence[Team]) -> Customer:
-    """Gives a job its windows.
-
-    The windows are times of day, in any order. One that ends before it starts runs past midnight.
+    It is if it opens during one, or if one reaches it and no shift of its own date does.
     """
-    spans = merged(reading for window in windows for reading in _readings(window, teams)) or ((0, NEVER),)
+    earliest, latest = window
+    if earliest and any(DAY + earliest < team.end for team in teams):
+        return True
+    is_before_all = latest is not None and (earliest or 0) <= latest <= min((team.start for team in teams), default=0)
+    return is_before_all and DAY + (earliest or 0) < last_end(teams)
+
+
+def with_windows(customer: Customer, windows: Iterable[Interval]) -> Customer:
+    """Gives a job its windows, which may be in any order."""
+    spans = merged(windows) or ((0, NEVER),)
     return replace(customer, earliest=spans[0][0], latest=spans[-1][1], windows=spans if len(spans) > 1 else ())
 
 
@@ -57,8 +55,11 @@ def merged(windows: Iterable[Interval]) -> tuple[Interval, ...]:
     return tuple(spans)
 
 
-def _readings(window: OpenInterval, teams: Sequence[Team]) -> Iterator[Interval]:
-    """The window on the day itself, in the night after it, or both: wherever a team is at work."""
+def readings(window: OpenInterval, teams: Sequence[Team]) -> Iterator[Interval]:
+    """Places a window that has no date: on the day itself, in the night after it, or both, wherever a team is at work.
+
+    One that ends before it starts runs past midnight.
+    """
     earliest, latest = window[0] or 0, NEVER if window[1] is None else window[1]
     if latest < earliest:
         yield earliest, latest + DAY

@@ -16,6 +16,7 @@ from mdvrp_xl.model.units import clock, to_minutes
 from mdvrp_xl.output.charts import bar_chart, make_room
 from mdvrp_xl.output.checks import FIRST_FINDING
 from mdvrp_xl.output.page import ROW_HEIGHT, Content, Link, Page, PageColumn, Styled, text_height, time_of_day
+from mdvrp_xl.presentation.absences import calendar_lines
 from mdvrp_xl.presentation.calls import reminders
 from mdvrp_xl.presentation.decisions import (
     Decision,
@@ -52,6 +53,8 @@ def add_summary(book: Workbook, report: Report) -> None:
     _add_verdict(page, report, len(to_decide))
     _add_figures(page, report)
     first_decision = _add_decisions(page, to_decide)
+    if lines := list(calendar_lines(report.day)):
+        _add_lines(page, _("Absences and hours"), lines)
     notes = note_texts(report) | risk_texts(report)
     grounds = notes.pop(_(REPLAN_GROUNDS), [])
     for title, lines in notes.items():

@@ -9,6 +9,7 @@ from mdvrp_xl.i18n import _, listed, ngettext
 from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.job_state import Hold
 from mdvrp_xl.model.units import HOUR
+from mdvrp_xl.presentation.absences import calendar_lines
 from mdvrp_xl.presentation.inquiries import inquiry_lines
 from mdvrp_xl.presentation.verdict import long_date
 
@@ -31,6 +32,7 @@ def input_summary(day: Day) -> Iterator[str]:
     shifts = [(team.end - team.start) / HOUR for team in teams if team.available]
     at_work = ngettext("{some} of {n} team at work", "{some} of {n} teams at work", len(teams), some=len(shifts))
     yield ngettext("{teams}; {n} depot.", "{teams}; {n} depots.", len(day.problem.real_depots), teams=at_work)
+    yield from calendar_lines(day)
     work = sum(c.service for c in customers) / HOUR
     yield _(
         "{work:,.1f} hours of work, before travel, for {shifts:,.1f} hours of shifts.", work=work, shifts=sum(shifts)

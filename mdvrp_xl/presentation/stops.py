@@ -33,6 +33,8 @@ def itinerary(report: Report, schedule: Schedule) -> list[Stop | TimedLine]:
         minutes = round((break_.end - break_.start) / MINUTE)
         on_site = _("Break on site, {minutes} min, during stop {stop}", minutes=minutes, stop=break_.before)
         text = on_site if break_.on_site else _("Break, {minutes} min", minutes=minutes)
+        if team.breaks_for_absence:
+            text = _("Away until {time}", time=report.day.clock.text(break_.end))
         steps.insert(break_.before, TimedLine(break_.start, text))
     leave = TimedLine(schedule.depart, _("Leave {place}", place=named(depots[team.start_node])))
     end = depots[team.end_node]

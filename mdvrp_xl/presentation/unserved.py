@@ -35,6 +35,8 @@ def _reason(problem: Problem, unserved: Unserved) -> str:
             return _("It is tied to {team}, which is off today.", team=ids)
         case "no_room" if teams:
             return _("No room was found. Only {teams} may take this job.", teams=ids)
+        case "break" if teams and all(team.breaks_for_absence for team in teams):
+            return _("The work fits neither before nor after the absence of {teams}.", teams=ids)
         case "break" if len(rules := {team.break_rule for team in teams}) == 1 and (rule := rules.pop()):
             when = {"first": problem.clock.text(rule.earliest), "last": problem.clock.text(rule.latest)}
             return _("The work leaves no room for the break, which must begin between {first} and {last}.", **when)
@@ -114,7 +116,9 @@ def _remedy(problem: Problem, customer: Customer, remedy: Remedy) -> str:
 
 
 def _team_changes(problem: Problem, team: Team, customer: Customer, bent: Mapping[Rule, float]) -> Iterator[str]:
-    if "unavailable" in bent:
+    if "unavailable" in bent and team.away:
+        yield _("clear {team}'s absence, on Absences or under Off until", team=team.id)
+    elif "unavailable" in bent:
         yield _("set {team}'s Available to Yes (clear any Off until)", team=team.id)
     if "overtime" in bent and (customer.priority or customer.booked):
         minutes = ceil((bent["overtime"] - team.end) / MINUTE)

@@ -20,6 +20,9 @@ def violation_text(problem: Problem, violation: Violation, *, with_names: bool =
     skills = listed(sorted(customer.skills - team.skills), 50) if team and customer else ""
     places = [depot.id for depot in problem.depots] + [job.id for job in problem.customers] if violation.road else []
     origin, target = [places[node] for node in violation.road] or ("", "")
+    if team and violation.rule == "overtime" and violation.value > team.must_be_back:
+        values = times | {"limit": problem.clock.text(team.must_be_back)}
+        return _("{team} is back at {time}, but is absent from {limit}. Take a job off.", **values)
     return {
         "repeated": ngettext("{job} is visited {n} time.", "{job} is visited {n} times.", int(violation.value), **ids),
         "progress": _("{team}'s finished work was moved.", **ids),

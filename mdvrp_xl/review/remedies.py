@@ -147,7 +147,8 @@ class _RemedySearch:
         route = (*self.plan[team][:position], index, *self.plan[team][position:])
         untimed, shift = assignment_violations(problem, team, route), problem.teams[team]
         broken = self._windows_broken(problem, team, route)
-        limit = DAY if shift.end <= DAY else shift.start + DAY
+        midnight = problem.clock.at(DAY)
+        limit = min(midnight if shift.end <= midnight else shift.start + DAY, shift.must_be_back)
         for schedule, timed in break_options(problem, team, route, route_legs(problem, team, route)):
             bent, start = (*timed, *untimed), schedule.visits[position].start
             if schedule.back <= limit and all(v.rule in _BENDABLE and v.customer in (None, index) for v in bent):

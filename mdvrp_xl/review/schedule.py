@@ -48,7 +48,12 @@ def allow_start(problem: Problem, index: int, first: int, last: int) -> Problem:
 
 def allow_break_on_site(problem: Problem, over: int) -> Problem:
     """The same day, in which a break may interrupt any job that is longer than `over`."""
-    teams = (replace(t, break_rule=t.break_rule and replace(t.break_rule, interrupts_over=over)) for t in problem.teams)
+    teams = (
+        replace(t, break_rule=replace(t.break_rule, interrupts_over=over))
+        if t.break_rule and not t.breaks_for_absence
+        else t
+        for t in problem.teams
+    )
     return replace(problem, teams=tuple(teams))
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from mdvrp_xl.model.job_state import WORKED, Status
 from mdvrp_xl.model.plan import Break, Schedule, TeamProgress, Visit
-from mdvrp_xl.model.problem import Problem
+from mdvrp_xl.model.problem import BreakRule, Problem
 from mdvrp_xl.model.units import NO_ROAD
 from mdvrp_xl.review.audit import job_violations
 from mdvrp_xl.review.schedule import break_due, break_on_site, may_interrupt, serve, shift_left, take_break
@@ -53,6 +53,10 @@ class ProgressEstimate:
         if visit.customer in self.marks:
             return self.marks[visit.customer] in WORKED
         if started is not None and at > started:
+            return False
+        if self.team.available and any(
+            first <= self.now and first < visit.leave and visit.start < last for first, last in self.team.away
+        ):
             return False
         reported = [self.marks.get(other.customer) in WORKED for other in self.planned.visits]
         if any(reported[at:]):
@@ -116,11 +120,14 @@ class ProgressEstimate:
         start, leave, slack = serve(self.problem.customers[visit.customer], visit.start)
         leave += self._break_during(visit)
         on_time = (start, leave) == (visit.start, visit.leave) and min(slack, shift_left(self.team, leave)) >= 0
+        on_time &= not any(first < leave and self.now < last for first, last in self.team.away)
         return on_time and not job_violations(self.problem, self.planned.team, visit.customer)
 
     def _progress(self, visits: Sequence[Visit], away: int) -> TeamProgress:
         break_ = self.planned.break_
         ready = max(self.now, self.team.start, visits[-1].leave if visits else 0)
+        if (rule := self.team.break_rule) and self.team.breaks_for_absence:
+            return self._around_absence(rule, visits, ready + away)
         if break_ and (taken := self._taken_on_site(break_, visits) or self._taken_on_the_way(break_, visits)):
             return TeamProgress(tuple(visits), max(ready, break_.end) + away, taken)
         if break_ and self.team.available and (rule := break_due(self.team, self.now, ready + away)):
@@ -133,6 +140,16 @@ class ProgressEstimate:
             taken = take_break(rule, len(visits), ready)
             return TeamProgress(tuple(visits), taken.end + away, taken)
         return TeamProgress(tuple(visits), ready + away)
+
+    def _around_absence(self, rule: BreakRule, visits: Sequence[Visit], ready: int) -> TeamProgress:
+        """An absence keeps its hours, whatever break the team has had and however late it is."""
+        if ready <= rule.latest:
+            return TeamProgress(tuple(visits), ready)
+        end = rule.earliest + rule.length
+        before = sum(visit.start < rule.earliest for visit in visits)
+        start = max(rule.earliest, visits[before - 1].leave if before else 0)
+        is_kept = start < end and all(visit.start >= end for visit in visits[before:])
+        return TeamProgress(tuple(visits), max(ready, end), Break(before, start, end) if is_kept else None)
 
     def _taken_on_site(self, break_: Break, visits: Sequence[Visit]) -> Break | None:
         """The planned break, if the job that it interrupts began as planned and was not over before it."""

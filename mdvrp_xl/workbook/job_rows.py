@@ -37,6 +37,7 @@ def facts(row: Row) -> JobFacts:
         postcode=row.postcode,
         phone=row.phone,
         trace=VisitTrace(row.actual_start, row.actual_end, row.team_remark, row.last_remark, row.visit_number),
+        is_for_night_before=row.is_for_night_before,
     )
 
 

@@ -97,7 +97,7 @@ def list_headers(book: Book, questions: Sequence[HeaderQuestion]) -> list[TabEdi
     for question in questions:
         if key(question.header) not in there:
             there.add(key(question.header))
-            tab.add(question, {"theirs": question.header, "tab": CUSTOMERS.name})
+            tab.add(question, {"theirs": question.header, "tab": question.list_name})
     return tab.edits
 
 

@@ -1,6 +1,6 @@
 """A night shift from its plan to the next day, and several windows on their way through a workbook."""
 
-from datetime import date, datetime, time, timedelta
+from datetime import date, time, timedelta
 
 import pytest
 from openpyxl import load_workbook
@@ -11,13 +11,14 @@ from mdvrp_xl.app.replan import EarlierTimeError, parse_replan_time, replan
 from mdvrp_xl.app.run import keep_earlier_plan, work_at_risk
 from mdvrp_xl.app.team_reports import with_sound_times
 from mdvrp_xl.intake.reply_text import read_reply
-from mdvrp_xl.model import shifts
+from mdvrp_xl.model.plan_clock import STEADY_CLOCK
 from mdvrp_xl.model.team_report import ReportedStop
 from mdvrp_xl.model.units import HOUR
 from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.reader import Log, read_day
 from tests.app.test_import_tickets import bring, rows
 from tests.books import small_day, write_book
+from tests.excel.clock import Clock
 from tests.planned import save_plan, save_report, type_in
 
 YESTERDAY = date.today() - timedelta(1)
@@ -42,12 +43,7 @@ def replanned(path, hour):
 
 
 def set_clock(monkeypatch, hour):
-    class Clock(datetime):
-        @classmethod
-        def now(cls):
-            return datetime.combine(date.today(), time(hour))
-
-    monkeypatch.setattr(shifts, "datetime", Clock)
+    Clock(monkeypatch).set(date.today(), f"{hour:02d}:00")
 
 
 def test_times_after_midnight_are_marked(tmp_path):
@@ -118,7 +114,7 @@ def test_a_new_plan_after_midnight_does_not_drop_the_night_in_silence(tmp_path, 
 
 def test_a_team_reports_times_across_midnight():
     stop = ReportedStop(job="C1", number=1, outcome="done", start=23 * HOUR, end=HOUR, place="A1")
-    assert with_sound_times(stop, 22 * HOUR, Log()) == stop
+    assert with_sound_times(stop, 22 * HOUR, STEADY_CLOCK, Log()) == stop
 
 
 def test_a_reply_may_mark_its_times_as_the_route_does():

@@ -49,6 +49,8 @@ def window_between(start: DatedTime | None, end: DatedTime | None) -> Window:
             end = DatedTime(None, DAY)
     if start and end and start.day and end.day == start.day + timedelta(1) and end.seconds < start.seconds:
         end = end._replace(day=start.day)  # It runs past midnight.
+    if start and end and end.day and not start.day and end.seconds < start.seconds:
+        end = end._replace(day=end.day - timedelta(1))
     days = sorted({bound.day for bound in (start, end) if bound and bound.day})
     if len(days) > 1:
         raise CellProblem(

@@ -6,7 +6,6 @@ from datetime import date
 from mdvrp_xl.model.calls import Call
 from mdvrp_xl.model.errors import Log
 from mdvrp_xl.model.job_state import CLOSED
-from mdvrp_xl.model.plan_clock import local_now
 from mdvrp_xl.model.shifts import Interval
 from mdvrp_xl.model.units import NEVER
 from mdvrp_xl.workbook.reader.lists import Lists
@@ -16,7 +15,7 @@ from mdvrp_xl.workbook.reader.windows import read_windows
 
 def day_to_confirm(lists: Lists, plan_date: date) -> date:
     """The working day after Plan date. But to whoever plans on the eve, tomorrow is Plan date itself."""
-    today, following = local_now(lists.settings.time_zone).date(), lists.calendar.next_working_day
+    today, following = lists.settings_tab.today, lists.calendar.next_working_day
     return plan_date if today < plan_date <= following(today) else following(plan_date)
 
 

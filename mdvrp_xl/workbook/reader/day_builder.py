@@ -52,6 +52,7 @@ def assemble(lists: Lists, times: Matrix | None, distances: Matrix | None) -> Da
         None if km is None or np.isfinite(km[kept]).sum() <= len(nodes) else km[kept],
         lists.settings.assignment,
         lists.settings.appointments_first,
+        lists.clock,
     )
     unplaced = ((lists.customers[node - depots], diagnostic) for node, diagnostic in sorted(skipped.items()))
     bad_rows = (
@@ -62,7 +63,7 @@ def assemble(lists: Lists, times: Matrix | None, distances: Matrix | None) -> Da
         log.warnings.insert(0, _skip_warning(bad_rows))
     warnings, left_out = tuple(dict.fromkeys(log.warnings)), (tuple(lists.held), tuple(lists.closed))
     day = Day(_with_last_job(problem), lists.settings, lists.plan_date, warnings, bad_rows, frozenset(), *left_out)
-    return replace(day, bookings=coming_bookings(lists))
+    return replace(day, bookings=coming_bookings(lists), absences=tuple(lists.rota.absences))
 
 
 def _with_last_job(problem: Problem) -> Problem:

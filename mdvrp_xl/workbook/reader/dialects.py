@@ -14,6 +14,7 @@ from mdvrp_xl.workbook.reader.rows import parse_rows
 from mdvrp_xl.workbook.reader.table import IGNORE, STANDARD, Dialect, Row, Table, WordRule
 from mdvrp_xl.workbook.reader.words import TIME_UNITS, header_unit, in_any_language, without_unit
 from mdvrp_xl.workbook.schema import (
+    ABSENCES,
     CUSTOMERS,
     DEPOTS,
     HEADERS,
@@ -28,7 +29,7 @@ from mdvrp_xl.workbook.schema.kinds import columns_of
 from mdvrp_xl.workbook.schema.tabs import HeaderCells, WordCells
 from mdvrp_xl.xlsx.book import Book
 
-_TABS = (CUSTOMERS, DEPOTS, TEAMS, PLACES, TRAVEL_TIMES)
+_TABS = (CUSTOMERS, DEPOTS, TEAMS, PLACES, ABSENCES, TRAVEL_TIMES)
 _FIELDS = frozenset(column.field for column in MEANINGS)
 
 

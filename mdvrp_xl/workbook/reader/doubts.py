@@ -20,8 +20,10 @@ from mdvrp_xl.workbook.reader.headers import (
     match_header,
     may_number_jobs,
 )
+from mdvrp_xl.workbook.reader.questions import HeaderQuestion
 from mdvrp_xl.workbook.reader.table import Dialect, Table
 from mdvrp_xl.workbook.reader.times import shows_day_first
+from mdvrp_xl.workbook.reader.unread import questions_on_unread
 from mdvrp_xl.workbook.reader.values import CellProblem, alternatives, parse_choice, parse_number, shown
 from mdvrp_xl.workbook.reader.words import TIME_UNITS, header_unit
 from mdvrp_xl.workbook.schema import CUSTOMERS, TEAMS
@@ -32,14 +34,18 @@ _SAMPLE = 200  # cells of an unread column
 
 
 def report_doubts(table: Table, own: Dialect, log: Log) -> None:
-    if table.tab.name not in (CUSTOMERS.name, TEAMS.name):
-        return
     unread = {
         column: header
         for column, header in table.grid.texts_in(table.header_row).items()
         if column not in (*table.columns.values(), *table.joined) and not own.explains(header)
     }
-    _report_unread_times(table, unread, log)
+    questions = list(questions_on_unread(table, unread))
+    refused, asked = ({it.cell for it in found if it.tab == table.name} for found in (log.errors, questions))
+    log.warnings[:] = [it for it in log.warnings if it.tab != table.name or it.cell not in asked]
+    log.warnings += [question for question in questions if question.cell not in refused]
+    if table.tab.name not in (CUSTOMERS.name, TEAMS.name):
+        return
+    _report_unread_times(table, {c: it for c, it in unread.items() if address(table.header_row, c) not in asked}, log)
     if table.tab.name == CUSTOMERS.name and "id" in table.columns:
         _question_key(table, unread, own, log)
     if "service" in table.columns:
@@ -64,7 +70,9 @@ def _report_unread_times(table: Table, unread: Mapping[int, str], log: Log) -> N
                 example=shown(times[0]),
                 means=means,
             )
-            log.warn(message, table.name, address(table.header_row, column))
+            cell, example = address(table.header_row, column), shown(times[0]).strip('"')
+            about = header.strip(), len(table.cells_in(column)), example, "", table.tab.name
+            log.warnings.append(HeaderQuestion(message, table.name, cell, (), *about))
 
 
 def _is_closed(status: Value | None) -> bool:

@@ -13,10 +13,12 @@ from mdvrp_xl.model.job_state import CLOSED, Hold, Status, hold_on
 from mdvrp_xl.model.labels import Labels, key
 from mdvrp_xl.model.plan_clock import PlanClock
 from mdvrp_xl.model.problem import Customer, Depot, LatLon, Team
+from mdvrp_xl.model.rota import Rota
 from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.model.shifts import has_night_shift, with_windows
 from mdvrp_xl.model.units import DAY, HOUR, MINUTE
 from mdvrp_xl.workbook import limits
+from mdvrp_xl.workbook.reader.absences import read_absences
 from mdvrp_xl.workbook.reader.headers import match_header
 from mdvrp_xl.workbook.reader.input_book import InputBook
 from mdvrp_xl.workbook.reader.rows import refuse_repeated_ids
@@ -24,9 +26,9 @@ from mdvrp_xl.workbook.reader.settings import SettingsTab
 from mdvrp_xl.workbook.reader.table import Row, Table
 from mdvrp_xl.workbook.reader.teams import END_FIELDS, TeamEnds, is_shift_in_doubt, read_team
 from mdvrp_xl.workbook.reader.values import parse_text
-from mdvrp_xl.workbook.reader.windows import check_night_before, read_windows
+from mdvrp_xl.workbook.reader.windows import place_windows, read_windows, with_shift_days
 from mdvrp_xl.workbook.reader.words import SAME, likeness
-from mdvrp_xl.workbook.schema import CUSTOMERS, DEPOTS, PLACES, TEAMS, Tab
+from mdvrp_xl.workbook.schema import ABSENCES, CUSTOMERS, DEPOTS, PLACES, TEAMS, Tab
 from mdvrp_xl.xlsx.grid import CellError
 from mdvrp_xl.xlsx.limits import over_limit
 
@@ -68,6 +70,7 @@ class Selection:
     keep: frozenset[int] = frozenset()  # read although they are closed or held
     holds: Mapping[int, Hold] = field(default_factory=dict)  # those that follow from the register
     only: frozenset[int] | None = None  # all other rows are passed over
+    exported: frozenset[int] = frozenset()  # those that came from an export
 
 
 @dataclass
@@ -89,15 +92,15 @@ class Lists:
     held: list[HeldJob] = field(default_factory=list)
     closed: list[str] = field(default_factory=list)  # the IDs of the Done and Cancelled rows that were left out
     shifts_in_doubt: bool = False  # one cannot be read, so it may run past midnight
-    absences: tuple[Absence, ...] = ()
+    rota: Rota = field(default_factory=Rota)
 
     @property
     def clock(self) -> PlanClock:
-        return PlanClock(self.plan_date, self.settings.time_zone)
+        return self.rota.clock(self.plan_date)
 
     @property
     def calendar(self) -> OfficeCalendar:
-        return OfficeCalendar.of(self.settings, self.absences)
+        return OfficeCalendar.of(self.settings, self.rota.absences)
 
     @property
     def settings(self) -> Settings:
@@ -123,6 +126,7 @@ def read_lists(
     _add_depots(lists, _rows(book, DEPOTS, limits.MAX_DEPOTS, lists))
     _add_teams(lists, team_rows := _rows(book, TEAMS, limits.MAX_TEAMS, lists))
     _add_places(book, lists, team_rows)
+    _add_rota(book, lists, team_rows)
     _add_customers(lists, _rows(book, CUSTOMERS, limits.MAX_CUSTOMERS, lists))
     if (table := lists.tables.get(CUSTOMERS.name)) and (printed := printed_cells(table, settings_tab, log)):
         lists.customers = [replace(job, printed=printed.get(job.row, ())) for job in lists.customers]
@@ -140,7 +144,7 @@ def _rows(book: InputBook, tab: Tab, limit: int, lists: Lists) -> list[Row]:
     lists.tables[tab.name] = table
     rows = book.rows(tab, lists.plan_date)
     if tab == CUSTOMERS:
-        lists.customer_rows = rows
+        lists.customer_rows = with_shift_days(rows, lists.rota.teams)
         rows = [row for row in rows if _is_for_today(row, lists)]
     if len(rows) > limit:
         raise over_limit(_(_TOO_MANY[tab.name], limit=limit), _("Split the day between two workbooks."), table.name)
@@ -152,7 +156,7 @@ def _rows(book: InputBook, tab: Tab, limit: int, lists: Lists) -> list[Row]:
 
 
 def hold_of(row: Row, status: Status | None, today: date) -> Hold | None:
-    return hold_on(today, status, row.visit_date, row.available_from)
+    return hold_on(today, status, row.shift_day, row.available_from)
 
 
 def is_priority(row: Row) -> bool:
@@ -176,7 +180,6 @@ def _is_for_today(row: Row, lists: Lists) -> bool:
         return False
     if hold := lists.selection.holds.get(row.number) or hold_of(row, status, lists.plan_date):
         lists.held.append(HeldJob(row.id or f"row {row.number}", hold, is_priority(row), row.name))
-        check_night_before(row, lists.teams, lists.plan_date, lists.log)
     return hold is None
 
 
@@ -258,16 +261,33 @@ def _add_teams(lists: Lists, rows: list[Row]) -> None:
     depots = _Known(DEPOTS, lists.depots)
     for row in rows:
         depot = depots.find(row, "depot")
-        lists.teams.append(read_team(row, -1 if depot is None else depot, lists.settings_tab, lists.plan_date))
+        lists.teams.append(read_team(row, -1 if depot is None else depot, lists.settings_tab))
         lists.shifts_in_doubt |= is_shift_in_doubt(row, lists.settings_tab)
         lists.log.add(row.log)
+
+
+def _add_rota(book: InputBook, lists: Lists, rows: list[Row]) -> None:
+    """Turns the teams as they are typed into those of the day."""
+    table, absences = read_absences(book, lists.teams, lists.plan_date, lists.log)
+    if table:
+        lists.tables[ABSENCES.name] = table
+    absences += [Absence(row.id, date.min, row.off_until) for row in rows if row.id and row.off_until]
+    lists.rota = Rota(lists.teams, absences, lists.settings.time_zone)
+    lists.teams = lists.rota.teams_on(lists.plan_date)
+    if table and lists.calendar.is_holiday(lists.plan_date):
+        message = _(
+            "{date} is a holiday. The next working day is {next}. If some teams work, list only the others.",
+            date=lists.plan_date,
+            next=lists.calendar.next_working_day(lists.plan_date),
+        )
+        lists.log.warn(message, table.name)
 
 
 def _add_customers(lists: Lists, rows: list[Row]) -> None:
     depots, teams = _Known(DEPOTS, [d for d in lists.depots if d.kind == "depot"]), _Known(TEAMS, lists.teams)
     skills = sorted({skill for team in lists.teams for skill in team.skills})
     has_default = lists.settings.default_service is not None or "default_service" in lists.settings_tab.faulty
-    has_night = lists.shifts_in_doubt or has_night_shift(lists.teams)
+    has_night = lists.shifts_in_doubt or has_night_shift(lists.rota.teams)
     by_type = any("service" in row.derived or _asks(row, "service") for row in rows)
     if rows and "service" not in (table := rows[0].table).columns and not (has_default or by_type):
         message = _(
@@ -281,8 +301,9 @@ def _add_customers(lists: Lists, rows: list[Row]) -> None:
         _check_times(row, lists.settings_tab, has_default or _asks(row, "service"))
         _check_dates(row, lists.plan_date)
         _check_skills(row, skills)
-        windows = read_windows(row, has_night)
-        customer = with_windows(_customer(row, lists, *_usual(row, lists, depots, teams)), windows, lists.teams)
+        windows, is_exported = read_windows(row, has_night), row.number in lists.selection.exported
+        customer = _customer(row, lists, *_usual(row, lists, depots, teams))
+        customer = with_windows(customer, place_windows(row, windows, lists.rota.teams, lists.clock, is_exported))
         if row.log.errors and lists.settings.skip_bad_rows:
             name = customer.id if "id" not in row.unreadable else customer.id and f"{customer.id} (row {row.number})"
             name, diagnostics = name or f"row {row.number}", tuple(row.log.errors)
@@ -407,7 +428,7 @@ def _customer(row: Row, lists: Lists, depot: int | None, team: int | None) -> Cu
         priority=is_priority(row),
         important=row.important,
         asap=row.asap,
-        has_visit_date=row.visit_date == lists.plan_date,
+        has_visit_date=lists.plan_date in (row.visit_date, row.shift_day),
         due_today=due is not None and due <= lists.plan_date,
         skills=row.skills,
         load=row.amount("load") or 0,

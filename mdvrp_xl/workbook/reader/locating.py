@@ -18,7 +18,7 @@ from mdvrp_xl.workbook.reader.headers import (
 from mdvrp_xl.workbook.reader.table import STANDARD, Dialect, RawRow, Table
 from mdvrp_xl.workbook.reader.values import parse_text, shown, together
 from mdvrp_xl.workbook.reader.words import TIME_UNITS, header_unit
-from mdvrp_xl.workbook.schema import Tab
+from mdvrp_xl.workbook.schema import ABSENCES, Tab
 from mdvrp_xl.xlsx.grid import CellError, Grid, Value, address
 from mdvrp_xl.xlsx.limits import over_limit
 
@@ -119,7 +119,11 @@ def _records_and_totals(rows: list[RawRow], table: Table, log: Log) -> tuple[lis
             totals_row = totals_row or row
         elif all(value == typed[columns[field]] for field, value in values.items()) or _is_filler(values, identifier):
             continue
-        elif len(columns) > 1 and _is_note(values, records, row in banners or gap >= _FAR):
+        elif (
+            len(columns) > 1
+            and not _is_holiday(values, table)
+            and _is_note(values, records, row in banners or gap >= _FAR)
+        ):
             field, value = next(iter(values.items()))
             message = _(
                 "{value} stands alone, so it is taken as a note and not as a row of the list.", value=shown(value)
@@ -148,6 +152,11 @@ def _is_units_row(values: Mapping[str, Value], identifier: str) -> bool:
 def _is_filler(values: Mapping[str, Value], identifier: str) -> bool:
     """Tells whether a row has only formulas and tick boxes that were copied down past the last one."""
     return identifier not in values and all(isinstance(value, CellError) or not value for value in values.values())
+
+
+def _is_holiday(values: Mapping[str, Value], table: Table) -> bool:
+    """On Absences, a date alone is a whole row."""
+    return table.tab.name == ABSENCES.name and bool(re.search(r"\d", str(values.get("first", ""))))
 
 
 def _is_note(values: Mapping[str, Value], records: list[RawRow], stands_apart: bool) -> bool:

@@ -4,6 +4,7 @@ The file is not changed. A migration says which names were still the office's ow
 in every format.
 
 Format 1 knew fewer columns, no translated names, and neither Places nor Values.
+Format 2 had no Absences.
 A bare file, with no Format version, may be of any age. Its names get the care of format 1.
 """
 
@@ -20,6 +21,7 @@ from mdvrp_xl.workbook.reader.settings import SettingLine, TypedSettings, find_s
 from mdvrp_xl.workbook.reader.table import Dialect
 from mdvrp_xl.workbook.reader.values import CellProblem, parse_integer
 from mdvrp_xl.workbook.schema import (
+    ABSENCES,
     CUSTOMERS,
     DEPOTS,
     FORMAT_SETTING,
@@ -63,14 +65,15 @@ class Migration:
             )
             raise InputError([Diagnostic(message, tab.name or "", address(row, tab.value_column))])
         self._has_first_names = stated is None or stated < 2
+        self._is_before_3 = stated is None or stated < 3
         self.settings: TypedSettings = parse_settings(tab, _in_english(lines) if self._has_first_names else lines, log)
-        if stated is None or stated < 3:  # A row of such a name that cannot be read may be the office's own note.
+        if self._is_before_3:  # A row of such a name that cannot be read may be the office's own note.
             faults = self.settings.faults
             log.warnings += [faults.pop(name) for name in _SETTINGS_SINCE_FORMAT_3 if name in faults]
 
     def dialect(self, tab: Tab, today: Dialect) -> Dialect:
         """How to read a tab, given how it would be read in a new workbook."""
-        if self._has_first_names and tab == VALUES:
+        if (self._has_first_names and tab == VALUES) or (self._is_before_3 and tab == ABSENCES):
             return replace(today, is_strict=False)
         if not self._has_first_names or tab not in _FIELDS_OF_FORMAT_1:
             return today

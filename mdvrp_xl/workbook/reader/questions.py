@@ -26,6 +26,8 @@ class Question(Diagnostic):
 class HeaderQuestion(Question):
     """Which of our columns is this?"""
 
+    list_name: str = "Customers"  # our name for its tab
+
 
 @dataclass(frozen=True)
 class WordQuestion(Question):

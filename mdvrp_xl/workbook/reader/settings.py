@@ -13,6 +13,7 @@ from pydantic import ValidationError
 from mdvrp_xl.i18n import N_, _
 from mdvrp_xl.model.errors import Diagnostic, Log
 from mdvrp_xl.model.labels import key
+from mdvrp_xl.model.plan_clock import local_now, zone_named
 from mdvrp_xl.model.settings import PaperParameters, Settings
 from mdvrp_xl.model.shifts import shift_between, team_break
 from mdvrp_xl.model.units import DAY, HOUR, clock
@@ -55,12 +56,17 @@ class SettingsTab:
 
     @property
     def plan_date(self) -> date:
-        return self.settings.plan_date or date.today()
+        return self.settings.plan_date or self.today
+
+    @property
+    def today(self) -> date:
+        """The date by the computer's clock, in the workbook's Time zone."""
+        return local_now(self.settings.time_zone).date()
 
     @property
     def zone(self) -> ZoneInfo | None:
         """The workbook's Time zone, or None for the computer's."""
-        return ZoneInfo(self.settings.time_zone) if self.settings.time_zone else None
+        return zone_named(self.settings.time_zone)
 
     def label(self, name: str) -> str:
         """Names a setting in a message: as the user sees it, or as a new workbook would have it."""
@@ -125,7 +131,7 @@ def parse_settings(tab: SettingsTab, lines: Sequence[SettingLine], log: Log) -> 
     # The order of day and month, and the zone, must be known before Plan date is read.
     entries = sorted(_entries(tab, lines, log), key=lambda entry: entry[0].kind in ("date", "clock"))
     for setting, label, value in entries:
-        zone = ZoneInfo(typed.values["time_zone"]) if "time_zone" in typed.values else None
+        zone = zone_named(typed.values.get("time_zone", ""))
         context = CellContext(header_unit(label, TIME_UNITS), day_first=tab.day_first, epoch=tab.epoch, zone=zone)
         try:
             parsed = _parse_value(value, setting, context)

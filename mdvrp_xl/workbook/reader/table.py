@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import date, tzinfo
+from datetime import date, timedelta, tzinfo
 from itertools import chain, count
 from typing import Any, NamedTuple
 
@@ -152,9 +152,10 @@ class Row(CustomerCells, TeamCells):
     derived: set[str] = field(default_factory=set)
     # Words that Values does not explain yet. Those that make a cell unreadable are among the errors too.
     questions: list[WordQuestion] = field(default_factory=list)
+    is_for_night_before: bool = False  # its appointment is in a shift that starts the day before its Visit date
 
     def copy(self) -> "Row":
-        parts = {name: part.copy() for name, part in vars(self).items() if name not in ("table", "number")}
+        parts = {name: part.copy() for name, part in vars(self).items() if hasattr(part, "copy")}
         return replace(self, **parts)
 
     def get(self, name: str, default: Any = None) -> Any:
@@ -194,6 +195,11 @@ class Row(CustomerCells, TeamCells):
         if self.get(name, 0) < 0:
             self.error(name, _(_NEGATIVE[name]))
         return self.get(name)
+
+    @property
+    def shift_day(self) -> date | None:
+        """The day whose plan has its Visit date."""
+        return self.visit_date and self.visit_date - timedelta(self.is_for_night_before)
 
     @property
     def position(self) -> LatLon | None:

@@ -1,7 +1,6 @@
 """A row of Teams as a team: its shift, its break, its limits, and the places between which its route runs."""
 
 from collections.abc import Sequence
-from datetime import date
 
 from mdvrp_xl.i18n import _, listed
 from mdvrp_xl.model.errors import PLACE_NAMES, Log
@@ -17,14 +16,14 @@ _LAST_JOB = {key(text) for text in (LAST_JOB.id, "last stop", "last customer", "
 _BREAK_FIELDS = ("break_length", "break_earliest", "break_latest")
 
 
-def read_team(row: Row, depot: int, tab: SettingsTab, plan_date: date) -> Team:
-    """Makes a team of a row of Teams. What is wrong goes to the row's log."""
+def read_team(row: Row, depot: int, tab: SettingsTab) -> Team:
+    """Makes a team of a row of Teams, with its times as typed. What is wrong goes to the row's log."""
     shift = _shift(row, tab)
     return Team(
         row.id,
         depot,
         *shift,
-        available=row.available and (row.off_until or date.min) < plan_date,
+        available=row.available,
         skills=row.skills,
         capacity=row.amount("capacity"),
         name=row.name,

@@ -1,12 +1,14 @@
 """The windows that a row of Customers gives, checked against the day's shifts."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date, timedelta
 
 from mdvrp_xl.i18n import N_, _
 from mdvrp_xl.model.errors import Log
-from mdvrp_xl.model.problem import Customer, Team
-from mdvrp_xl.model.shifts import OpenInterval, has_night_shift, with_windows
+from mdvrp_xl.model.plan_clock import PlanClock
+from mdvrp_xl.model.problem import Team
+from mdvrp_xl.model.shifts import Interval, OpenInterval, has_night_shift, is_in_night_before, readings
 from mdvrp_xl.model.units import DAY, HOUR, NEVER, clock
 from mdvrp_xl.workbook.reader.appointments import windows_text
 from mdvrp_xl.workbook.reader.table import Row
@@ -42,19 +44,51 @@ def read_windows(row: Row, has_night: bool) -> list[OpenInterval]:
     return _listed_windows(row, has_night) or [(earliest, latest)]
 
 
-def check_night_before(row: Row, teams: Sequence[Team], plan_date: date, log: Log) -> None:
-    """Warns of a job that is held for tomorrow but may be meant for tonight's shift."""
-    if row.visit_date != plan_date + timedelta(1) or not has_night_shift(teams):
-        return
-    windows = row.windows or [(row.earliest, row.latest)]
-    job = with_windows(Customer("", 0), windows, teams)
-    if job.earliest >= DAY or (DAY < job.latest < NEVER and not any(map(_is_overnight, windows))):
-        message = _(
-            "A {visit_date} is the day on which the shift starts. If this job is for tonight, type {plan_date}.",
-            plan_date=plan_date,
-            **row.headers("visit_date"),
-        )
-        log.warnings.append(row.diagnostic("visit_date", message))
+def with_shift_days(rows: list[Row], teams: Sequence[Team]) -> list[Row]:
+    """Marks the rows whose appointment is in the small hours, for the night shift of the day before."""
+    for row in rows if has_night_shift(teams) else ():
+        if row.visit_date:
+            apart = replace(row, log=Log())  # Its faults are told on its own day.
+            windows = _listed_windows(apart, has_night=True) or [(row.earliest, row.latest)]
+            row.is_for_night_before = any(is_in_night_before(window, teams) for window in windows)
+    return rows
+
+
+def place_windows(
+    row: Row, windows: Sequence[OpenInterval], teams: Sequence[Team], clock: PlanClock, is_exported: bool
+) -> list[Interval]:
+    """Gives a job's windows in seconds of the plan. One that has a date is on that date."""
+    spans: list[Interval] = []
+    for window in windows:
+        earliest, latest = window[0] or 0, NEVER if window[1] is None else window[1]
+        if row.is_for_night_before and row.shift_day == clock.day:
+            if is_in_night_before(window, teams):
+                is_open = window[0] is None and "latest" in row.days
+                spans.append((0 if is_open else earliest + DAY, NEVER if latest < earliest else latest + DAY))
+        elif row.visit_date != clock.day:
+            spans += readings(window, teams)
+        elif is_in_night_before(window, teams):
+            spans += _after_its_night(row, window, teams, clock.day, is_typed=not (is_exported or row.days))
+        else:
+            spans.append((earliest, latest + DAY * (latest < earliest)))
+    return [(earliest and max(0, clock.at(earliest)), max(0, clock.at(latest))) for earliest, latest in spans]
+
+
+def _after_its_night(
+    row: Row, window: OpenInterval, teams: Sequence[Team], today: date, is_typed: bool
+) -> list[Interval]:
+    """Places a window of this morning, which last night's shift was to keep."""
+    earliest, latest = window[0] or 0, DAY if window[1] is None else window[1]
+    span = earliest, latest + DAY * (latest < earliest)
+    if any(team.start <= span[1] and earliest < team.end <= DAY + earliest for team in teams):
+        return [span]
+    values = {"job": row.id, "day": today, "next": today + timedelta(1)}
+    if is_typed:  # Whoever types today's date beside 01:00 most likely thinks of the shift that starts today.
+        message = N_("The hours of {job} on {day} were last night, so tonight is taken. To confirm that, type {next}.")
+    else:
+        message = N_("The hours of {job} on {day} were last night. If it is for tonight, give it the date {next}.")
+    row.warn(next(iter(row.days), "visit_date"), _(message, **values))
+    return list(readings(window, teams)) if is_typed else [span]
 
 
 def _is_overnight(window: OpenInterval) -> bool:

@@ -22,7 +22,7 @@ _SETTLED = {
     "known_status due position name address phone notes visit_number last_remark town postcode located important "
     "asap has_visit_date windows type printed sent_window added_by_hand row",
     Team: "id depot start end available skills capacity name email progress break_rule start_at end_at overtime "
-    "max_jobs language",
+    "max_jobs language away is_cut_short",
 }
 
 

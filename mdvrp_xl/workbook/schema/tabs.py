@@ -28,7 +28,7 @@ _clock = Declarer[int | None]("clock", None)
 _windows = Declarer[tuple[tuple[int, int], ...]]("windows", ())
 _status = Declarer[Status | None]("choice", None, ("Open", "Started", "Done", "Failed", "Cancelled", "On hold"))
 _located = Declarer[Located | None]("choice", None, ("house", "street", "town"))
-_list = Declarer[str]("choice", "", ("Customers", "Depots", "Teams", "Places"))
+_list = Declarer[str]("choice", "", ("Customers", "Depots", "Teams", "Places", "Absences"))
 
 
 # fmt: off
@@ -137,8 +137,8 @@ class TeamCells:
     name = _text("Name", "Shown on the route sheet.", 24, also="Team name, Nom, Nom de l'équipe")
     email = _text("Email", "Where the team's route is sent.", 30, in_api=False,
         also="Mail, Email address, Courriel, Adresse email, Adresse mail")
-    available = _yes_no("Available", "No if the team is off today. Blank means Yes.", blank=True,
-        also="Availability, Working, Active, On duty, Disponible, Disponibilité, Dispo, Présent")
+    available = _yes_no("Available", "No if the team is off today. Blank means Yes. For other days, use Absences.",
+        blank=True, also="Availability, Working, Active, On duty, Disponible, Disponibilité, Dispo, Présent")
     start = _clock("Start", "The start of the shift. Blank takes Day start.", 10,
         also="Shift start, Start time, Début, Heure de début, Heure début")
     end = _clock("End", "The end of the shift, which may be after midnight. Blank takes Day end.", 10,
@@ -165,6 +165,19 @@ class TeamCells:
         also="Max stops, Max tasks, Maximum jobs, Interventions max")
     language = _language("Language", "Of the team's sheet and mail. Blank takes the setting.", in_api=False,
         advisory=True)
+
+
+class AbsenceCells:
+    """The columns of Absences."""
+
+    team = _id("Team", "Who is away. Blank is a holiday for all.", 14, refers_to="Teams",
+        also="Team ID, Teams, Équipe, Code équipe, Crew, Technician, Technicien")
+    first = _moment("From", "The first day. With a time of day, the absence begins then.", required=True,
+        also="First day, Start, Start date, From date, Date from, Date, Off from, Absent from, Du, De, Début, "
+        "Date de début, Date début, من تاريخ")
+    last = _moment("To", "The last day, which counts too, or the time of the return. Blank is that one day.",
+        also="Last day, Until, End, End date, To date, Date to, Off until, Absent until, Au, À, Jusqu'au, Fin, "
+        "Date de fin, Date fin, حتى, إلى تاريخ")
 
 
 # Excel takes 255 characters in a drop-down, so it has the usual ones. Any other header can be typed.
@@ -244,6 +257,8 @@ PLACES = Tab("Places", "Homes and other places that Start at and End at on Teams
     *_WHERE,
     *_ADDRESS_PARTS,
 ), synonyms=names("Homes, Domiciles, Lieux"))
+ABSENCES = Tab("Absences", "Leave, part days and holidays, typed ahead. A new workbook has it hidden.",
+    columns_of(AbsenceCells), synonyms=names("Absence, Congés, الغيابات, الغياب"))
 
 TRAVEL_TIMES = Tab("Travel times",
     "Minutes from the place in the first column to the place in the first row. Type x for no road.",
@@ -275,4 +290,4 @@ VALUES = Tab("Values", "The office's own words and what they mean. It holds for 
     columns_of(WordCells) + MEANINGS + columns_of(_QuestionCells), synonyms=("Valeurs",))
 # fmt: on
 
-INPUT_TABS = (CUSTOMERS, DEPOTS, TEAMS, PLACES, TRAVEL_TIMES, DISTANCES, SETTINGS, HEADERS, VALUES)
+INPUT_TABS = (CUSTOMERS, DEPOTS, TEAMS, PLACES, ABSENCES, TRAVEL_TIMES, DISTANCES, SETTINGS, HEADERS, VALUES)

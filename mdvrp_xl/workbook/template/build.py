@@ -7,10 +7,10 @@ from pathlib import Path
 from xlsxwriter import Workbook
 
 from mdvrp_xl.i18n import _
-from mdvrp_xl.workbook.schema import DISTANCES, INPUT_TABS, SETTINGS, TRAVEL_TIMES
+from mdvrp_xl.workbook.schema import ABSENCES, DISTANCES, INPUT_TABS, SETTINGS, TRAVEL_TIMES
 from mdvrp_xl.workbook.template.formats import Formats, add_sheet
 from mdvrp_xl.workbook.template.inputs import Contents, write_matrix, write_settings, write_table
-from mdvrp_xl.workbook.template.start import write_start, write_xlwings_settings
+from mdvrp_xl.workbook.template.start import SHOWN_TABS, write_start, write_xlwings_settings
 
 _OPTIONS = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
 
@@ -31,7 +31,7 @@ def build_template(contents: Contents, buttons: bool, inputs: bool = True, links
     with Workbook(file, _OPTIONS) as book:
         formats = Formats(book)
         book.set_properties({"title": _("Day planner"), "comments": contents.notice})
-        write_start(book, formats, contents.notice, buttons, [tab.name for tab in INPUT_TABS] if inputs else links)
+        write_start(book, formats, contents.notice, buttons, [tab.name for tab in SHOWN_TABS] if inputs else links)
         if inputs:
             _write_inputs(book, formats, contents)
         if buttons:
@@ -47,6 +47,8 @@ def _write_inputs(book: Workbook, formats: Formats, contents: Contents) -> None:
         if tab in (TRAVEL_TIMES, DISTANCES):
             write_matrix(sheet, formats, tab, contents.places, contents.matrices.get(tab.name, ()))
             continue
+        if tab == ABSENCES:
+            sheet.hide()
         sheet.fit_to_pages(1, 0)
         if tab == SETTINGS:
             write_settings(sheet, formats, contents.settings)

@@ -7,7 +7,7 @@ from xlsxwriter import Workbook
 from xlsxwriter.utility import quote_sheetname
 
 from mdvrp_xl.i18n import _, intact
-from mdvrp_xl.workbook.schema import INPUT_TABS
+from mdvrp_xl.workbook.schema import ABSENCES, INPUT_TABS
 from mdvrp_xl.workbook.template.buttons import BUTTONS
 from mdvrp_xl.workbook.template.formats import GREY, NAVY, PALE_BLUE, PALE_YELLOW, RULE, Formats, add_sheet
 from mdvrp_xl.workbook.template.migrations import is_old_heading, is_old_start
@@ -16,6 +16,7 @@ from mdvrp_xl.xlsx.grid import Grid
 START = "Start"
 START_CODE_NAME = "PlannerStart"  # the tab's module in the VBA project
 XLWINGS_TAB = "xlwings.conf"
+SHOWN_TABS = tuple(tab for tab in INPUT_TABS if tab != ABSENCES)
 
 # Excel gives a web address as the folder of a workbook on OneDrive, and xlwings fails if it must import from there.
 _XLWINGS_SETTINGS = {"ADD_WORKBOOK_TO_PYTHONPATH": "false", "USE UDF SERVER": "false"}  # English
@@ -83,7 +84,7 @@ def _lines(notice: str, buttons: bool, links: Collection[str]) -> Iterator[_Line
     yield _Line(19, [_Label(_("Now and then"), "subheading")])
     yield from _side_by_side(_steps("rarely", buttons), is_morning=False)
     yield _Line(4, [_Label("", "subheading")])
-    tabs = [_Label(tab.name, "link", 1, tip=_(tab.help)) for tab in INPUT_TABS if tab.name in links]
+    tabs = [_Label(tab.name, "link", 1, tip=_(tab.help)) for tab in SHOWN_TABS if tab.name in links]
     yield _Line(16, [_Label(_("What you fill in"), "label", 2), *tabs])
     yield labelled(
         _("What you get"),
@@ -98,6 +99,10 @@ def _lines(notice: str, buttons: bool, links: Collection[str]) -> Iterator[_Line
             "Dark headers are required: click any header for help. Add any columns and tabs that you like. "
             "Each plan rewrites the result tabs."
         ),
+    )
+    yield labelled(
+        _("Leave, holidays"),
+        _("Type Team, From and To on the Absences tab. To show it, right-click a tab and choose Unhide; or add it."),
     )
     if buttons:
         remedy = _(

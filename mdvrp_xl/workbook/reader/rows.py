@@ -267,6 +267,7 @@ def _take_window(row: Row, window: Window, source: str) -> None:
 
 
 def _take_day(row: Row, window: Window, source: str) -> None:
+    row.days |= {source: window.day} if window.day else {}
     if window.day is None or (visit_date := row.values.setdefault("visit_date", window.day)) == window.day:
         return
     _report(

@@ -44,7 +44,11 @@ _TOPICS: dict[Tab, Sequence[tuple[str, tuple[Kind, ...], str]]] = {
         ("unavailable|indisponible|(away|absent|closed) (from|until)", ("date", "weekdays"), ""),
         ("(required|preferred|fixed) (team|crew)", ("id",), "team"),
     ),
-    DEPOTS: ((_OPEN, ("clock", "windows", *_DAYS), ""), ("holidays?|feries?", _DAYS, ABSENCES.name)),
+    DEPOTS: (
+        (_OPEN, ("clock", "windows", "weekdays"), ""),
+        ("closed|ferme", _DAYS, ""),
+        ("holidays?|feries?", _DAYS, ABSENCES.name),
+    ),
     PLACES: ((_OPEN, ("clock", "windows"), ""),),
     ABSENCES: (
         ("time|hours?|heures?|half|demi|am pm", ("clock", "windows", "yes_no", "text"), ""),
@@ -56,8 +60,9 @@ _TOPICS: dict[Tab, Sequence[tuple[str, tuple[Kind, ...], str]]] = {
 # These tell of the past or of the office's accounts, and ask nothing of a plan.
 _ITS_OWN = re.compile(
     r"\b(last|previous|taken|used|left|balance|remaining|total|paid|pay|rate|cost|worked|ytd|sign|signed|approved|"
-    r"requested|booked on|entered|created|updated|invoice|payment|amount|contract|warranty|licen[cs]e|insurance|mot|van|"
-    r"vehicle|training|original|since|solde|pris|restants?|dernier|derniere|facture|paiement|contrat|saisi|valide)\b"
+    r"requested|booked on|entered|created|updated|invoice|payment|amount|contract|warranty|licen[cs]e|insurance|mot|"
+    r"van|vehicle|training|original|since|solde|pris|restants?|dernier|derniere|"
+    r"facture|paiement|contrat|saisi|valide)\b"
 )
 _BINDING: tuple[Kind, ...] = ("clock", "windows", "date", "yes_no", "minutes", "integer")
 

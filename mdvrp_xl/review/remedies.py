@@ -119,28 +119,32 @@ class _RemedySearch:
         if customer.skills:
             barriers += _WEIGHTS["skill"] * np.array([not customer.skills <= t.skills for t in self.problem.teams])
         limits = _WEIGHTS["capacity"] * (self.room < customer.load) + _WEIGHTS["max_jobs"] * self.full
-        cost, cheapest = self._cheapest(self.problem, index, barriers + limits)
-        remedies = [cheapest, self._swap(index, barriers == 0) if not (cheapest and cheapest.bends_nothing) else None]
+        offers = self._cheapest_first(self.problem, index, barriers + limits)
+        cost, cheapest = offers[0]
+        # Room is always named, also where it costs so many calls that bending a rule is cheaper.
+        room = next((remedy for _cost, remedy in offers if remedy and remedy.bends_nothing), None)
+        remedies = [cheapest, room or self._swap(index, barriers == 0)]
         if interrupts_over is not None:
-            less, on_site = self._cheapest(allow_break_on_site(self.problem, interrupts_over), index, barriers + limits)
+            eased = allow_break_on_site(self.problem, interrupts_over)
+            less, on_site = self._cheapest_first(eased, index, barriers + limits)[0]
             if on_site and less < cost:
                 remedies.insert(0, replace(on_site, interrupts_over=interrupts_over))
-        return tuple(filter(None, remedies))
+        return tuple(dict.fromkeys(filter(None, remedies)))
 
-    def _cheapest(self, problem: Problem, index: int, barriers: Ints) -> tuple[float, Remedy | None]:
+    def _cheapest_first(self, problem: Problem, index: int, barriers: Ints) -> list[tuple[float, Remedy | None]]:
         slots, shortlist, opens = self.slots, [], serve(problem.customers[index], 0)[0]
         for early in (False, True) if opens else (False,):
             added = insertions(problem, slots, index, early)
             costs = barriers[slots.team] + np.maximum(added.overtime, 0) + added.outside_window
             for at in _shortlist(added.possible & (costs < NEVER), costs * DAY + added.detour):
                 shortlist.append((costs[at], added.detour[at], at, early, added.start[at]))
-        best: tuple[float, Remedy | None] = NEVER, None
+        found: list[tuple[float, Remedy | None]] = [(NEVER, None)]
         for estimate, _detour, at, early, start in sorted(shortlist)[:_TRIES]:
-            if best[0] > estimate:
+            if found[0][0] > estimate:
                 eased = allow_start(problem, index, int(start), int(start)) if early else problem
                 offers = self._offers(eased, index, int(slots.team[at]), int(slots.position[at]))
-                best = min([best, *offers], key=lambda offer: offer[0])
-        return best
+                found = sorted([*found, *offers], key=lambda offer: offer[0])
+        return found
 
     def _offers(self, problem: Problem, index: int, team: int, position: int) -> Iterator[tuple[float, Remedy]]:
         """The job at this position, and what it costs, for each place of the break."""

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from mdvrp_xl.model.day import Day
@@ -61,6 +62,16 @@ def test_it_names_only_the_stops_that_the_job_would_endanger():
     (missed,) = as_result(found([first, last, job(115)], (0, 1), (0, 2, 1)))["unserved"]
     assert missed["message"].endswith("With it, T1 is more likely to miss or be late for C2.")
     assert "add a row on Routes with Team T1, Stop 2 and Customer C3" in missed["remedy"]
+
+
+def test_it_still_says_so_once_the_windows_are_sent_and_names_those_that_the_way_back_breaks():
+    told = [job(220, sent_window=(at(8), at(8, 30))), job(200, sent_window=(at(11, 30), at(12)))]
+    travel = np.zeros((4, 4))
+    travel[2, 3] = 15  # so that at the end of the route, where it breaks no window, it needs five minutes of overtime
+    report = with_remedies(review(Day(problem([*told, job(50)], travel)), ((0, 1),)))
+    (missed,) = as_result(with_safety_found(report, ((0, 1),)))["unserved"]
+    assert "Delay protection is firm" in missed["message"]
+    assert "Stop 2" in missed["remedy"] and missed["remedy"].endswith("window that was sent for C2.")
 
 
 def test_a_job_that_no_longer_fits_names_nobody_and_is_to_be_marked_important():

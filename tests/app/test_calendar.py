@@ -248,7 +248,7 @@ def test_a_night_in_which_the_clocks_change(tmp_path, day, shift, starts):
         ("Teams", "Lunch at", "12:30", True),
         ("Teams", "Max visits per day", 5, True),
         ("Depots", "Closes at", "15:00", True),
-        ("Customers", "Deadline", at(7), True),
+        ("Customers", "Finish by", at(7), True),
         ("Customers", "Off until", at(7), True),
         ("Absences", "Start time", "14:00", True),
         ("Teams", "Leave balance", 12, False),

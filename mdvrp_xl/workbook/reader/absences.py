@@ -32,7 +32,7 @@ def read_absences(book: InputBook, teams: Sequence[Team], today: date, log: Log)
     table, absences = _find_table(book, own, found), list[Absence]()
     rows = parse_rows(table) if table else []
     cells = {record.row: record.values for record in table.records} if table else {}
-    known = _Teams(teams)
+    known = _TeamNames(teams)
     for row in rows:
         if span := _span(row, cells[row.number], today):
             names = known.named_in(row, _date_of(span[0]) - today, _date_of(span[1]) - today)
@@ -117,7 +117,7 @@ def _date_of(bound: date) -> date:
     return bound.date() if isinstance(bound, datetime) else bound
 
 
-class _Teams:
+class _TeamNames:
     """Finds the teams that a row names, by ID or else by name."""
 
     def __init__(self, teams: Sequence[Team]) -> None:

@@ -54,7 +54,7 @@ _TOPICS: dict[Tab, Sequence[tuple[str, tuple[Kind, ...], str]]] = {
         ("time|hours?|heures?|half|demi|am pm", ("clock", "windows", "yes_no", "text"), ""),
         ("every|repeats?|weekly|yearly|recurring|chaque", ("text",), ""),
         (_BOUND, ("date",), ""),
-        ("employee|name|who|nom|salarie|depot", ("text",), "team"),
+        ("employee|who|salarie|depot", ("text",), "team"),
     ),
 }
 # These tell of the past or of the office's accounts, and ask nothing of a plan.

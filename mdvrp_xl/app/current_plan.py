@@ -11,6 +11,7 @@ from mdvrp_xl.app.spare import refuse_if_superseded
 from mdvrp_xl.i18n import _
 from mdvrp_xl.jobs.job import RecordedVisit
 from mdvrp_xl.model.day import Day
+from mdvrp_xl.model.due_today import with_deadlines
 from mdvrp_xl.model.errors import Diagnostic, InputError
 from mdvrp_xl.model.job_state import WORKED
 from mdvrp_xl.model.notes import JobChange
@@ -18,13 +19,14 @@ from mdvrp_xl.model.plan import Plan, TeamProgress, Visit
 from mdvrp_xl.model.problem import Customer, Team
 from mdvrp_xl.model.progress import Progress, ProgressCallback, no_progress
 from mdvrp_xl.model.report import Report
+from mdvrp_xl.model.rota import Rota
 from mdvrp_xl.review.remedies import with_remedies
 from mdvrp_xl.review.report import review
 from mdvrp_xl.review.safety import with_safety
 from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.job_rows import JobRow
 from mdvrp_xl.workbook.record.fingerprint import fingerprint
-from mdvrp_xl.workbook.record.migrations import as_fingerprinted, with_breaks_as_planned
+from mdvrp_xl.workbook.record.migrations import as_fingerprinted, in_whole_days, with_breaks_as_planned
 from mdvrp_xl.workbook.record.plan import PlanRecord, with_drives_as_planned
 from mdvrp_xl.workbook.results import ROUTES
 from mdvrp_xl.xlsx.writer import TabEdit
@@ -100,7 +102,8 @@ class CurrentPlan:
 
     @property
     def inputs_changed(self) -> bool:
-        day = as_fingerprinted(self.day, self.record)
+        day = self.day if self.record.counts_hours else in_whole_days(self.day, self.tabs.lists.customer_rows)
+        day = as_fingerprinted(day, self.record)
         # A plan from before a big day's times left the workbook has all of them in its fingerprint.
         days = [day] if day.found_outside is None else [day, replace(day, found_outside=None)]
         return bool(self.gone) or self.record.fingerprint not in map(fingerprint, days)
@@ -208,10 +211,17 @@ def load_current_plan(
         keep += {job.id: job.row.number for job in left_out if job.id in record.unserved and not job.visit}.values()
     chosen = record.overrides | ({} if to_search else record.search_settings) | given(overrides)
     day, edits = load_day(book, chosen, on_progress, tabs, keep)
-    day = with_drives_as_planned(day, record)
+    day = _with_dropouts(with_drives_as_planned(day, record), record, tabs.lists.rota)
     day = with_breaks_as_planned(day, record) if to_send else day
     # A plan goes out with the waits that it was made with, whatever has been promised since.
     day = with_promises(day, tabs, book.record.mail if to_send else told_on(tabs, record.plan_date))
     current = CurrentPlan(tabs, record, replace(day, flags=frozenset((*record.flags, *given(overrides)))), edits)
     current.refuse_skipping_work_done(record.replanned_at)
     return current
+
+
+def _with_dropouts(day: Day, record: PlanRecord, rota: Rota) -> Day:
+    """A team that drops out leaves the day's shifts as they were, and so the deadlines that lie within them."""
+    at_work = record.routes.keys() - record.teams_off | set(record.dropped_out)
+    dropped_out = frozenset(team.id for team in day.problem.teams if not team.available and team.id in at_work)
+    return with_deadlines(replace(day, dropped_out=dropped_out), rota) if dropped_out else day

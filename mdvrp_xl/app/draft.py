@@ -14,7 +14,7 @@ from mdvrp_xl.app.promises import tab_for, told_on, with_answers
 from mdvrp_xl.app.questions import asking
 from mdvrp_xl.app.upkeep import Upkeep, after_upkeep
 from mdvrp_xl.i18n import _
-from mdvrp_xl.jobs.hearing import hear_plan
+from mdvrp_xl.jobs.hearing import hear_plan, hear_planned_end
 from mdvrp_xl.jobs.identity import signature
 from mdvrp_xl.jobs.register import KnownJobs
 from mdvrp_xl.model.job_state import WORKED
@@ -50,6 +50,8 @@ def drafted(tabs: PlannedTabs, report: Report, edits: Sequence[TabEdit], *, is_s
     for job in tabs.jobs:
         team, stop = planned.get(job.row.number, (None, None))
         hear_plan(job, day.plan_date, team, is_ahead=stop is not None and stop.state not in WORKED, is_new=True)
+        if stop:
+            hear_planned_end(job, day.clock.moment(stop.visit.leave))
         job.in_customers, job.stops = job.status, []
     for other in tabs.absent:
         hear_plan(other, day.plan_date, None, is_ahead=False)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from typing import Any
 
 from mdvrp_xl.app.job_list import JobList
@@ -10,15 +10,17 @@ from mdvrp_xl.i18n import _
 from mdvrp_xl.jobs.hearing import logged_row
 from mdvrp_xl.jobs.job import Job
 from mdvrp_xl.jobs.life import Entry
+from mdvrp_xl.model.deadline import Deadline
+from mdvrp_xl.model.due_today import first_start
 from mdvrp_xl.model.history import PastVisit
 from mdvrp_xl.model.labels import Labels, loose
+from mdvrp_xl.model.plan_clock import on_day
 from mdvrp_xl.model.problem import Located
-from mdvrp_xl.model.settings import Settings
-from mdvrp_xl.model.units import MINUTE
+from mdvrp_xl.model.units import DAY, MINUTE
 from mdvrp_xl.workbook.history import AS_IN_CUSTOMERS, NOT_VISITED, History
-from mdvrp_xl.workbook.reader import Row
+from mdvrp_xl.workbook.reader import Lists, Row
 from mdvrp_xl.workbook.reader.appointments import windows_text
-from mdvrp_xl.workbook.reader.lists import due_date
+from mdvrp_xl.workbook.reader.lists import deadline_in
 
 _LONGEST_PAUSE = timedelta(days=62)
 
@@ -43,10 +45,12 @@ def log_visits(work: JobList, located: Mapping[int, Located]) -> HistoryNews:
             news.logged.setdefault(job, []).append(entry)
             old = next((old for old in stale if (old.day, loose(old.team)) == (entry.day, loose(entry.team))), None)
             said: dict[str, Any] = {"outcome": entry.outcome, "assumed": entry.assumed}
+            own = work.rows.get(job)
+            ended = _actual_end(entry, job, own)
             if old:
                 stale.remove(old)
             if old and (row := logged_row(job, old, visits)):
-                more = {"actual_minutes": entry.minutes, "remark": entry.remark}
+                more = {"actual_minutes": entry.minutes, "remark": entry.remark, "ended": ended}
                 said |= {
                     name: it or None
                     for name, it in more.items()
@@ -54,14 +58,19 @@ def log_visits(work: JobList, located: Mapping[int, Located]) -> HistoryNews:
                 }
                 news.corrections[row.row] = {name: it for name, it in said.items() if it != getattr(row, name)}
                 continue
-            own = work.rows.get(job)
-            visit = _visit_to(own, work.settings) if own else next(reversed(work.past(job)), None) or _bare(job)
+            visit = (
+                _visit_to(own, entry.day, work.tabs.lists)
+                if own
+                else next(reversed(work.past(job)), None) or _bare(job)
+            )
             team = entry.team if (known := names.find(entry.team)) is None else teams[known].id
             news.visits.append(
                 visit._replace(
                     **said,
                     day=entry.day,
                     team=team,
+                    planned_end=None if entry.outcome == "cancelled" else entry.planned_end,
+                    ended=ended,
                     actual_minutes=entry.minutes or (job.details[0] if own else None),
                     remark=entry.remark or (own.team_remark if own else ""),
                     visit_number=job.known.first_visit + sum(not e.assumed and e.turn < entry.turn for e in entries),
@@ -82,15 +91,30 @@ def _due(job: Job, today: date) -> tuple[Entry, ...]:
     return tuple(sorted(entries, key=lambda entry: entry.turn))
 
 
-def _visit_to(row: Row, settings: Settings) -> PastVisit:
-    service = settings.default_service if row.service is None else row.service
+def _actual_end(entry: Entry, job: Job, row: Row | None) -> datetime | None:
+    """A reported time of day falls on the visit's day or in the night after it, whichever is nearer to the plan."""
+    is_last = row is not None and all(visit.turn <= entry.turn for visit in job.life.attempts)
+    end = row.actual_end if row and is_last and row.actual_end is not None else entry.actual_end
+    if end is None:
+        return None
+    planned = entry.planned_end or on_day(entry.day, end)
+    return min(on_day(entry.day, end), on_day(entry.day, end + DAY), key=lambda moment: abs(moment - planned))
+
+
+def _visit_to(row: Row, day: date, lists: Lists) -> PastVisit:
+    service = lists.settings.default_service if row.service is None else row.service
     typed = {name: row.get(name) for name in AS_IN_CUSTOMERS if name in row.values and name != "id"}
-    return PastVisit(date.min, row.id or _("row {row}", row=row.number), "done", **typed)._replace(
+    visit = PastVisit(day, row.id or _("row {row}", row=row.number), "done", **typed)._replace(
         planned_minutes=None if service is None else round(service / MINUTE, 2),
-        due=due_date(row, settings),
         position=row.position,
         windows=windows_text(row.windows),
     )
+    due = deadline_in(row, lists)
+    if due and due.moment and visit.had_appointment and day <= due.day <= day + timedelta(1):
+        # The hour is left out where the appointment stood in for it, which the report could not tell afterwards.
+        has_passed = due.moment < on_day(day, first_start(lists.rota.teams, lists.settings))
+        due = Deadline(due.day) if row.due is None or has_passed else due
+    return visit._replace(due=due.as_cell if due else None)
 
 
 def _bare(job: Job) -> PastVisit:

@@ -20,7 +20,7 @@ from mdvrp_xl.workbook.question_tabs import header_questions, list_headers, list
 from mdvrp_xl.workbook.reader import Log, Row
 from mdvrp_xl.workbook.reader.headers import find_tab
 from mdvrp_xl.workbook.reader.input_book import InputBook
-from mdvrp_xl.workbook.reader.questions import HeaderQuestion, Question, WordQuestion
+from mdvrp_xl.workbook.reader.questions import HeaderQuestion, Question, WordQuestion, commitments_wording
 from mdvrp_xl.workbook.schema import CUSTOMERS
 from mdvrp_xl.xlsx.writer import Snapshot, TabEdit, write_tabs
 
@@ -62,7 +62,10 @@ def settle(book: InputBook, log: Log, questions: Sequence[Question]) -> list[Tab
     edits, placed = list_words(book, list(dict.fromkeys([*stopping, *words])))
     on_headers = list_headers(book, headers)
     notes = {(q.tab, q.cell): q for q in placed.values()}
-    lines: list[Diagnostic] = list(notes.values())
+    lines: list[Diagnostic] = [q for q in notes.values() if not q.can_wait]
+    if waiting := [q for q in notes.values() if q.can_wait]:
+        message = commitments_wording(waiting, settings.settings.commitment_hours)
+        lines.append(Diagnostic(message, waiting[0].tab, waiting[0].cell))
     if on_headers:
         message = _(
             "These columns are not read: {headers}. Choose under Means what each is, or Ignore.",

@@ -10,18 +10,18 @@ from pathlib import Path
 from openpyxl import Workbook
 
 from mdvrp_xl.app.planned_tabs import read_planned_tabs
+from mdvrp_xl.model.due_today import first_start, is_overdue
 from mdvrp_xl.model.errors import Diagnostic
 from mdvrp_xl.model.history import PastVisit
 from mdvrp_xl.model.job_state import CLOSED
-from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.model.week import ListedJob, Week
 from mdvrp_xl.output.week import render_week
 from mdvrp_xl.review.week import review_week
 from mdvrp_xl.workbook.door import PlannerBook, open_to_write
 from mdvrp_xl.workbook.history import History
 from mdvrp_xl.workbook.job_rows import JobRow
-from mdvrp_xl.workbook.reader import Lists, Log
-from mdvrp_xl.workbook.reader.lists import due_date
+from mdvrp_xl.workbook.reader import Lists, Log, Row
+from mdvrp_xl.workbook.reader.lists import deadline_in
 from mdvrp_xl.workbook.schema import CUSTOMERS
 from mdvrp_xl.xlsx.writer import Saved, write_tabs
 from mdvrp_xl.xlsx.writer.workbook_part import WorkbookPart
@@ -31,6 +31,7 @@ _COUNTED = ("status", "reported", "due")  # the columns of Customers on which th
 _FOR_FIGURES = (
     *("day", "id", "outcome", "assumed", "team", "type"),
     *("planned_minutes", "actual_minutes", "reported", "due", "visit_number"),
+    *("planned_end", "ended", "visit_date", "earliest", "latest", "windows"),
 )
 _FOR_IDENTITY = ("name", "address", "position", "visit_date", "available_from")
 
@@ -59,7 +60,7 @@ def _read_week(book: PlannerBook, days: int, until: date | None) -> tuple[Week, 
     Log([error for error in lists.log.errors if error.tab and error.tab == lists.settings_tab.name]).raise_errors()
     history = book.history
     visits = history.visits(fields=_FOR_FIGURES)
-    rows = [_listed(job, lists.settings) for job in tabs.jobs]
+    rows = [_listed(job, lists) for job in tabs.jobs]
     identified = partial(_identified, history)
     week = review_week(visits, rows, lists.plan_date, days, until, lists.settings.job_spread, identified)
     return replace(week, history_tab=history.name), [*tabs.losses, *history.faults(), *_unreadable(lists)]
@@ -73,14 +74,22 @@ def _identified(history: History, visits: Sequence[PastVisit]) -> list[PastVisit
     ]
 
 
-def _listed(job: JobRow, settings: Settings) -> ListedJob:
+def _listed(job: JobRow, lists: Lists) -> ListedJob:
     identity = {name: getattr(job.facts, name) for name in _FOR_IDENTITY}
-    row = ListedJob(job.id, "open", job.row.reported, due_date(job.row, settings), job.row.visit_number, **identity)
+    row = ListedJob(job.id, "open", job.row.reported, _is_overdue(job.row, lists), job.row.visit_number, **identity)
     if job.status in CLOSED:
         return row._replace(state="closed")
     if hold := job.hold:
         return row._replace(state="unconfirmed" if hold.reason == "unconfirmed" else "held")
     return row
+
+
+def _is_overdue(row: Row, lists: Lists) -> bool:
+    """A job is not overdue while it has an appointment that can still be kept."""
+    has_window = bool(row.earliest or row.windows) or row.latest is not None
+    is_booked = row.visit_date >= lists.plan_date if row.visit_date else has_window
+    start = first_start([team for team in lists.teams if team.available], lists.settings)
+    return not is_booked and (due := deadline_in(row, lists)) is not None and is_overdue(due, lists.clock, start)
 
 
 def _unreadable(lists: Lists) -> list[Diagnostic]:

@@ -100,7 +100,7 @@ def prepare(
         raise InputError(faults)
     logs_before = lists_of(book).state()
     log = open_log(book, report.day.plan_date)
-    is_migrated = migrate(log.day, report)
+    is_migrated = migrate(log.day, report, saved.tabs.lists.customer_rows)
     transport = transport or Drafts(log.drafts)
     recipients = Recipients(report, log, as_drafts=isinstance(transport, Drafts), again=again)
     told = told_on(saved.tabs, report.day.plan_date)

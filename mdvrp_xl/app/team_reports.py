@@ -143,12 +143,13 @@ class Reports:
         stop = with_sound_times(given, route.depart if route and route.visits else None, clock, self._log)
         now = self._cells_of(job) if not visit.over else dict.fromkeys(_FIELDS)
         new: dict[str, Any] = dict(zip(_FIELDS, (stop.start, stop.end, stop.remark or None), strict=True))
-        minutes = minutes_between(stop.start, stop.end, clock, near)
+        minutes, end = minutes_between(stop.start, stop.end, clock, near), stop.end
         if visit.word in (None, stop.outcome):  # A blank then takes nothing back.
             new = now | {field: value for field, value in new.items() if value is not None}
             minutes = minutes_between(new["actual_start"], new["actual_end"], clock, near) or visit.minutes
+            end = visit.actual_end if new["actual_end"] is None else new["actual_end"]
             new["team_remark"] = new["team_remark"] or (visit.remark if visit.word else None) or None
-        job.hear(replace(said, minutes=minutes, remark=new["team_remark"] or ""))
+        job.hear(replace(said, minutes=minutes, remark=new["team_remark"] or "", end=end))
         after = _visit(job, day, team)
         assert after is not None
         differs = visit.word is not None and (

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import date
+from datetime import date, datetime
 
 from mdvrp_xl.jobs.identity import is_same_job
 from mdvrp_xl.jobs.job import Job
@@ -19,7 +19,7 @@ def hear_the_day(job: Job, day: date, *, has_routes: bool = False) -> None:
     if team and visit is None:
         _send(job, day, team)
     elif job.stop and visit and not isinstance(visit.last, TeamSaid):
-        _change(job, visit, team=team)
+        _change(job, visit, team=team, end=visit.planned_end if loose(team) == loose(visit.team) else None)
     _hear_status(job, day)
     if has_routes:
         hear_plan(job, day, job.stop and job.stop.team, is_ahead=job.reported is None)
@@ -40,6 +40,12 @@ def hear_plan(job: Job, day: date, team: str | None, *, is_ahead: bool, is_new: 
     is_sent = life.today is not None and life.today in life.waiting and loose(life.today.team) == loose(team or "")
     if team and is_ahead and not (life.closing or is_sent):
         _send(job, day, team)
+
+
+def hear_planned_end(job: Job, end: datetime) -> None:
+    """Hears when the running plan has the job's work end."""
+    if visit := job.life.today:
+        _change(job, visit, end=end)
 
 
 def _send(job: Job, day: date, team: str) -> None:

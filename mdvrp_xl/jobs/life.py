@@ -6,7 +6,7 @@ end of a day give the same result in any order.
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, datetime
 from typing import NamedTuple
 
 from mdvrp_xl.jobs.statements import (
@@ -37,6 +37,7 @@ class Attempt(NamedTuple):
     assumed: str | None = None
     last: TeamSaid | DispatcherSaid | None = None
     is_stray: bool = False  # the team says that it went, and no plan had sent it
+    planned_end: datetime | None = None
 
     @property
     def word(self) -> VisitWord | None:
@@ -48,6 +49,10 @@ class Attempt(NamedTuple):
     @property
     def minutes(self) -> float | None:
         return self.last.minutes if self.last else None
+
+    @property
+    def actual_end(self) -> int | None:
+        return self.last.end if isinstance(self.last, TeamSaid) else None
 
     @property
     def remark(self) -> str:
@@ -64,6 +69,8 @@ class Entry(NamedTuple):
     assumed: bool = False
     minutes: float | None = None
     remark: str = ""
+    planned_end: datetime | None = None
+    actual_end: int | None = None  # a time of day
 
 
 @dataclass
@@ -111,7 +118,7 @@ def follow(said: Iterable[Statement]) -> Life:
 
 def _attempts(said: Sequence[Statement]) -> list[Attempt]:
     found = {
-        s.turn: Attempt(s.turn, s.day, s.team, s.over, s.appointment, s.assumed)
+        s.turn: Attempt(s.turn, s.day, s.team, s.over, s.appointment, s.assumed, planned_end=s.end)
         for s in said
         if isinstance(s, PlanSaid)
     }
@@ -138,7 +145,9 @@ def is_outdated(report: TeamSaid, others: Iterable[TeamSaid]) -> bool:
 
 def _after_visit(life: Life, visit: Attempt) -> None:
     word = visit.word or (None if visit.last and visit.assumed == "done" else visit.assumed)
-    entry = Entry(visit.turn, visit.day, visit.team, "done", not visit.word, visit.minutes, visit.remark)
+    entry = _credited(visit, "done")._replace(
+        assumed=not visit.word, minutes=visit.minutes, actual_end=visit.actual_end
+    )
     if not (visit.is_stray and word is None):
         life.lapsed, life.is_to_rebook, life.is_outrun = None, False, True
     if visit.over and (booked := visit.appointment) and (word == "failed" or (booked.day and word)):
@@ -154,7 +163,7 @@ def _after_visit(life: Life, visit: Attempt) -> None:
     elif word == "already_done" and not life.is_closed_for_sure:
         # The work was done by the last team of which nobody had said that it was not.
         earlier = [a for a in life.attempts if a.turn < visit.turn and a.word in (None, "again")]
-        _close(life, _credited(earlier[-1], "done") if earlier else entry._replace(team="", minutes=None))
+        _close(life, _credited(earlier[-1], "done") if earlier else _by_nobody(entry))
 
 
 def _after_export(life: Life, said: ExportSaid) -> None:
@@ -223,7 +232,11 @@ def _close_by_word(life: Life, outcome: Outcome, said: ExportSaid | DispatcherRu
 
 
 def _credited(visit: Attempt, outcome: Outcome) -> Entry:
-    return Entry(visit.turn, visit.day, visit.team, outcome, remark=visit.remark)
+    return Entry(visit.turn, visit.day, visit.team, outcome, remark=visit.remark, planned_end=visit.planned_end)
+
+
+def _by_nobody(entry: Entry) -> Entry:
+    return entry._replace(team="", minutes=None, planned_end=None, actual_end=None)
 
 
 def _close(life: Life, entry: Entry) -> None:

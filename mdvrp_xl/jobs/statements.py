@@ -34,6 +34,7 @@ class PlanSaid:
     appointment: Appointment | None = None
     over: bool = False  # whether that day has been closed
     assumed: Literal["done", "again"] | None = None  # what the office's setting makes of it, while nobody reports
+    end: datetime | None = None  # of the work, as last planned
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,6 +50,7 @@ class TeamSaid:
     remark: str = ""
     written: datetime | None = None
     digest: str = ""  # of the report, to know it when it is imported again
+    end: int | None = None  # the time of day at which the work ended
 
 
 @dataclass(frozen=True, kw_only=True)

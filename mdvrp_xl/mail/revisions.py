@@ -15,6 +15,8 @@ from mdvrp_xl.workbook.record.parts import MailedRoute, MailedStop
 NO_WORK = "no work"  # the digest of a team that has none
 UNKNOWN = "unknown"  # and of one that may have been told anything
 
+StopsOf = Callable[[Report, Schedule], list[Stop]]
+
 
 class Revision(NamedTuple):
     number: int  # 0 for the day's first message
@@ -32,7 +34,7 @@ def place_digest(address: str, position: LatLon | None) -> str:
     return digest(address or str([round(float(degrees), 5) for degrees in position or () if degrees]))
 
 
-def route_digest(report: Report, schedule: Schedule) -> str:
+def route_digest(report: Report, schedule: Schedule, of_stops: StopsOf = stops) -> str:
     """A digest of all that a team is told, to the minute, except its finished jobs and the marks of risk."""
     team, break_ = report.day.problem.teams[schedule.team], schedule.break_
     ends = [report.day.problem.depots[node] for node in (team.start_node, team.end_node)]
@@ -41,7 +43,7 @@ def route_digest(report: Report, schedule: Schedule) -> str:
         (schedule.depart // MINUTE, schedule.back // MINUTE, report.rests_on_estimates),
         (round(schedule.travel / MINUTE), None if schedule.km is None else round(schedule.km)),
         break_ and (break_.before, break_.start // MINUTE, round((break_.end - break_.start) / MINUTE)),
-        [_stop_facts(stop) for stop in stops(report, schedule)],
+        [_stop_facts(stop) for stop in of_stops(report, schedule)],
         *(["break on site"] if break_ and break_.on_site else []),
     )
     overtime = team.overtime_in(schedule) if team.overtime else 0
@@ -70,6 +72,11 @@ def _details(stop: Stop) -> tuple:
     job = stop.customer
     minutes = [time // MINUTE for time in (job.service, job.earliest, job.latest)]
     position = [round(float(degrees), 6) for degrees in job.position or ()]
-    facts = job.id, minutes, job.priority, stop.deadline, job.name, job.address, position, job.phone, job.notes
+    facts = job.id, minutes, job.priority, _due(stop), job.name, job.address, position, job.phone, job.notes
     where, work = (job.town, job.postcode, job.located), (job.type, sorted(job.skills), job.printed)
     return *facts, *where, *work, job.visit_number, job.last_remark, job.windows, *["moved"] * job.has_moved
+
+
+def _due(stop: Stop) -> str | None:
+    time = stop.customer.due_time
+    return f"{time:%H:%M}" if stop.due == "today" and time is not None else stop.due

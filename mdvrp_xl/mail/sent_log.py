@@ -56,7 +56,7 @@ class SentLog:
         entry, (number, digest, stops, before) = self.entry(message.team), message.revision
         if reached or in_doubt:
             if entry is None or entry.digest != digest:
-                entry = SentEntry(digest=digest, revision=number, stops=stops, before=before)
+                entry = SentEntry(digest=digest, revision=number, stops=stops, before=before, counts_hours=True)
             entry = entry.model_copy(update={"at": self._now()})
             if as_draft:
                 entry.drafted = tuple(dict.fromkeys((*entry.drafted, *reached)))

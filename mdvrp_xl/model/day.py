@@ -71,6 +71,7 @@ class Day:
     # On a big day, what no tab holds: [0 for the time or 1 for the distance, from, to]
     found_outside: Mask | None = field(default=None, compare=False)
     absences: tuple[Absence, ...] = ()
+    dropped_out: frozenset[str] = frozenset()  # the teams that are off, but were at work in an earlier plan of the day
     protection_cell: tuple[str, str] | None = None  # the tab and the cell that gave Delay protection its value
 
     @property

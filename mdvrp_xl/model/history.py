@@ -1,6 +1,6 @@
 """What History keeps of the days that are over."""
 
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from typing import Literal, NamedTuple
 
 from mdvrp_xl.model.plan_clock import PlanClock
@@ -20,7 +20,7 @@ class PastVisit(NamedTuple):
     planned_minutes: float | None = None
     actual_minutes: float | None = None
     reported: datetime | None = None
-    due: date | None = None
+    due: datetime | None = None  # its deadline, as a Due
     visit_number: int = 1
     name: str = ""
     remark: str = ""
@@ -43,11 +43,19 @@ class PastVisit(NamedTuple):
     important: bool = False
     asap: bool = False
     windows: str = ""
+    planned_end: datetime | None = None
+    ended: datetime | None = None  # as reported
     row: int = 0  # on the tab
 
     @property
     def closed_the_job(self) -> bool:
         return self.outcome != "failed"
+
+    @property
+    def had_appointment(self) -> bool:
+        has_window = bool(self.earliest or self.windows) or self.latest is not None
+        # A night shift keeps appointments that bear the next date.
+        return self.visit_date == self.day or (has_window and self.visit_date in (None, self.day + timedelta(1)))
 
 
 def minutes_between(start: int | None, end: int | None, clock: PlanClock, near: int) -> float | None:

@@ -17,9 +17,7 @@ TravelInput = tuple[Sequence[_Id], "ArrayLike"] | Mapping[str, Mapping[str, floa
 
 # docs/make_tables.py writes the rest from the schema.
 
-AbsenceInput = TypedDict(
-    "AbsenceInput", {"team": _Id | None, "from": Required[_Date], "to": _Date | None}, total=False
-)
+AbsenceInput = TypedDict("AbsenceInput", {"team": _Id | None, "from": Required[_Date], "to": _Date | None}, total=False)
 
 
 class PlaceInput(TypedDict, total=False):
@@ -98,6 +96,7 @@ class SettingsInput(TypedDict, total=False):
     break_may_interrupt_jobs_over_min: _Duration | None
     working_days: Collection[str] | None
     commitment_hours: _Duration | None
+    commitment_counts: Literal["all hours", "working hours"] | None
     time_zone: str | None
     assignment: Literal["free", "depot", "team"] | None
     effort: Literal["quick", "normal", "thorough"] | None

@@ -39,6 +39,7 @@ class WhatIfNote:
     depot: str = ""
     booked: int = 0
     important: int = 0
+    deadlines: int = 0  # how many more are met
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,8 @@ class EditNote:
     travel: int
     km: float
     windows_broken: int = 0  # of those that were sent and held before
+    deadlines_missed: int = 0
+    made_late: tuple[str, ...] = ()  # the planned jobs that met their deadlines before, and now do not
 
 
 @dataclass(frozen=True)

@@ -94,7 +94,8 @@ class Schedule:
 
 
 # A stop that may be skipped is "if_time_allows" where nothing was promised, and "may_be_missed" otherwise.
-Mark = Literal["if_time_allows", "may_be_missed", "may_be_late"]
+# One that "may_be_late" may start after its window, and one that "may_end_late" may end after its deadline.
+Mark = Literal["if_time_allows", "may_be_missed", "may_be_late", "may_end_late"]
 
 
 class Expected(NamedTuple):

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import date
+from datetime import date, time
 from itertools import pairwise
 from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
+from mdvrp_xl.model.deadline import Deadline
 from mdvrp_xl.model.job_state import Status
 from mdvrp_xl.model.plan import Schedule, TeamProgress, Visit
 from mdvrp_xl.model.plan_clock import STEADY_CLOCK, PlanClock
@@ -114,7 +115,7 @@ class Customer:
     planned_team: int | None = None  # set in a replan only: the team that has the job now
     status: Status | None = None  # what has been reported since the plan was made
     known_status: Status | None = None  # one that is older than the plan, and says nothing about today's visit
-    due: date | None = None
+    due: date | None = None  # the day of its deadline
     position: LatLon | None = None
     name: str = ""
     address: str = ""
@@ -134,6 +135,10 @@ class Customer:
     has_moved: bool = False  # Its position and its travel times are still those of an earlier address.
     deadline: int = NEVER  # by when the work should end, if that is within today's shifts. Such a job is due today
     sent_window: tuple[int, int] | None = None  # the arrival window that went out today
+    due_time: time | None = None  # on the day `due`; None is the end of that day's work
+    due_by_commitment: bool = False  # and not by a Due of its own
+    overdue: bool = False  # its deadline had passed when today's work started
+    has_past_visit_date: bool = False  # Any window is then left over from an appointment that was not kept.
     added_by_hand: bool = False  # The dispatcher has put it on Routes, where the plan had left it out.
     row: int = field(default=0, compare=False)  # in Customers
 
@@ -154,6 +159,15 @@ class Customer:
     def may_give_way(self) -> bool:
         """Whether firm delay protection may leave the job out."""
         return not (self.priority or self.booked or self.due_today or self.important or self.added_by_hand)
+
+    @property
+    def has_appointment(self) -> bool:
+        """Whether a visit was agreed for today. That stands in for the commitment, and for a Due that has passed."""
+        return self.booked and not self.has_past_visit_date
+
+    @property
+    def due_by(self) -> Deadline | None:
+        return Deadline(self.due, self.due_time) if self.due else None
 
     def misses_deadline(self, visit: Visit | None) -> bool:
         """A job with no visit today ends after its deadline too."""

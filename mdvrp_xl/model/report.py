@@ -27,6 +27,7 @@ class Kpis:
     travel: int
     service: int
     km: float | None
+    deadlines_missed: int = 0
 
 
 @dataclass(frozen=True)

@@ -73,6 +73,7 @@ class KpiResult(TypedDict):
     priority_served: int
     due: int
     due_served: int
+    deadlines_missed: int
     travel_minutes: float
     service_minutes: float
     total_minutes: float

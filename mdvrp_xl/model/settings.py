@@ -19,6 +19,7 @@ Effort = Literal["quick", "normal", "thorough"]
 Protection = Literal["none", "light", "firm"]
 UnreportedJobs = Literal["ask", "done", "open"]
 LeavingTickets = Literal["ask", "closed"]
+CommitmentCounts = Literal["all hours", "working hours"]
 ManagersGet = Literal["results", "workbook"]
 
 # What a cell holds, and so how it is parsed, formatted and checked.
@@ -171,6 +172,8 @@ class Settings(_Frozen):
         also="Workdays, Jours ouvrés, Jours ouvrables, Jours travaillés")
     commitment_hours: int = _day(48, "Commitment (hours)", "hours",
         "A job with no Due date is due this long after it was Reported.", ge=0, also="Engagement, Délai")
+    commitment_counts: CommitmentCounts = _day("all hours", "Commitment counts", "choice",
+        "With working hours, a commitment runs only from Day start to Day end on working days.")
     time_zone: str = _day("", "Time zone", "zone",
         "Times that carry a zone are converted to this one, such as Europe/Paris. Blank means the computer's.",
         also="Fuseau horaire, Fuseau")

@@ -1,6 +1,5 @@
 """The stops of a route, how far the team has come with each, and what it is doing at each moment."""
 
-from datetime import date
 from typing import Literal, NamedTuple
 
 from mdvrp_xl.model.job_state import JobState, job_state
@@ -10,7 +9,7 @@ from mdvrp_xl.model.problem import Customer, LatLon, Problem
 from mdvrp_xl.model.report import Report
 
 FINISHED: tuple[JobState, ...] = ("done", "failed", "assumed_done")
-Deadline = Literal["overdue", "today"]
+DueState = Literal["overdue", "today"]
 
 
 class Stop(NamedTuple):
@@ -18,7 +17,7 @@ class Stop(NamedTuple):
     customer: Customer
     visit: Visit
     leg: Leg  # the one that leads here
-    deadline: Deadline | None
+    due: DueState | None
     state: JobState
     clock: PlanClock
     mark: Mark | None = None  # only while it is ahead
@@ -27,9 +26,23 @@ class Stop(NamedTuple):
     def is_ahead(self) -> bool:
         return self.state in ("planned", "open")
 
+    @property
+    def late_by(self) -> int:
+        """Gives the seconds by which the work ends after a deadline within today's shifts."""
+        return max(0, self.visit.leave - self.customer.deadline)
 
-def deadline(customer: Customer, today: date) -> Deadline | None:
-    return "overdue" if customer.due and customer.due < today else "today" if customer.due_today else None
+
+def due_state(job: Customer, visit: Visit | None = None) -> DueState | None:
+    """Says whether a job is overdue or due today. An appointment that the visit keeps may stand in for either."""
+    if is_kept_instead(job, visit):
+        return None
+    return "overdue" if job.overdue else "today" if job.due_today else None
+
+
+def is_kept_instead(job: Customer, visit: Visit | None) -> bool:
+    """Tells whether a visit keeps an appointment that takes the place of the job's deadline."""
+    is_kept = job.has_appointment and visit is not None and visit.start <= job.latest
+    return is_kept and (job.overdue or job.due_by_commitment)
 
 
 def stops(report: Report, schedule: Schedule) -> list[Stop]:
@@ -37,7 +50,7 @@ def stops(report: Report, schedule: Schedule) -> list[Stop]:
     for index, (visit, leg) in enumerate(zip(schedule.visits, schedule.legs, strict=False)):
         customer = problem.customers[visit.customer]
         state = _state(customer, index, visit, problem.teams[schedule.team].progress)
-        stop = Stop(index + 1, customer, visit, leg, deadline(customer, report.day.plan_date), state, problem.clock)
+        stop = Stop(index + 1, customer, visit, leg, due_state(customer, visit), state, problem.clock)
         found.append(stop._replace(mark=report.risk.marks.get(visit.customer)) if stop.is_ahead else stop)
     return found
 

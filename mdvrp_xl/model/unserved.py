@@ -27,6 +27,7 @@ class Remedy:
     moves_up: bool = False  # that job is earlier in the route, so the stop before this one gets a lower number
     interrupts_over: int | None = None  # if the break must be allowed on site, during jobs longer than this
     windows_broken: tuple[int, ...] = ()  # the customers whose sent windows hold now, and would not
+    makes_late: tuple[int, ...] = ()  # the planned jobs that would then miss their deadlines
 
     @property
     def bends_nothing(self) -> bool:

@@ -13,7 +13,7 @@ class ListedJob(NamedTuple):
     id: str
     state: Literal["open", "held", "unconfirmed", "closed"] = "open"
     reported: datetime | None = None
-    due: date | None = None
+    is_overdue: bool = False
     visit_number: int = 1
     # The rest tells it from another job with its ID.
     name: str = ""
@@ -32,7 +32,7 @@ class DayFlow(NamedTuple):
 
 
 class Punctuality(NamedTuple):
-    """Finished jobs against their due dates."""
+    """Finished jobs against their deadlines."""
 
     on_time: int
     late: int
@@ -94,6 +94,7 @@ class Week:
     timings: tuple[Timing, ...]  # those that are off first, then by visits
     untimed: int  # visits reported as done that lack planned or actual minutes
     spread: Spread | None  # over all of History up to `last`; None until it has enough actual times
+    by_planned_end: int = 0  # jobs that were judged by it, for want of an actual one
     history_tab: str = ""  # the name that History has in the workbook
 
     @property

@@ -8,6 +8,7 @@ from mdvrp_xl.model.report import Report
 from mdvrp_xl.model.stops import Stop, stops
 from mdvrp_xl.model.units import DAY, hours_and_minutes, to_minutes
 from mdvrp_xl.output.page import Content, Page, PageColumn, Styled, time_of_day
+from mdvrp_xl.presentation.deadlines import lateness, stop_deadline
 from mdvrp_xl.presentation.stops import appointment, in_lines, return_visit, risk_mark, state_text
 from mdvrp_xl.presentation.style import AMBER, BAND, CENTRED, CLOCK, DECIMAL, FAULT, ID, PERCENT, RED, TEXT
 from mdvrp_xl.presentation.violations import violation_text
@@ -18,12 +19,13 @@ _SAFE_TO_TELL = 0.9
 
 
 def add_routes(book: Workbook, report: Report) -> None:
+    has_hours = any(job.due_time is not None for job in report.day.problem.customers)
     columns = (
         *map(PageColumn, map(_, ROUTES_KEY), (ID, CENTRED, ID), (10, 10, 12)),
         PageColumn(_("Name"), TEXT, 24),
         PageColumn(_("Address"), TEXT, 32),
         PageColumn(_("Priority"), CENTRED.but(bold=True, colour=RED), 10),
-        PageColumn(_("Due"), CENTRED, 11),
+        PageColumn(_("Due"), CENTRED, 17 if has_hours else 11),
         *(PageColumn(header, CLOCK, 9) for header in (_("Arrive"), _("Start"), _("Leave"))),
         *(PageColumn(header, DECIMAL, 10) for header in (_("Travel (min)"), _("Service (min)"))),
         PageColumn(_("km"), DECIMAL, 8),
@@ -51,7 +53,7 @@ def _row(report: Report, schedule: Schedule, stop: Stop) -> list[Content | Style
     return [
         *(team.id, stop.number, customer.id, customer.name, customer.address),
         _("Yes") if customer.priority else None,
-        customer.due.isoformat() if customer.due else None,
+        stop_deadline(stop) or None,
         *(time_of_day(time, stop.clock) for time in (visit.arrive, visit.start, visit.leave)),
         *(to_minutes(stop.leg.seconds), to_minutes(customer.service), stop.leg.km),
         *(problem.depots[team.depot].id, state_text(stop.state), _remarks(report, schedule, stop)),
@@ -74,7 +76,13 @@ def _remarks(report: Report, schedule: Schedule, stop: Stop) -> Content | Styled
     here = (stop.visit.customer, None) if stop.number == len(schedule.visits) else (stop.visit.customer,)
     broken = (v for v in report.violations if v.team in (schedule.team, None) and v.customer in here)
     faults = [violation_text(report.day.problem, violation).removesuffix(".") for violation in broken]
-    remarks = [*faults, risk_mark(stop), appointment(stop.customer, stop.clock), return_visit(stop.customer)]
+    remarks = [
+        *faults,
+        lateness(stop),
+        risk_mark(stop),
+        appointment(stop.customer, stop.clock),
+        return_visit(stop.customer),
+    ]
     if (break_ := schedule.break_) and stop.number == max(break_.before, 1):
         after = _("Break after this, at {time}", time=stop.clock.text(break_.start))
         if break_.on_site:
@@ -85,4 +93,4 @@ def _remarks(report: Report, schedule: Schedule, stop: Stop) -> Content | Styled
     text = in_lines(*remarks)
     if faults:
         return Styled(text, FAULT)
-    return Styled(text, TEXT.but(colour=AMBER, bold=True)) if stop.mark else text
+    return Styled(text, TEXT.but(colour=AMBER, bold=True)) if stop.mark or stop.late_by else text

@@ -18,6 +18,7 @@ from mdvrp_xl.output.checks import FIRST_FINDING
 from mdvrp_xl.output.page import ROW_HEIGHT, Content, Link, Page, PageColumn, Styled, text_height, time_of_day
 from mdvrp_xl.presentation.absences import calendar_lines
 from mdvrp_xl.presentation.calls import reminders
+from mdvrp_xl.presentation.deadlines import due_text, lateness
 from mdvrp_xl.presentation.decisions import (
     Decision,
     TeamStop,
@@ -25,10 +26,11 @@ from mdvrp_xl.presentation.decisions import (
     decisions,
     due_stops,
     idle_teams,
+    late_stops,
     late_teams,
     stops_at_risk,
 )
-from mdvrp_xl.presentation.notes import REPLAN_GROUNDS, note_texts, risk_texts
+from mdvrp_xl.presentation.notes import LATE_JOBS, REPLAN_GROUNDS, note_texts, risk_texts
 from mdvrp_xl.presentation.stops import appointment, idle_text, in_lines, overtime_lines, period, risk_mark
 from mdvrp_xl.presentation.style import CAUTION, CENTRED, CLOCK, COUNT, FAULT, HEADER, ID, PERCENT, QUIET, TEXT, Style
 from mdvrp_xl.presentation.verdict import estimates, long_date, named, urgent_shares, verdict, verdict_style
@@ -56,6 +58,7 @@ def add_summary(book: Workbook, report: Report) -> None:
     if lines := list(calendar_lines(report.day)):
         _add_lines(page, _("Absences and hours"), lines)
     notes = note_texts(report) | risk_texts(report)
+    notes.pop(_(LATE_JOBS), None)  # They have a list.
     grounds = notes.pop(_(REPLAN_GROUNDS), [])
     for title, lines in notes.items():
         _add_lines(page, title, lines)
@@ -257,9 +260,10 @@ def _add_lists(page: Page, report: Report) -> dict[Topic, int]:
     """Adds the lists of customers and teams, and returns the first row of each that a decision may link to."""
     rows: dict[Topic, int] = {}
     _add_rules(page, report)
+    if late := late_stops(report):
+        rows["late"] = _add_stops(page, _(LATE_JOBS), _("Due"), late, (lateness(stop) for _team, stop in late))
     if due := due_stops(report):
-        today = _("Due today")
-        texts = (today if s.deadline == "today" else _("Overdue since {date}", date=s.customer.due) for _t, s in due)
+        texts = (due_text(stop) for _team, stop in due)
         rows["overdue"] = _add_stops(page, _("Planned jobs that are overdue or due today"), _("Due"), due, texts)
     if at_risk := stops_at_risk(report):
         texts = (in_lines(risk_mark(stop), appointment(stop.customer, stop.clock)) for _t, stop in at_risk)

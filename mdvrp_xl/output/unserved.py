@@ -4,10 +4,10 @@ from openpyxl import Workbook
 
 from mdvrp_xl.i18n import _
 from mdvrp_xl.model.report import Report
-from mdvrp_xl.model.stops import deadline
 from mdvrp_xl.model.unserved import Unserved
 from mdvrp_xl.output.page import Content, Page, PageColumn, Styled
-from mdvrp_xl.presentation.stops import appointment
+from mdvrp_xl.presentation.deadlines import deadline_text
+from mdvrp_xl.presentation.stops import appointment, in_lines
 from mdvrp_xl.presentation.style import AMBER, CENTRED, GOOD, ID, PALE_RED, RED, TEXT
 from mdvrp_xl.presentation.unserved import reason_text, remedy_text
 from mdvrp_xl.workbook.results import UNSERVED
@@ -44,9 +44,11 @@ def add_unserved(book: Workbook, report: Report) -> None:
 def _row(report: Report, unserved: Unserved) -> list[Content | Styled]:
     day = report.day
     job = unserved.job(day)
-    due = job.due.isoformat() if job.due else ""
-    if job.due_today:
-        due = _("Overdue") + f"\n{due}" if deadline(job, day.plan_date) == "overdue" else _("Today")
+    due = deadline_text(job)
+    if job.overdue:
+        due = in_lines(_("Overdue"), due)
+    elif job.due_today:
+        due = in_lines(_("Today"), "" if job.due_by == (day.plan_date, None) else due)
     phone: Content | Styled = job.phone
     booking: Styled | None = None
     if job.booked:

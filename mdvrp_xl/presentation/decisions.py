@@ -1,6 +1,7 @@
 """What a plan leaves for the dispatcher to decide, the gravest first."""
 
 from collections.abc import Iterator
+from datetime import date, time
 from typing import Literal, NamedTuple
 
 from mdvrp_xl.i18n import _, listed, ngettext
@@ -8,12 +9,22 @@ from mdvrp_xl.model.errors import Diagnostic
 from mdvrp_xl.model.plan import Schedule
 from mdvrp_xl.model.problem import Team
 from mdvrp_xl.model.report import Report
-from mdvrp_xl.model.stops import Stop, deadline, stops
+from mdvrp_xl.model.stops import FINISHED, Stop, due_state, stops
 from mdvrp_xl.presentation.inquiries import by_kind, counted
 from mdvrp_xl.presentation.safety import firm_advice
 
 Topic = Literal[
-    "unserved", "rules", "overdue", "at_risk", "overtime", "idle", "warnings", "to_phone", "to_ask", "protection"
+    "unserved",
+    "rules",
+    "late",
+    "overdue",
+    "at_risk",
+    "overtime",
+    "idle",
+    "warnings",
+    "to_phone",
+    "to_ask",
+    "protection",
 ]
 TeamStop = tuple[Team, Stop]
 
@@ -40,19 +51,28 @@ def decisions(report: Report) -> list[Decision]:
 
 def due_stops(report: Report) -> list[TeamStop]:
     """Lists the stops overdue or due today that are not done yet, the longest overdue first."""
-    due = [
-        (team, stop) for team, stop in _stops(report) if stop.deadline and stop.state not in ("done", "assumed_done")
-    ]
-    return sorted(due, key=lambda pair: pair[1].customer.due or report.day.plan_date)
+    due = [(team, stop) for team, stop in _stops(report) if stop.due and stop.state not in ("done", "assumed_done")]
+
+    def rank(pair: TeamStop) -> tuple[bool, date, time]:
+        job = pair[1].customer
+        return not job.overdue, job.due or report.day.plan_date, job.due_time or time.max
+
+    return sorted(due, key=rank)
+
+
+def late_stops(report: Report) -> list[TeamStop]:
+    """Lists the unfinished stops that end after a deadline within today's shifts, the soonest deadline first."""
+    late = [(team, stop) for team, stop in _stops(report) if stop.late_by and stop.state not in FINISHED]
+    return sorted(late, key=lambda pair: pair[1].customer.deadline)
 
 
 def stops_at_risk(report: Report) -> list[TeamStop]:
-    """Lists the promised stops that are at risk, appointments first.
+    """Lists the promised stops that are at risk, appointments first and deadlines last.
 
     A stop that is only for when time allows was promised to nobody.
     """
     marked = [(team, stop) for team, stop in _stops(report) if stop.mark not in (None, "if_time_allows")]
-    return sorted(marked, key=lambda pair: not pair[1].customer.booked)
+    return sorted(marked, key=lambda pair: (pair[1].mark == "may_end_late", not pair[1].customer.booked))
 
 
 def idle_teams(report: Report) -> list[Team]:
@@ -76,7 +96,6 @@ def _stops(report: Report) -> Iterator[TeamStop]:
 
 def _left_out(report: Report) -> Iterator[Decision]:
     jobs = list(enumerate(unserved.job(report.day) for unserved in report.unserved))
-    today = report.day.plan_date
     if at := [row for row, unserved in enumerate(report.unserved) if unserved.priority]:
         text = ngettext("{n} priority customer is not planned.", "{n} priority customers are not planned.", len(at))
         yield Decision(text, "unserved", at[0], grave=True)
@@ -90,10 +109,10 @@ def _left_out(report: Report) -> Iterator[Decision]:
             len(at),
         )
         yield Decision(text, "unserved", at[0])
-    if at := [row for row, job in jobs if deadline(job, today) == "overdue"]:
+    if at := [row for row, job in jobs if due_state(job) == "overdue"]:
         text = ngettext("{n} overdue job is not planned.", "{n} overdue jobs are not planned.", len(at))
         yield Decision(text, "unserved", at[0])
-    if at := [row for row, job in jobs if deadline(job, today) == "today"]:
+    if at := [row for row, job in jobs if due_state(job) == "today"]:
         text = ngettext("{n} job due today is not planned.", "{n} jobs due today are not planned.", len(at))
         yield Decision(text, "unserved", at[0])
     if at := [row for row, unserved in enumerate(report.unserved) if unserved.customer is None]:
@@ -112,7 +131,7 @@ def _left_out(report: Report) -> Iterator[Decision]:
             len(for_safety),
         )
         yield Decision(text, "unserved", for_safety[0])
-    told = {row for row, job in jobs if job.booked or deadline(job, today)}.union(for_safety)
+    told = {row for row, job in jobs if job.booked or due_state(job)}.union(for_safety)
     told |= {row for row, unserved in enumerate(report.unserved) if unserved.priority or unserved.customer is None}
     if at := [row for row, _job in jobs if row not in told]:
         text = ngettext("{n} customer is not planned.", "{n} customers are not planned.", len(at))
@@ -144,16 +163,23 @@ def _planned(report: Report) -> Iterator[Decision]:
             "New address, but the drive times of the old one: {jobs}. Correct the coordinates.", jobs=listed(moved)
         )
         yield Decision(text, "warnings")
-    if n := sum(stop.deadline == "overdue" for _team, stop in due_stops(report)):
+    if n := len(late_stops(report)):
+        text = ngettext("{n} planned job will miss its deadline.", "{n} planned jobs will miss their deadlines.", n)
+        yield Decision(text, "late")
+    if n := sum(stop.due == "overdue" for _team, stop in due_stops(report)):
         text = ngettext("{n} planned job is already overdue.", "{n} planned jobs are already overdue.", n)
         yield Decision(text, "overdue")
-    at_risk = stops_at_risk(report)
+    marked = stops_at_risk(report)
+    at_risk = [(team, stop) for team, stop in marked if stop.mark != "may_end_late"]
     if booked := sum(stop.customer.booked for _team, stop in at_risk):
         text = ngettext("{n} appointment may not be kept.", "{n} appointments may not be kept.", booked)
         yield Decision(text, "at_risk")
     if n := len(at_risk) - booked:
         text = ngettext("Time may run out for {n} urgent job.", "Time may run out for {n} urgent jobs.", n)
         yield Decision(text, "at_risk", booked)
+    if n := len(marked) - len(at_risk):
+        text = ngettext("A delay may cost {n} deadline.", "A delay may cost {n} deadlines.", n)
+        yield Decision(text, "at_risk", len(at_risk))
     if any(stop.customer.priority or stop.customer.booked for _team, stop in at_risk) and (text := firm_advice(report)):
         yield Decision(text, "protection")
 

@@ -18,11 +18,16 @@ from mdvrp_xl.model.notes import (
 )
 from mdvrp_xl.model.plan import Expected
 from mdvrp_xl.model.plan_clock import PlanClock
+from mdvrp_xl.model.problem import Team
 from mdvrp_xl.model.report import Report
+from mdvrp_xl.model.stops import Stop
 from mdvrp_xl.model.units import MINUTE
+from mdvrp_xl.presentation.deadlines import lateness
+from mdvrp_xl.presentation.decisions import late_stops
 from mdvrp_xl.presentation.safety import SMALLEST, firm_helps
 
 REPLAN_GROUNDS = N_("What the replan went by")
+LATE_JOBS = N_("Jobs that will miss their deadlines")
 _MOST_CHANGES = 25  # of each kind
 
 
@@ -36,6 +41,7 @@ def note_texts(report: Report, english_titles: bool = False) -> dict[str, list[s
     names = {job.id: job.name for job in report.day.held} | {job.id: job.name for job in report.day.problem.customers}
     texts: dict[str, list[str]] = defaultdict(list)
     clock = report.day.clock
+    texts[title(LATE_JOBS)] += _at_most([_late_job(*late) for late in late_stops(report)])
     for note in report.notes:
         match note:
             case WhatIfNote():
@@ -43,7 +49,11 @@ def note_texts(report: Report, english_titles: bool = False) -> dict[str, list[s
             case Proof():
                 texts[title(N_("How many the day can hold"))] += _proof(note, report)
             case EditNote():
-                texts[title(N_("Your edits"))] += [_cost(note), *_changes(note.changes, names, clock)]
+                texts[title(N_("Your edits"))] += [
+                    _cost(note),
+                    *_made_late(note),
+                    *_changes(note.changes, names, clock),
+                ]
             case NoEditsNote():
                 texts[title(N_("No new edits in Routes"))] += _how_to_edit(note)
             case ReplanNote():
@@ -65,7 +75,7 @@ def work_text(work: WorkAtRisk) -> str:
 
 
 def _what_if(note: WhatIfNote) -> str:
-    helps = (note.priority, note.booked, note.due, note.important, note.served) > (0, 0, 0, 0, 0)
+    helps = (note.priority, note.booked, note.due, note.deadlines, note.important, note.served) > (0,) * 6
     if not note.team:
         n = note.overtime // MINUTE
         change = ngettext(
@@ -83,11 +93,35 @@ def _what_if(note: WhatIfNote) -> str:
     words = {"change": change, "urgent": urgent, "customers": customers_more(note.served)}
     if not helps:
         return _("With {change}, no way was found to serve more customers.", **words)
+    deadlines = _deadlines_missed(-note.deadlines)
+    if note.served <= 0 and note.deadlines > 0 and max(note.priority, note.booked, note.due, note.important) <= 0:
+        text = _("With {change}, there would be {deadlines}.", deadlines=deadlines, **words)
+        return f"{text} " + _("{customers} would be served.", **words) if note.served else text
     if note.served <= 0:
-        return _("With {change}, {urgent} could be served, in place of others.", **words)
-    if urgent:
-        return _("With {change}, {customers} could be served, with {urgent}.", **words)
-    return _("With {change}, {customers} could be served.", **words)
+        text = _("With {change}, {urgent} could be served, in place of others.", **words)
+    elif urgent:
+        text = _("With {change}, {customers} could be served, with {urgent}.", **words)
+    else:
+        text = _("With {change}, {customers} could be served.", **words)
+    return f"{text} " + _("There would be {deadlines}.", deadlines=deadlines) if deadlines else text
+
+
+def _deadlines_missed(more: int) -> str:
+    if more < 0:
+        return ngettext("{n} fewer missed deadline", "{n} fewer missed deadlines", -more)
+    return ngettext("{n} more missed deadline", "{n} more missed deadlines", more) if more else ""
+
+
+def _late_job(team: Team, stop: Stop) -> str:
+    job = _named(stop.customer.id, stop.customer.name)
+    return _("{job}, with {team}. {lateness}.", job=job, team=team.id, lateness=lateness(stop))
+
+
+def _made_late(note: EditNote) -> Iterator[str]:
+    if jobs := note.made_late:
+        yield ngettext(
+            "{jobs} now ends after its deadline.", "{jobs} now end after their deadlines.", len(jobs), jobs=listed(jobs)
+        )
 
 
 def _proof(proof: Proof, report: Report) -> Iterator[str]:
@@ -118,6 +152,7 @@ def _proof(proof: Proof, report: Report) -> Iterator[str]:
 def _cost(note: EditNote) -> str:
     served, minutes = customers_more(note.served), minutes_more(round(note.travel / MINUTE))
     parts = [served and _("{customers} served", customers=served), minutes and _("{time} of travel", time=minutes)]
+    parts.insert(0, _deadlines_missed(note.deadlines_missed))
     if note.km:
         parts.append(_("{km:g} km more", km=note.km) if note.km > 0 else _("{km:g} km less", km=-note.km))
     if n := note.windows_broken:
@@ -141,11 +176,19 @@ def _changes(changes: PlanChanges, names: Mapping[str, str], clock: PlanClock) -
         [_job_change(job, names.get(job.job, ""), clock) for job in changes.jobs if job.kind == kind] for kind in kinds
     ]
     for lines in (*groups, [_("{team} has its stops in a new order.", team=team) for team in changes.reordered_teams]):
-        yield from lines[:_MOST_CHANGES]
-        if len(lines) > _MOST_CHANGES:
-            yield ngettext("And {n} more of this kind.", "And {n} more of this kind.", len(lines) - _MOST_CHANGES)
+        yield from _at_most(lines)
     teams = _all(changes.changed_teams)
     yield _("Teams with a changed route: {teams}.", teams=teams) if teams else _("No team's route has changed.")
+
+
+def _at_most(lines: Sequence[str]) -> Iterator[str]:
+    yield from lines[:_MOST_CHANGES]
+    if len(lines) > _MOST_CHANGES:
+        yield ngettext("And {n} more of this kind.", "And {n} more of this kind.", len(lines) - _MOST_CHANGES)
+
+
+def _named(job: str, name: str) -> str:
+    return _("{id} “{name}”", name=name, id=job) if name and name != job else job
 
 
 def _all(items: Sequence[str]) -> str:
@@ -153,7 +196,7 @@ def _all(items: Sequence[str]) -> str:
 
 
 def _job_change(change: JobChange, name: str, clock: PlanClock) -> str:
-    job = _("{id} “{name}”", name=name, id=change.job) if name and name != change.job else change.job
+    job = _named(change.job, name)
     marked = {"priority": _("{job} (priority)", job=job), "due": _("{job} (due)", job=job)}
     words = change._asdict() | {"job": marked.get(change.urgency, job), "time": clock.text(change.start)}
     match change.kind:

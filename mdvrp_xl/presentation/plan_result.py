@@ -47,6 +47,7 @@ def as_result(report: Report, workbook: Path | None = None) -> PlanResult:
             "priority_served": kpis.priority_served,
             "due": kpis.due,
             "due_served": kpis.due_served,
+            "deadlines_missed": kpis.deadlines_missed,
             "travel_minutes": to_minutes(kpis.travel),
             "service_minutes": to_minutes(kpis.service),
             "total_minutes": to_minutes(kpis.travel + kpis.service),

@@ -13,6 +13,7 @@ from mdvrp_xl.model.problem import Customer, Team
 from mdvrp_xl.model.report import Report
 from mdvrp_xl.model.stops import Stop, stops
 from mdvrp_xl.model.units import MINUTE, NEVER
+from mdvrp_xl.presentation.deadlines import due_today_text
 from mdvrp_xl.presentation.decisions import late_teams
 from mdvrp_xl.presentation.verdict import named
 
@@ -81,7 +82,7 @@ def job_notes(customer: Customer) -> str:
 
 
 def urgency(stop: Stop) -> list[str]:
-    due = [_("Overdue") if stop.deadline == "overdue" else _("Due today")] if stop.deadline else []
+    due = [_("Overdue") if stop.due == "overdue" else due_today_text(stop)] if stop.due else []
     return [_("PRIORITY"), *due] if stop.customer.priority else due
 
 
@@ -140,6 +141,7 @@ def risk_mark(stop: Stop) -> str:
         "if_time_allows": _("Only if time allows"),
         "may_be_missed": _("At risk: time may run out"),
         "may_be_late": _("At risk: may be late"),
+        "may_end_late": _("At risk: may end after {time}", time=stop.clock.text(stop.customer.deadline)),
     }
     return marks[stop.mark] if stop.mark else ""
 

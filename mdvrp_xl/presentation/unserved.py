@@ -1,6 +1,7 @@
 """Why a customer is unserved and what would help, in words."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from math import ceil
 
 from mdvrp_xl.i18n import _, intact, listed, ngettext
@@ -71,7 +72,17 @@ def remedy_text(problem: Problem, unserved: Unserved) -> str:
     if unserved.special_case in ("protection", "kept_free"):
         return ways_back(problem, unserved) + _calls(problem, unserved.free_place)
     job = problem.customers[index]
-    return _(" Or ").join(_remedy(problem, job, it) + _calls(problem, it) for it in unserved.remedies)
+    return _(" Or ").join(
+        _remedy(problem, job, it) + _made_late(problem, it) + _calls(problem, it) for it in unserved.remedies
+    )
+
+
+def _made_late(problem: Problem, remedy: Remedy) -> str:
+    if not (jobs := [problem.customers[index].id for index in remedy.makes_late]):
+        return ""
+    return " " + ngettext(
+        "{jobs} would then miss its deadline.", "{jobs} would then miss their deadlines.", len(jobs), jobs=listed(jobs)
+    )
 
 
 def _calls(problem: Problem, remedy: Remedy | None) -> str:
@@ -97,7 +108,7 @@ def _remedy(problem: Problem, customer: Customer, remedy: Remedy) -> str:
             job=problem.customers[job].id,
             **values,
         )
-    if remedy.bends_nothing:
+    if replace(remedy, makes_late=()).bends_nothing:
         return _(
             "{team} could take it as stop {stop}: on Routes, add a row with Team {team}, Stop {stop} and Customer "
             "{customer}.",

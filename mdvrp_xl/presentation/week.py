@@ -132,7 +132,15 @@ def share_label(name: str, jobs: Punctuality) -> str:
 
 
 def commitment_note(week: Week) -> str:
-    sentences = [_("On time means done by the due date.")]
+    sentences = [_("On time means done by the deadline, or at its appointment.")]
+    if n := week.by_planned_end:
+        sentences.append(
+            ngettext(
+                "{n:,} job has no Actual end, so its planned end counts.",
+                "{n:,} jobs have no Actual end, so their planned ends count.",
+                n,
+            )
+        )
     if n := week.reported.no_due_date + week.assumed.no_due_date:
         sentences.append(
             ngettext("{n:,} job with no due date is left out.", "{n:,} jobs with no due date are left out.", n)

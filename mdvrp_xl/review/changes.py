@@ -49,12 +49,26 @@ def edit_note(before: Plan, report: Report, gone: Sequence[JobChange]) -> EditNo
 
     Both plans are measured on today's inputs, so the difference is the edit's alone.
     """
-    old, kpis = audit(report.day.problem, before).schedules, report.kpis
+    problem, kpis = report.day.problem, report.kpis
+    old, _violations, score = audit(problem, before)
     distances = [schedule.km for schedule in old]
     km = 0 if kpis.km is None or None in distances else round(kpis.km - sum(filter(None, distances)), 1)
     served, travel = kpis.served - sum(map(len, before)), kpis.travel - sum(schedule.travel for schedule in old)
-    broken = windows_kept(report.day.problem, old) - windows_kept(report.day.problem, report.schedules)
-    return EditNote(plan_changes(before, report, gone), served, travel, km, len(broken))
+    late = tuple(problem.customers[index].id for index in made_late(problem, old, report.schedules))
+    missed = kpis.deadlines_missed - score.deadlines_missed
+    broken = windows_kept(problem, old) - windows_kept(problem, report.schedules)
+    return EditNote(plan_changes(before, report, gone), served, travel, km, len(broken), missed, late)
+
+
+def made_late(problem: Problem, before: Sequence[Schedule], after: Sequence[Schedule]) -> tuple[int, ...]:
+    """Lists the jobs that meet their deadlines in some schedules, and end after them in others."""
+
+    def jobs(schedules: Sequence[Schedule], are_late: bool) -> list[int]:
+        visits = (visit for schedule in schedules for visit in schedule.visits)
+        return [it.customer for it in visits if problem.customers[it.customer].misses_deadline(it) == are_late]
+
+    in_time = set(jobs(before, are_late=False))
+    return tuple(index for index in jobs(after, are_late=True) if index in in_time)
 
 
 def firm_notes(day: Day, firm: Plan) -> tuple[FirmNote, ...]:
@@ -71,7 +85,7 @@ def what_if_notes(problem: Problem, plan: Plan, what_ifs: Sequence[WhatIf]) -> t
         result, team = audit(what_if.problem, what_if.plan), what_if.extra_team
         if not result.violations:
             gains = (a - b for a, b in zip(now.missed, result.score.missed, strict=True))
-            priority, booked, due, _deadlines, important, served = gains
+            priority, booked, due, deadlines, important, served = gains
             like = (team.id, problem.depots[team.depot].id) if team else ("", "")
-            notes.append(WhatIfNote(priority, due, served, what_if.overtime, *like, booked, important))
+            notes.append(WhatIfNote(priority, due, served, what_if.overtime, *like, booked, important, deadlines))
     return tuple(notes)

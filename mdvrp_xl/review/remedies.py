@@ -19,6 +19,7 @@ from mdvrp_xl.model.units import DAY, HOUR, MINUTE, NEVER
 from mdvrp_xl.model.unserved import Remedy, Unserved
 from mdvrp_xl.review.audit import assignment_violations, audit_route, bound_teams
 from mdvrp_xl.review.calls import windows_kept
+from mdvrp_xl.review.changes import made_late
 from mdvrp_xl.review.insertion_slots import insertion_slots, insertions
 from mdvrp_xl.review.schedule import (
     allow_break_on_site,
@@ -40,8 +41,9 @@ _WEIGHTS = {
     "skill": 8 * HOUR,
 }
 _BROKEN_WINDOW = 20 * MINUTE  # for each customer who would have to be phoned
+_MISSED_DEADLINE = 2 * HOUR
 _BENDABLE = {*_WEIGHTS, "late_start", "overtime"}
-_URGENCIES = 32  # more than any job's
+_URGENCIES = 64  # more than any job's
 _TRIES = 6  # estimates that the audit may turn down, for each customer and kind of remedy
 
 
@@ -88,7 +90,9 @@ def _no_more_overtime(problem: Problem, schedules: Sequence[Schedule]) -> Proble
 def _urgency(problem: Problem, job: Customer) -> int:
     """The objective's tiers as bits, with ASAP above them."""
     booked = job.booked and problem.appointments_first
-    return 16 * job.asap + 8 * job.priority + 4 * booked + 2 * job.due_today + job.important
+    return (
+        32 * job.asap + 16 * job.priority + 8 * booked + 4 * job.due_today + 2 * (job.deadline < NEVER) + job.important
+    )
 
 
 class _RemedySearch:
@@ -158,8 +162,15 @@ class _RemedySearch:
             if schedule.back <= limit and all(v.rule in _BENDABLE and v.customer in (None, index) for v in bent):
                 too_soon = serve(self.problem.customers[index], start)[0] - start
                 cost = too_soon + sum(_WEIGHTS.get(v.rule, v.value - v.limit) for v in bent)
-                remedy = Remedy(team, position, bent, start if too_soon else None, windows_broken=broken)
-                yield cost + _BROKEN_WINDOW * len(broken), remedy
+                late, early = self._made_late(schedule), start if too_soon else None
+                remedy = Remedy(team, position, bent, early, windows_broken=broken, makes_late=late)
+                yield cost + _BROKEN_WINDOW * len(broken) + _MISSED_DEADLINE * len(late), remedy
+
+    def _made_late(self, schedule: Schedule) -> tuple[int, ...]:
+        route = self.plan[schedule.team]
+        if all(self.problem.customers[index].deadline == NEVER for index in route):
+            return ()
+        return made_late(self.problem, [schedule_route(self.problem, schedule.team, route).schedule], [schedule])
 
     def _windows_broken(self, problem: Problem, team: int, route: Sequence[int]) -> tuple[int, ...]:
         """Those whose sent windows hold on the team's present route, and not on this one."""
@@ -182,7 +193,8 @@ class _RemedySearch:
         for at in _shortlist(allowed, rank):
             (team, route), position = self.without[swaps.route[at]], int(swaps.position[at])
             swapped, dropped = [*route[:position], index, *route[position:]], int(self.dropped[at])
-            if not audit_route(self.problem, team, swapped).violations:
+            schedule, violations = audit_route(self.problem, team, swapped)
+            if not violations and not self._made_late(schedule):
                 moves_up, broken = (
                     dropped in self.plan[team][:position],
                     self._windows_broken(self.problem, team, swapped),

@@ -6,7 +6,7 @@ from dataclasses import replace
 from mdvrp_xl.i18n import _
 from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.errors import Diagnostic
-from mdvrp_xl.model.plan import Plan, Schedule, StageResult
+from mdvrp_xl.model.plan import Plan, Schedule, Score, StageResult
 from mdvrp_xl.model.report import Kpis, Report
 from mdvrp_xl.model.unserved import Unserved
 from mdvrp_xl.review.audit import audit
@@ -18,13 +18,13 @@ from mdvrp_xl.review.risk import simulate
 def review(day: Day, plan: Plan, stages: Sequence[StageResult] = ()) -> Report:
     """Audits the plan, explains who is left out and sums it up. Broken rules are reported, not raised."""
     problem = day.problem
-    schedules, violations, _score = audit(problem, plan)
+    schedules, violations, score = audit(problem, plan)
     served = {customer for route in plan for customer in route}
     unserved = explain(problem, (index for index in range(len(problem.customers)) if index not in served))
     unserved += [Unserved(row.id, None, row.priority, "bad_row", diagnostics=row.diagnostics) for row in day.bad_rows]
     unserved.sort(key=lambda u: u.rank(day))
     used = {node for team, route in enumerate(plan) if route for node in problem.route_nodes(team, route)}
-    kpis, risk = _kpis(day, schedules, served), simulate(day, schedules)
+    kpis, risk = _kpis(day, schedules, served, score), simulate(day, schedules)
     report = with_calls(Report(day, schedules, tuple(unserved), kpis, risk, tuple(stages), violations))
     if used.isdisjoint(day.estimated):
         return replace(report, warnings=day.warnings)
@@ -32,7 +32,7 @@ def review(day: Day, plan: Plan, stages: Sequence[StageResult] = ()) -> Report:
     return replace(report, warnings=(*day.warnings, warning), rests_on_estimates=True)
 
 
-def _kpis(day: Day, schedules: Sequence[Schedule], served: set[int]) -> Kpis:
+def _kpis(day: Day, schedules: Sequence[Schedule], served: set[int], score: Score) -> Kpis:
     customers = day.problem.customers
     known_km = [km for schedule in schedules if (km := schedule.km) is not None]
     return Kpis(
@@ -47,4 +47,5 @@ def _kpis(day: Day, schedules: Sequence[Schedule], served: set[int]) -> Kpis:
         travel=sum(schedule.travel for schedule in schedules),
         service=sum(schedule.service for schedule in schedules),
         km=sum(known_km) if day.problem.km is not None and len(known_km) == len(schedules) else None,
+        deadlines_missed=score.deadlines_missed,
     )

@@ -33,6 +33,7 @@ class _Tally(NamedTuple):
 
     visited: int
     on_time: int
+    ends_late: int = 0  # after a deadline that the plan meets
 
 
 def simulate(day: Day, schedules: Sequence[Schedule]) -> Risk:
@@ -108,7 +109,8 @@ def _drive(day: Day, schedule: Schedule) -> Iterator[tuple[int, _Tally, Arrival 
             arrival = Arrival(*promised, int(np.count_nonzero(goes & (start <= promised[1]))) / _DAYS)
         elif goes.any():
             arrival = arrival_window(job, schedule.visits[at].start, start[goes], _DAYS, team.start)
-        yield route[at], _Tally(int(np.count_nonzero(goes)), int(np.count_nonzero(on_time))), arrival
+        ends_late = goes & (now > job.deadline) & (not job.misses_deadline(schedule.visits[at]))
+        yield route[at], _Tally(*(int(np.count_nonzero(days)) for days in (goes, on_time, ends_late))), arrival
 
 
 def _from_planned_window(job: Customer, start: int) -> Customer:
@@ -137,8 +139,9 @@ def _varied(seconds: int | Ints, spread: float, random: np.random.Generator) -> 
 
 
 def _mark(job: Customer, tally: _Tally) -> Mark | None:
-    if _DAYS - tally.on_time < _DAYS * (_MARK_PRIORITY_FROM if job.priority else _MARK_FROM):
-        return None
+    many = _DAYS * (_MARK_PRIORITY_FROM if job.priority else _MARK_FROM)
+    if _DAYS - tally.on_time < many:
+        return "may_end_late" if tally.ends_late >= many else None
     if tally.visited - tally.on_time > _DAYS - tally.visited:
         return "may_be_late"
     return "may_be_missed" if job.priority or job.booked or job.due_today or job.important else "if_time_allows"

@@ -2,14 +2,17 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from datetime import date, timedelta
+from datetime import date, time, timedelta
 from math import expm1, log, sqrt
 from statistics import fmean, stdev
 
 import numpy as np
 
+from mdvrp_xl.model.deadline import Deadline
 from mdvrp_xl.model.history import PastVisit
+from mdvrp_xl.model.plan_clock import on_day
 from mdvrp_xl.model.settings import Settings
+from mdvrp_xl.model.units import DAY, HOUR
 from mdvrp_xl.model.week import AgeBand, DayFlow, Failures, ListedJob, Punctuality, Spread, Timing, Week
 from mdvrp_xl.review.job_lives import Identifier, JobLife, job_lives
 
@@ -60,13 +63,14 @@ def review_week(
         assumed=_punctuality([visit for visit in done if visit.assumed]),
         backlog_day=today,
         backlog=tuple(_by_age(backlog, today)),
-        overdue=sum(row.state == "open" and row.due is not None and row.due < today for row in backlog),
+        overdue=sum(row.state == "open" and row.is_overdue for row in backlog),
         unconfirmed=sum(row.state == "unconfirmed" for row in rows),
         by_team=_failures(heard, lambda visit: visit.team),
         by_type=_failures(heard, lambda visit: visit.type),
         timings=_timings(timed),
         untimed=len(finished) - len(timed),
         spread=_spread([visit for visit in history if visit.day <= last], job_spread),
+        by_planned_end=sum(bool(due.moment and it.planned_end and not it.ended) for it, due in _deadlines(done)),
     )
 
 
@@ -82,8 +86,30 @@ def _flow(period: Sequence[date], jobs: Sequence[JobLife], closings: Sequence[Pa
 
 
 def _punctuality(done: Sequence[PastVisit]) -> Punctuality:
-    on_time = [visit.day <= visit.due for visit in done if visit.due]
-    return Punctuality(sum(on_time), len(on_time) - sum(on_time), len(done) - len(on_time))
+    late = sum(due.is_missed(visit.day, visit.ended or visit.planned_end) for visit, due in _deadlines(done))
+    judged = sum(visit.due is not None for visit in done)
+    return Punctuality(judged - late, late, len(done) - judged)
+
+
+def _deadlines(done: Sequence[PastVisit]) -> Iterator[tuple[PastVisit, Deadline]]:
+    """The visits that had a deadline to meet. A kept appointment stands in for one that had passed."""
+    for visit in done:
+        if visit.due and not (visit.due.date() < visit.day and _kept_appointment(visit)):
+            yield visit, Deadline.in_cell(visit.due)
+
+
+def _kept_appointment(visit: PastVisit) -> bool:
+    """An appointment counts as kept, unless the team's own times say that it started after Latest.
+
+    A row with nothing but dates is from before appointments counted, and keeps its meaning.
+    """
+    if not (visit.planned_end or visit.ended or (visit.due and visit.due.time() != time())):
+        return False
+    if not (visit.had_appointment and visit.ended and visit.actual_minutes is not None and visit.latest is not None):
+        return visit.had_appointment
+    is_by_night = (visit.planned_end or visit.ended).date() > visit.day and visit.latest < 12 * HOUR
+    closes = on_day(visit.day, visit.latest + DAY * (is_by_night or visit.latest < (visit.earliest or 0)))
+    return visit.ended - timedelta(minutes=visit.actual_minutes) <= closes
 
 
 def _by_age(backlog: Sequence[ListedJob], today: date) -> Iterator[AgeBand]:

@@ -18,7 +18,7 @@ from mdvrp_xl.model.plan import Plan
 from mdvrp_xl.model.problem import Assignment, Problem
 from mdvrp_xl.model.progress import Progress, ProgressCallback
 from mdvrp_xl.model.settings import PaperParameters, Settings
-from mdvrp_xl.model.units import to_minutes
+from mdvrp_xl.model.units import NEVER, to_minutes
 from mdvrp_xl.review.audit import audit
 from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.instance import pack
@@ -69,7 +69,9 @@ def variant_of(problem: Problem, trial: Trial) -> Problem:
         usual = np.array([near if c.depot is None else c.depot for c, near in zip(customers, nearest, strict=True)])
         draw = draw[usual[draw] == np.bincount(usual).argmax()]
     urgent = set(draw[: round(trial.priority * len(kept))].tolist())
-    customers = tuple(replace(c, priority=index in urgent, due_today=False) for index, c in enumerate(customers))
+    customers = tuple(
+        replace(c, priority=index in urgent, due_today=False, deadline=NEVER) for index, c in enumerate(customers)
+    )
     return replace(smaller, customers=customers, assignment=trial.assignment)
 
 

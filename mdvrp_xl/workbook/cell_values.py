@@ -112,6 +112,8 @@ def comparable(name: str, value: Any) -> Any:
             return None
         case float() | int() if not isinstance(value, bool):
             return round(float(value), 3)
+        case datetime() if name == "due" and value.time() == time():  # The register holds digests of such dates.
+            return value.date()
         case datetime():
             return (value + timedelta(seconds=0.5)).isoformat(timespec="seconds")
         case frozenset():

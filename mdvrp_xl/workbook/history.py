@@ -35,7 +35,7 @@ def _column(field: str, header: str, kind: Kind, width: int = 12, **more: Any) -
     return Column(field, header, kind, "", width, **more)
 
 
-# The fields are those of PastVisit. Those from Address on are as in Customers.
+# The fields are those of PastVisit. Those from Address to Windows are as in Customers.
 HISTORY = Tab(
     "Visit history",
     "One row for each visit of the days that are over, and for each job that was closed without one.",  # English
@@ -50,7 +50,7 @@ HISTORY = Tab(
         _column("planned_minutes", N_("Planned (min)"), "number", 16),  # the job's Service
         _column("actual_minutes", N_("Actual (min)"), "number", 15),  # from Actual start to Actual end
         _column("reported", "Reported", "moment", 17),  # when the job came in
-        _column("due", "Due", "date"),  # as typed, or as the commitment gave it
+        _column("due", "Due", "moment", 17),  # as typed, or as the commitment gave it
         _column("visit_number", "Visit number", "integer", 15),  # 2 for the visit after one that failed
         _column("remark", N_("Remark"), "text", 30),  # what the team said
         _column("address", "Address", "text", 32),
@@ -71,6 +71,8 @@ HISTORY = Tab(
         _column("important", "Important", "yes_no", 13),
         _column("asap", "ASAP", "yes_no", 9),
         _column("windows", "Windows", "text", 24),
+        _column("planned_end", N_("Planned end"), "moment", 17),
+        _column("ended", "Actual end", "moment", 17),
     ),
 )
 # What a visit keeps of its job's row. Its Team is the one that went there, which need not be the usual one.

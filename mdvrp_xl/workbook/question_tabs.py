@@ -67,14 +67,14 @@ class _QuestionTab:
         return [replace(TabEdit.of_cells(self.name, self._cells), widths=widths, choices=choices)]
 
 
-def list_words(book: Book, questions: Sequence[WordQuestion]) -> tuple[list[TabEdit], dict[Question, Question]]:
+def list_words(book: Book, questions: Sequence[WordQuestion]) -> tuple[list[TabEdit], dict[Question, WordQuestion]]:
     """The edits, and each question as it reads once they are made: at the cell for its answer."""
     table = find_values(book, Log())
     taken = {name.casefold() for name in values_names(book) if book.grid(name).row_numbers}
     free = (name for name in (VALUES.name, *(f"Values (planner{n})" for n in ("", " 2"))) if name.lower() not in taken)
     tab = _QuestionTab(VALUES, table.name if table else next(free), table)
     rows: dict[tuple[str, str], int] = {}
-    placed: dict[Question, Question] = {}
+    placed: dict[Question, WordQuestion] = {}
     for question in sorted(questions, key=lambda q: (key(q.header), word_key(q.word))):
         word = key(question.header), word_key(question.word)
         if word not in rows:

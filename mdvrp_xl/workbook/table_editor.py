@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime, time, timedelta
 from functools import cached_property
 from itertools import count
+from math import inf
 from typing import Any
 
 from mdvrp_xl.model.units import DAY, HOUR, MINUTE
@@ -82,6 +83,8 @@ class TableEditor:
                 return f"{value[0]:.7f}, {value[1]:.7f}"
             case "minutes":
                 return self._duration(field, value, MINUTE)
+            case "hours" if value == inf:
+                return self.word(self.table.tab.column(field).none)
             case "hours":
                 return self._duration(field, value, HOUR)
             case "clock":

@@ -30,7 +30,7 @@ def planned(job=None, team=None, **day):
         *({"job": {field: "new"}} for field in ("id", "name", "address", "phone", "notes")),
         *({"job": {field: True}} for field in ("priority", "due_today")),
         *({"job": {field: HOUR * hour}} for field, hour in (("service", 1), ("earliest", 7), ("latest", 15))),
-        {"job": {"due": TODAY - timedelta(1)}},
+        {"job": {"due": TODAY - timedelta(1), "overdue": True}},
         {"job": {"position": (36, 7)}},
         *({"team": change} for change in ({"name": "North"}, {"start": 9 * HOUR}, {"start_at": 1}, {"end_at": 1})),
         {"break_rule": BreakRule(1800, 8 * HOUR, 9 * HOUR)},
@@ -64,7 +64,7 @@ def test_a_job_that_is_behind_the_team_loses_its_details():
 def test_an_old_digest_holds_and_is_replaced(tmp_path):
     report, log, to = small_report(), SentLog(SentLists(tmp_path / "day.xlsx", ""), TODAY), ("t1@example.com",)
     log.teams["T1"] = SentEntry(digest=_old_digest(report, report.schedules[0]), revision=2, sent=to)
-    assert migrate(log.day, report)
+    assert migrate(log.day, report, ())
     (message,) = Recipients(report, log, as_drafts=False, again=False).for_teams({"T1": to})
     assert (message.to, message.revision.number) == ((), 2)
     log.save()
@@ -73,6 +73,7 @@ def test_an_old_digest_holds_and_is_replaced(tmp_path):
         revision=2,
         sent=to,
         stops=mailed_route(report, report.schedules[0]),
+        counts_hours=True,
     )
 
 

@@ -17,7 +17,7 @@ from mdvrp_xl.presentation.style import PALE_AMBER, PALE_GREEN, RED
 from mdvrp_xl.review.report import review
 from tests.reports import TODAY, customer, day_of, rows
 
-OVERDUE = {"due": TODAY - timedelta(2), "due_today": True}
+OVERDUE = {"due": TODAY - timedelta(2), "due_today": True, "overdue": True}
 
 
 def colour(book):

@@ -108,7 +108,7 @@ def test_unserved_lists_those_to_phone_after_the_priority_customers():
 
 
 def test_summary_shows_due_jobs_idle_teams_notes_stages_and_estimates(notes):
-    jobs = [customer(1, due=TODAY, due_today=True), customer(2, due=TODAY - timedelta(2), due_today=True)]
+    jobs = [customer(1, due=TODAY, due_today=True), customer(2, due=TODAY - timedelta(2), due_today=True, overdue=True)]
     day = day_of(jobs, [Team("T1", 0), Team("T2", 0), Team("T3", 0, available=False)], estimated=frozenset({1}))
     stages = [
         StageResult("depot_routing", Score(0, 0, 2, 0, 0, 2, 0, 0, 0), 1),

@@ -3,6 +3,7 @@
 import json
 import re
 import shutil
+from datetime import timedelta
 from pathlib import Path
 from zipfile import ZipFile
 
@@ -15,6 +16,7 @@ from tests.released.plans import assert_same, order, read_json
 from tests.released.sheets import add_rows, assume_done, cells, editing, records, row_of, set_cells, setting_cell
 
 INPUT_TABS = ["Customers", "Depots", "Teams", "Places", "Settings"]
+DUE_AND_REPORTED = [("Due", "Reported"), ("Échéance", "Signalé le"), ("الأجل", "تاريخ الإبلاغ")]
 MAILED = ["planned", "replanned", "second"]
 in_every_language = pytest.mark.parametrize("office", ["format-2/en", "format-2/fr", "format-2/ar"], indirect=True)
 
@@ -31,12 +33,28 @@ def assert_rows(now, then):
         assert row.items() >= released.items()
 
 
+def assert_visits(now, then):
+    """The release kept a day for each deadline. A visit that is logged since has the moment, or else the same day."""
+    due, reported = next(it for it in DUE_AND_REPORTED if it[0] in then[0])
+    for row, released in zip(now, then, strict=True):
+        assert row[due] in (released[due], row[reported] + timedelta(hours=48))
+        assert (row | {due: released[due]}).items() >= released.items()
+
+
+def released_plan(office, stage):
+    """C01 must end by 09:00 on the 6th, which that morning is too late for. So it is now due on the 5th."""
+    plan = read_json(office.saved / f"{stage}.json")
+    if stage != "second":
+        plan["kpis"] |= {name: plan["kpis"][name] + 1 for name in ("due", "due_served")}
+    return plan
+
+
 def assert_like(office, path, stage, tabs=INPUT_TABS):
     now, then = load_workbook(path), load_workbook(office.saved / office.book(stage))
     for tab in tabs:
         assert_rows(records(now[tab]), records(then[tab]))
     if "History" in then:
-        assert_rows(history(path), records(then["History"]))
+        assert_visits(history(path), records(then["History"]))
     if office.book(stage).endswith(".xlsm"):
         with ZipFile(path) as ours, ZipFile(office.saved / office.book(stage)) as theirs:
             assert ours.read("xl/vbaProject.bin") == theirs.read("xl/vbaProject.bin")
@@ -83,19 +101,20 @@ def test_run_asks_on_values_about_a_new_word_and_check_writes_nothing(cli, offic
 @in_every_language
 def test_the_answers_give_the_same_plan(cli, office):
     book = office.book("imported")
-    assert_same(plan_of(cli, f"run {book}"), read_json(office.saved / "planned.json"))
+    assert_same(plan_of(cli, f"run {book}"), released_plan(office, "planned"))
     assert_like(office, book, "planned")
     now, then = load_workbook(book), load_workbook(office.saved / office.book("planned"))
     assert set(now.sheetnames) >= set(then.sheetnames) - {"mdvrp-xl roads"}  # That is now a part of the record.
     headers = next(then["Routes"].values)
     assert next(now["Routes"].values)[: len(headers)] == headers
     for cell in (f"{column}{row}" for column in "BCDI" for row in range(6, 10)):
-        assert now["Summary"][cell].value == pytest.approx(then["Summary"][cell].value), cell
+        more = cell in ("B8", "C8")  # for C01
+        assert now["Summary"][cell].value == pytest.approx(then["Summary"][cell].value + more), cell
 
 
 @pytest.mark.parametrize("stage", ["edited", *MAILED])
 def test_check_routes_keeps_the_plan_and_the_english_titles_of_its_notes(cli, office, stage):
-    plan, released = plan_of(cli, f"check {office.book(stage)} --routes"), read_json(office.saved / f"{stage}.json")
+    plan, released = plan_of(cli, f"check {office.book(stage)} --routes"), released_plan(office, stage)
     assert_same(plan, released)
     assert set(plan["notes"]) >= set(released["notes"])
     assert_like(office, office.book(stage), stage)
@@ -125,7 +144,7 @@ def test_a_replan_gives_the_same_routes(cli, office):
     with editing(book) as opened:
         for job, status in (("C02", "Done"), ("C07", "Cancelled")):
             set_cells(opened["Customers"], row_of(opened["Customers"], job, word["ID"]), {word["Status"]: word[status]})
-    assert_same(plan_of(cli, f"replan {book} --at 10:00"), read_json(office.saved / "replanned.json"))
+    assert_same(plan_of(cli, f"replan {book} --at 10:00"), released_plan(office, "replanned"))
 
 
 def test_a_time_before_the_last_replan_needs_force(cli, office):

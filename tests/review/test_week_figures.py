@@ -21,11 +21,11 @@ def morning(day):
 
 
 def visit(day, job, outcome="done", reported=None, due=None, **more):
-    return PastVisit(june(day), job, outcome, reported=morning(reported), due=june(due), **more)
+    return PastVisit(june(day), job, outcome, reported=morning(reported), due=due and datetime(2026, 6, due), **more)
 
 
 def row(job, state="open", reported=None, due=None, **more):
-    return ListedJob(job, state, morning(reported), june(due), **more)
+    return ListedJob(job, state, morning(reported), due is not None and due < 20, **more)
 
 
 def week(history, rows=(), **options):

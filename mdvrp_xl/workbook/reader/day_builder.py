@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from mdvrp_xl.i18n import _, listed, ngettext
 from mdvrp_xl.model.arrays import Floats, Mask
 from mdvrp_xl.model.day import BadRow, Day
+from mdvrp_xl.model.due_today import with_deadlines
 from mdvrp_xl.model.errors import PLACE_NAMES, Diagnostic, Log
 from mdvrp_xl.model.problem import LAST_JOB, Problem
 from mdvrp_xl.model.units import DAY, MINUTE, NO_ROAD, NO_ROAD_MINUTES
@@ -63,7 +64,8 @@ def assemble(lists: Lists, times: Matrix | None, distances: Matrix | None) -> Da
         log.warnings.insert(0, _skip_warning(bad_rows))
     warnings, left_out = tuple(dict.fromkeys(log.warnings)), (tuple(lists.held), tuple(lists.closed))
     day = Day(_with_last_job(problem), lists.settings, lists.plan_date, warnings, bad_rows, frozenset(), *left_out)
-    return replace(day, bookings=coming_bookings(lists), absences=tuple(lists.rota.absences))
+    day = replace(day, bookings=coming_bookings(lists), absences=tuple(lists.rota.absences))
+    return with_deadlines(day, lists.rota)
 
 
 def _with_last_job(problem: Problem) -> Problem:

@@ -3,11 +3,14 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from datetime import date, timedelta
+from datetime import date
+from math import inf
 
 from mdvrp_xl.i18n import N_, _, listed
 from mdvrp_xl.model.calendar import Absence, OfficeCalendar
+from mdvrp_xl.model.commitment import LONGEST_COMMITMENT, deadline_of
 from mdvrp_xl.model.day import BadRow, HeldJob
+from mdvrp_xl.model.deadline import Deadline
 from mdvrp_xl.model.errors import Log
 from mdvrp_xl.model.job_state import CLOSED, Hold, Status, hold_on
 from mdvrp_xl.model.labels import Labels, key
@@ -16,7 +19,7 @@ from mdvrp_xl.model.problem import Customer, Depot, LatLon, Team
 from mdvrp_xl.model.rota import Rota
 from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.model.shifts import has_night_shift, with_windows
-from mdvrp_xl.model.units import DAY, HOUR, MINUTE
+from mdvrp_xl.model.units import DAY, MINUTE
 from mdvrp_xl.workbook import limits
 from mdvrp_xl.workbook.reader.absences import read_absences
 from mdvrp_xl.workbook.reader.headers import match_header
@@ -33,7 +36,6 @@ from mdvrp_xl.xlsx.grid import CellError
 from mdvrp_xl.xlsx.limits import over_limit
 
 ADDRESS_FIELDS = ("address", "town", "postcode")
-_LONGEST_COMMITMENT = 10_000 * HOUR
 # A sheet has places of its own for these. A copy of Status would also make a revision of every job that is done.
 _SHOWN_ANYWAY = ("id", "name", "address", "phone", "notes", "type", "skills", "status")
 _REPORTED = ("actual_start", "actual_end", "team_remark")
@@ -319,7 +321,7 @@ def _asks(row: Row, name: str) -> bool:
 
 
 def _check_questions(row: Row, lists: Lists, has_default_service: bool) -> None:
-    for question in row.questions:
+    for question in (question for question in row.questions if not question.can_wait):
         if question not in row.log.errors and not (question.field == "service" and has_default_service):
             row.log.errors.append(question)
         # Skip bad rows would leave out the very jobs that may matter most.
@@ -361,7 +363,7 @@ def _check_dates(row: Row, today: date) -> None:
                 visit_date=visit_date,
             ),
         )
-    if (row.commitment or 0) > _LONGEST_COMMITMENT:
+    if LONGEST_COMMITMENT < (row.commitment or 0) < inf:
         row.warn("commitment", _("The commitment is over 10,000 hours, so the job has no due date. Check its unit."))
 
 
@@ -408,19 +410,12 @@ def _usual(row: Row, lists: Lists, depots: _Known, teams: _Known) -> tuple[int |
     return home if depot is None else depot, team
 
 
-def due_date(row: Row, settings: Settings) -> date | None:
-    """Gives a job's Due, or the day on which its commitment runs out. A day off gives the working day before."""
-    reported = row.reported
-    commitment = settings.commitment_hours * HOUR if row.commitment is None else row.commitment
-    if "due" in row.values or reported is None or commitment > _LONGEST_COMMITMENT:
-        return row.due
-    last = (reported + timedelta(seconds=commitment)).date()
-    days = (last - timedelta(back) for back in range((last - reported.date()).days + 1))
-    return next((day for day in days if day.weekday() in settings.working_days), last)
+def deadline_in(row: Row, lists: Lists) -> Deadline | None:
+    return deadline_of(row.due, row.reported, row.commitment, lists.settings, lists.calendar)
 
 
 def _customer(row: Row, lists: Lists, depot: int | None, team: int | None) -> Customer:
-    due, status = due_date(row, lists.settings), row.status
+    due, status = deadline_in(row, lists), row.status
     service = (lists.settings.default_service or 0) if row.service is None else row.service
     return Customer(
         row.id,
@@ -429,7 +424,7 @@ def _customer(row: Row, lists: Lists, depot: int | None, team: int | None) -> Cu
         important=row.important,
         asap=row.asap,
         has_visit_date=lists.plan_date in (row.visit_date, row.shift_day),
-        due_today=due is not None and due <= lists.plan_date,
+        has_past_visit_date=due is not None and (row.visit_date or lists.plan_date) < lists.plan_date,
         skills=row.skills,
         load=row.amount("load") or 0,
         depot=depot,
@@ -439,7 +434,9 @@ def _customer(row: Row, lists: Lists, depot: int | None, team: int | None) -> Cu
         known_status=None if status in CLOSED else status,
         visit_number=row.visit_number,
         row=row.number,
-        due=due,
+        due=due.day if due else None,
+        due_time=due.at if due else None,
+        due_by_commitment=due is not None and row.due is None,
         position=_position(row),
         located=row.located if row.position else None,
         name=row.name,

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
@@ -18,6 +18,8 @@ from mdvrp_xl.workbook.schema import CUSTOMERS
 from mdvrp_xl.xlsx.grid import CellError, Value, address
 
 _CODED = ("priority", "status")  # where an unknown word is a question, and not a slip
+# Where several of a job's words speak, it needs all their skills, and the strictest commitment counts.
+_COMBINED: dict[str, Callable[[list[Any]], Any]] = {"skills": lambda sets: frozenset().union(*sets), "commitment": min}
 
 
 def own_statuses(own: Dialect) -> dict[str, Any]:
@@ -72,6 +74,8 @@ def apply_values(table: Table, rows: Sequence[Row]) -> None:
         if not _are_slips(table, source, [found for _, found in waiting]):
             for field, found in waiting:
                 _ask(source, field, found)
+        for found in _without_commitment(source, rows):
+            _ask(source, "commitment", found)
 
 
 def _are_slips(table: Table, source: _WordColumn, by_word: Sequence[Sequence[Row]]) -> bool:
@@ -148,7 +152,7 @@ def _fill(row: Row, field: str, rules: Sequence[WordRule]) -> None:
     """Sets a field from the rules. A fault on Values is one Diagnostic for all its rows, so it is shown once."""
     faults = [rule.faults[field] for rule in rules if field in rule.faults]
     giving = [rule for rule in rules if field in rule.meanings]
-    if field != "skills":
+    if field not in _COMBINED:
         faults += [
             conflict(giving[0], rule, field) for rule in giving if rule.meanings[field] != giving[0].meanings[field]
         ]
@@ -156,7 +160,7 @@ def _fill(row: Row, field: str, rules: Sequence[WordRule]) -> None:
         row.refuse(field, *faults)
     elif giving:
         found = [rule.meanings[field] for rule in giving]
-        row.values[field] = frozenset().union(*found) if field == "skills" else found[0]
+        row.values[field] = _COMBINED[field](found) if field in _COMBINED else found[0]
 
 
 def conflict(first: WordRule, second: WordRule, field: str) -> Diagnostic:
@@ -193,6 +197,15 @@ def _open_rows(source: _WordColumn, rows: Sequence[Row]) -> Iterator[tuple[str, 
             yield source.about, [row for row in found if row.is_blank(source.about)]
         elif source.about and word not in ("-", "–", "—") and not any(rule.meanings or rule.faults for rule in rules):
             yield "earliest", [row for row in found if all(map(row.is_blank, ("earliest", "latest", "windows")))]
+
+
+def _without_commitment(source: _WordColumn, rows: Sequence[Row]) -> list[list[Row]]:
+    """For each Type, the rows whose deadline rests on nothing but the setting."""
+    by_word: dict[str, list[Row]] = defaultdict(list)
+    for row in rows if source.field == "type" else ():
+        if row.reported and row.is_blank("due") and row.is_blank("commitment"):
+            by_word[word_key(source.cells.get(row.number))].append(row)
+    return [found for word, found in by_word.items() if word]
 
 
 def _ask(source: _WordColumn, field: str, rows: Sequence[Row]) -> None:

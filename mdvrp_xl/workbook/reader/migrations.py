@@ -35,7 +35,7 @@ from mdvrp_xl.workbook.schema import (
 from mdvrp_xl.xlsx.book import Book
 from mdvrp_xl.xlsx.grid import Grid, address
 
-_SETTINGS_SINCE_FORMAT_3 = ("unreported_jobs", "leaving_tickets", "managers_get")
+_SETTINGS_SINCE_FORMAT_3 = ("unreported_jobs", "leaving_tickets", "managers_get", "commitment_counts")
 _SITE = "id name latitude longitude position place"
 _FIELDS_OF_FORMAT_1 = {
     CUSTOMERS: f"{_SITE} address phone service priority reported due depot team locked earliest latest skills load "

@@ -6,9 +6,10 @@ A question is a Diagnostic, so it travels in a Log and in an InputError like any
 """
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from mdvrp_xl.i18n import N_, _, ngettext
+from mdvrp_xl.i18n import N_, _, listed, ngettext
 from mdvrp_xl.model.errors import Diagnostic
 from mdvrp_xl.model.labels import key, plain, words
 from mdvrp_xl.workbook.reader.words import spellings
@@ -37,6 +38,11 @@ class WordQuestion(Question):
     field: str = ""
     place: str = ""  # the first cell that has the word
     values_row: int | None = None  # where Values lists it already
+
+    @property
+    def can_wait(self) -> bool:
+        """Whether a setting stands in for the answer, so that the question stops nothing."""
+        return self.field == "commitment"
 
 
 _ASKED = {
@@ -82,7 +88,20 @@ _STATUSES = (
 )
 
 
+def commitments_wording(questions: Sequence[WordQuestion], hours: int) -> str:
+    """Asks for all the commitments in one line."""
+    return _(
+        "{header} {words}: how soon after Reported must such a job be done? Type the hours under Commitment (hours), "
+        "or none if there is no commitment. Until then, the {hours} hours in Settings count.",
+        header=questions[0].header,
+        words=listed(dict.fromkeys(f'"{question.word}"' for question in questions), 20),
+        hours=hours,
+    )
+
+
 def wording(question: WordQuestion, is_listed: bool) -> str:
+    if question.can_wait:  # It is asked together with the others of its kind.
+        return ""
     found = ngettext(
         '{header} "{word}" ({place}).',
         '{header} "{word}" ({n} rows, first in {place}).',

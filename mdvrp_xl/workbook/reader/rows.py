@@ -3,10 +3,11 @@
 import re
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
+from math import inf
 
 from mdvrp_xl.i18n import N_, _
 from mdvrp_xl.model.errors import PLACE_NAMES, Diagnostic
-from mdvrp_xl.model.labels import words
+from mdvrp_xl.model.labels import key, words
 from mdvrp_xl.model.units import DAY, clock
 from mdvrp_xl.workbook.reader.appointments import DatedTime, Window, parse_dated_time, parse_window, window_between
 from mdvrp_xl.workbook.reader.map_links import find_link
@@ -194,10 +195,16 @@ def _parse_clock(row: Row, name: str, value: Value, context: CellContext) -> int
     return seconds or (DAY if name == "end" else 0)  # A shift's End of 00:00 is midnight.
 
 
+def _words_for_none(word: str) -> set[str]:
+    return {key(it) for english in (word, "never", "No") for it in in_any_language(english)} | {"aucun", "sans"}
+
+
 def _parse_cell(row: Row, column: Column, value: Value, context: CellContext) -> None:
     try:
         if column.kind == "clock":
             row.values[column.field] = _parse_clock(row, column.field, value, context)
+        elif column.none and isinstance(value, str) and key(value) in _words_for_none(column.none):
+            row.values[column.field] = inf
         elif (parsed := parse(value, column.kind, context, column.choices)) != "":
             row.values[column.field] = parsed
     except CellProblem as problem:

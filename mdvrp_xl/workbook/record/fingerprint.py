@@ -16,10 +16,11 @@ from mdvrp_xl.model.problem import Customer, Team
 from mdvrp_xl.model.shifts import break_of
 from mdvrp_xl.model.units import NEVER
 
-# The fields that `fingerprint` names, and those that are no input or do not bear on a plan.
+# The fields that `fingerprint` names, and those that are no input, follow from it or do not bear on a plan.
 _SETTLED = {
     Customer: "id service priority due_today earliest latest skills load depot team locked planned_team status "
     "known_status due position name address phone notes visit_number last_remark town postcode located important "
+    "overdue has_past_visit_date deadline "
     "asap has_visit_date windows type printed sent_window added_by_hand row",
     Team: "id depot start end available skills capacity name email progress break_rule start_at end_at overtime "
     "max_jobs language away is_cut_short",
@@ -38,6 +39,10 @@ def fingerprint(day: Day) -> str:
         own_break = team.break_rule != rule and (team.break_rule and vars(team.break_rule))
         rules = id_of(depots, team.start_at), id_of(depots, team.end_at), team.overtime, team.max_jobs, own_break
         return [] if rules == (None, None, 0, None, False) else [*rules]
+
+    def is_due(job: Customer) -> bool:
+        """With a time, it may hang on a drive, which on a big day may be found a little longer the next time."""
+        return job.due_today and (job.due_time is None or day.found_outside is None)
 
     rule = break_of(day.settings)
     days_break = rule and {name: value for name, value in vars(rule).items() if value != NEVER}
@@ -59,7 +64,7 @@ def fingerprint(day: Day) -> str:
         },
         "customers": {
             c.id: (
-                *(c.service, c.priority, c.due_today, c.due, c.earliest, c.latest, c.skills, c.load, c.locked),
+                *(c.service, c.priority, is_due(c), c.due, c.earliest, c.latest, c.skills, c.load, c.locked),
                 *(id_of(depots, c.depot), id_of(teams, c.team), c.position, c.name, c.address, c.phone, c.notes),
                 *c.windows,
                 *((c.type, c.printed) if c.type or c.printed else ()),

@@ -11,7 +11,7 @@ import zlib
 from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from itertools import count
 from typing import Any, get_args
 
@@ -21,12 +21,15 @@ from mdvrp_xl.jobs.editions import Export, ExportFile
 from mdvrp_xl.jobs.job import Job
 from mdvrp_xl.jobs.register import KnownJob, KnownJobs, Standing, Ticket
 from mdvrp_xl.jobs.statements import DispatcherSaid, ExportSaid, PlanSaid, Statement
+from mdvrp_xl.model.commitment import LONGEST_COMMITMENT
 from mdvrp_xl.model.day import Day, KnownRow, Origin
 from mdvrp_xl.model.labels import digest, loose
+from mdvrp_xl.model.problem import Customer
 from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.model.shifts import break_of
 from mdvrp_xl.model.team_report import ReportedStop
 from mdvrp_xl.model.units import HOUR, MINUTE, NEVER
+from mdvrp_xl.workbook.reader.table import Row
 from mdvrp_xl.workbook.record.parts import Exported, ImportedReport, KnownAddresses, KnownPlace, Record, Roads
 from mdvrp_xl.workbook.record.plan import PlanRecord
 from mdvrp_xl.workbook.results import SUMMARY
@@ -102,8 +105,34 @@ def as_fingerprinted(day: Day, plan: PlanRecord) -> Day:
     return replace(day, problem=replace(day.problem, customers=customers, teams=teams))
 
 
+def in_whole_days(day: Day, rows: Iterable[Row]) -> Day:
+    """The day as it was read while a deadline was a date, and one on a day off was the working day before."""
+    settings, by_number = day.settings, {row.number: row for row in rows}
+
+    def due_date(row: Row) -> date | None:
+        commitment = settings.commitment_hours * HOUR if row.commitment is None else row.commitment
+        if row.due or row.reported is None or commitment > LONGEST_COMMITMENT:
+            return row.due and row.due.date()
+        last = (row.reported + timedelta(seconds=commitment)).date()
+        days = (last - timedelta(back) for back in range((last - row.reported.date()).days + 1))
+        return next((it for it in days if it.weekday() in settings.working_days), last)
+
+    def as_it_was(job: Customer) -> Customer:
+        due = job.due and due_date(by_number[job.row])
+        job = replace(job, due=due, due_time=None, due_by_commitment=False, deadline=NEVER)
+        return replace(job, due_today=due <= day.plan_date, overdue=due < day.plan_date) if due else job
+
+    return replace(day, problem=replace(day.problem, customers=tuple(map(as_it_was, day.problem.customers))))
+
+
 def with_breaks_as_planned(day: Day, plan: PlanRecord) -> Day:
-    """The day by which to judge the plan. Format 1 gave every team the day's break, and so a late team none."""
+    """The day by which to judge the plan. Format 1 gave every team the day's break, and so a late team none.
+
+    Nor did a deadline move a break, while it was a date.
+    """
+    if not plan.counts_hours:
+        customers = tuple(replace(customer, deadline=NEVER) for customer in day.problem.customers)
+        day = replace(day, problem=replace(day.problem, customers=customers))
     if not plan.is_format_1:
         return day
     teams = tuple(replace(team, break_rule=break_of(day.settings)) for team in day.problem.teams)

@@ -75,6 +75,7 @@ class SentEntry(BaseModel):
     stops: MailedRoute = None
     before: MailedRoute = None  # those of the version before, to say the same if this one is sent again
     at: int = 0  # when it was listed, in microseconds, to tell which of two copies had the last word
+    counts_hours: bool = False  # False if its digest is from when deadlines were whole days
 
     @property
     def addresses(self) -> tuple[str, ...]:

@@ -68,11 +68,13 @@ class PlanRecord(BaseModel):
     folder: str = ""  # a digest of that in which it was made
     perhaps_mailed: tuple[str, ...] = ()  # the teams that had work in a plan for the day from another folder
     teams_off: tuple[str, ...] = ()
+    dropped_out: tuple[str, ...] = ()  # those of them that were at work in an earlier plan of the day
     drives: tuple[RecordedDrive, ...] = ()  # those of the routes whose times no tab holds
     replanned_at: int | None = None
     stages: tuple[StageResult, ...] = ()
     notes: tuple[Note, ...] = ()
     warnings: tuple[Diagnostic, ...] = ()  # the run's own; reading the workbook again gives the rest
+    counts_hours: bool = False  # False if its deadlines were whole days
     is_format_1: bool = False  # for the migrations alone
 
     @property
@@ -115,6 +117,8 @@ def record_of(report: Report, keys: Mapping[int, int]) -> PlanRecord:
         taken_off=tuple(unserved.id for unserved in report.unserved if unserved.special_case == "taken_off"),
         known_statuses={customer.id: customer.known_status for customer in problem.customers if customer.known_status},
         teams_off=tuple(team.id for team in problem.teams if not team.available),
+        dropped_out=tuple(sorted(day.dropped_out)),
+        counts_hours=True,
         drives=_drives(report),
         replanned_at=day.replanned_at,
         # Without the clock, the same plan gives the same tabs.

@@ -30,6 +30,7 @@ class Column(Generic[_T]):
     refers_to: str = ""  # the tab whose IDs this column holds
     synonyms: tuple[str, ...] = ()  # the likeliest first; case, accents, spacing and units do not matter
     blank: Any = None  # what a row gives for a cell that is blank or cannot be read
+    none: str = ""  # the word for a duration without end, where a blank means something else
     in_template: bool = True
     in_api: bool = True  # as a key of `plan_day`
     advisory: bool = False  # no plan depends on it, so a cell that cannot be read is only a warning

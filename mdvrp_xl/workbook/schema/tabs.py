@@ -67,7 +67,7 @@ class CustomerCells:
         "Date de signalement, Créé le, Date de création, Created date, Date created, Creation date, Created time, "
         "Created date time, Opened at, Opened on, Opened date, Date opened, Open date, Reported at, Date création, "
         "Date d'ouverture, Ouvert le")
-    due = _date("Due", "A date. From that day on, the job comes before other regular jobs.",
+    due = _moment("Due", "When the work must be done. A date alone, or 00:00, is the end of that day's work.",
         also="Due date, Due on, Date due, Échéance, Date d'échéance, Date limite")
     depot = _id("Depot", "The usual depot. It binds only if Locked is Yes or Assignment is depot.", 10,
         refers_to="Depots", also="Usual depot, Depot ID, Base, Centre, Center, Code dépôt, Agence, Centre technique")
@@ -104,8 +104,8 @@ class CustomerCells:
         common=True, also="Appointment date, Date de visite, Date RDV, Date du RDV, Date de rendez-vous")
     available_from = _date("Available from", "A date. The job is not planned before it.", 15, common=True,
         also="Disponible le, Disponible à partir du, À partir du")
-    commitment = _hours("Commitment (hours)", "This job's own, in place of the setting.", 20, common=True,
-        also="SLA, Engagement")
+    commitment = _hours("Commitment (hours)", "This job's own, in place of the setting. Type none if it has none.", 20,
+        common=True, none="none", also="SLA, Engagement")
     important = _yes_no("Important", "Yes puts the job before regular ones, after those that are due.", 11, common=True)
     asap = _yes_no("ASAP", "Yes makes it a priority job that starts as early as any team can be there.", 8, common=True,
         also="As soon as possible, Dès que possible, Immédiat")

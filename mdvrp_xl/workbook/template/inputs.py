@@ -159,7 +159,7 @@ def _explain(sheet: Worksheet, column: int, title: str, text: str) -> None:
 
 
 def _validate(sheet: Worksheet, cells: tuple[int, int, int, int], field: Column | Setting) -> None:
-    rule = None if isinstance(field, Setting) and field.none else _RULES.get(field.kind)  # It may be a word.
+    rule = None if field.none else _RULES.get(field.kind)  # It may be a word.
     rule = rule and {**rule, "error_message": _(rule["error_message"])}
     if choices := [*map(language_name, languages())] if field.kind == "language" else choices_in(language(), field):
         rule = {"validate": "list", "source": choices, "error_message": _("Choose from the list.")}

@@ -167,6 +167,7 @@ class RowWriter:
     def _find_time_style(self, style: int, code: str) -> int:
         present = self._styles.number_format(style)
         fits = is_date_format(present) and ("d" in present.lower()) == ("d" in code)
+        fits &= "h" in present.lower() or "h" not in code  # A date's format would hide the time.
         return style if fits else self._styles.with_number_format(style, code)
 
 

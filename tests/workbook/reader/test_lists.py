@@ -19,7 +19,7 @@ def test_a_clean_day_is_read_as_typed(tabs, save):
     )
     assert problem.customers[0] == Customer(
         "C1", 1800, True, True, 9 * HOUR, skills=frozenset({"fibre"}), depot=0, team=0,
-        due=date(2026, 3, 30), position=(36.47, 7.44), name="Bakery",
+        due=date(2026, 3, 30), overdue=True, position=(36.47, 7.44), name="Bakery",
     )  # fmt: skip
     assert [customer.due_today for customer in problem.customers] == [True, False, False, False]
     assert (problem.travel[2, 3], problem.travel[3, 2], problem.km[2, 3]) == (13.5 * 60, 16 * 60, 6.75)
@@ -90,16 +90,17 @@ def test_reported_gives_the_due_date_where_none_is_typed(tabs, save):
     assert [(c.due, c.due_today) for c in customers] == [
         (date(2026, 4, 2), False),
         (date(2026, 3, 31), True),
-        (date(2026, 4, 1), False),
+        (date(2026, 4, 1), True),  # at 03:00, before that day's work
     ]
 
 
-@pytest.mark.parametrize(("week", "due"), [("Mon-Fri", [3, 3, 6]), ("Sun-Thu", [2, 5, 6])])
-def test_a_commitment_that_runs_out_on_a_day_off_is_due_on_the_working_day_before(tabs, save, week, due):
+@pytest.mark.parametrize(("week", "due_today"), [("Mon-Fri", [True, True, False]), ("Sun-Thu", [True, False, False])])
+def test_a_commitment_that_runs_out_on_a_day_off_is_due_on_the_working_day_before(tabs, save, week, due_today):
     put(tabs, "Customers", "G3", None)
-    add_column(tabs, "Customers", "Reported", None, *(datetime(2026, 4, day, 9) for day in (2, 3, 4)))
+    add_column(tabs, "Customers", "Reported", None, *(datetime(2026, 4, day, 12) for day in (2, 3, 4)))
     tabs["Settings"].append(["Working days", week])
-    assert [c.due.day for c in read_day(save(tabs)).problem.customers[1:]] == due
+    customers = read_day(save(tabs), {"plan_date": date(2026, 4, 3)}).problem.customers[1:]
+    assert [(c.due.day, c.due_today) for c in customers] == list(zip((4, 5, 6), due_today, strict=True))
 
 
 def test_other_dates_or_the_setting_settle_the_order_of_day_and_month(tabs, save):

@@ -13,8 +13,8 @@ VALUES = {
     "P1": {"Priority": "Yes"},
     "P2": {"Priority": "No"},
     "P3": {"Priority": "No"},
-    "Fibre install": {"Service (min)": 50, "Skills": "fibre"},
-    "Line fault": {"Service (min)": 30},
+    "Fibre install": {"Service (min)": 50, "Skills": "fibre", "Commitment (hours)": "none"},
+    "Line fault": {"Service (min)": 30, "Commitment (hours)": 48},
     "Router swap": {"Service (min)": 15},
     "Site survey": {"Service (min)": 20},
     "AM": {"Earliest": time(8), "Latest": time(12)},
@@ -54,7 +54,7 @@ def test_from_init_to_a_plan_with_one_round_of_answers(tmp_path):
     office, tickets = NewOffice(tmp_path), {row["Case"]: row for row in make_export.tickets()}
     with pytest.raises(InputError) as asked:
         office.command("import", sources=[make_export.EXPORT])
-    assert len(asked.value.findings) <= len(VALUES) + 2
+    assert len(asked.value.findings) <= len(VALUES) + 3
     assert not office.rows("Customers")
     proposals = {row["Your header"]: row["Proposal"] or "Ignore" for row in office.rows("Headers").values()}
     assert proposals == HEADERS

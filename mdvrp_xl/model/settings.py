@@ -168,14 +168,14 @@ class Settings(_Frozen):
         "The break may be taken on site, during a job that is longer than this. Type never to forbid it.", ge=0,
         none="never")
     working_days: frozenset[int] = _day(frozenset(range(5)), "Working days", "weekdays",
-        "Used to find the next working day. For example Sun-Thu, or Mon, Tue, Thu.",
+        "For example Sun-Thu, or Mon, Tue, Thu. Holidays go on the Absences tab.",
         also="Workdays, Jours ouvrés, Jours ouvrables, Jours travaillés")
     commitment_hours: int = _day(48, "Commitment (hours)", "hours",
         "A job with no Due date is due this long after it was Reported.", ge=0, also="Engagement, Délai")
     commitment_counts: CommitmentCounts = _day("all hours", "Commitment counts", "choice",
         "With working hours, a commitment runs only from Day start to Day end on working days.")
     time_zone: str = _day("", "Time zone", "zone",
-        "Times that carry a zone are converted to this one, such as Europe/Paris. Blank means the computer's.",
+        "That of all times, such as Europe/Paris. It says when the clocks change. Blank means the computer's.",
         also="Fuseau horaire, Fuseau")
     history_days: int = _day(90, "History (days)", "integer", "How long closed visits stay on the Visit history tab.",
         ge=1, le=3650, in_api=False, also="Keep history, History days, Historique")

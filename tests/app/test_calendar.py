@@ -188,6 +188,7 @@ def test_plan_day_takes_absences():
         {"Earliest": at(7, "01:00")},
         {"Earliest": at(7, "01:00"), "Latest": at(7, "02:00")},
         {"Windows": "2099-01-07 01:00-02:00"},
+        {"Visit date": "2099-01-07 01:00-02:00"},
         {"Visit date": "2099-01-07", "Earliest": "01:00"},
     ],
 )
@@ -201,7 +202,7 @@ def test_a_window_after_midnight_is_in_the_shift_of_the_day_before(tmp_path, cel
     assert [job.hold.day for job in before.held] == [DAY]
     assert (night.problem.customers[0].earliest, night.warnings) == (25 * HOUR, ())
     assert "last night" in after.warnings[0].message
-    is_typed_for_tonight = "Visit date" in cells and not is_imported
+    is_typed_for_tonight = cells.keys() == {"Visit date", "Earliest"} and not is_imported
     assert (after.problem.customers[0].latest > 24 * HOUR) == is_typed_for_tonight
 
 

@@ -53,7 +53,8 @@ def test_columns_follow_the_schema(empty, tab):
 
 def test_start_links_to_each_input_tab_and_settings_has_the_version(empty):
     book = load_workbook(empty)
-    assert [cell.value for row in book["Start"] for cell in row if cell.hyperlink] == [t.name for t in INPUT_TABS]
+    links = [cell.value for row in book["Start"] for cell in row if cell.hyperlink]
+    assert (links, book["Absences"].sheet_state) == ([t.name for t in INPUT_TABS if t.name != "Absences"], "hidden")
     assert {row[0]: row[1] for row in book["Settings"].values}[FORMAT_SETTING.label] == FORMAT_VERSION
 
 

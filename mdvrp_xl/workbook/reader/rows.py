@@ -228,7 +228,8 @@ def _settle_appointment(row: Row, visit_cell: Value | None, calendar: Calendar) 
         _take_window(row, row.values.pop("windows"), "windows")
     elif visit_cell and "visit_date" in row.values and all(row.is_blank(f) or f in row.derived for f in BOUNDS):
         with suppress(CellProblem):  # The Visit date may come with its time.
-            _take_window(row, parse_window(visit_cell, calendar)._replace(day=None), "visit_date")
+            if any((window := parse_window(visit_cell, calendar))._replace(day=None)):
+                _take_window(row, window._replace(day=row.visit_date), "visit_date")
 
 
 def _take_bounds(row: Row) -> None:

@@ -144,7 +144,7 @@ class Row(CustomerCells, TeamCells):
     values: dict[str, Any] = field(default_factory=dict)  # by field; blank and unreadable cells are absent
     unreadable: dict[str, list[Diagnostic]] = field(default_factory=dict)  # by field, with the reasons
     log: Log = field(default_factory=Log)
-    days: dict[str, date] = field(default_factory=dict)  # the dates that came with Earliest, Latest and Windows
+    days: dict[str, date] = field(default_factory=dict)  # the dates that share a cell with a time, by field
     # Cells whose word is for Values to explain. To copy the row, write these and not their meaning.
     own_words: dict[str, Value] = field(default_factory=dict)
     # Fields that Values filled from another column's word. To copy the row, leave them out, and bring along

@@ -1,5 +1,3 @@
-from datetime import date
-
 import pytest
 
 from mdvrp_xl.model.units import HOUR, NEVER, clock
@@ -88,11 +86,6 @@ def test_a_window_that_ends_before_it_starts_needs_a_night_shift(book):
 def test_a_slip_in_a_window_is_not_taken_for_a_night_in_silence(book):
     assert "next day" in by_place(read_day(book({"Windows": "16:00-14:00"}, BOTH)).warnings)["Customers!C2"]
     assert not read_day(book({"Windows": "22:00-02:00"}, BOTH)).warnings
-
-
-def test_a_job_held_for_tomorrows_small_hours_may_be_meant_for_tonight(book):
-    path = book({"Visit date": "2026-03-11 01:00-02:00"}, NIGHTS, settings={"Plan date": date(2026, 3, 10)})
-    assert "type 2026-03-10" in by_place(read_day(path).warnings)["Customers!C2"]
 
 
 @pytest.mark.parametrize(

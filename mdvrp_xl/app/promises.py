@@ -81,7 +81,9 @@ def _mailed_unrecorded(tabs: PlannedTabs, mailed: SentDay) -> Iterator[SentWindo
 def _phoned(tabs: PlannedTabs, words: Sequence[SentWindow], day: date) -> Iterator[SentWindow]:
     """A new window that was told by phone is a promise too. It is as old as its plan, so later mail beats it."""
     answers, at = read_answers(tabs.book), 1 + last_word(tabs.book.record.mail or SentDay())
-    for job, own in words_by_job(tabs.jobs, words if answers else ()).items():
-        window, given = job.visit.window if job.visit else None, windows_given(job, own)
-        if given and given[-1] != window and answers.get(call_mark(job.key, (day, window)), CallAnswer()).is_phoned:
-            yield word_on(job, job.team or own[-1].team, window, at)
+    by_job = words_by_job(tabs.jobs, words)
+    for job in tabs.jobs if answers else ():
+        window, own = job.visit.window if job.visit else None, by_job.get(job, [])
+        is_phoned = answers.get(call_mark(job.key, (day, window)), CallAnswer()).is_phoned
+        if is_phoned and windows_given(job, own)[-1:] != (window,):
+            yield word_on(job, job.team, window, at)

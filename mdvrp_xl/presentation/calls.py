@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from mdvrp_xl.i18n import _, intact, ngettext
+from mdvrp_xl.i18n import _, in_a_line, intact, ngettext
 from mdvrp_xl.model.calls import Call
 from mdvrp_xl.model.units import NEVER
 from mdvrp_xl.presentation.stops import window_text
@@ -36,7 +36,7 @@ def news_lines(calls: Sequence[Call], tab: str, most: int) -> list[str]:
         return []
     lines = [ngettext("{n} customer to phone, on {tab}:", "{n} customers to phone, on {tab}:", len(due), tab=tab)]
     for call in due[:most]:
-        who = " ".join(intact(" ".join(part.split())) for part in (call.name or call.id, call.phone) if part)
+        who = in_a_line(intact(" ".join(part.split())) for part in (call.name or call.id, call.phone) if part)
         lines.append(_("{who}. Was: {old}. Now: {new}.", who=who, old=old_text(call), new=new_text(call)))
     if (more := len(due) - most) > 0:
         lines.append(ngettext("And {n} more of this kind.", "And {n} more of this kind.", more))

@@ -54,5 +54,7 @@ def _news(day: Day, job: Customer, window: Interval | None) -> Iterator[Call]:
             yield call._replace(old=job.windows or ((job.earliest, job.latest),))
     elif window != given[-1]:
         yield call._replace(old=given[-1] and (given[-1],))
+    elif len(given) == 1 and window is None:  # It was never planned, and the customer has been told so.
+        yield call._replace(kind="earlier", old=job.windows or ((job.earliest, job.latest),))
     elif len(given) > 1:
         yield call._replace(kind="earlier", old=given[-2] and (given[-2],))

@@ -94,7 +94,7 @@ def test_an_edit_lists_those_whose_windows_it_breaks_and_counts_them_as_its_cost
     told, new = (" to ".join(windows["J1"]) for windows in (office.sent, now))
     assert office.calls()["J1"][:5] == (None, "Made-up 1", "0555 00 01", told, new)
     assert "The arrival windows of 2 customers have changed" in office.text("Summary")
-    assert f"Made-up 1 0555 00 01. Was: {told}. Now: {new}." in office.command("check", "--routes")
+    assert f"Made-up 1 · 0555 00 01. Was: {told}. Now: {new}." in office.command("check", "--routes")
 
     assert office.swap(stop=9)["to_phone"] == []
     assert office.windows() == office.sent and not office.shows_calls
@@ -156,6 +156,13 @@ def test_a_visit_that_is_dropped_is_told_and_so_is_its_return(office):
     office.command("send")
     office._write("Routes", {(9, 1): "T2", (9, 2): 2, (9, 3): "J2"})
     assert to_phone(office.check()) == {"J2": (None, office.windows()["J2"])}
+
+
+def test_an_appointment_that_was_phoned_off_is_phoned_again_if_it_gets_a_team(office):
+    office.add(job(5, Earliest="10:00", Latest="15:00"))
+    assert to_phone(office.check()) == {"J5": (("10:00", "15:00"), None)}
+    office.answer("J5", "Yes")
+    assert to_phone(office.replan("07:00")) == {"J5": (None, office.windows()["J5"])}
 
 
 @pytest.mark.parametrize(

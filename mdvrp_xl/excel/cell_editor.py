@@ -72,6 +72,9 @@ def apply_edits(
         times = (at for at, value in cells.items() if isinstance(value, time | timedelta))
         for bare in rectangles((at for at in times if not (saved and saved.shows_times(*at))), hidden):
             live.set_on_cells(edit.tab, str(bare), "number_format", "[h]:mm")
+        moments = (at for at, value in cells.items() if isinstance(value, datetime) and value.time() != time())
+        for dated in rectangles((at for at in moments if saved and saved.hides_times(*at)), hidden):
+            live.set_on_cells(edit.tab, str(dated), "number_format", "yyyy-mm-dd hh:mm")  # English
         _fill_down(live, edit.tab, cells, hidden)
 
 

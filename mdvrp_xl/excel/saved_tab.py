@@ -50,6 +50,15 @@ class SavedTab:
 
     def shows_times(self, row: int, column: int) -> bool:
         """Whether the cell has the format of a time of day or a duration."""
+        code = self._number_format(row, column)
+        return is_date_format(code) and "d" not in code.lower()
+
+    def hides_times(self, row: int, column: int) -> bool:
+        """Whether the cell has the format of a date alone."""
+        code = self._number_format(row, column)
+        return is_date_format(code) and "h" not in code.lower()
+
+    def _number_format(self, row: int, column: int) -> str:
         xml = str(self._rows.get(row, b""), "utf-8")
         if cell := re.search(rf"""<[^<>]*\sr=["']{get_column_letter(column)}{row}["'][^>]*>""", xml):
             style = int(attribute(cell[0], "s") or 0)
@@ -57,8 +66,7 @@ class SavedTab:
             style = int(attribute(start_tag, "s") or 0)
         else:
             style = self._column_styles.get(column, 0)
-        code = self.book.styles.number_format(style)
-        return is_date_format(code) and "d" not in code.lower()
+        return self.book.styles.number_format(style)
 
     @cached_property
     def _column_styles(self) -> dict[int, int]:

@@ -5,6 +5,7 @@ from datetime import datetime, time, timedelta
 
 import pytest
 from openpyxl import load_workbook
+from openpyxl.workbook.protection import WorkbookProtection
 
 from mdvrp_xl.app.report import write_report
 from mdvrp_xl.app.send import prepare
@@ -172,6 +173,15 @@ def test_no_commitment_is_asked_where_the_job_has_its_own(tmp_path, own):
     office = Office(tmp_path, [], **TYPED, **{"Default service (min)": 30})
     assert "how soon" not in bring(office, f"ID,Latitude,Longitude,Reported,Type{own}\n")
     assert office.plan()["kpis"]["due"] == 0
+
+
+def test_the_question_does_not_stop_a_protected_workbook(tmp_path):
+    office = Office(tmp_path, [], **TYPED, **{"Default service (min)": 30})
+    bring(office, "ID,Latitude,Longitude\nA,36.47,7.44\n", "first.csv")
+    book = load_workbook(office.path)
+    book.security = WorkbookProtection(lockStructure=True)
+    book.save(office.path)
+    assert "1 added" in bring(office, export("Survey"))
 
 
 def test_the_strictest_commitment_of_a_jobs_words_counts(tmp_path):

@@ -100,6 +100,15 @@ def applied(desk, make=closing):
     return found
 
 
+def test_a_time_is_not_hidden_by_the_format_of_a_date(open_in_excel, tmp_path):
+    def as_dates(sheet):
+        sheet["C2"].number_format = sheet["C3"].number_format = "dd/mm/yyyy"
+
+    edit = TabEdit.of_cells("Customers", {(2, 3): datetime(2099, 1, 5, 10, 30), (3, 3): datetime(2099, 1, 5)})
+    sheet = applied(open_in_excel(office(tmp_path, as_dates)), lambda book: Change(edits=[edit]))["Customers"]
+    assert ["h" in sheet[cell].number_format for cell in ("C2", "C3")] == [True, False]
+
+
 def ids(book, tab="Customers", column="A"):
     return "".join((cell.value or "_")[-1] for cell in book[tab][column][1:]).rstrip("_")
 

@@ -128,6 +128,13 @@ def test_nobody_is_mailed_again(cli, office, stage):
     assert inbox == []
 
 
+def test_nor_once_the_routes_are_checked_with_deadlines_by_the_hour(cli, office):
+    cli(f"check {office.book('planned')} --routes")
+    with mail_server() as (address, inbox):
+        cli(f"send {office.book('planned')} --smtp {address}")
+    assert inbox == []
+
+
 def test_a_revision_knows_the_stops_that_were_mailed(cli, office):
     shutil.copy("planned.sent.json", "replanned.sent.json")
     with mail_server() as (address, inbox):

@@ -147,7 +147,8 @@ class RowWriter:
     def _cell(self, column: int, row: int, value: NewValue, style: int) -> str:
         x = self._prefix
         if isinstance(value, _TIMES):
-            style = self._time_style(style, next(code for kind, code in _TIME_FORMATS if isinstance(value, kind)))
+            code = next(code for kind, code in _TIME_FORMATS if isinstance(value, kind))
+            style = self._time_style(style, code, isinstance(value, datetime) and value.time() != time())
             value = float(to_excel(value, self._epoch))
         start = f'<{x}c r="{get_column_letter(column)}{row}"' + (f' s="{style}"' if style else "")
         if value is None or value == "":
@@ -164,10 +165,10 @@ class RowWriter:
             raise ValueError(f"A cell cannot hold {value}")
         return f"{start}><{x}v>{value}</{x}v></{x}c>"
 
-    def _find_time_style(self, style: int, code: str) -> int:
+    def _find_time_style(self, style: int, code: str, has_time: bool) -> int:
         present = self._styles.number_format(style)
         fits = is_date_format(present) and ("d" in present.lower()) == ("d" in code)
-        fits &= "h" in present.lower() or "h" not in code  # A date's format would hide the time.
+        fits &= "h" in present.lower() or not has_time  # A date's format would hide the time.
         return style if fits else self._styles.with_number_format(style, code)
 
 

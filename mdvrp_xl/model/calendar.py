@@ -54,12 +54,13 @@ class OfficeCalendar:
     weekdays: frozenset[int] = frozenset(range(5))
     day_start: int = 8 * HOUR
     day_end: int = 16 * HOUR
-    absences: tuple[Absence, ...] = ()
+    holidays: tuple[Absence, ...] = ()
 
     @classmethod
     def of(cls, settings: Settings, absences: Iterable[Absence] = ()) -> "OfficeCalendar":
         start, end = settings.day_start, settings.day_end
-        return cls(settings.working_days, *shift_between(start, end - DAY if end > DAY else end), tuple(absences))
+        holidays = tuple(absence for absence in absences if not absence.team)
+        return cls(settings.working_days, *shift_between(start, end - DAY if end > DAY else end), holidays)
 
     def working_hours(self, day: date) -> list[Period]:
         """Gives the hours that are worked on a date, in order. They end on the next if the office works by night."""
@@ -73,16 +74,8 @@ class OfficeCalendar:
 
     def next_working_day(self, day: date) -> date:
         """Gives the first working day after this one."""
-        return self._nearest(day, 1)
-
-    def previous_working_day(self, day: date) -> date:
-        """Gives the last working day before this one."""
-        return self._nearest(day, -1)
-
-    def _nearest(self, day: date, step: int) -> date:
-        days = (day + timedelta(offset) for offset in count(step, step))
-        return next(filter(self.is_working_day, days)) if self.weekdays else day + timedelta(step)
+        days = (day + timedelta(offset) for offset in count(1))
+        return next(filter(self.is_working_day, days)) if self.weekdays else day + timedelta(1)
 
     def _open_hours(self, day: date) -> list[Period]:
-        holidays = (absence for absence in self.absences if not absence.team)
-        return free_parts(holidays, day, (on_day(day, self.day_start), on_day(day, self.day_end)))
+        return free_parts(self.holidays, day, (on_day(day, self.day_start), on_day(day, self.day_end)))

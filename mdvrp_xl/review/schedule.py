@@ -276,5 +276,8 @@ def drive(
         wait_ends = break_.start if break_ and break_.before == 0 else visits[0].start
         visits[0] = replace(visits[0], arrive=max(visits[0].arrive, wait_ends))
     on_the_way = break_.end - break_.start if break_ and break_.before == 0 and break_.end <= visits[0].arrive else 0
-    depart = max(shift.start, visits[0].arrive - open_legs[0].seconds - on_the_way)
+    # An absence that is typed during the day may move the start past work that is done.
+    depart = max(
+        shift.start if shift.start <= visits[0].arrive else 0, visits[0].arrive - open_legs[0].seconds - on_the_way
+    )
     return AuditedRoute(Schedule(team, depart, now, tuple(visits), open_legs, break_, service), violations)

@@ -147,6 +147,7 @@ def test_only_an_absence_that_bears_on_today_is_a_changed_input(tmp_path):
     [
         ("10:00", "12:00", 9.5, [8, 9, 12, 13, 14, 15]),
         ("10:00", "12:00", 11.5, [8, 9, 12, 13, 14, 15]),
+        ("09:00", "13:00", 12, [8, 13, 14, 15]),
         ("10:00", None, 12, [8, 9]),
         ("08:00", "13:00", 10, [13, 14, 15]),
     ],
@@ -156,6 +157,13 @@ def test_an_absence_that_is_typed_during_the_day(tmp_path, first, last, now, sta
     type_in(path, "Absences", A2="T1", B2=f"{DAY} {first}", C2=last)
     report = replan(PlannerBook(path), round(now * HOUR)).report
     assert ([visit.start / HOUR for visit in report.schedules[0].visits], report.violations) == (starts, ())
+
+
+def test_a_team_has_left_before_its_first_job_though_an_absence_moves_its_start(tmp_path):
+    save_plan(path := book(tmp_path, team=LUNCH), {"T1": ["C3"]})
+    type_in(path, "Absences", A2="T1", B2=f"{DAY} 08:30", C2="09:30")
+    report = replan(PlannerBook(path), 9 * HOUR).report
+    assert (report.day.problem.teams[0].start, report.schedules[0].depart) == (9.5 * HOUR, 8 * HOUR)
 
 
 def test_a_lunch_that_was_taken_does_not_stand_for_a_later_absence(tmp_path):

@@ -91,7 +91,8 @@ def test_a_day_with_every_rule_is_planned_as_its_workbook_is(tmp_path):
             ["Effort", "quick"],
             ["What-ifs", "No"],
             ["Break may interrupt jobs over (min)", 120],
-            ["Format version", 2],
+            ["Appointments first", "No"],
+            ["Delay protection", "none"],
         ],
     }
     matrix = list(along), np.array([row[1:] for row in rows[1:]])

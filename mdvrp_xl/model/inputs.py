@@ -17,9 +17,7 @@ TravelInput = tuple[Sequence[_Id], "ArrayLike"] | Mapping[str, Mapping[str, floa
 
 # docs/make_tables.py writes the rest from the schema.
 
-AbsenceInput = TypedDict(
-    "AbsenceInput", {"team": _Id | None, "from": Required[_Date], "to": _Date | None}, total=False
-)
+AbsenceInput = TypedDict("AbsenceInput", {"team": _Id | None, "from": Required[_Date], "to": _Date | None}, total=False)
 
 
 class PlaceInput(TypedDict, total=False):

@@ -40,7 +40,7 @@ _WEIGHTS = {
     "unavailable": 4 * HOUR,
     "skill": 8 * HOUR,
 }
-_BROKEN_WINDOW = 20 * MINUTE  # for each customer who would have to be phoned
+_BROKEN_WINDOW = 20 * MINUTE  # for each customer who would have to be phoned; as in the search, only in a replan
 _MISSED_DEADLINE = 2 * HOUR
 _BENDABLE = {*_WEIGHTS, "late_start", "overtime"}
 _URGENCIES = 64  # more than any job's
@@ -164,7 +164,7 @@ class _RemedySearch:
                 cost = too_soon + sum(_WEIGHTS.get(v.rule, v.value - v.limit) for v in bent)
                 late, early = self._made_late(schedule), start if too_soon else None
                 remedy = Remedy(team, position, bent, early, windows_broken=broken, makes_late=late)
-                yield cost + _BROKEN_WINDOW * len(broken) + _MISSED_DEADLINE * len(late), remedy
+                yield cost + _BROKEN_WINDOW * len(broken) * problem.is_replan + _MISSED_DEADLINE * len(late), remedy
 
     def _made_late(self, schedule: Schedule) -> tuple[int, ...]:
         route = self.plan[schedule.team]

@@ -256,6 +256,17 @@ def test_on_friday_they_are_mondays_and_an_hour_that_cannot_be_read_is_not_guess
     assert office.calls()["J2"][3] == "See its row in Customers"
 
 
+def test_an_appointment_in_the_small_hours_is_confirmed_with_its_night_shift(tmp_path):
+    jobs = [
+        job(n, Earliest="01:00", Latest="02:00", **{"Visit date": day}) for n, day in ((1, TUESDAY), (2, WEDNESDAY))
+    ]
+    office = Phones(tmp_path, jobs, **{"Day start": "22:00", "Day end": "06:00"})
+    assert to_confirm(office.plan()) == ["J2"]
+    assert office.calls()["J2"][3] == "01:00+1 to 02:00+1"
+    office.close()
+    assert list(office.calls()) == ["J2"]
+
+
 def test_plan_day_lists_them_too():
     result = mdvrp_xl.plan_day(
         depots=[{"id": "D"}],

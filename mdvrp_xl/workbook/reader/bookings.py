@@ -7,7 +7,7 @@ from mdvrp_xl.model.calls import Call
 from mdvrp_xl.model.errors import Log
 from mdvrp_xl.model.job_state import CLOSED
 from mdvrp_xl.model.shifts import Interval
-from mdvrp_xl.model.units import NEVER
+from mdvrp_xl.model.units import DAY, NEVER
 from mdvrp_xl.workbook.reader.lists import Lists
 from mdvrp_xl.workbook.reader.table import Row
 from mdvrp_xl.workbook.reader.windows import read_windows
@@ -23,14 +23,12 @@ def coming_bookings(lists: Lists) -> tuple[Call, ...]:
     """The appointments to confirm that go with a plan of these lists."""
     day = day_to_confirm(lists, lists.plan_date)
     dropped = {row for row, hold in lists.selection.holds.items() if hold.reason in ("gone", "closed_before")}
-    if day != lists.plan_date:  # A job in tonight's small hours is in this plan.
-        dropped |= {job.row for job in lists.customers}
     return bookings((row for row in lists.customer_rows if row.number not in dropped), day)
 
 
 def bookings(rows: Iterable[Row], day: date) -> tuple[Call, ...]:
-    """Those of the rows that are booked for a day, the soonest first."""
-    booked = (row for row in rows if row.visit_date == day and row.status not in (*CLOSED, "on hold"))
+    """Those of the rows that are booked for a day or its night shift, the soonest first."""
+    booked = (row for row in rows if row.shift_day == day and row.status not in (*CLOSED, "on hold"))
     calls = (Call("confirm", row.id, row.name, row.phone, row.number, day, _hours(row)) for row in booked)
     return tuple(sorted(calls, key=lambda call: call.order))
 
@@ -42,4 +40,7 @@ def _hours(row: Row) -> tuple[Interval, ...]:
     windows = read_windows(row, has_night=True)
     if row.log.errors or row.unreadable.keys() & {"earliest", "latest", "windows"}:
         return ()
-    return tuple((first or 0, NEVER if last is None else last) for first, last in windows)
+    night = DAY * row.is_for_night_before
+    return tuple(
+        (0 if first is None else first + night, NEVER if last is None else last + night) for first, last in windows
+    )

@@ -92,6 +92,7 @@ def with_earlier_days(path: Path, output: Path, days: int) -> Path:
         shift, position = visit.day - day, (36.36 + n / 1e6, 7.33 + n / 1e6)
         own = {"id": f"E{n}", "name": f"Client {n}", "address": f"{n} Short Street", "phone": f"+213 556 {n:06}"}
         dates = {"day": day, "reported": visit.reported - shift, "due": visit.due - shift}
+        dates |= {"planned_end": visit.planned_end - shift, "ended": visit.planned_end - shift}
         said = {"assumed": False, "actual_minutes": round(visit.planned_minutes * random.lognormal(0, 0.3))}
         said |= {"outcome": "failed", "remark": "Nobody at home"} if n % 20 == 0 else {}
         earlier.append(visit._replace(**own, **dates, **said, position=position))

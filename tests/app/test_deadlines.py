@@ -130,6 +130,18 @@ def test_the_report_judges_by_the_actual_end_or_else_the_planned_one(tmp_path):
     assert kept["J1"] == (at(0, 14, 30), at(0, 15)) and kept["J2"] == (at(0, 14, 30), None)
 
 
+def test_an_actual_end_that_is_typed_counts_also_after_midnight(tmp_path):
+    jobs = [ticket(n, Due=at(1, 1), **{"Actual end": None}) for n in (1, 2)]
+    office = Office(tmp_path, jobs, teams=1, **{"Day start": "22:00", "Day end": "06:00"})
+    assert office.plan()["kpis"]["deadlines_missed"] == 0
+    for job, end in (("J1", "23:30"), ("J2", "01:10")):
+        office.type_in("Customers", job, "Status", "Done")
+        office.type_in("Customers", job, "Actual end", end)
+    office.command("next-day")
+    assert [row["Actual end"] for row in office.rows("Visit history").values()] == [at(0, 23, 30), at(1, 1, 10)]
+    assert week(office).reported == (1, 1, 0)
+
+
 def test_an_import_keeps_the_time_of_a_due_and_shows_it(tmp_path):
     office = Office(tmp_path, [ticket(1, Due=MONDAY)])
     assert "Changed in Due" in bring(office, "ID,Due\nJ1,2099-01-05 10:30\n")

@@ -104,7 +104,7 @@ def test_each_outcome_goes_to_history_and_a_failed_job_comes_back(tmp_path):
     assert "B is Failed here, but Done in Customers!D3" in said
     assert "only assumed done, because they were planned and nobody reported (1): C." in said
     sheet = load_workbook(tomorrow)["Visit history"]
-    assert (sheet.freeze_panes, sheet.auto_filter.ref) == ("C2", "A1:AE5")
+    assert (sheet.freeze_panes, sheet.auto_filter.ref) == ("C2", "A1:AG5")
     again, _ = next_day(tomorrow)
     assert (history(again), rows(again, "Customers", *fields)) == (
         history(tomorrow),

@@ -21,7 +21,7 @@ from mdvrp_xl.i18n import N_, _
 from mdvrp_xl.model.errors import PlannerError
 from mdvrp_xl.workbook import schema
 from mdvrp_xl.workbook.history import HISTORY
-from mdvrp_xl.workbook.results import CHECKS, RESULT_TABS, ROUTES, SUMMARY, TO_ASK
+from mdvrp_xl.workbook.results import CHECKS, RESULT_TABS, ROUTES, SUMMARY, TO_ASK, TO_PHONE
 
 _JOBS, _TIMES = schema.CUSTOMERS.name, schema.TRAVEL_TIMES.name
 _SETTINGS, _HISTORY = schema.SETTINGS.name, HISTORY.name
@@ -84,8 +84,13 @@ def _features(sheet: Any) -> dict[str, object]:
     }
 
 
+def _unforeseen(boxes: list[str]) -> list[str]:
+    """Once the drafts are written, any change to the routes may bring a box that says whom to phone."""
+    return [box for box in boxes if TO_PHONE not in box]
+
+
 def _click_for_a_tab(trial: TrialDay, button: str, front: str, text: str | None = None) -> Workbook:
-    _expect("boxes", trial.click(button, text=text), [])
+    _expect("boxes", _unforeseen(trial.click(button, text=text)), [])
     _expect("active tab", trial.book.sheets.active.name, front)
     return trial.on_screen()
 
@@ -185,8 +190,10 @@ def _edit_routes(trial: TrialDay) -> None:
     for team in (first_team, last_team):
         row = next(row for row, (_team, job) in _stops(trial.on_screen()).items() if job == moved)
         trial.type_in(ROUTES, row, _TEAM, team)
-        _expect("boxes", trial.click("check_my_edits"), [])
-        shown = trial.on_screen()
+        boxes, shown = trial.click("check_my_edits"), trial.on_screen()
+        _expect("boxes", _unforeseen(boxes), [])
+        if boxes:
+            _expect(f"{TO_PHONE}, state", shown[TO_PHONE].sheet_state, "visible")
         _expect("the moved job's team", [team for team, job in _stops(shown).values() if job == moved], [team])
         _expect(f"{CHECKS} or {SUMMARY} in front", trial.book.sheets.active.name in (CHECKS, SUMMARY), True)
         _expect(f"{ROUTES}, drop-down", bool(shown[ROUTES].data_validations.dataValidation), True)

@@ -70,7 +70,7 @@ class MemoryBook(InputBook, PlaceNames):
         self._keys: dict[str, list[str]] = {}  # by tab: those of its columns, of its settings, or its labels
         self._faults: list[str] = []
         for name, (tab, typed) in LISTS.items():
-            if tab.required or arguments[name] is not None:
+            if tab.required or arguments.get(name) is not None:
                 self._add_list(name, tab, typed, arguments[name])
         self._add_settings({} if arguments["settings"] is None else arguments["settings"])
         for name, tab in _MATRICES.items():

@@ -72,7 +72,7 @@ def keys_up_to_date(source: str) -> str:
     return (
         source.partition(_MARK)[0]
         + _MARK
-        + f'\nAbsenceInput = TypedDict(\n    "AbsenceInput", {{{absence}}}, total=False\n)\n'
+        + f'\nAbsenceInput = TypedDict("AbsenceInput", {{{absence}}}, total=False)\n'
         + "".join(
             f'\n\nclass {name}, total=False):\n    """{about}"""\n\n'
             + "".join(_key(item) for item in items if item.in_api)

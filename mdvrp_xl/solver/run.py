@@ -2,12 +2,14 @@
 
 import time
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from mdvrp_xl.i18n import _, ngettext
 from mdvrp_xl.model.notes import Proof
 from mdvrp_xl.model.plan import Plan, Stage, StageResult
+from mdvrp_xl.model.problem import Customer
 from mdvrp_xl.model.progress import Progress
 from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.model.unserved import WhatIf
@@ -20,7 +22,7 @@ from mdvrp_xl.solver.three_stage.repair import make_feasible
 
 ITERATIONS_PER_JOB = {"quick": 1_500, "normal": 4_000, "thorough": 50_000}
 MOST_JOBS_COUNTED = 800  # A bigger day gets no more iterations, unless it is thorough: they gain little.
-PROTECTION_SHARE = {"none": 0.0, "light": 0.12, "firm": 0.3}  # of the time, and so of the progress bar
+PROTECTION_SHARE = {"none": 0.0, "light": 0.12, "firm": 0.24}  # of the time, and so of the progress bar
 # Fixed, so that the plan does not depend on the machine. Under a time limit each thread runs one chain.
 _CHAINS = {"quick": 2, "normal": 4, "thorough": 16}
 
@@ -58,6 +60,8 @@ class Run:
         jobs = job_nodes(self.instance).tolist()
         self.asap = [] if self.is_paper else [job for job in jobs if packed.customer(job).asap]
         self.allows_overtime = any(packed.problem.teams[team].overtime for team in packed.teams)
+        is_light = settings.protection == "firm" and not may_need_firm(packed.problem.customers)
+        self.protection_share = PROTECTION_SHARE["light" if is_light else settings.protection]
         self.jobs = len(jobs)
         counted = self.jobs if settings.effort == "thorough" else min(self.jobs, MOST_JOBS_COUNTED)
         self.iterations = ITERATIONS_PER_JOB[settings.effort] * counted
@@ -105,13 +109,18 @@ class Run:
         self.lap, self.status = now, self.status._replace(text=self._served(score.unserved))
 
     def _report(self, fraction: float, unserved: int) -> None:
-        reached = 0.05 + (0.9 - PROTECTION_SHARE[self.settings.protection]) * fraction
+        reached = 0.05 + (0.9 - self.protection_share) * fraction
         self.status = Progress(self._served(unserved), reached)
 
     def _served(self, unserved: int) -> str:
         total = len(self.packed.problem.customers)
         served = total - unserved
         return ngettext("{served} of {n} customer served", "{served} of {n} customers served", total, served=served)
+
+
+def may_need_firm(jobs: Iterable[Customer]) -> bool:
+    """Whether there is any job for whose sake firm protection gives up others."""
+    return any(job.priority or job.booked for job in jobs)
 
 
 def best_found(instance: Instance, tours: Tours, params: SearchParams, budget: Budget) -> Tours:

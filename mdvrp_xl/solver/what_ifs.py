@@ -8,7 +8,7 @@ from mdvrp_xl.i18n import _
 from mdvrp_xl.model.plan import Plan
 from mdvrp_xl.model.problem import Problem
 from mdvrp_xl.model.progress import Progress
-from mdvrp_xl.model.units import MINUTE
+from mdvrp_xl.model.units import MINUTE, NEVER
 from mdvrp_xl.model.unserved import WhatIf
 from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.instance import pack
@@ -37,12 +37,12 @@ class TryWhatIfs(Step):
 
     def take(self, budget: Budget) -> None:
         run, plan = self.run, self.run.solution.unprotected
-        if not run.unprotected.result.score.unserved or budget.spent():
+        if not any(run.unprotected.result.score.missed) or budget.spent():
             return
         run.status = Progress(_("Trying overtime and one more team"), 0.95)
         problem = Overtime(run.packed).as_shifts(run.instance) if run.has_overtime else run.packed.problem
-        longer = replace(problem, teams=tuple(replace(team, end=team.end + OVERTIME) for team in problem.teams))
-        question = WhatIf(longer, plan, overtime=OVERTIME)
+        longer = tuple(replace(team, end=min(team.end + OVERTIME, team.must_be_back)) for team in problem.teams)
+        question = WhatIf(replace(problem, teams=longer), plan, overtime=OVERTIME)
         _missed, overtime = self._answer(question, _OVERTIME_SHARE, budget.share(_OVERTIME_SHARE))
         depots = _promising_depots(problem, plan)
 
@@ -69,8 +69,10 @@ class TryWhatIfs(Step):
 
 
 def _promising_depots(problem: Problem, plan: Plan) -> list[int]:
-    """The depots that are nearest to a route's worth of unserved customers."""
-    missed = [problem.node(c) for c in set(range(len(problem.customers))).difference(*plan)]
+    """The depots that are nearest to a route's worth of unserved customers, or else of those with a deadline."""
+    unserved = set(range(len(problem.customers))).difference(*plan)
+    with_deadline = (index for index, job in enumerate(problem.customers) if job.deadline < NEVER)
+    missed = [problem.node(index) for index in unserved or with_deadline]
     reach = np.sort(problem.travel[: len(problem.real_depots), missed], axis=1)[:, : max(1, *map(len, plan))]
     return np.argsort(reach.sum(axis=1), kind="stable")[:_DEPOTS_TRIED].tolist()
 
@@ -81,6 +83,7 @@ def _one_more_team(problem: Problem, plan: Plan, depot: int) -> WhatIf:
     The copy starts and ends at the depot.
     """
     at_work = [team for team in problem.teams if team.available]
-    model = max(at_work, key=lambda team: (team.depot == depot, len(team.skills), team.end - team.start))
+    whole_day = [team for team in at_work if not team.is_cut_short] or at_work
+    model = max(whole_day, key=lambda team: (team.depot == depot, len(team.skills), team.end - team.start))
     larger = replace(problem, teams=(*problem.teams, replace(model, depot=depot, start_at=None, end_at=None)))
     return WhatIf(larger, (*plan, ()), extra_team=larger.teams[-1])

@@ -27,6 +27,7 @@ from mdvrp_xl.solver.core.instance import (
     DEADLINE,
     END_BY,
     IN_WINDOW,
+    MADE,
     ON_TIME,
     OPENS,
     SENT_FIRST,
@@ -242,12 +243,15 @@ class DelayCosts(NamedTuple):
     travel_variance: float
     lost: Floats  # by node: the job is skipped, or not planned
     late: Floats  # by node: it begins after its window
+    past_deadline: float  # for a promise that is bound
+    past_sent_window: float
+    lateness: float  # for each second after a deadline that is not bound
 
 
 @inlined
 def _window_at(instance: Instance, job: np.uint64, ready: float) -> tuple[int, int]:
     """The window in which a team that is ready at this time starts the job."""
-    gaps, earliest, latest = instance.jobs.gaps, instance.jobs.earliest[job], instance.jobs.latest[job]
+    gaps, earliest, latest = instance.jobs.gaps, instance.jobs.earliest[job], instance.jobs.promises[job, CLOSES]
     for gap in range(gaps.shape[1] // 2):
         closes, opens = gaps[job, 2 * gap], gaps[job, 2 * gap + 1]
         if closes < opens:
@@ -258,10 +262,11 @@ def _window_at(instance: Instance, job: np.uint64, ready: float) -> tuple[int, i
 
 
 @inner
-def expected_loss(instance: Instance, costs: DelayCosts, team: int, path: Ints, size: int) -> float:
+def expected_loss(instance: Instance, costs: DelayCosts, team: int, path: Ints, size: int, bound: float) -> float:
     """What delays are expected to cost a route, from the mean and the variance of the team's clock.
 
     A team is taken to keep its order, and to skip a stop that would bring it home later than GRACE after its shift.
+    The sum stops once it has reached `bound`.
     """
     jobs, teams = instance.jobs, instance.teams
     mean, variance, loss = float(teams.start[team]), 1.0, 0.0
@@ -287,11 +292,20 @@ def expected_loss(instance: Instance, costs: DelayCosts, team: int, path: Ints, 
         variance += costs.travel_variance * leg * leg
         if instance.timed:
             if costs.late[job]:
-                loss += costs.late[job] * (1 - skipped) * chance_over(latest - mean, variance)
+                late = chance_over(latest - mean, variance)
+                loss += costs.late[job] * (1 - skipped) * late * (1 + late)  # One great risk is worse than many small.
+            if jobs.promises[job, BOUND] & IN_WINDOW:
+                loss += costs.past_sent_window * chance_over(jobs.promises[job, SENT_LAST] - mean, variance)
             if earliest > teams.start[team]:
                 mean, variance = after_waiting(mean, variance, earliest)
             mean, planned = mean + on_site, max(planned, earliest) + service + on_site
-        mean, variance, previous = mean + service, variance + costs.job_variance * service * service, job
+        mean += service - skipped * (service + leg)
+        variance, previous = variance + costs.job_variance * service * service, job
+        if instance.timed and jobs.promises[job, MADE] & ON_TIME:
+            slack, is_bound = jobs.promises[job, DEADLINE] - mean, jobs.promises[job, BOUND] & ON_TIME
+            loss += costs.past_deadline * chance_over(slack, variance) if is_bound else costs.lateness * max(0, -slack)
+        if loss >= bound:
+            break
     return loss
 
 

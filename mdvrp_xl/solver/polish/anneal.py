@@ -20,13 +20,19 @@ _NEIGHBOURS = 30
 _BATCH = 10_000  # moves between looks at the penalty and the clock
 _FIRST_PENALTY, _PENALTY_STEP, _LEAST_PENALTY, _MOST_PENALTY = 100.0, 1.15, 3.0, 1e4
 _IN_TIME = 0.3  # the share of the moves after which no route should have overtime
+_FULL_CAUTION_FROM = 0.75  # of the moves
 _PATIENCE = 12  # batches in a row that never get back in time, after which the chain returns to its best plan
+
+
+# The weights for a caution from 0 to 1: the share of their price that priority jobs and appointments have.
+WeightsAtCaution = Callable[[float], SoftWeights]
 
 
 class Cooling(NamedTuple):
     hot: float  # in seconds of duration
     cold: float
     moves: int  # a time limit takes their place
+    first_caution: float = 1
 
 
 class _Chain(NamedTuple):
@@ -42,17 +48,23 @@ class _Chain(NamedTuple):
 def anneal(
     instance: Instance,
     tours: Tours,
-    soft: SoftWeights,
+    weights: WeightsAtCaution,
     cooling: Cooling,
     rng: RngState,
     budget: Budget,
     on_batch: Callable[[float], None] = lambda done: None,
 ) -> tuple[float, Tours]:
-    """Improves a plan by single moves. It returns the cost of the best plan met, and that plan."""
-    chain, penalty, stuck = _new_chain(instance, tours, soft, rng), _FIRST_PENALTY, 0
-    routes, best = chain.routes, chain.best_paths
+    """Improves a plan by single moves. It returns the cost of the best plan met, and that plan.
+
+    A job that was dropped is hard to fit in again. Caution that grows slowly first mends all that moving jobs can.
+    """
+    chain, penalty, stuck = _new_chain(instance, tours, soft := weights(1), rng), _FIRST_PENALTY, 0
+    routes, best, first, caution = chain.routes, chain.best_paths, (float(chain.best[0]), tours), 1.0
     for progress in budget.paced(max(1, cooling.moves // _BATCH)):
         on_batch(progress)
+        now = min(1, cooling.first_caution + (1 - cooling.first_caution) * progress / _FULL_CAUTION_FROM)
+        if now != caution:  # Costs under other weights do not compare.
+            caution, soft, chain.best[0] = now, weights(now), np.inf
         temperature = cooling.hot * (cooling.cold / cooling.hot) ** progress
         in_time = _run_batch(instance, soft, chain, temperature, penalty, _BATCH) / _BATCH
         penalty *= _PENALTY_STEP if in_time < _IN_TIME else 1 / _PENALTY_STEP
@@ -60,7 +72,8 @@ def anneal(
         if stuck == _PATIENCE:
             routes.path[:], routes.size[:], stuck = best.path, best.size, 0
             update_routes(instance, routes)
-    return float(chain.best[0]), tours_of(best)
+    found = tours_of(best)
+    return min(first, (float(_new_chain(instance, found, weights(1), rng).best[0]), found), key=lambda plan: plan[0])
 
 
 def route_costs(instance: Instance, tours: Tours, soft: SoftWeights) -> Floats:

@@ -50,6 +50,10 @@ def route_cost(
     cost = duration + soft.move * moved + soft.uneven * max(0.0, duration - soft.fair_share * shift) ** 2 / shift
     if not allowed or not can_carry(instance, team, size, load) or cost + per_overtime * overtime >= bound:
         return math.inf, 0
+    if soft.protects:  # Before the exact times, as it turns most routes down.
+        cost += timing.expected_loss(instance, soft.delays, team, path, size, bound - cost - per_overtime * overtime)
+        if cost + per_overtime * overtime >= bound:
+            return math.inf, 0
     if instance.timed or soft.early:
         leave = start_clocks(instance, team)
         for position in range(1, size + 1):
@@ -58,6 +62,4 @@ def route_cost(
         overtime = overtime_from(instance, team, leave, path[size])
         cost += soft.finish * (min(leave) - timing.shift_start(instance, team)) * instance.timed
     cost += per_overtime * overtime
-    if soft.protects and cost < bound:
-        cost += timing.expected_loss(instance, soft.delays, team, path, size)
     return (cost if cost < bound else math.inf), overtime

@@ -1,49 +1,30 @@
 """Preferences and delay protection, from the settings to the improved routes."""
 
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
 from mdvrp_xl.i18n import _
-from mdvrp_xl.model.arrays import Ints
 from mdvrp_xl.model.problem import Customer
 from mdvrp_xl.model.progress import Progress
 from mdvrp_xl.model.settings import Protection, Settings
-from mdvrp_xl.model.units import MINUTE, NEVER
 from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.chance import POLISH_STREAM, new_rng
 from mdvrp_xl.solver.core.insertion import repair, repair_order
 from mdvrp_xl.solver.core.instance import PackedProblem, Subproblem, Tours, job_nodes
 from mdvrp_xl.solver.core.promises import with_promises_bound
 from mdvrp_xl.solver.core.routes import new_routes, tours_of
-from mdvrp_xl.solver.core.timing import DelayCosts, shift_lengths
+from mdvrp_xl.solver.core.timing import shift_lengths
 from mdvrp_xl.solver.overtime import trim_overtime
-from mdvrp_xl.solver.polish.anneal import Cooling, anneal, route_costs
+from mdvrp_xl.solver.polish.anneal import WeightsAtCaution, anneal, route_costs
+from mdvrp_xl.solver.polish.prices import OTHER_ORDER, PRICES, REAL_RISK, cooling_for_risk, weights_for
 from mdvrp_xl.solver.polish.route_cost import SoftWeights
-from mdvrp_xl.solver.run import PROTECTION_SHARE, Step
+from mdvrp_xl.solver.run import PROTECTION_SHARE, Step, may_need_firm
 from mdvrp_xl.solver.search.decomposition import decompose, subproblem_count
 
 _PREFERENCES_SHARE = 0.2  # of the time
-_FIRM_TRIAL_EFFORT, _FIRM_TRIAL_SHARE = 0.15, 0.3  # of firm's own effort; of the time that the plan has left over
-# In an 8-hour shift, half an hour above the fair share weighs as much as about 40 minutes of driving.
-_UNEVEN_WEIGHT = 20.0
-# A priority visit that is one minute sooner is worth five of driving.
-_EARLY_WEIGHT = 5.0
-_FINISH_WEIGHT = 0.02
-_NO_MOVE = 1e9
-# What it is worth to keep a regular job from being lost. The other prices are in such jobs.
-_JOB = 150.0 * MINUTE
-_PRIORITY, _APPOINTMENT, _DUE, _IMPORTANT = 20, 5, 3, 2
-_OTHER_TEAM, _OTHER_ORDER = 0.5, 0.25  # in a replan, where teams and customers have been told
+_FIRM_TRIAL_EFFORT, _FIRM_TRIAL_SHARE = 0.2, 0.3  # of firm's own effort; of the time that the plan has left over
 _CHAINS = 2
-_HOT, _COLD = 0.1 * _JOB, 0.005 * _JOB
-# The moves are those of all chains, for each iteration of the search.
-_COOLING = {
-    "none": Cooling(20.0 * MINUTE, 0.2 * MINUTE, 4),
-    "light": Cooling(_HOT, _COLD, 4),
-    "firm": Cooling(_HOT, _COLD, 12),
-}
 
 
 class ApplyPreferences(Step):
@@ -76,7 +57,7 @@ class Protect(Step):
         return self.run.settings.protection != "none"
 
     def share(self) -> float:
-        return PROTECTION_SHARE[self.run.settings.protection]
+        return self.run.protection_share
 
     def take(self, budget: Budget) -> None:
         run, polisher = self.run, Polisher(self.run.packed_now, self.run.settings, self.run.told)
@@ -97,7 +78,7 @@ class TryFirmProtection(Step):
     def applies(self) -> bool:
         run = self.run
         is_wanted = run.settings.what_ifs and not (run.is_replan or run.is_paper or run.settings.protection == "firm")
-        return is_wanted and any(job.priority or job.booked for job in run.packed.problem.customers)
+        return is_wanted and may_need_firm(run.packed.problem.customers)
 
     def take(self, budget: Budget) -> None:
         run, own = self.run, self.run.budget.share(_FIRM_TRIAL_SHARE)
@@ -127,13 +108,31 @@ class Polisher:
         on_batch: Callable[[float], None] = lambda done: None,
     ) -> Tours:
         """Returns the routes at this level of protection. `on_batch` hears how far the work has come, from 0 to 1."""
+        if level != "firm":
+            return self._anneal(tours, level, iterations, budget, on_batch)
+        share = PROTECTION_SHARE["light"] / PROTECTION_SHARE["firm"] if may_need_firm(self._jobs) else 1
+        tours = self._anneal(tours, "light", iterations, budget.share(share), lambda done: on_batch(share * done))
+        return self._anneal(tours, "firm", iterations, budget, lambda done: on_batch(share + (1 - share) * done))
+
+    def _anneal(
+        self, tours: Tours, level: Protection, iterations: int, budget: Budget, on_batch: Callable[[float], None]
+    ) -> Tours:
         instance, seed, tours = with_promises_bound(self._instance, tours), self._settings.seed, list(tours)
         if subproblem_count(tours) > 1:
             parts, chains = decompose(instance, tours, np.random.default_rng([seed, POLISH_STREAM])), 1
         else:
             parts, chains = [Subproblem(instance, np.arange(len(tours)), job_nodes(instance))], _CHAINS
-        cooling = _COOLING[level]._replace(moves=_COOLING[level].moves * iterations // (len(parts) * chains))
-        weights = partial(self._weights, level, self._fair_share(tours))
+        prices, fair_share = PRICES[level], self._fair_share(tours)
+        whole = prices.cooling._replace(moves=prices.cooling.moves * iterations // (len(parts) * chains))
+        weights = {
+            part: weights_for([self._jobs[n] for n in part.nodes], level, self._settings, fair_share, bool(self._told))
+            for part in parts
+        }
+        coolings = dict.fromkeys(parts, whole)
+        if level == "firm":
+            risks = {part: _risk(part, tours, weights[part]) / prices.job for part in parts}
+            parts = [part for part in parts if risks[part] >= REAL_RISK]
+            coolings = {part: cooling_for_risk(whole, risks[part] / len(part.teams)) for part in parts}
 
         tasks = [(part, chain) for part in parts for chain in range(chains)]
         done = [0.0] * len(tasks)
@@ -145,43 +144,29 @@ class Polisher:
 
             part, chain = tasks[task]
             rng = new_rng(seed, POLISH_STREAM, int(part.teams[0]), chain)
-            return anneal(part.instance, part.read(tours), weights(part.nodes), cooling, rng, own_budget, report)
+            return anneal(part.instance, part.read(tours), weights[part], coolings[part], rng, own_budget, report)
 
         found = budget.each(search, range(len(tasks)))
         for at, part in enumerate(parts):
             part.write_back(min(found[at * chains : (at + 1) * chains])[1], tours)
             if self._told and level != "none":
-                self._keep_told_order(part, weights(part.nodes), tours, self._told)
+                _keep_told_order(part, weights[part](1), OTHER_ORDER * prices.job, tours, self._told)
         return tours
-
-    def _keep_told_order(self, part: Subproblem, soft: SoftWeights, tours: Tours, told: Tours) -> None:
-        """A team that keeps its jobs keeps their order, unless the new one is clearly safer."""
-        kept = [old if set(old) == set(new) else new for old, new in zip(told, tours, strict=True)]
-        before, after = (route_costs(part.instance, part.read(plan), soft) for plan in (kept, tours))
-        for team in part.teams[before <= after + _OTHER_ORDER * _JOB]:
-            tours[team] = kept[team]
 
     def _fair_share(self, tours: Tours) -> float:
         shifts = np.maximum(shift_lengths(self._instance), 0).sum()
         return float(new_routes(self._instance, tours).duration.sum() / max(1, shifts))
 
-    def _weights(self, level: Protection, fair_share: float, nodes: Ints) -> SoftWeights:
-        settings, protects = self._settings, level != "none"
 
-        def by_node(value: Callable[[Customer], float]) -> np.ndarray:
-            return np.array([value(self._jobs[node]) for node in nodes.tolist()], float)
+def _keep_told_order(part: Subproblem, soft: SoftWeights, margin: float, tours: Tours, told: Tours) -> None:
+    """A team that keeps its jobs keeps their order, unless the new one is clearly safer."""
+    kept = [old if set(old) == set(new) else new for old, new in zip(told, tours, strict=True)]
+    before, after = (route_costs(part.instance, part.read(plan), soft) for plan in (kept, tours))
+    for team in part.teams[before <= after + margin]:
+        tours[team] = kept[team]
 
-        late = by_node(lambda job: _APPOINTMENT * (job.latest < NEVER or bool(job.windows)))
-        lost = by_node(lambda job: 1 + _PRIORITY * job.priority + _APPOINTMENT * job.booked)
-        lost += by_node(lambda job: _DUE * job.due_today + _IMPORTANT * job.important)
-        variances = (settings.job_spread / 100) ** 2, (settings.travel_spread / 100) ** 2
-        return SoftWeights(
-            uneven=_UNEVEN_WEIGHT * settings.even_workloads,
-            fair_share=fair_share,
-            early=_EARLY_WEIGHT * settings.priority_early,
-            finish=_FINISH_WEIGHT,
-            move=_OTHER_TEAM * _JOB if protects else _NO_MOVE,
-            protects=protects,
-            delays=DelayCosts(*variances, _JOB * lost, _JOB * late),
-            may_drop=by_node(lambda job: level == "firm" and job.may_give_way) > 0,
-        )
+
+def _risk(part: Subproblem, tours: Tours, weights: WeightsAtCaution) -> float:
+    """What priority jobs and appointments stand to lose on these routes."""
+    careful, careless = (route_costs(part.instance, part.read(tours), weights(caution)).sum() for caution in (1, 0))
+    return float(careful - careless)

@@ -1,0 +1,78 @@
+"""What the preferences and the delays weigh at each level of protection, and how long each level is annealed."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from mdvrp_xl.model.problem import Customer
+from mdvrp_xl.model.settings import Protection, Settings
+from mdvrp_xl.model.units import MINUTE, NEVER
+from mdvrp_xl.solver.core.timing import DelayCosts
+from mdvrp_xl.solver.polish.anneal import Cooling, WeightsAtCaution
+from mdvrp_xl.solver.polish.route_cost import SoftWeights
+
+# In an 8-hour shift, half an hour above the fair share weighs as much as about 40 minutes of driving.
+_UNEVEN_WEIGHT = 20.0
+# A priority visit that is one minute sooner is worth five of driving.
+_EARLY_WEIGHT = 5.0
+_FINISH_WEIGHT = 0.02
+_LATENESS_WEIGHT = 0.5  # A job that misses its deadline anyway is worth half an hour of driving for each hour less.
+_NO_MOVE = 1e9
+# These are in regular jobs.
+_DUE, _IMPORTANT, _DEADLINE, _SENT_WINDOW = 3, 2, 2, 0.5
+_OTHER_TEAM, OTHER_ORDER = 0.5, 0.25  # in a replan, where teams and customers have been told
+REAL_RISK = 0.7  # A last job is skipped on one day in three, so giving it up costs about this much.
+_LEAST_HEAT = 0.3
+
+
+class Prices(NamedTuple):
+    job: float  # what it is worth to keep a regular job from being lost, in seconds of duration
+    priority: float  # in such jobs
+    appointment: float
+    cooling: Cooling  # its moves are those of all chains, for each iteration of the search
+
+
+# Light pays for safety in minutes, so it buys all that it can. Firm goes on from there, and pays in jobs.
+PRICES: dict[Protection, Prices] = {
+    "none": Prices(0, 0, 0, Cooling(20.0 * MINUTE, 0.2 * MINUTE, 4)),
+    "light": Prices(150.0 * MINUTE, 20, 5, Cooling(15.0 * MINUTE, 0.75 * MINUTE, 4)),
+    "firm": Prices(450.0 * MINUTE, 12, 2, Cooling(40.0 * MINUTE, 10.0 * MINUTE, 7, first_caution=0.15)),
+}
+
+
+def cooling_for_risk(whole: Cooling, risk: float) -> Cooling:
+    """Cools for less long, and from less hot, where the risk is under one job on each route.
+
+    Heat loosens routes that were packed tight, which pays only if most of them must change.
+    """
+    heat = min(max(risk, _LEAST_HEAT), 1)
+    return whole._replace(hot=whole.hot * heat, cold=whole.cold * heat, moves=int(whole.moves * (1 + heat) / 2))
+
+
+def weights_for(
+    jobs: Sequence[Customer], level: Protection, settings: Settings, fair_share: float, is_replan: bool
+) -> WeightsAtCaution:
+    """The weights of a day whose nodes are these jobs."""
+    prices, protects = PRICES[level], level != "none"
+
+    def by_node(value: Callable[[Customer], float]) -> np.ndarray:
+        return prices.job * np.array([value(job) for job in jobs], float)
+
+    late = by_node(lambda job: prices.appointment * (job.latest < NEVER or bool(job.windows)))
+    urgent = by_node(lambda job: prices.priority * job.priority + prices.appointment * job.booked)
+    lost = by_node(lambda job: 1 + _DUE * job.due_today + _IMPORTANT * job.important)
+    lost += by_node(lambda job: _SENT_WINDOW * (is_replan and job.sent_window is not None))
+    variances = (settings.job_spread / 100) ** 2, (settings.travel_spread / 100) ** 2
+    promises = _DEADLINE * prices.job, _SENT_WINDOW * prices.job, _LATENESS_WEIGHT
+    may_drop = np.array([level == "firm" and job.may_give_way for job in jobs], np.bool_)
+    return lambda caution: SoftWeights(
+        uneven=_UNEVEN_WEIGHT * settings.even_workloads,
+        fair_share=fair_share,
+        early=_EARLY_WEIGHT * settings.priority_early,
+        finish=_FINISH_WEIGHT,
+        move=_OTHER_TEAM * prices.job if protects else _NO_MOVE,
+        protects=protects,
+        delays=DelayCosts(*variances, lost + caution * urgent, caution * late, *promises),
+        may_drop=may_drop,
+    )

@@ -23,7 +23,7 @@ _NO_MOVE = 1e9
 _DUE, _IMPORTANT, _DEADLINE, _SENT_WINDOW = 3, 2, 2, 0.5
 _OTHER_TEAM, OTHER_ORDER = 0.5, 0.25  # in a replan, where teams and customers have been told
 REAL_RISK = 0.7  # A last job is skipped on one day in three, so giving it up costs about this much.
-_LEAST_HEAT = 0.3
+_LEAST_HEAT = 0.2
 
 
 class Prices(NamedTuple):
@@ -37,7 +37,7 @@ class Prices(NamedTuple):
 PRICES: dict[Protection, Prices] = {
     "none": Prices(0, 0, 0, Cooling(20.0 * MINUTE, 0.2 * MINUTE, 4)),
     "light": Prices(150.0 * MINUTE, 20, 5, Cooling(15.0 * MINUTE, 0.75 * MINUTE, 4)),
-    "firm": Prices(450.0 * MINUTE, 12, 2, Cooling(40.0 * MINUTE, 10.0 * MINUTE, 7, first_caution=0.15)),
+    "firm": Prices(700.0 * MINUTE, 12, 2.25, Cooling(60.0 * MINUTE, 12.0 * MINUTE, 7, first_caution=0.1)),
 }
 
 

@@ -17,7 +17,6 @@ from mdvrp_xl.cli.options import BookPath, Json, Output, Seed, SkipBadRows, Thre
 from mdvrp_xl.i18n import _, number
 from mdvrp_xl.model.errors import InputError, PlannerError
 from mdvrp_xl.model.plan_clock import local_now
-from mdvrp_xl.presentation.absences import calendar_lines
 
 if TYPE_CHECKING:
     from mdvrp_xl.app.draft import SavedReport
@@ -211,6 +210,7 @@ def _write_json(path: Path, text: str, saved: Path) -> None:
 
 def _conclude(outcome: "SavedReport", json_target: str | None) -> None:
     """Writes the JSON, tells how the plan came out, and sets the exit code."""
+    from mdvrp_xl.presentation.absences import calendar_lines
     from mdvrp_xl.presentation.calls import news_lines, reminders
     from mdvrp_xl.presentation.day import held_lines
     from mdvrp_xl.presentation.notes import note_texts

@@ -40,7 +40,7 @@ _WEIGHTS = {
     "unavailable": 4 * HOUR,
     "skill": 8 * HOUR,
 }
-_BROKEN_WINDOW = 20 * MINUTE  # for each customer who would have to be phoned; as in the search, only in a replan
+_BROKEN_WINDOW = 20 * MINUTE  # for each customer who would have to be phoned. Outside a replan, it only breaks ties
 _MISSED_DEADLINE = 2 * HOUR
 _BENDABLE = {*_WEIGHTS, "late_start", "overtime"}
 _URGENCIES = 64  # more than any job's
@@ -155,6 +155,7 @@ class _RemedySearch:
         route = (*self.plan[team][:position], index, *self.plan[team][position:])
         untimed, shift = assignment_violations(problem, team, route), problem.teams[team]
         broken = self._windows_broken(problem, team, route)
+        per_window = _BROKEN_WINDOW if problem.is_replan else 1
         midnight = problem.clock.at(DAY)
         limit = min(midnight if shift.end <= midnight else shift.start + DAY, shift.must_be_back)
         for schedule, timed in break_options(problem, team, route, route_legs(problem, team, route)):
@@ -164,7 +165,7 @@ class _RemedySearch:
                 cost = too_soon + sum(_WEIGHTS.get(v.rule, v.value - v.limit) for v in bent)
                 late, early = self._made_late(schedule), start if too_soon else None
                 remedy = Remedy(team, position, bent, early, windows_broken=broken, makes_late=late)
-                yield cost + _BROKEN_WINDOW * len(broken) * problem.is_replan + _MISSED_DEADLINE * len(late), remedy
+                yield cost + per_window * len(broken) + _MISSED_DEADLINE * len(late), remedy
 
     def _made_late(self, schedule: Schedule) -> tuple[int, ...]:
         route = self.plan[schedule.team]

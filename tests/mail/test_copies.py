@@ -51,7 +51,7 @@ def test_a_team_that_loses_its_job_in_a_copy_is_told(path, name, when):
 def test_a_plan_into_another_name_goes_on_from_the_mail(path, mdvrp_xl, command):
     send(path)
     type_in(path, "Routes", A4="T1", B4=3)
-    type_in(path, "Teams", D1="Available", D3="No")
+    type_in(path, "Teams", D1="Available", D3="No", D5="No")
     (folder := path.parent / "far" / "away").mkdir(parents=True)
     assert mdvrp_xl(command[0], path, *command[1:], "--output", folder / "noon.xlsx").returncode == 0
     (message,) = (message for message in prepare(PlannerBook(folder / "noon.xlsx")).messages if message.team == "T2")

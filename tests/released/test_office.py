@@ -151,7 +151,11 @@ def test_a_replan_gives_the_same_routes(cli, office):
     with editing(book) as opened:
         for job, status in (("C02", "Done"), ("C07", "Cancelled")):
             set_cells(opened["Customers"], row_of(opened["Customers"], job, word["ID"]), {word["Status"]: word[status]})
-    assert_same(plan_of(cli, f"replan {book} --at 10:00"), released_plan(office, "replanned"))
+    released = released_plan(office, "replanned")
+    route = released["routes"][1]  # C08 was told 10:15, and the team now waits those two minutes.
+    route["back"], last = "11:15", route["stops"][-1]
+    last["start"], last["leave"] = "10:15", f"{last['leave'][:3]}{int(last['leave'][3:]) + 2:02d}"
+    assert_same(plan_of(cli, f"replan {book} --at 10:00"), released)
 
 
 def test_a_time_before_the_last_replan_needs_force(cli, office):

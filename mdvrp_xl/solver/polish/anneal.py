@@ -20,7 +20,7 @@ _NEIGHBOURS = 30
 _BATCH = 10_000  # moves between looks at the penalty and the clock
 _FIRST_PENALTY, _PENALTY_STEP, _LEAST_PENALTY, _MOST_PENALTY = 100.0, 1.15, 3.0, 1e4
 _IN_TIME = 0.3  # the share of the moves after which no route should have overtime
-_FULL_CAUTION_FROM = 0.75  # of the moves
+_FULL_CAUTION_FROM, _FEWEST_CAUTIONS = 0.75, 8  # of the moves; the batches in which it grows, on the smallest day
 _PATIENCE = 12  # batches in a row that never get back in time, after which the chain returns to its best plan
 
 
@@ -60,7 +60,8 @@ def anneal(
     """
     chain, penalty, stuck = _new_chain(instance, tours, soft := weights(1), rng), _FIRST_PENALTY, 0
     routes, best, first, caution = chain.routes, chain.best_paths, (float(chain.best[0]), tours), 1.0
-    for progress in budget.paced(max(1, cooling.moves // _BATCH)):
+    batches = max(1 if cooling.first_caution == 1 else _FEWEST_CAUTIONS, cooling.moves // _BATCH)
+    for progress in budget.paced(batches):
         on_batch(progress)
         now = min(1, cooling.first_caution + (1 - cooling.first_caution) * progress / _FULL_CAUTION_FROM)
         if now != caution:  # Costs under other weights do not compare.

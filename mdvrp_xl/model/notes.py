@@ -53,7 +53,7 @@ class FirmNote:
 class Proof:
     """A bound on the day.
 
-    No plan that is as good on the objective's first four terms serves more than `most_servable`.
+    No plan that is as good on the objective's first five terms serves more than `most_servable`.
     """
 
     most_servable: int | None  # None if the day is too big, or the time ran out

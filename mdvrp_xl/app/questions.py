@@ -90,7 +90,7 @@ def _row_of(diagnostic: Diagnostic) -> tuple[str, str]:
 
 @contextmanager
 def finding_questions(book: InputBook) -> Iterator[None]:
-    """Turns an InputError about the workbook into OpenQuestions, if Customers has any."""
+    """Turns an InputError about the workbook into OpenQuestions, if it has any."""
     try:
         yield
     except OpenQuestions:
@@ -104,7 +104,8 @@ def finding_questions(book: InputBook) -> Iterator[None]:
 def _raise_questions(book: InputBook, error: InputError) -> None:
     try:
         name, own = find_tab(book.names, CUSTOMERS, Log()), book.dialect(CUSTOMERS)
-        settle(book, Log(list(error.findings)), header_questions(book.grid(name), own) if name else [])
+        asked: Sequence[Question] = [it for it in error.findings if isinstance(it, HeaderQuestion)]
+        settle(book, Log(list(error.findings)), asked or (header_questions(book.grid(name), own) if name else []))
     except OpenQuestions as questions:
         raise questions from None
     except InputError:

@@ -14,6 +14,7 @@ from mdvrp_xl.model.report import Report
 from mdvrp_xl.model.stops import FINISHED, Stop, stops
 from mdvrp_xl.model.units import MINUTE
 from mdvrp_xl.presentation import style
+from mdvrp_xl.presentation.absences import clock_change
 from mdvrp_xl.presentation.notes import note_texts, risk_texts
 from mdvrp_xl.presentation.stops import (
     appointment,
@@ -52,7 +53,7 @@ def route_body(report: Report, schedule: Schedule, revision: Revision | None = N
     body = _opening(team, report.day.plan_date, revision.number if revision else 0)
     _add_changes(body, revision, report.day.clock)
     body.paragraph(totals(report, schedule))
-    for line in estimates(report):
+    for line in estimates(report) + clock_change([report.team_of(schedule)], report.day.clock):
         body.paragraph(line, style.CAUTION)
     for step in itinerary(report, schedule):
         if isinstance(step, Stop):

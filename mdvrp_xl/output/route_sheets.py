@@ -15,6 +15,7 @@ from mdvrp_xl.output.page import Content, Link, Page, text_height, time_of_day
 from mdvrp_xl.output.qr_code import qr_code
 from mdvrp_xl.output.route_map import add_team_map, room_for_map
 from mdvrp_xl.presentation import style
+from mdvrp_xl.presentation.absences import clock_change
 from mdvrp_xl.presentation.stops import (
     TimedLine,
     appointment,
@@ -130,7 +131,7 @@ def _open_page(page: _Sheets, report: Report, schedule: Schedule, title: str) ->
     own = (v for v in report.violations if v.team == schedule.team or (v.team is None and v.customer in customers))
     for line in broken_rules(report.day.problem, own):
         page.line(line, style.ALARM)
-    for line in estimates(report):
+    for line in estimates(report) + clock_change([report.team_of(schedule)], report.day.clock):
         page.line(line, style.CAUTION)
     headers = (
         *(_("Stop"), _("Time"), _("Job"), _("Customer and address"), _("Phone and position"), _("Appointment")),

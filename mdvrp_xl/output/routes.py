@@ -9,7 +9,7 @@ from mdvrp_xl.model.stops import Stop, stops
 from mdvrp_xl.model.units import DAY, hours_and_minutes, to_minutes
 from mdvrp_xl.output.page import Content, Page, PageColumn, Styled, time_of_day
 from mdvrp_xl.presentation.deadlines import lateness, stop_deadline
-from mdvrp_xl.presentation.stops import appointment, in_lines, return_visit, risk_mark, state_text
+from mdvrp_xl.presentation.stops import appointment, in_lines, period, return_visit, risk_mark, state_text
 from mdvrp_xl.presentation.style import AMBER, BAND, CENTRED, CLOCK, DECIMAL, FAULT, ID, PERCENT, RED, TEXT
 from mdvrp_xl.presentation.violations import violation_text
 from mdvrp_xl.workbook.results import ROUTES, ROUTES_KEY
@@ -87,9 +87,11 @@ def _remarks(report: Report, schedule: Schedule, stop: Stop) -> Content | Styled
         after = _("Break after this, at {time}", time=stop.clock.text(break_.start))
         if break_.on_site:
             after = _("Break during this, at {time}", time=stop.clock.text(break_.start))
-        remarks.append(
-            after if break_.before else _("Break before this, at {time}", time=stop.clock.text(break_.start))
-        )
+        before = _("Break before this, at {time}", time=stop.clock.text(break_.start))
+        if report.team_of(schedule).breaks_for_absence:
+            hours = period(break_.start, break_.end, stop.clock)
+            after, before = _("Away after this, {hours}", hours=hours), _("Away before this, {hours}", hours=hours)
+        remarks.append(after if break_.before else before)
     text = in_lines(*remarks)
     if faults:
         return Styled(text, FAULT)

@@ -96,13 +96,14 @@ def add_timeline(book: Workbook, report: Report) -> None:
 
 
 def _add_legend(page: Page, report: Report) -> None:
+    has_absence = any(team.breaks_for_absence for team in report.day.problem.teams)
     entries = [
         (_("Job"), _STYLES["job"]),
         (f"{_PRIORITY} {_('Priority')}", _STYLES["priority"]),
         (f"{_APPOINTMENT} {_('Appointment')}", _STYLES["job"]),
         (_("Drive"), _STYLES["drive"].but(colour=WHITE, bold=True)),
         (f"{_WAIT} {_('Wait')}", _STYLES["wait"]),
-        (f"{_BREAK} {_('Break')}", _STYLES["break"]),
+        (f"{_BREAK} {_('Break or absence') if has_absence else _('Break')}", _STYLES["break"]),
         (_("Free time"), _STYLES["free"]),
     ]
     if (now := report.day.replanned_at) is not None:

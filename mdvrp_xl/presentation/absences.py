@@ -27,10 +27,14 @@ def calendar_lines(day: Day) -> Iterator[str]:
     if off := [team.id for team in teams if not (team.available or team.away)]:
         yield _("{teams}: {reason}.", teams=listed(off, 12), reason=_("Available is No"))
     yield from absence_lines(teams, day.absences, clock)
-    for team in (team for team in teams if team.available):
-        if clock.time_of_day(team.end) - clock.time_of_day(team.start) != team.end - team.start:
-            yield _("The clocks change during the shifts. Each time is what they show at that moment.")
-            break
+    yield from clock_change(teams, clock)
+
+
+def clock_change(teams: Sequence[Team], clock: PlanClock) -> list[str]:
+    """Explains why a job may seem to end before it starts, if the clocks change while any of these teams works."""
+    shifts = ((team.start, team.end + team.overtime) for team in teams if team.available)
+    changes = any(clock.time_of_day(end) - clock.time_of_day(start) != end - start for start, end in shifts)
+    return [_("The clocks change during the shifts. Each time is what they show at that moment.")] * changes
 
 
 def _reason(team: Team, absences: Sequence[Absence], clock: PlanClock) -> str:

@@ -1,5 +1,6 @@
 """Absences, holidays, dated windows and the nights when the clocks change, through a workbook."""
 
+from contextlib import nullcontext
 from datetime import date, datetime, time
 
 import pytest
@@ -77,6 +78,11 @@ LUNCH = {"Break (min)": 30}
         ([["T1", at(6)]], NIGHT, None),
         ([["T1", at(7, "03:00")]], NIGHT, [22, 27]),
         ([["T1", at(6, "23:00"), "01:00"]], NIGHT, [22, 23, 25, 30]),
+        ([["T1", at(6, "03:00")]], NIGHT, [22, 30]),
+        ([["T1", "2099-01-06 09:00-11:00"]], {}, [8, 9, 11, 16]),
+        ([["T1", "2099-01-06 23:00-01:00"]], NIGHT, [22, 23, 25, 30]),
+        ([["All", at(6)]], {}, None),
+        ([["T1", at(3), at(2)]], {}, [8, 16]),
         ([["T9", at(1)], ["T9", at(20)]], {}, [8, 16]),
     ],
 )
@@ -97,14 +103,16 @@ def test_the_tab_is_read_in_other_languages_and_beside_an_empty_one(tmp_path, na
         (["T9", at(6)], "A2", "Use one of T1"),
         (["T1", at(8), at(7)], "C2", "ends before it begins"),
         (["T1", at(6, "10:00"), "2:00"], "C2", "24-hour clock"),
-        (["T1", time(14), time(15)], "B2", "as 2099-01-06 14:00"),
+        (["T1", time(14), at(6, "15:00")], "B2", "as 2099-01-06 14:00"),
+        (["T1", "6/1/2099"], "B2", "Date order"),
         (["T1", None, at(7)], "B2", "blank"),
         (["T1", at(6), "soon"], "C2", "not a date"),
     ],
 )
-def test_a_faulty_absence_names_its_cell(tmp_path, row, cell, words):
+@pytest.mark.parametrize("version", [3, 2, None])
+def test_a_faulty_absence_names_its_cell(tmp_path, row, cell, words, version):
     with pytest.raises(InputError, match=words) as caught:
-        read_day(book(tmp_path, row))
+        read_day(book(tmp_path, row, settings={"Format version": version}))
     assert [(it.tab, it.cell) for it in caught.value.findings] == [("Absences", cell)]
 
 
@@ -113,6 +121,7 @@ def test_a_faulty_absence_names_its_cell(tmp_path, row, cell, words):
     [
         ([["Employee", "Days taken"], ["Amel", 3]], 0),
         ([["Employee", "From", "To"], ["Amel", at(6), at(7)]], 1),
+        ([HEADERS, ["T1", "May", "June"]], 1),
         ([HEADERS, ["Sales", "May", "June"], ["Stores", at(6)], [None, at(6)]], 1),
     ],
 )
@@ -132,6 +141,24 @@ def test_next_day_passes_over_a_holiday_and_says_who_is_away(tmp_path):
     holiday = read_day(path, {"plan_date": date(2099, 1, 7)})
     assert list(calendar_lines(holiday)) == ["T1: holiday."]
     assert "next working day is 2099-01-09" in holiday.warnings[0].message
+
+
+def test_an_appointment_on_a_coming_holiday_is_pointed_out(tmp_path):
+    jobs = [["ID", "Service (min)", "Visit date"], ["C1", 30, at(7)], ["C2", 30, at(8)]]
+    (warning,) = read_day(book(tmp_path, [None, at(7)], Customers=jobs)).warnings
+    assert (warning.cell, "holiday" in warning.message) == ("C2", True)
+
+
+def test_leave_on_a_tab_of_another_name_is_pointed_out(tmp_path):
+    path = book(tmp_path, Leave=[HEADERS, ["T1", at(6)]], Holidays=[["Country", "Days"], ["France", 11]])
+    assert [warning.tab for warning in read_day(path).warnings] == ["Leave"]
+
+
+def test_routes_and_timeline_do_not_call_an_absence_a_break(tmp_path):
+    save_plan(path := book(tmp_path, ["T1", at(6, "09:00"), "11:00"], **hourly_jobs(2)), {"T1": ["C1", "C2"]})
+    tabs = load_workbook(path)
+    assert "Away after this, 09:00 to 11:00" in list(tabs["Routes"].values)[1]
+    assert any("○ Break or absence" in row for row in tabs["Timeline"].values)
 
 
 def test_only_an_absence_that_bears_on_today_is_a_changed_input(tmp_path):
@@ -214,6 +241,31 @@ def test_a_window_after_midnight_is_in_the_shift_of_the_day_before(tmp_path, cel
     assert (after.problem.customers[0].latest > 24 * HOUR) == is_typed_for_tonight
 
 
+@pytest.mark.parametrize("header", ["Windows", "Visit date"])
+@pytest.mark.parametrize(
+    ("cell", "expected"),
+    [
+        ("2099-01-06 23:00-01:00", (23, 25)),
+        ("2099-01-06 22:00-00:00", (22, 24)),
+        ("6 Jan 2099 22:30-06:00", (22.5, 30)),
+    ],
+)
+@pytest.mark.parametrize("is_imported", [False, True])
+def test_the_end_of_a_dated_night_is_no_time_zone(tmp_path, header, cell, expected, is_imported):
+    rows = [["ID", "Service (min)", header], ["C1", 30, cell]]
+    path = book(tmp_path, team=NIGHT, Customers=rows[:1] if is_imported else rows)
+    if is_imported:
+        bring(path, "\n".join(",".join(map(str, row)) for row in rows))
+    (job,) = read_day(path).problem.customers
+    assert (job.earliest / HOUR, job.latest / HOUR, job.has_visit_date) == (*expected, True)
+
+
+def test_a_dated_window_may_open_at_midnight(tmp_path):
+    jobs = [["ID", "Service (min)", "Earliest", "Latest"], ["C1", 30, at(7), at(7, "02:00")]]
+    (job,) = read_day(book(tmp_path, team=NIGHT, Customers=jobs)).problem.customers
+    assert (job.earliest, job.latest) == (24 * HOUR, 26 * HOUR)
+
+
 def test_a_night_appointment_that_failed_is_not_kept_the_night_after(tmp_path):
     path = book(
         tmp_path, team=NIGHT, Customers=[["ID", "Service (min)", "Earliest", "Status"], ["C1", 30, at(7, "01:00")]]
@@ -237,7 +289,7 @@ def test_a_night_in_which_the_clocks_change(tmp_path, day, shift, starts):
     report = run_workbook(path).report
     (route,) = as_result(report)["routes"]
     assert ([stop["start"][:2] for stop in route["stops"]], route["back"]) == (starts.split(), "06:00")
-    assert "05:00" in route_body(report, report.schedules[0]).text
+    assert all(words in route_body(report, report.schedules[0]).text for words in ("05:00", "The clocks change"))
     last = list(load_workbook(path)["Routes"].values)[-1][8]
     assert last.hour == 5
     again = replan(PlannerBook(path), 4 * HOUR).report
@@ -253,7 +305,7 @@ def test_a_night_in_which_the_clocks_change(tmp_path, day, shift, starts):
         ("Teams", "Off from", at(7), True),
         ("Teams", "Congé du", "07/01/2099", True),
         ("Teams", "Days off", "Wed", True),
-        ("Teams", "On leave", "Yes", True),
+        ("Teams", "On leave", "No", True),
         ("Teams", "Lunch at", "12:30", True),
         ("Teams", "Max visits per day", 5, True),
         ("Depots", "Closes at", "15:00", True),
@@ -287,3 +339,47 @@ def test_the_question_is_listed_on_headers_once_and_ignore_ends_it(tmp_path):
     assert [row[:3] for row in load_workbook(path)["Headers"].values][1:] == [("Off from", None, "Teams")]
     type_in(path, "Headers", B2="Ignore")
     assert read_day(path).warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("cells", "stops"),
+    [
+        ({"Off from": at(7), "Off until": at(7)}, True),
+        ({"Off from": at(5)}, True),
+        ({"Congé du": "05/01/2099", "Congé au": "20/01/2099"}, True),
+        ({"Back on": at(7)}, True),
+        ({"Available from": at(7)}, True),
+        ({"Day off": "Tue"}, True),
+        ({"Works on": "Wed-Fri"}, True),
+        ({"On leave": "Yes"}, True),
+        ({"Off from": at(7)}, False),
+        ({"Off from": at(6), "Off until": at(7)}, False),
+        ({"Off from": at(1), "Back on": at(6)}, False),
+        ({"Day off": "Wed"}, False),
+        ({"Works on": "Mon-Fri"}, False),
+        ({"On leave": "No"}, False),
+        ({"On leave": "Yes", "Available": "No"}, False),
+        ({"Off road": "Yes"}, False),
+    ],
+)
+@pytest.mark.parametrize("version", [3, None])
+def test_an_unread_column_stops_a_plan_that_it_would_make_wrong(tmp_path, cells, stops, version):
+    path = book(tmp_path, team=cells, settings={"Format version": version})
+    with pytest.raises(InputError, match="T1 on 2099-01-06 are in doubt") if stops else nullcontext():
+        assert next(iter(cells)) in read_day(path).warnings[0].message
+
+
+def test_an_unread_column_of_absences_stops_the_days_of_its_row(tmp_path):
+    path = book(tmp_path, Absences=[[*HEADERS, "Start time"], ["T1", at(7), at(7), "14:00"]])
+    assert all(read_day(path, {"plan_date": DAY.replace(day=day)}).warnings for day in (6, 8))
+    with pytest.raises(InputError, match="Start time"):
+        read_day(path, {"plan_date": DAY.replace(day=7)})
+
+
+def test_a_question_that_stops_the_plan_is_listed_and_an_absence_settles_it(tmp_path):
+    path = book(tmp_path, team={"Off from": at(6)})
+    with pytest.raises(InputError, match="in doubt"):
+        run_workbook(path)
+    assert [row[:3] for row in load_workbook(path)["Headers"].values][1:] == [("Off from", None, "Teams")]
+    type_in(path, "Absences", A2="T1", B2=str(DAY))
+    assert not read_day(path).problem.teams[0].available

@@ -20,6 +20,7 @@ _FROM = re.compile(r"\b(?:from|between|de|entre|من) ")
 _BEFORE = re.compile(r"(?:before|by|until|avant|jusqu'a|<=?) ?(.+)")
 _AFTER = re.compile(r"(?:after|from|apres|des|a partir de|>=?) ?(.+)")
 _SEVERAL = re.compile(r"[,;|&+/]| (?:and|or|et|ou) |(?<=[0-9hm]) (?=[0-9])")
+_NIGHT = re.compile(r"(.*[0-9],?) ((?:1[89]|2[0-3]):[0-5][0-9])-(0?[0-9]:[0-5][0-9])")
 
 
 class DatedTime(NamedTuple):
@@ -64,6 +65,12 @@ def window_between(start: DatedTime | None, end: DatedTime | None) -> Window:
     return Window(days[0] if days else None, start.seconds if start else None, end.seconds if end else None)
 
 
+def date_of_night(value: Value) -> str:
+    """Gives the date in '2026-03-10 22:00-06:00'. Where hours are expected, that is a night and not a time zone."""
+    found = _NIGHT.fullmatch(plain(value)[:_LONGEST]) if isinstance(value, str) else None
+    return found[1].rstrip(",") if found and f"-{found[3]}" not in found[1] else ""
+
+
 def parse_window(value: Value, calendar: Calendar) -> Window:
     """Reads a cell as an appointment.
 
@@ -72,6 +79,8 @@ def parse_window(value: Value, calendar: Calendar) -> Window:
     text = plain(value.replace("\n", ";")).strip("'[]();") if isinstance(value, str) else ""
     if re.match("[0-9]{2}:[0-9]{2}", text):  # After a date, +1 is a time zone.
         text = re.sub(r"(?<=:[0-9]{2})\+1\b(?!:)", "", text)
+    if date_of_night(text):
+        text = " to ".join(text.rsplit("-", 1))
     if len(text) <= _LONGEST:
         if window := _one_window(text or value, calendar):
             _refuse_small_hours(text, window, value)

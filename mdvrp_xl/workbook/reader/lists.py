@@ -28,6 +28,7 @@ from mdvrp_xl.workbook.reader.rows import refuse_repeated_ids
 from mdvrp_xl.workbook.reader.settings import SettingsTab
 from mdvrp_xl.workbook.reader.table import Row, Table
 from mdvrp_xl.workbook.reader.teams import END_FIELDS, TeamEnds, is_shift_in_doubt, read_team
+from mdvrp_xl.workbook.reader.unheeded import stop_for_teams
 from mdvrp_xl.workbook.reader.values import parse_text
 from mdvrp_xl.workbook.reader.windows import place_windows, read_windows, with_shift_days
 from mdvrp_xl.workbook.reader.words import SAME, likeness
@@ -182,6 +183,9 @@ def _is_for_today(row: Row, lists: Lists) -> bool:
         return False
     if hold := lists.selection.holds.get(row.number) or hold_of(row, status, lists.plan_date):
         lists.held.append(HeldJob(row.id or f"row {row.number}", hold, is_priority(row), row.name))
+        if hold.reason == "visit_date" and hold.day and lists.calendar.is_holiday(hold.day):
+            message = _("{job} is booked for {date}, which is a holiday. Agree another day.", job=row.id, date=hold.day)
+            lists.log.warnings.append(row.diagnostic(next(iter(row.days), "visit_date"), message))
     return hold is None
 
 
@@ -276,6 +280,7 @@ def _add_rota(book: InputBook, lists: Lists, rows: list[Row]) -> None:
     absences += [Absence(row.id, date.min, row.off_until) for row in rows if row.id and row.off_until]
     lists.rota = Rota(lists.teams, absences, lists.settings.time_zone)
     lists.teams = lists.rota.teams_on(lists.plan_date)
+    stop_for_teams(rows, lists.teams, lists.plan_date, lists.log)
     if table and lists.calendar.is_holiday(lists.plan_date):
         message = _(
             "{date} is a holiday. The next working day is {next}. If some teams work, list only the others.",

@@ -31,6 +31,13 @@ class HeaderQuestion(Question):
 
 
 @dataclass(frozen=True)
+class AbsenceQuestion(HeaderQuestion):
+    """Does this column say when a team is away?"""
+
+    column: int = 0
+
+
+@dataclass(frozen=True)
 class WordQuestion(Question):
     """What does this word say about `field`?"""
 

@@ -9,7 +9,14 @@ from mdvrp_xl.i18n import N_, _
 from mdvrp_xl.model.errors import PLACE_NAMES, Diagnostic
 from mdvrp_xl.model.labels import key, words
 from mdvrp_xl.model.units import DAY, clock
-from mdvrp_xl.workbook.reader.appointments import DatedTime, Window, parse_dated_time, parse_window, window_between
+from mdvrp_xl.workbook.reader.appointments import (
+    DatedTime,
+    Window,
+    date_of_night,
+    parse_dated_time,
+    parse_window,
+    window_between,
+)
 from mdvrp_xl.workbook.reader.map_links import find_link
 from mdvrp_xl.workbook.reader.meanings import apply_values
 from mdvrp_xl.workbook.reader.parsers import CellContext, parse
@@ -171,9 +178,19 @@ def _is_placeholder(value: Value, column: Column) -> bool:
     return column.kind not in ("text", "yes_no") and isinstance(value, str) and value.strip() in _DASHES
 
 
+def _is_at_midnight(value: Value) -> bool:
+    return isinstance(value, datetime) and value.time() == time()
+
+
+def _closes_at_an_hour(row: Row) -> bool:
+    """Excel keeps no difference between a date and its 00:00, so only Latest can tell that a window opens then."""
+    latest = row.table.grid.row(row.number).get(row.table.columns.get("latest", 0))
+    return isinstance(latest, datetime) and not _is_at_midnight(latest)
+
+
 def _parse_clock(row: Row, name: str, value: Value, context: CellContext) -> int:
     if name in BOUNDS and row.table.tab.name == CUSTOMERS.name and dated_time(value, context.calendar):
-        if name == "earliest" and isinstance(value, datetime) and value.time() == time():
+        if name == "earliest" and _is_at_midnight(value) and not _closes_at_an_hour(row):
             raise CellProblem(
                 _(
                     "{value} is a date with no time. Put it under {visit_date} or {available_from}.",
@@ -200,6 +217,8 @@ def _words_for_none(word: str) -> set[str]:
 
 
 def _parse_cell(row: Row, column: Column, value: Value, context: CellContext) -> None:
+    if column.field == "visit_date":
+        value = date_of_night(value) or value
     try:
         if column.kind == "clock":
             row.values[column.field] = _parse_clock(row, column.field, value, context)

@@ -8,7 +8,7 @@ from mdvrp_xl.i18n import _
 from mdvrp_xl.model.labels import key, words
 from mdvrp_xl.workbook.reader.headers import looks_like_time, match_header
 from mdvrp_xl.workbook.reader.parsers import CellContext, parse
-from mdvrp_xl.workbook.reader.questions import HeaderQuestion
+from mdvrp_xl.workbook.reader.questions import AbsenceQuestion, HeaderQuestion
 from mdvrp_xl.workbook.reader.table import Table
 from mdvrp_xl.workbook.reader.values import CellProblem, shown
 from mdvrp_xl.workbook.reader.words import without_unit
@@ -22,6 +22,11 @@ _AWAY = (
     "(ال)?(غياب|غايب|عطلة|اجازة|عودة)"
 )
 _BOUND = "from|since|until|till|to|on|start|end|first|last|dates?|days?|today|du|au|le|depuis|jusqu|debut|fin|jours?"
+_WORKS = "working|works|workdays|travailles|ouvres"
+# With any other word, as in Off road or Back office, a header is too likely the office's own to stop a plan.
+_ONLY_ABSENCE = re.compile(
+    f"{_AWAY}|{_BOUND}|{_WORKS}|annual|next|work|of|is|a|de|en|partir|من|الى|حتى|تاريخ|بداية|نهاية"
+)
 _BREAK, _LIMIT = "break|lunch|pause|dejeuner|استراحة", "max|maximum|limit|limite|maxi"
 _OPEN = "opens?|opening|closes?|closing|closed|ouverture|fermeture|ferme"
 _DAYS: tuple[Kind, ...] = ("date", "weekdays", "yes_no")
@@ -29,7 +34,7 @@ _DAYS: tuple[Kind, ...] = ("date", "weekdays", "yes_no")
 _TOPICS: dict[Tab, Sequence[tuple[str, tuple[Kind, ...], str]]] = {
     TEAMS: (
         (_AWAY, _DAYS, ABSENCES.name),
-        ("working|works|workdays|travailles|ouvres", ("weekdays",), ABSENCES.name),
+        (_WORKS, ("weekdays",), ABSENCES.name),
         (_BREAK, ("clock",), "break_earliest"),
         (_BREAK, ("minutes",), "break_length"),
         (_BREAK, ("windows",), ""),
@@ -53,7 +58,7 @@ _TOPICS: dict[Tab, Sequence[tuple[str, tuple[Kind, ...], str]]] = {
     ABSENCES: (
         ("time|hours?|heures?|half|demi|am pm", ("clock", "windows", "yes_no", "text"), ""),
         ("every|repeats?|weekly|yearly|recurring|chaque", ("text",), ""),
-        (_BOUND, ("date",), ""),
+        (f"{_BOUND}|back|returns?|retour", ("date",), ""),
         ("employee|who|salarie|depot", ("text",), "team"),
     ),
 }
@@ -74,9 +79,14 @@ def questions_on_unread(table: Table, unread: Mapping[int, str]) -> Iterator[Hea
             yield _question(table, column, header, cells, meaning)
 
 
+def header_words(header: str) -> str:
+    """Gives a header as plain words, also where it is written as OffFrom."""
+    return " ".join(words(re.sub("(?<=[a-z])(?=[A-Z])", " ", header)))
+
+
 def _meaning(table: Table, header: str, cells: Sequence[Value]) -> str | None:
     """Gives the field that a column may mean, or Absences, or '' for a rule that this tab has no column for."""
-    text = " ".join(words(re.sub("(?<=[a-z])(?=[A-Z])", " ", header)))
+    text = header_words(header)
     if _ITS_OWN.search(re.sub("(last day|dernier jour|(?<=off )since|(?<=absent )since)", "", text)):
         return None
     if match_header(header, table.tab, table.own) or any(key(rule.header) == key(header) for rule in table.own.words):
@@ -130,4 +140,6 @@ def _question(table: Table, column: int, header: str, cells: Sequence[Value], me
     )
     example = shown(cells[0]).strip('"')[:60]
     cell = address(table.header_row, column)
-    return HeaderQuestion(message, table.name, cell, (), header, len(cells), example, proposal, table.tab.name)
+    about = message, table.name, cell, (), header, len(cells), example, proposal, table.tab.name
+    is_plain = meaning == ABSENCES.name and all(map(_ONLY_ABSENCE.fullmatch, header_words(header).split()))
+    return AbsenceQuestion(*about, column) if is_plain or table.tab == ABSENCES else HeaderQuestion(*about)

@@ -176,7 +176,7 @@ class AbsenceCells:
         also="First day, Start, Start date, From date, Date from, Date, Off from, Absent from, Du, De, Début, "
         "Date de début, Date début, من تاريخ")
     last = _moment("To", "The last day, which counts too, or the time of the return. Blank is that one day.",
-        also="Last day, Until, End, End date, To date, Date to, Off until, Absent until, Au, À, Jusqu'au, Fin, "
+        also="Last day, Until, Till, End, End date, To date, Date to, Off until, Absent until, Au, À, Jusqu'au, Fin, "
         "Date de fin, Date fin, حتى, إلى تاريخ")
 
 

@@ -15,7 +15,7 @@ from mdvrp_xl.model.due_today import with_deadlines
 from mdvrp_xl.model.errors import Diagnostic, InputError
 from mdvrp_xl.model.job_state import WORKED
 from mdvrp_xl.model.notes import JobChange
-from mdvrp_xl.model.plan import Plan, TeamProgress, Visit
+from mdvrp_xl.model.plan import Arrival, Plan, TeamProgress, Visit
 from mdvrp_xl.model.problem import Customer, Team
 from mdvrp_xl.model.progress import Progress, ProgressCallback, no_progress
 from mdvrp_xl.model.report import Report
@@ -139,7 +139,10 @@ class CurrentPlan:
         """The plan as it was made, audited anew."""
         report = self.explained(review(self.day, self.recorded, self.record.stages))
         warnings = tuple(dict.fromkeys((*report.warnings, *self.record.warnings)))
-        return replace(report, warnings=warnings, notes=self.record.notes)
+        # Routes has these windows, whatever has been reported since.
+        shown = {index: job.visit.window for index, job in enumerate(self.jobs) if job.visit and job.visit.window}
+        arrivals = {index: Arrival(*shown.get(index, it[:2]), it.chance) for index, it in report.risk.arrivals.items()}
+        return replace(report, risk=report.risk._replace(arrivals=arrivals), warnings=warnings, notes=self.record.notes)
 
     def refuse_skipping_work_done(self, now: int | None) -> None:
         """Refuses to skip a faulty row where a team may have been, since the team would then seem free."""

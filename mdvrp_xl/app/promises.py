@@ -11,7 +11,6 @@ from mdvrp_xl.jobs.promises import windows_given, word_on, words_by_job
 from mdvrp_xl.mail.sent_log import last_word
 from mdvrp_xl.model.calls import Call, SentWindow
 from mdvrp_xl.model.day import Day
-from mdvrp_xl.model.problem import Customer
 from mdvrp_xl.model.units import MINUTE
 from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.record.parts import SentDay
@@ -37,8 +36,7 @@ def with_promises(day: Day, tabs: PlannedTabs, told: SentDay | None) -> Day:
     given = {
         job.row.number: windows
         for job in tabs.jobs
-        if (windows := windows_given(job, words.get(job, ())))
-        and not _is_booked_anew(by_row.get(job.row.number), words[job][-1])
+        if (windows := windows_given(job, words.get(job, ()), by_row.get(job.row.number)))
     }
     customers = tuple(replace(c, sent_window=given[c.row][-1]) if c.row in given else c for c in customers)
     return replace(day, problem=replace(day.problem, customers=customers), windows_given=given)
@@ -59,13 +57,6 @@ def tab_for(calls: Sequence[Call], book: PlannerBook) -> str:
     """The name of the tab to draw the calls on, or '' if there are none and the workbook shows none."""
     tab = book.parts.find(name) if (name := book.result_tab(TO_PHONE)) else None
     return book.name_to_be(TO_PHONE) if calls or (tab and (not tab.is_hidden or read_answers(book))) else ""
-
-
-def _is_booked_anew(customer: Customer | None, word: SentWindow) -> bool:
-    """Where the appointment of the time is unknown, one that rules out the window must be a new one."""
-    if customer is None or word.hours is not None or word.window is None:
-        return False
-    return customer.latest < word.window[0] or word.window[1] < customer.earliest
 
 
 def _mailed_unrecorded(tabs: PlannedTabs, mailed: SentDay) -> Iterator[SentWindow]:

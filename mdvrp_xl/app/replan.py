@@ -6,7 +6,7 @@ from dataclasses import replace
 from mdvrp_xl.app.current_plan import CurrentPlan, load_current_plan
 from mdvrp_xl.app.day_loader import Overrides
 from mdvrp_xl.app.draft import Draft, drafted
-from mdvrp_xl.app.mailed import mailed_on
+from mdvrp_xl.app.promises import with_promises
 from mdvrp_xl.i18n import N_, _, listed
 from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.errors import Diagnostic, InputError
@@ -178,16 +178,16 @@ def _if_nothing_changed(current: CurrentPlan, day: Day, planned: Sequence[Schedu
     report = review(day, current.plan)
     if report.violations or retimed_teams(planned, report):
         return None
-    is_at_odds = any(call.is_broken_promise for call in report.calls)
-    return None if is_at_odds and not _has_weighed_promises(current) else current.explained(report)
+    broken = {call.row for call in report.calls if call.is_broken_promise}
+    return None if broken and not _has_weighed_promises(current, broken) else current.explained(report)
 
 
-def _has_weighed_promises(current: CurrentPlan) -> bool:
-    """Whether a replan or the dispatcher chose the routes in view of all that has gone out. Plan day does not."""
-    record, then = current.record, current.tabs.book.record.mail
-    now = mailed_on(current.tabs.book, record.plan_date)
+def _has_weighed_promises(current: CurrentPlan, rows: set[int]) -> bool:
+    """Whether a replan or the dispatcher chose the routes in view of these rows' windows. Plan day does not."""
+    record, now = current.record, current.day.windows_given
+    then = with_promises(replace(current.day, windows_given={}), current.tabs, current.tabs.book.record.mail)
     is_chosen = record.is_replan or any(map(is_about_edits, record.notes))
-    return is_chosen and set(now.windows if now else ()) <= set(then.windows if then else ())
+    return is_chosen and all(then.windows_given.get(row, ())[-1:] == now[row][-1:] for row in rows)
 
 
 def _schedule_given(current: CurrentPlan, team: int) -> Schedule:

@@ -10,6 +10,7 @@ from mdvrp_xl.app.current_plan import CurrentPlan, load_current_plan
 from mdvrp_xl.app.mailed import lists_of, open_log
 from mdvrp_xl.app.promises import told_on
 from mdvrp_xl.i18n import _, listed
+from mdvrp_xl.jobs.job import Job
 from mdvrp_xl.jobs.promises import words_to_send
 from mdvrp_xl.mail.content import delivery_text, mailing_text
 from mdvrp_xl.mail.managers import attachment_for_managers, shown_to_managers
@@ -23,6 +24,8 @@ from mdvrp_xl.mail.transport import Drafts, InDoubt, Transport
 from mdvrp_xl.model.errors import Diagnostic, InputError
 from mdvrp_xl.model.progress import Progress, ProgressCallback, no_progress
 from mdvrp_xl.model.report import Report
+from mdvrp_xl.model.shifts import Interval
+from mdvrp_xl.model.stops import arrival_windows
 from mdvrp_xl.presentation.verdict import verdict
 from mdvrp_xl.presentation.violations import violation_text
 from mdvrp_xl.workbook.door import PlannerBook, open_unchanging
@@ -104,7 +107,8 @@ def prepare(
     transport = transport or Drafts(log.drafts)
     recipients = Recipients(report, log, as_drafts=isinstance(transport, Drafts), again=again)
     told = told_on(saved.tabs, report.day.plan_date)
-    words = list(words_to_send(saved.tabs.jobs, told.windows if told else ()))
+    windows: dict[Job, Interval] = {saved.jobs[index]: window for index, window in arrival_windows(report).items()}
+    words = list(words_to_send(saved.tabs.jobs, windows, told.windows if told else ()))
     messages = [
         replace(message, windows=tuple(word for word in words if word.team == message.team))
         for message in recipients.for_teams(teams)

@@ -1,12 +1,13 @@
 """The arrival windows that have gone out on a day, and which job each was for."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from mdvrp_xl.jobs.identity import checksum
 from mdvrp_xl.jobs.job import Job
 from mdvrp_xl.model.calls import JobTraits, SentWindow, WindowsGiven
 from mdvrp_xl.model.labels import loose
+from mdvrp_xl.model.problem import Customer
 from mdvrp_xl.model.shifts import Interval
 
 
@@ -30,29 +31,46 @@ def words_by_job(jobs: Iterable[Job], words: Sequence[SentWindow]) -> dict[Job, 
     return dict(found)
 
 
-def windows_given(job: Job, words: Sequence[SentWindow]) -> WindowsGiven:
-    """What the customer was told, in turn, since the job was last called off or given a new appointment."""
+def windows_given(job: Job, words: Sequence[SentWindow], customer: Customer | None = None) -> WindowsGiven:
+    """What the customer was told, in turn, since the job was last called off or booked anew. The last one counts."""
     given: list[Interval | None] = []
     for word in words:
-        if word.is_void or (job.facts.hours and word.hours not in (None, job.facts.hours)):
+        if word.kind == "taken_off":
+            # No window replaces the old one, so that stands. Yet the customer may have heard that nobody comes.
+            given += [None, given[-1]] if given and given[-1] else []
+        elif word.kind == "called_off" or _is_booked_anew(job, customer, word):
             given = []
         elif given[-1:] != [word.window]:
             given.append(word.window)
     return tuple(given)
 
 
+def _is_booked_anew(job: Job, customer: Customer | None, word: SentWindow) -> bool:
+    """Whether an appointment has replaced the word. One that has room for the whole window takes nothing back."""
+    if not job.facts.hours or word.hours == job.facts.hours:
+        return False
+    if customer is None or word.window is None:
+        return True
+    first, last = word.window
+    if word.hours is None:  # The appointment may be as old as the window, which can run past its close.
+        return customer.latest < first or last < customer.earliest
+    hours = customer.windows or ((customer.earliest, customer.latest),)
+    return not any(opens <= first and last <= closes for opens, closes in hours)
+
+
 def word_on(job: Job, team: str, window: Interval | None, at: int = 0) -> SentWindow:
     return SentWindow(_traits(job), team, window, job.facts.hours, at=at)
 
 
-def words_to_send(jobs: Sequence[Job], earlier: Sequence[SentWindow]) -> Iterator[SentWindow]:
-    """What the recorded plan says anew. Each word goes out with the message to its team."""
+def words_to_send(
+    jobs: Sequence[Job], windows: Mapping[Job, Interval], earlier: Sequence[SentWindow]
+) -> Iterator[SentWindow]:
+    """What the recorded plan says anew, with these `windows`. Each word goes out with the message to its team."""
     by_job = words_by_job(jobs, earlier)
     for job in jobs:
         last = by_job[job][-1]._replace(at=0) if job in by_job else None
         if job.visit:
-            if job.visit.window and (word := word_on(job, job.team, job.visit.window)) != last:
+            if job in windows and (word := word_on(job, job.team, windows[job])) != last:
                 yield word
         elif last and last.window:
-            is_void = job.state != "open" or not windows_given(job, by_job[job])
-            yield word_on(job, last.team, None)._replace(is_void=is_void)
+            yield word_on(job, last.team, None)._replace(kind="taken_off" if job.state == "open" else "called_off")

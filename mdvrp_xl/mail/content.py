@@ -11,7 +11,8 @@ from mdvrp_xl.mail.revisions import Revision
 from mdvrp_xl.model.plan import Schedule
 from mdvrp_xl.model.plan_clock import PlanClock
 from mdvrp_xl.model.report import Report
-from mdvrp_xl.model.stops import FINISHED, Stop, stops
+from mdvrp_xl.model.shifts import Interval
+from mdvrp_xl.model.stops import FINISHED, Stop, arrival_windows, stops
 from mdvrp_xl.model.units import MINUTE
 from mdvrp_xl.presentation import style
 from mdvrp_xl.presentation.absences import clock_change
@@ -31,6 +32,7 @@ from mdvrp_xl.presentation.stops import (
     totals,
     urgency,
     whole_address,
+    window_text,
 )
 from mdvrp_xl.presentation.unserved import reason_text, remedy_text
 from mdvrp_xl.presentation.verdict import (
@@ -55,9 +57,10 @@ def route_body(report: Report, schedule: Schedule, revision: Revision | None = N
     body.paragraph(totals(report, schedule))
     for line in estimates(report) + clock_change([report.team_of(schedule)], report.day.clock):
         body.paragraph(line, style.CAUTION)
+    windows = arrival_windows(report)
     for step in itinerary(report, schedule):
         if isinstance(step, Stop):
-            _add_stop(body, step)
+            _add_stop(body, step, windows.get(step.visit.customer))
         else:
             body.band(f"{intact(report.day.clock.text(step.time))} {step.text}")
     _add_report_link(body, report, schedule)
@@ -119,7 +122,7 @@ def _add_changes(body: Body, revision: Revision | None, clock: PlanClock) -> Non
         body.heading(_("Your route"))
 
 
-def _add_stop(body: Body, stop: Stop) -> None:
+def _add_stop(body: Body, stop: Stop, window: Interval | None) -> None:
     customer = stop.customer
     heading = f"{stop.number}. {period(stop.visit.start, stop.visit.leave, stop.clock)} · {intact(customer.id)}"
     if stop.state in FINISHED:
@@ -130,6 +133,7 @@ def _add_stop(body: Body, stop: Stop) -> None:
         (heading, style.BOLD.but(colour=style.NAVY)),
         (" · ".join(filter(None, (state_text(stop.state), *urgency(stop)))), style.BOLD.but(colour=style.RED)),
         (booked and _("Appointment: {times}", times=booked), style.CAUTION.but(bold=True)),
+        (_("Arrival window: {times}", times=window_text(*window, stop.clock)) if window else "", style.TEXT),
         (customer.name, style.BOLD),
         (whole_address(customer), style.TEXT),
         (position_caution(customer), style.TEXT.but(colour=style.AMBER)),

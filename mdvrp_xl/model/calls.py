@@ -8,6 +8,8 @@ from mdvrp_xl.model.shifts import Interval
 
 # The arrival windows that a customer was given today, in turn. None is word that no team comes.
 WindowsGiven = tuple[Interval | None, ...]
+# The customer was told, or only the team: that the job has no room on its route, or is no longer to be done.
+WordKind = Literal["told", "taken_off", "called_off"]
 
 
 class JobTraits(NamedTuple):
@@ -27,9 +29,9 @@ class SentWindow(NamedTuple):
 
     job: JobTraits
     team: str
-    window: Interval | None  # None if the plan has no room for the job any more
+    window: Interval | None  # None if no team comes
     hours: str | None  # of the job's appointment at the time, if that is known
-    is_void: bool = False  # the job was called off, so nothing is promised
+    kind: WordKind = "told"
     at: int = 0  # as a message's
 
 

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 
 from mdvrp_xl.i18n import _, listed, ngettext
 from mdvrp_xl.model.errors import Diagnostic
+from mdvrp_xl.model.notes import is_about_edits
 from mdvrp_xl.model.plan import Schedule
 from mdvrp_xl.model.problem import Team
 from mdvrp_xl.model.report import Report
@@ -147,6 +148,10 @@ def _to_phone(report: Report) -> Iterator[Decision]:
             "The arrival windows of {n} customers have changed. Phone them.",
             n,
         )
+        if not (report.day.problem.is_replan or any(map(is_about_edits, report.notes))):
+            text += " " + _(
+                "Or click Replan first: Plan day does not keep sent windows, and Replan keeps them where it can."
+            )
         yield Decision(text, "to_phone")
 
 

@@ -32,7 +32,10 @@ def safety_reason(problem: Problem, unserved: Unserved) -> str:
 def ways_back(problem: Problem, unserved: Unserved) -> str:
     """Says how to get the job planned after all. A row on Routes comes first, since it changes no other stop."""
     if (place := unserved.free_place) is None:
-        return _("To put it back, type Yes for it in a column Important on Customers, and plan or replan.")
+        return _(
+            "To put it back, type Yes for it in a column Important on Customers, and click Plan day, or Replan once "
+            "the routes have gone out. Another regular job may then be left out."
+        )
     return _(
         "To put it back, add a row on Routes with Team {team}, Stop {stop} and Customer {customer}, and click Check "
         "my edits. A replan will not leave it out for safety again.",

@@ -1,6 +1,7 @@
 """Arrival windows that went out, and the lists to phone. One team works along a road, so a test knows who must wait."""
 
 import json
+import re
 import shutil
 from datetime import timedelta
 
@@ -94,6 +95,7 @@ def test_an_edit_lists_those_whose_windows_it_breaks_and_counts_them_as_its_cost
     told, new = (" to ".join(windows["J1"]) for windows in (office.sent, now))
     assert office.calls()["J1"][:5] == (None, "Made-up 1", "0555 00 01", told, new)
     assert "The arrival windows of 2 customers have changed" in office.text("Summary")
+    assert "Replan keeps them" not in office.text("Summary")
     assert f"Made-up 1 · 0555 00 01. Was: {told}. Now: {new}." in office.command("check", "--routes")
 
     assert office.swap(stop=9)["to_phone"] == []
@@ -153,9 +155,40 @@ def test_a_customer_who_was_phoned_is_promised_the_new_window_and_a_remark_stays
 def test_a_visit_that_is_dropped_is_told_and_so_is_its_return(office):
     assert to_phone(office.drop("J2")) == {"J2": (office.sent["J2"], None)}
     assert office.calls()["J2"][4] == "No visit that day"
+    office.answer("J2", "Yes")
     office.command("send")
+    assert office.check()["to_phone"] == []
     office._write("Routes", {(9, 1): "T2", (9, 2): 2, (9, 3): "J2"})
     assert to_phone(office.check()) == {"J2": (None, office.windows()["J2"])}
+
+
+def test_the_teams_mail_does_not_tell_a_customer_that_nobody_comes(office):
+    office.drop("J2")
+    office.command("send")
+    assert to_phone(office.replan("07:00")) == {"J2": (office.sent["J2"], None)}
+    assert "already" in office.command("send")
+
+    office._write("Routes", {(9, 1): "T1", (9, 2): 1.5, (9, 3): "J2"})
+    assert office.check()["to_phone"] == [] and office.windows() == office.sent
+    assert office.calls()["J2"][3:5] == ("No visit that day", " to ".join(office.sent["J2"]))
+
+
+def test_an_appointment_with_room_for_the_sent_window_leaves_it_a_promise(office):
+    office.type_in("Customers", "J2", "Latest", "15:00")
+    assert to_phone(office.swap())["J2"][0] == office.sent["J2"]
+
+
+def test_a_teams_mail_has_the_windows_that_routes_has(office):
+    def mailed():
+        with open_mailing(office.path, again=True) as mailing:
+            (text,) = (message.body.text for message in mailing.messages if message.team == "T1")
+        return re.findall(r"Arrival window: (\S+) to (\S+)", text)
+
+    office._write("Settings", {(20, 1): "Job time spread (%)", (20, 2): 5})
+    assert mailed() == [office.sent[job] for job in ("J1", "J2", "J3")]
+    office.type_in("Customers", "J2", "Status", "Cancelled")
+    office.replan("08:30")
+    assert mailed() == [office.sent["J3"]]
 
 
 def test_an_appointment_that_was_phoned_off_is_phoned_again_if_it_gets_a_team(office):
@@ -194,6 +227,7 @@ def test_a_replan_keeps_the_windows_where_a_cancellation_would_bring_the_team_ea
 
 def test_a_replan_goes_back_to_the_windows_that_plan_day_left(office):
     assert office.plan()["to_phone"]
+    assert "Replan keeps them" in office.text("Summary")
     assert office.replan("07:00")["to_phone"] == []
 
 

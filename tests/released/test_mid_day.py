@@ -134,3 +134,10 @@ def test_the_windows_that_a_release_showed_and_sent_are_promises(cli, saved):
         calls = {call["customer"]: call["old_window"] for call in read_json(Path("plan.json"))["to_phone"]}
         is_shown = "Arrival from" in shown  # Format 1 had no windows.
         assert calls.get("C01") == ({"earliest": "09:30", "latest": "10:30"} if is_shown else None)
+
+
+def test_the_windows_in_a_mail_are_promises_whichever_release_made_the_plan(cli, saved):
+    cli("send planned.xlsx --again")
+    change("planned.xlsx", "Routes", "C01", {"Stop": 9})
+    calls = json.loads(cli("check planned.xlsx --routes --json -").out)["to_phone"]
+    assert {call["customer"]: call["old_window"] for call in calls}["C01"] == {"earliest": "09:30", "latest": "10:30"}

@@ -369,6 +369,11 @@ def test_an_unread_column_stops_a_plan_that_it_would_make_wrong(tmp_path, cells,
         assert next(iter(cells)) in read_day(path).warnings[0].message
 
 
+def test_leave_that_has_moved_to_absences_must_also_leave_off_until(tmp_path):
+    with pytest.raises(InputError, match="Teams!D2: This keeps T1 off from today on"):
+        read_day(book(tmp_path, ["T1", at(7)], team={"Off from": at(7), "Off until": at(7)}))
+
+
 def test_an_unread_column_of_absences_stops_the_days_of_its_row(tmp_path):
     path = book(tmp_path, Absences=[[*HEADERS, "Start time"], ["T1", at(7), at(7), "14:00"]])
     assert all(read_day(path, {"plan_date": DAY.replace(day=day)}).warnings for day in (6, 8))

@@ -26,8 +26,11 @@ _BACK = re.compile(r"\b(back|returns?|retour|(ال)?عودة)\b")
 def stop_for_teams(rows: Sequence[Row], teams: Sequence[Team], today: date, log: Log) -> None:
     """Checks the rows of Teams against the teams as they would be planned."""
     if rows and (asked := _asked(rows[0], log)):
-        doubtful = [team.id for row, team in zip(rows, teams, strict=True) if _is_in_doubt(row, team, asked, today)]
-        _stop(asked, doubtful, today, log)
+        doubtful = [row for row, team in zip(rows, teams, strict=True) if _is_in_doubt(row, team, asked, today)]
+        _stop(asked, [row.id for row in doubtful], today, log)
+        for row in (row for row in doubtful if today <= (row.off_until or date.min)):
+            message = _("This keeps {team} off from today on. For leave that begins later, clear it.", team=row.id)
+            log.errors.append(row.diagnostic("off_until", message))
 
 
 def stop_for_absences(rows: Sequence[Row], today: date, log: Log) -> None:

@@ -146,8 +146,8 @@ class TeamCells:
     skills = _skills("Skills", "Separated by commas.", 22, also="Skill, Compétences, Compétence, Qualifications")
     capacity = _number("Capacity", "The most Load that the team can take. Blank means no limit.",
         also="Capacité, Max load, Charge max")
-    off_until = _date("Off until", "The last day of a longer absence. Available = No holds for one day.", common=True,
-        also="Absent until, Away until, Absent jusqu'au")
+    off_until = _date("Off until", "Off from today up to this day. Type leave that begins later on Absences.",
+        common=True, also="Absent until, Away until, Absent jusqu'au")
     start_at = _id("Start at", "An ID on Depots or on Places, such as a home. Blank is the team's depot.", common=True,
         also="Start place, Start location, Lieu de départ")
     end_at = _id("End at", "The same for the end of the day, or last job to end it there.", common=True,

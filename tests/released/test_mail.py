@@ -139,3 +139,9 @@ def test_a_plan_in_a_workbook_without_a_format_version_still_stands(cli, send, t
     assert send("planned") == {}
     cli("check planned.xlsx --routes")
     assert send("planned") == {}
+
+
+def test_an_absence_in_mid_shift_outdates_a_saved_plan(cli, saved):
+    rows = {(1, 1): "Team", (1, 2): "From", (1, 3): "To", (2, 1): "T2", (2, 2): "2024-03-05 09:30", (2, 3): "11:00"}
+    write_tabs(snapshot(Path("planned.xlsx")), None, None, [TabEdit.of_cells("Absences", rows)])
+    assert "inputs have changed" in cli("send planned.xlsx --drafts out", code=2).err

@@ -135,7 +135,8 @@ def with_breaks_as_planned(day: Day, plan: PlanRecord) -> Day:
         day = replace(day, problem=replace(day.problem, customers=customers))
     if not plan.is_format_1:
         return day
-    teams = tuple(replace(team, break_rule=break_of(day.settings)) for team in day.problem.teams)
+    rule = break_of(day.settings)
+    teams = tuple(team if team.is_cut_short else replace(team, break_rule=rule) for team in day.problem.teams)
     return replace(day, problem=replace(day.problem, teams=teams))
 
 

@@ -97,7 +97,7 @@ def _judged(book: PlannerBook, day: date) -> Iterator[_Evidence]:
                 yield _Evidence(mailed, "ours", path)
             else:
                 yield _Evidence(mailed, roster().kinship(mailed, same_origin=same_origin, same_name=same_name), path)
-    if record.mail and record.plan and record.plan.plan_date == day:
+    if record.mail and record.mail.entries and record.plan and record.plan.plan_date == day:
         yield _Evidence(record.mail, roster().kinship(record.mail, same_origin=True))
 
 

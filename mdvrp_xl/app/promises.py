@@ -19,12 +19,14 @@ from mdvrp_xl.workbook.to_phone_tab import CallAnswer, call_mark, read_answers
 
 
 def told_on(tabs: PlannedTabs, day: date) -> SentDay | None:
-    """The day's mail, with every window that has gone out: by mail, or by phone since the plan was made."""
-    mailed = mailed_on(tabs.book, day)
-    if mailed and tabs.record and tabs.record.plan_date == day:
+    """The day's mail, with all that customers were told: by mail, or by phone, which may come before any mail."""
+    mailed, recorded = mailed_on(tabs.book, day) or SentDay(), tabs.book.record.mail
+    if tabs.record and tabs.record.plan_date == day:
+        if recorded and not recorded.entries:  # Those of a record with mail are among the day's already.
+            mailed.windows = tuple(dict.fromkeys((*recorded.windows, *mailed.windows)))
         mailed.windows += () if tabs.record.knows_windows else tuple(_mailed_unrecorded(tabs, mailed))
         mailed.windows += tuple(_phoned(tabs, mailed.windows, day))
-    return mailed
+    return mailed if mailed.entries or mailed.windows else None
 
 
 def with_promises(day: Day, tabs: PlannedTabs, told: SentDay | None) -> Day:

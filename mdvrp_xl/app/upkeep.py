@@ -169,7 +169,9 @@ def finish(
     parts = _record_parts(work, staying, absent, removals[0].moved if removals else {}, inquiries, closed)
     parts["exports"] = tuple(exports_of(book.record) if exports is None else exports)
     edits = [*book.record_tab.repairs(), *work.edits, *history.edits, *book.record_tab.edits(**parts)]
-    calls = _to_confirm(work, staying, closed) if closed else ()
+    # A plan draws its own list. While there is none, each import may book or cancel an appointment.
+    draws_calls = bool(closed) or (exports is not None and book.record.plan is None)
+    calls = _to_confirm(work, staying, closed) if draws_calls else None
     change = replace(
         history,
         edits=tuple(one_for_each_tab([edit for edit in edits if edit.blocks])),
@@ -187,14 +189,14 @@ def finish(
         closed=closed.day if closed else None,
         lines=(*lines, *_trimmed(len(expired), settings.history_days, tab)),
         to_ask=tuple(inquiry_lines(inquiries, book.name_to_be(TO_ASK))),
-        to_phone=tuple(reminders(calls, book.name_to_be(TO_PHONE))),
+        to_phone=tuple(reminders(calls or (), book.name_to_be(TO_PHONE))),
         warnings=tuple(warnings),
     )
 
 
-def _to_confirm(work: JobList, staying: Sequence[Job], closed: ClosedDay) -> tuple[Call, ...]:
+def _to_confirm(work: JobList, staying: Sequence[Job], closed: ClosedDay | None) -> tuple[Call, ...]:
     """The coming appointments, which stay in sight while no plan is. Next day goes on to the day that they are for."""
-    day = work.today if closed.is_early else day_to_confirm(work.tabs.lists, work.today)
+    day = work.today if closed and closed.is_early else day_to_confirm(work.tabs.lists, work.today)
     jobs = {work.rows[job].number: job for job in staying if not (job.life.closing or job.life.gone)}
     return with_answers(bookings((work.rows[job] for job in jobs.values()), day), jobs, work.tabs.book)
 
@@ -261,14 +263,14 @@ def _remembered(job: Job, today: date, days: int) -> KnownJob | None:
 
 
 def _result_tabs(
-    work: JobList, inquiries: Sequence[Inquiry], calls: Sequence[Call], *, is_closed: bool
+    work: JobList, inquiries: Sequence[Inquiry], calls: Sequence[Call] | None, *, is_closed: bool
 ) -> Workbook | None:
     parts, asked = work.tabs.book.parts, work.tabs.asked
     tabs = render_empty(it for it in RESULT_NAMES if is_closed and (tab := parts.find(it)) and parts.is_ours(tab))
     is_heard = any(job.known.said is not job.saved.said for job in work.jobs if job.life.unconfirmed)
     if not asked.shows(inquiries) or is_heard:
         add_to_ask(tabs, inquiries)
-    if is_closed and tab_for(calls, work.tabs.book):
+    if calls is not None and tab_for(calls, work.tabs.book):
         add_to_phone(tabs, calls)
     return tabs if tabs.sheetnames else None
 

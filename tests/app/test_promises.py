@@ -191,11 +191,18 @@ def test_a_teams_mail_has_the_windows_that_routes_has(office):
     assert mailed() == [office.sent["J3"]]
 
 
-def test_an_appointment_that_was_phoned_off_is_phoned_again_if_it_gets_a_team(office):
+@pytest.mark.parametrize("state", ["drafted", "office"])
+def test_an_appointment_that_was_phoned_off_is_phoned_again_if_it_gets_a_team(request, state):
+    office = request.getfixturevalue(state)
     office.add(job(5, Earliest="10:00", Latest="15:00"))
     assert to_phone(office.check()) == {"J5": (("10:00", "15:00"), None)}
     office.answer("J5", "Yes")
     assert to_phone(office.replan("07:00")) == {"J5": (None, office.windows()["J5"])}
+    assert list(to_phone(office.check())) == ["J5"]
+    assert "in no list" not in office.command("send")
+    for _twice in range(2):
+        office.check()
+        assert office.calls()["J5"][3] == "No visit that day"
 
 
 @pytest.mark.parametrize(
@@ -276,6 +283,11 @@ def test_tomorrows_appointments_are_listed_until_their_day_comes(tmp_path, monke
         "J3": ("Yes", "by 10:00"),
         "J2": (None, "14:00 to 16:00"),
     }
+    late = job(7, **{"Visit date": TUESDAY})
+    office.bring(late)
+    assert list(office.calls()) == ["J3", "J7", "J2"]
+    office.bring(late | {"Status": "Cancelled"})
+    assert list(office.calls()) == ["J3", "J2"]
     assert to_confirm(office.plan()) == ["J2"]
     assert office.calls()["J2"][4] == " to ".join(office.windows()["J2"])
 

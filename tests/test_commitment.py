@@ -121,8 +121,10 @@ def test_a_holiday_or_leave_tomorrow_makes_a_job_due_today(tmp_path):
         assert job_on(tmp_path, 1, cells, absences=[absence])[1]
 
 
-def test_only_a_typed_due_binds_a_booked_job(tmp_path):
+def test_an_appointment_stands_in_only_for_a_commitment_that_it_rules_out(tmp_path):
     assert job_on(tmp_path, 3, {"Reported": march(1, 10), "Earliest": "13:00"})[2] == NEVER
+    assert job_on(tmp_path, 3, {"Reported": march(1, 10), "Earliest": "08:00"})[2] == 10 * HOUR
+    assert job_on(tmp_path, 3, {"Reported": march(1, 10), "Visit date": march(3)})[2] == 10 * HOUR
     assert job_on(tmp_path, 3, {"Due": march(3, 15), "Earliest": "13:00"})[2] == 15 * HOUR
 
 

@@ -11,7 +11,7 @@ from mdvrp_xl.jobs.hearing import logged_row
 from mdvrp_xl.jobs.job import Job
 from mdvrp_xl.jobs.life import Entry
 from mdvrp_xl.model.deadline import Deadline
-from mdvrp_xl.model.due_today import first_start
+from mdvrp_xl.model.due_today import first_start, yields_to_appointment
 from mdvrp_xl.model.history import PastVisit
 from mdvrp_xl.model.labels import Labels, loose
 from mdvrp_xl.model.plan_clock import on_day
@@ -21,6 +21,7 @@ from mdvrp_xl.workbook.history import AS_IN_CUSTOMERS, NOT_VISITED, History
 from mdvrp_xl.workbook.reader import Lists, Row
 from mdvrp_xl.workbook.reader.appointments import windows_text
 from mdvrp_xl.workbook.reader.lists import deadline_in
+from mdvrp_xl.workbook.reader.windows import first_opening
 
 _LONGEST_PAUSE = timedelta(days=62)
 
@@ -110,10 +111,12 @@ def _visit_to(row: Row, day: date, lists: Lists) -> PastVisit:
         windows=windows_text(row.windows),
     )
     due = deadline_in(row, lists)
-    if due and due.moment and visit.had_appointment and day <= due.day <= day + timedelta(1):
-        # The hour is left out where the appointment stood in for it, which the report could not tell afterwards.
-        has_passed = due.moment < on_day(day, first_start(lists.rota.teams, lists.settings))
-        due = Deadline(due.day) if row.due is None or has_passed else due
+    if due and due.moment and visit.had_appointment and day <= due.day:
+        clock, at_work = lists.rota.clock(day), [team for team in lists.rota.teams_on(day) if team.available]
+        start = first_start(at_work, lists.settings)
+        soonest_end = max(start, first_opening(row, lists.rota.teams, clock)) + round(service or 0)
+        if yields_to_appointment(clock.seconds(due.moment), start, soonest_end, row.due is None):
+            due = Deadline(due.day)  # The report could not tell afterwards that the hour did not count.
     return visit._replace(due=due.as_cell if due else None)
 
 

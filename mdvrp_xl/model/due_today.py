@@ -14,7 +14,7 @@ from mdvrp_xl.model.units import NEVER, NO_ROAD
 
 
 def with_deadlines(day: Day, rota: Rota) -> Day:
-    """Gives each job its `due_today`, `overdue` and `deadline`."""
+    """Gives each job its `due_today`, `overdue`, `is_waived` and `deadline`."""
     today, problem = _Today(day, rota), day.problem
     customers = tuple(today.settled(job, problem.node(index)) for index, job in enumerate(problem.customers))
     bad_rows = tuple(replace(row, job=today.settled(row.job, None)) if row.job else row for row in day.bad_rows)
@@ -28,6 +28,11 @@ def first_start(teams: Sequence[Team], settings: Settings) -> int:
 def is_overdue(due: Deadline, clock: PlanClock, start: int) -> bool:
     """Tells whether a deadline has passed when the day's work starts."""
     return clock.seconds(due.moment) < start if due.moment else due.day < clock.day
+
+
+def yields_to_appointment(deadline: int, start: int, soonest_end: int, is_by_commitment: bool) -> bool:
+    """Tells whether an appointment stands in for a deadline: one that has passed, or a commitment that it rules out."""
+    return deadline < start or (is_by_commitment and soonest_end > deadline)
 
 
 class _Today:
@@ -48,12 +53,15 @@ class _Today:
             return job
         overdue = is_overdue(due, self._clock, self._start)
         if due.moment is None:
-            return replace(job, overdue=overdue, due_today=due.day < self._next_day)
+            waived = overdue and job.has_appointment
+            return replace(job, overdue=overdue, due_today=due.day < self._next_day, is_waived=waived)
         second = self._clock.seconds(due.moment)
         is_in_shifts = self._start <= second <= self._end
         due_today = overdue or is_in_shifts or self._is_next_day_too_late(job, node, second)
-        binds = is_in_shifts and not (job.has_appointment and job.due_by_commitment)
-        return replace(job, overdue=overdue, due_today=due_today, deadline=second if binds else NEVER)
+        soonest_end = max(self._start, job.earliest) + job.service
+        waived = job.has_appointment and yields_to_appointment(second, self._start, soonest_end, job.due_by_commitment)
+        deadline = second if is_in_shifts and not waived else NEVER
+        return replace(job, overdue=overdue, due_today=due_today, is_waived=waived, deadline=deadline)
 
     def _is_next_day_too_late(self, job: Customer, node: int | None, deadline: int) -> bool:
         able = [(team, start) for team, start in self._next_starts if job.skills <= team.skills] or self._next_starts

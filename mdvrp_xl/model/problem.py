@@ -138,6 +138,7 @@ class Customer:
     due_time: time | None = None  # on the day `due`; None is the end of that day's work
     due_by_commitment: bool = False  # and not by a Due of its own
     overdue: bool = False  # its deadline had passed when today's work started
+    is_waived: bool = False  # Its appointment, if that is kept, stands in for its deadline.
     has_past_visit_date: bool = False  # Any window is then left over from an appointment that was not kept.
     added_by_hand: bool = False  # The dispatcher has put it on Routes, where the plan had left it out.
     row: int = field(default=0, compare=False)  # in Customers
@@ -162,12 +163,16 @@ class Customer:
 
     @property
     def has_appointment(self) -> bool:
-        """Whether a visit was agreed for today. That stands in for the commitment, and for a Due that has passed."""
+        """Whether a visit was agreed for today."""
         return self.booked and not self.has_past_visit_date
 
     @property
     def due_by(self) -> Deadline | None:
         return Deadline(self.due, self.due_time) if self.due else None
+
+    def is_kept_instead(self, visit: Visit | None) -> bool:
+        """Tells whether a visit keeps an appointment that stands in for the deadline."""
+        return self.is_waived and visit is not None and visit.start <= self.latest
 
     def misses_deadline(self, visit: Visit | None) -> bool:
         """A job with no visit today ends after its deadline too."""

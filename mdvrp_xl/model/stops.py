@@ -34,15 +34,9 @@ class Stop(NamedTuple):
 
 def due_state(job: Customer, visit: Visit | None = None) -> DueState | None:
     """Says whether a job is overdue or due today. An appointment that the visit keeps may stand in for either."""
-    if is_kept_instead(job, visit):
+    if job.is_kept_instead(visit):
         return None
     return "overdue" if job.overdue else "today" if job.due_today else None
-
-
-def is_kept_instead(job: Customer, visit: Visit | None) -> bool:
-    """Tells whether a visit keeps an appointment that takes the place of the job's deadline."""
-    is_kept = job.has_appointment and visit is not None and visit.start <= job.latest
-    return is_kept and (job.overdue or job.due_by_commitment)
 
 
 def stops(report: Report, schedule: Schedule) -> list[Stop]:

@@ -27,7 +27,7 @@ def input_summary(day: Day) -> Iterator[str]:
         len(customers),
         date=day.plan_date,
         priority=sum(c.priority for c in customers),
-        due=sum(c.due_today for c in customers),
+        due=sum(c.due_today and not c.is_waived for c in customers),
     )
     shifts = [(team.end - team.start) / HOUR for team in teams if team.available]
     at_work = ngettext("{some} of {n} team at work", "{some} of {n} teams at work", len(teams), some=len(shifts))

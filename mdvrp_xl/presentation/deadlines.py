@@ -4,7 +4,7 @@ from math import ceil
 
 from mdvrp_xl.i18n import _, ngettext
 from mdvrp_xl.model.problem import Customer
-from mdvrp_xl.model.stops import Stop, is_kept_instead
+from mdvrp_xl.model.stops import Stop
 from mdvrp_xl.model.units import MINUTE, NEVER
 
 
@@ -14,9 +14,8 @@ def deadline_text(job: Customer) -> str:
 
 
 def stop_deadline(stop: Stop) -> str:
-    """Writes a stop's deadline, unless its appointment takes the place of one that would count today."""
-    job = stop.customer
-    return "" if job.due_today and is_kept_instead(job, stop.visit) else deadline_text(job)
+    """Writes a stop's deadline, unless its appointment stands in for it."""
+    return "" if stop.customer.is_kept_instead(stop.visit) else deadline_text(stop.customer)
 
 
 def due_today_text(stop: Stop) -> str:

@@ -34,14 +34,16 @@ def review(day: Day, plan: Plan, stages: Sequence[StageResult] = ()) -> Report:
 
 def _kpis(day: Day, schedules: Sequence[Schedule], served: set[int], score: Score) -> Kpis:
     customers = day.problem.customers
+    kept = {it.customer for route in schedules for it in route.visits if customers[it.customer].is_kept_instead(it)}
+    due = {index for index, job in enumerate(customers) if job.due_today} - kept
     known_km = [km for schedule in schedules if (km := schedule.km) is not None]
     return Kpis(
         customers=len(customers) + len(day.bad_rows),
         served=len(served),
         priority=sum(c.priority for c in customers) + sum(row.priority for row in day.bad_rows),
         priority_served=sum(customers[c].priority for c in served),
-        due=sum(c.due_today for c in customers),
-        due_served=sum(customers[c].due_today for c in served),
+        due=len(due),
+        due_served=len(due & served),
         teams=sum(day.problem.teams[i.team].available or bool(i.visits) for i in schedules),
         teams_used=sum(bool(schedule.visits) for schedule in schedules),
         travel=sum(schedule.travel for schedule in schedules),

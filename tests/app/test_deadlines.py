@@ -100,7 +100,7 @@ def test_a_kept_appointment_is_never_overdue_and_one_that_is_not_kept_is(tmp_pat
     jobs = [ticket(1, Reported=at(-9, 9), **booked), ticket(2, Reported=at(-2, 9), **booked)]
     jobs += [ticket(3, Due=at(0, 7), **{"Visit date": MONDAY}), ticket(4, Reported=at(-9, 9), Skills="crane", **booked)]
     office = Office(tmp_path, jobs, **{"Unreported jobs": "done"})
-    assert office.plan()["kpis"]["deadlines_missed"] == 0
+    assert [office.plan()["kpis"][name] for name in ("due", "due_served", "deadlines_missed")] == [1, 0, 0]
     summary = text_of(office, "Summary")
     assert "1 appointment is not planned" in summary and "1 overdue job is not planned" in summary
     assert "Overdue" not in " ".join([summary, text_of(office, "Route sheets"), *mail(office).values()])
@@ -108,6 +108,20 @@ def test_a_kept_appointment_is_never_overdue_and_one_that_is_not_kept_is(tmp_pat
     office.command("send")
     office.command("next-day")
     assert week(office).assumed == (3, 0, 0)
+
+
+def test_a_commitment_that_the_appointment_allows_counts_from_the_plan_to_the_report(tmp_path):
+    wide = {"Earliest": "08:00", "Latest": "15:00"}
+    jobs = [ticket(0, 120, Reported=at(-1, 12), **wide), ticket(2, 120, **wide)]
+    office = Office(tmp_path, [*jobs, ticket(1, 120, Reported=at(-2, 10, 30), **wide)], teams=1)
+    assert next(iter(starts(office.plan()))) == "J1"
+    assert "Due by 10:30" in mail(office)["T1"]
+    office.command("send")
+    office.type_in("Customers", "J0", "Status", "Done")
+    bring(office, f"[{MONDAY} T1]\n[1. J1] Done 09:00-11:00\n[---]\n", "reply.txt")
+    office.command("next-day")
+    logged = {row["ID"]: row["Due"] for row in office.rows("Visit history").values()}
+    assert (logged, week(office).reported) == ({"J0": at(1, 12), "J1": at(0, 10, 30)}, (1, 1, 0))
 
 
 def test_the_report_judges_by_the_actual_end_or_else_the_planned_one(tmp_path):

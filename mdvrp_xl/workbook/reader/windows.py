@@ -74,6 +74,13 @@ def place_windows(
     return [(earliest and max(0, clock.at(earliest)), max(0, clock.at(latest))) for earliest, latest in spans]
 
 
+def first_opening(row: Row, teams: Sequence[Team], clock: PlanClock) -> int:
+    """Gives the second of the plan at which a job's first window opens. The row's log stays as it is."""
+    apart = replace(row, log=Log())
+    spans = place_windows(apart, read_windows(apart, has_night_shift(teams)), teams, clock, is_exported=False)
+    return min((earliest for earliest, _latest in spans), default=0)
+
+
 def _after_its_night(
     row: Row, window: OpenInterval, teams: Sequence[Team], today: date, is_typed: bool
 ) -> list[Interval]:

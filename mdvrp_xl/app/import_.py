@@ -7,7 +7,7 @@ from string import digits
 
 from mdvrp_xl.app.exports import Exports
 from mdvrp_xl.app.planned_tabs import read_planned_tabs
-from mdvrp_xl.app.questions import asking, finding_questions, questions_about, settle
+from mdvrp_xl.app.questions import askable, asking, finding_questions, questions_about, settle
 from mdvrp_xl.app.spare import refuse_if_superseded
 from mdvrp_xl.app.team_reports import Reports
 from mdvrp_xl.app.upkeep import Upkeep, begin, can_be_kept, finish
@@ -29,12 +29,11 @@ from mdvrp_xl.workbook.change import Change, write_change
 from mdvrp_xl.workbook.door import PlannerBook, open_to_write
 from mdvrp_xl.workbook.question_tabs import header_questions
 from mdvrp_xl.workbook.reader import Log, Row, Table, read_lists, read_matrices
-from mdvrp_xl.workbook.reader.dialects import find_values
 from mdvrp_xl.workbook.reader.headers import find_header_row, find_tab
 from mdvrp_xl.workbook.reader.input_book import InputBook, open_book
 from mdvrp_xl.workbook.reader.lists import may_be_priority
 from mdvrp_xl.workbook.reader.meanings import source_columns
-from mdvrp_xl.workbook.reader.questions import HeaderQuestion, Question, WordQuestion
+from mdvrp_xl.workbook.reader.questions import HeaderQuestion, Question
 from mdvrp_xl.workbook.schema import CUSTOMERS, DEPOTS, HEADERS, TEAMS, Tab
 from mdvrp_xl.xlsx.archive import is_workbook
 from mdvrp_xl.xlsx.grid import Grid, address
@@ -86,7 +85,7 @@ def prepare_import(
     if reports and not log.errors:
         work.add_reports(reports)
     log.errors[:] = dict.fromkeys(log.errors)  # Rows that share a word share its fault.
-    listing = settle(work.book if not log.errors else book, log, _possible(work.questions, book))
+    listing = settle(work.book if not log.errors else book, log, askable(work.questions, book))
     work.warn_of_left_out(are_asked=bool(find_tab([edit.tab for edit in listing], HEADERS, Log())))
     upkeep = finish(jobs, work.closed, exports=work.exports.known)
     upkeep = replace(upkeep, lines=(*upkeep.lines, *work.about_the_day))
@@ -97,13 +96,6 @@ def prepare_import(
         log.warn(message, customers.name if customers else "")
     warnings = dict.fromkeys(_as_moved(warning, upkeep.change) for warning in (*log.warnings, *upkeep.warnings))
     return PreparedImport(upkeep, tuple(work.summary), tuple(warnings), tuple(work.exports.news.lines()), uncalculated)
-
-
-def _possible(questions: Sequence[Question], book: PlannerBook) -> Sequence[Question]:
-    """A question that can wait must not stop an import by adding Values to a workbook that is protected."""
-    if not book.parts.structure_locked or find_values(book, Log()):
-        return questions
-    return [question for question in questions if not (isinstance(question, WordQuestion) and question.can_wait)]
 
 
 def _as_moved(warning: Diagnostic, change: Change) -> Diagnostic:

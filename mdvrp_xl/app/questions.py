@@ -10,14 +10,18 @@ applies its `edits` to the open workbook, and shows it like any InputError. An i
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from string import ascii_uppercase
 
 from mdvrp_xl.i18n import _, listed
+from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.errors import Diagnostic, InputError, PlannerError
 from mdvrp_xl.model.job_state import CLOSED
+from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.question_tabs import header_questions, list_headers, list_words
 from mdvrp_xl.workbook.reader import Log, Row
+from mdvrp_xl.workbook.reader.dialects import find_values
 from mdvrp_xl.workbook.reader.headers import find_tab
 from mdvrp_xl.workbook.reader.input_book import InputBook
 from mdvrp_xl.workbook.reader.questions import HeaderQuestion, Question, WordQuestion, commitments_wording
@@ -47,7 +51,7 @@ def questions_about(rows: Iterable[Row]) -> list[Question]:
 def settle(book: InputBook, log: Log, questions: Sequence[Question]) -> list[TabEdit]:
     """The edits that list the questions. If `log` has errors, raises OpenQuestions or a plain InputError.
 
-    A workbook that is not read strictly is written to only for a word that stops the work.
+    A workbook that is not read strictly is written to only for a word that stops the work, and for the commitments.
     """
     settings, errors = book.settings_tab(), list(dict.fromkeys(log.errors))
     stopping = [error for error in errors if isinstance(error, WordQuestion)]
@@ -56,7 +60,7 @@ def settle(book: InputBook, log: Log, questions: Sequence[Question]) -> list[Tab
     may_ask = not errors or any(_row_of(error) in header_rows for error in errors)
     if not stopping and not (may_ask and book.dialect(CUSTOMERS).is_strict):
         log.raise_errors()
-        return []
+        questions, headers = [q for q in questions if _can_wait(q)], []
     has_default = settings.settings.default_service is not None
     words = [q for q in questions if isinstance(q, WordQuestion) and not (q.field == "service" and has_default)]
     edits, placed = list_words(book, list(dict.fromkeys([*stopping, *words])))
@@ -76,6 +80,33 @@ def settle(book: InputBook, log: Log, questions: Sequence[Question]) -> list[Tab
         raise OpenQuestions([*lines, *(error for error in errors if error not in placed)], on_headers + edits, errors)
     log.warnings += lines
     return on_headers + edits
+
+
+def _can_wait(question: Question) -> bool:
+    return isinstance(question, WordQuestion) and question.can_wait
+
+
+def askable(questions: Sequence[Question], book: PlannerBook) -> Sequence[Question]:
+    """A question that can wait must not stop the work by adding Values to a workbook that is protected."""
+    if not book.parts.structure_locked or find_values(book, Log()):
+        return questions
+    return [question for question in questions if not _can_wait(question)]
+
+
+def with_commitments_asked(book: PlannerBook, day: Day, rows: Iterable[Row]) -> tuple[Day, list[TabEdit]]:
+    """Asks for the commitments of the Types whose jobs are urgent by nothing but the setting."""
+    urgent = {job.row for job in day.problem.customers if job.due_today and not job.is_waived}
+    is_strict, log = book.dialect(CUSTOMERS).is_strict, Log()
+    asked = [
+        question
+        for row in rows
+        for question in row.questions
+        if row.number in urgent and question.can_wait and (is_strict or question.values_row)
+    ]
+    edits = settle(book, log, askable(list(dict.fromkeys(asked)), book)) if asked else []
+    if not log.warnings:
+        return day, edits
+    return replace(day, warnings=(*log.warnings, *day.warnings), due_by_setting=len(asked)), edits
 
 
 def listing_headers(book: InputBook, warnings: Iterable[Diagnostic]) -> list[TabEdit]:
@@ -104,8 +135,11 @@ def finding_questions(book: InputBook) -> Iterator[None]:
 def _raise_questions(book: InputBook, error: InputError) -> None:
     try:
         name, own = find_tab(book.names, CUSTOMERS, Log()), book.dialect(CUSTOMERS)
-        asked: Sequence[Question] = [it for it in error.findings if isinstance(it, HeaderQuestion)]
-        settle(book, Log(list(error.findings)), asked or (header_questions(book.grid(name), own) if name else []))
+        asked: list[Question] = [it for it in error.findings if isinstance(it, HeaderQuestion)]
+        asked = asked or (header_questions(book.grid(name), own) if name else [])
+        if any(isinstance(finding, WordQuestion) for finding in error.findings):  # One round settles both.
+            asked += filter(_can_wait, questions_about(book.rows(CUSTOMERS)))
+        settle(book, Log(list(error.findings)), asked)
     except OpenQuestions as questions:
         raise questions from None
     except InputError:

@@ -10,7 +10,7 @@ from mdvrp_xl.app.draft import Draft, SavedReport, drafted, save_draft
 from mdvrp_xl.app.init import write_new
 from mdvrp_xl.app.planned_tabs import read_planned_tabs
 from mdvrp_xl.app.promises import told_on, with_promises
-from mdvrp_xl.app.questions import finding_questions, listing_headers
+from mdvrp_xl.app.questions import finding_questions, listing_headers, with_commitments_asked
 from mdvrp_xl.app.workbook_day import is_to_close, workbook_day
 from mdvrp_xl.i18n import _
 from mdvrp_xl.model.errors import Diagnostic
@@ -27,7 +27,8 @@ def draft_plan(book: PlannerBook, overrides: Overrides = None, on_progress: Prog
     with finding_questions(book):
         tabs = read_planned_tabs(book)
         day, edits = load_day(book, overrides, on_progress, tabs, afresh=True)
-    edits = (*edits, *listing_headers(book, day.warnings))
+    day, on_values = with_commitments_asked(book, day, tabs.lists.customer_rows)
+    edits = (*edits, *on_values, *listing_headers(book, day.warnings))
     day = with_promises(day, tabs, told_on(tabs, day.plan_date))
 
     from mdvrp_xl.app.solve import plan_day  # slow to import, and news of bad input should not wait for it

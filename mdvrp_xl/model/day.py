@@ -72,6 +72,7 @@ class Day:
     found_outside: Mask | None = field(default=None, compare=False)
     absences: tuple[Absence, ...] = ()
     dropped_out: frozenset[str] = frozenset()  # the teams that are off, but were at work in an earlier plan of the day
+    due_by_setting: int = 0  # the jobs that are due today for want of their Type's commitment, which a warning asks
     protection_cell: tuple[str, str] | None = None  # the tab and the cell that gave Delay protection its value
 
     @property

@@ -40,6 +40,7 @@ class Decision(NamedTuple):
 def decisions(report: Report) -> list[Decision]:
     """Lists what the plan leaves to decide. A customer counts in each line that is true of it."""
     found = [
+        *_commitments(report),
         *_left_out(report),
         *_to_phone(report),
         *_to_ask(report),
@@ -93,6 +94,18 @@ def skipped_and_warnings(report: Report) -> tuple[list[Diagnostic], list[Diagnos
 
 def _stops(report: Report) -> Iterator[TeamStop]:
     return ((team, stop) for team, schedule in report.routes for stop in stops(report, schedule))
+
+
+def _commitments(report: Report) -> Iterator[Decision]:
+    if n := report.day.due_by_setting:
+        text = ngettext(
+            "{n} job is overdue or due today by the {hours} hours in Settings. Give its Type a commitment on Values.",
+            "{n} jobs are overdue or due today by the {hours} hours in Settings. "
+            "Give their Types a commitment on Values.",
+            n,
+            hours=report.day.settings.commitment_hours,
+        )
+        yield Decision(text, "warnings", len(report.violations) + len(skipped_and_warnings(report)[0]))
 
 
 def _left_out(report: Report) -> Iterator[Decision]:

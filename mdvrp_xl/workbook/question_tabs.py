@@ -140,4 +140,5 @@ def header_questions(grid: Grid, own: Dialect) -> list[Question]:
 
 def _words_if(guesses: Mapping[str, str], grid: Grid, own: Dialect) -> list[Question]:
     table = locate(grid, CUSTOMERS, Log(), Dialect({**own.headers, **guesses}, words=own.words)) if guesses else None
-    return [question for row in (parse_rows(table) if table else ()) for question in row.questions]
+    asked = (question for row in (parse_rows(table) if table else ()) for question in row.questions)
+    return [question for question in asked if own.is_strict or not question.can_wait]

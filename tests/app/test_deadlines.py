@@ -1,6 +1,6 @@
 """Deadlines by the hour, from the export to the week's report."""
 
-import json
+from contextlib import nullcontext
 from datetime import datetime, time, timedelta
 
 import pytest
@@ -9,6 +9,7 @@ from openpyxl.workbook.protection import WorkbookProtection
 
 from mdvrp_xl.app.report import write_report
 from mdvrp_xl.app.send import prepare
+from mdvrp_xl.model.errors import InputError
 from mdvrp_xl.workbook.door import PlannerBook
 from tests.office import MONDAY, Office, said, starts, ticket
 
@@ -183,13 +184,27 @@ def test_the_first_import_asks_each_types_commitment_with_its_minutes(tmp_path):
     assert office.plan()["kpis"]["due"] == 1
 
 
-def test_a_new_type_is_asked_about_and_stops_nothing(tmp_path):
-    office = Office(tmp_path, [], **TYPED, **{"Default service (min)": 30})
+@pytest.mark.parametrize("stated", [TYPED, {}])
+def test_a_new_type_stops_nothing_and_is_asked_about_until_it_is_answered(tmp_path, stated):
+    office = Office(tmp_path, [], **stated, **{"Default service (min)": 30})
     assert '"Survey": how soon after Reported' in bring(office, export("Survey"))
     plan = office.plan()
-    assert plan["kpis"]["due_served"] == 1 and "how soon" not in json.dumps(plan)
+    assert plan["kpis"]["due_served"] == 1 and '"Survey": how soon' in plan["warnings"][0]
+    assert "1 job is overdue or due today by the 48 hours in Settings." in text_of(office, "Summary")
     bring(office, export("Survey"))
     assert [row["Value"] for row in office.rows("Values").values()] == ["Survey"]
+    answer(office, "Survey", "Commitment (hours)", 48)
+    assert "how soon" not in said(office.plan()) and "48 hours" not in text_of(office, "Summary")
+
+
+@pytest.mark.parametrize("minutes", [30, None])
+def test_pasted_rows_are_asked_about_by_the_first_plan(tmp_path, minutes):
+    office = Office(tmp_path, [ticket(1, minutes, Type="Install", Reported=at(-9, 9))], **TYPED)
+    with nullcontext() if minutes else pytest.raises(InputError, match="how soon"):
+        assert "how soon" in said(office.plan())
+    answer(office, "Install", "Service (min)", 30)
+    answer(office, "Install", "Commitment (hours)", "none")
+    assert office.plan()["kpis"]["due"] == 0
 
 
 @pytest.mark.parametrize(

@@ -42,11 +42,8 @@ def assert_visits(now, then):
 
 
 def released_plan(office, stage):
-    """C01 must end by 09:00 on the 6th, which that morning is too late for. So it is now due on the 5th."""
-    plan = read_json(office.saved / f"{stage}.json")
-    if stage != "second":
-        plan["kpis"] |= {name: plan["kpis"][name] + 1 for name in ("due", "due_served")}
-    return plan
+    """The one job that is due on the 5th was C02, whose appointment is kept. It is now C01, due at 09:00 on the 6th."""
+    return read_json(office.saved / f"{stage}.json")
 
 
 def assert_like(office, path, stage, tabs=INPUT_TABS):
@@ -108,8 +105,7 @@ def test_the_answers_give_the_same_plan(cli, office):
     headers = next(then["Routes"].values)
     assert next(now["Routes"].values)[: len(headers)] == headers
     for cell in (f"{column}{row}" for column in "BCDI" for row in range(6, 10)):
-        more = cell in ("B8", "C8")  # for C01
-        assert now["Summary"][cell].value == pytest.approx(then["Summary"][cell].value + more), cell
+        assert now["Summary"][cell].value == pytest.approx(then["Summary"][cell].value), cell
 
 
 @pytest.mark.parametrize("stage", ["edited", *MAILED])

@@ -277,6 +277,7 @@ HEADERS = Tab("Headers", "The office's own headers and what they mean. It holds 
 _SHOWN_ON_VALUES = {
     "priority": "Yes if a job with this word must be done today. The planner never guesses it.",
     "service": "Minutes of work on site for a job with this word.",
+    "commitment": "The hours after Reported within which a job with this word must be done, or none.",
     "skills": "The skills that a job with this word needs, separated by commas.",
     "earliest": "The start of this slot. For any time of day, type 00:00.",
     "latest": "The work must start by this time.",

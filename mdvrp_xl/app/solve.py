@@ -72,4 +72,5 @@ def _in_old_order(problem: Problem, team: int, old: tuple[int, ...], new: tuple[
     asap = {visit.customer: visit.start for visit in found.visits if problem.customers[visit.customer].asap}
     delays_asap = any(visit.start > asap.get(visit.customer, visit.start) for visit in schedule.visits)
     misses_more = promises_missed(problem, schedule) > promises_missed(problem, found)
-    return new if violations or delays_asap or misses_more else kept
+    works_longer = problem.teams[team].overtime_in(schedule) > problem.teams[team].overtime_in(found)
+    return new if violations or delays_asap or works_longer or misses_more else kept

@@ -140,6 +140,12 @@ def test_a_job_changes_team_to_keep_its_window():
     assert replanned(jobs, ((0,), ())) == [[(1, at(8))], [(0, at(8))]]
 
 
+def test_a_team_takes_no_overtime_to_keep_its_old_order():
+    team = {"progress": TeamProgress((), at(8)), "overtime": HOUR}
+    day = problem([job(230), job(230)], [[0, 20, 5], [5, 0, 20], [20, 5, 0]], teams=[team])
+    assert resume_day(Day(day, QUICK), ((0, 1),)).plan == ((1, 0),)
+
+
 def test_a_first_plan_is_not_bent_to_windows_that_were_sent():
     day = problem([job(60, **sent(10)), job(60, **sent(8))], [[0, 5, 9], [9, 0, 5], [5, 9, 0]])
     plain = replace(day, customers=tuple(replace(customer, sent_window=None) for customer in day.customers))

@@ -8,6 +8,7 @@ import pytest
 from mdvrp_xl.app.solve import resume_day
 from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.plan import TeamProgress
+from mdvrp_xl.model.problem import BreakRule
 from mdvrp_xl.model.settings import PaperParameters, Settings
 from mdvrp_xl.review.audit import audit
 from mdvrp_xl.solver.pipeline import solve
@@ -66,6 +67,28 @@ def test_firm_leaves_out_a_regular_job_that_endangers_an_appointment():
     assert solve(day, LIGHT).plan == ((0, 1),)
     assert solve(day, FIRM).plan == ((1,),)
     assert solve(day, LIGHT.model_copy(update={"what_ifs": True})).firm == ((1,),)
+
+
+LUNCH = BreakRule(at(1), at(12), at(13), interrupts_over=at(2))
+
+
+def test_firm_gives_up_nothing_for_a_delay_that_the_wait_for_the_break_takes_up():
+    day = problem([job(120), job(120, earliest=at(12, 30), latest=at(13, 5))], 10, break_rule=LUNCH)
+    assert solve(day, FIRM).plan == ((0, 1),)
+
+
+def test_firm_sees_that_a_team_which_runs_late_takes_its_break_before_the_appointment():
+    day = problem([job(110)] * 3 + [job(40, priority=True, earliest=at(11), latest=at(13))], 10, break_rule=LUNCH)
+    assert [len(solve(day, level).plan[0]) for level in (LIGHT, FIRM)] == [4, 3]
+
+
+def test_firm_gives_up_no_job_for_a_deadline_or_a_due_job_alone():
+    first, second = ({"team": team, "locked": True} for team in range(2))
+    at_risk = [job(120, **first), job(330, earliest=at(10), latest=at(10, 5), priority=True, **first)]
+    due = job(100, due_today=True, deadline=at(16), **second)
+    others = [job(75, **second), *[due] * 4]
+    plan = solve(problem(at_risk + others, teams=[{}, {}]), FIRM).plan
+    assert (plan[0], len(plan[1])) == ((1,), 5)
 
 
 def test_a_replan_changes_the_order_that_a_team_was_told_only_for_safety():

@@ -278,18 +278,24 @@ def expected_loss(instance: Instance, costs: DelayCosts, team: int, path: Ints, 
         leg, service = float(instance.travel[previous, job]), float(jobs.service[job])
         mean, planned, on_site = mean + leg, planned + leg, 0
         earliest, latest = _window_at(instance, job, planned)
-        if owes_break and max(mean, earliest) + service > teams.break_latest[team]:
-            opens, length, start = teams.break_earliest[team], teams.break_length[team], max(mean, earliest)
-            rested, owes_break = max(mean, opens) + length, False
-            may_interrupt = service > teams.break_interrupts_over[team] and start <= teams.break_latest[team]
-            if may_interrupt and (start + length < rested or rested > latest):
-                on_site = length
+        on_the_road = costs.travel_variance * leg * leg
+        if owes_break:
+            opens, closes, length = teams.break_earliest[team], teams.break_latest[team], teams.break_length[team]
+            start, rested = max(mean, earliest), max(mean, opens) + length
+            last_start = closes if service > teams.break_interrupts_over[team] else closes - service
+            if start + service <= closes and rested > earliest:
+                # A team that comes too late to work before its break takes that first.
+                latest = min(latest, max(int(last_start), latest - length))
+            elif start <= last_start and rested > earliest and (start + length < rested or rested > latest):
+                on_site, owes_break = length, False
+                latest = min(latest, max(closes, latest - length))
             else:
-                mean, planned = rested, max(planned, opens) + length
+                mean, variance = after_waiting(mean, variance + on_the_road, opens)
+                mean, planned, on_the_road, owes_break = mean + length, max(planned, opens) + length, 0.0, False
                 earliest, latest = _window_at(instance, job, planned)
         skipped = chance_over(home_by - instance.travel_into[home, job] - service - on_site - mean, variance)
         loss += costs.lost[job] * skipped
-        variance += costs.travel_variance * leg * leg
+        variance += on_the_road
         if instance.timed:
             if costs.late[job]:
                 late = chance_over(latest - mean, variance)

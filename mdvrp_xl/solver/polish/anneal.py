@@ -20,7 +20,8 @@ _NEIGHBOURS = 30
 _BATCH = 10_000  # moves between looks at the penalty and the clock
 _FIRST_PENALTY, _PENALTY_STEP, _LEAST_PENALTY, _MOST_PENALTY = 100.0, 1.15, 3.0, 1e4
 _IN_TIME = 0.3  # the share of the moves after which no route should have overtime
-_FULL_CAUTION_FROM, _FEWEST_CAUTIONS = 0.75, 8  # of the moves; the batches in which it grows, on the smallest day
+_FULL_CAUTION_FROM = 0.75  # of the moves
+_FEWEST_CAUTIONS, _LEAST_BATCH = 50, 1_000  # Growing caution takes so many batches, for the penalty to keep up.
 _PATIENCE = 12  # batches in a row that never get back in time, after which the chain returns to its best plan
 
 
@@ -61,13 +62,14 @@ def anneal(
     chain, penalty, stuck = _new_chain(instance, tours, soft := weights(1), rng), _FIRST_PENALTY, 0
     routes, best, first, caution = chain.routes, chain.best_paths, (float(chain.best[0]), tours), 1.0
     batches = max(1 if cooling.first_caution == 1 else _FEWEST_CAUTIONS, cooling.moves // _BATCH)
+    moves = min(max(cooling.moves // batches, _LEAST_BATCH), _BATCH) if cooling.first_caution < 1 else _BATCH
     for progress in budget.paced(batches):
         on_batch(progress)
         now = min(1, cooling.first_caution + (1 - cooling.first_caution) * progress / _FULL_CAUTION_FROM)
         if now != caution:  # Costs under other weights do not compare.
             caution, soft, chain.best[0] = now, weights(now), np.inf
         temperature = cooling.hot * (cooling.cold / cooling.hot) ** progress
-        in_time = _run_batch(instance, soft, chain, temperature, penalty, _BATCH) / _BATCH
+        in_time = _run_batch(instance, soft, chain, temperature, penalty, moves) / moves
         penalty *= _PENALTY_STEP if in_time < _IN_TIME else 1 / _PENALTY_STEP
         penalty, stuck = min(max(penalty, _LEAST_PENALTY), _MOST_PENALTY), 0 if in_time else stuck + 1
         if stuck == _PATIENCE:

@@ -19,8 +19,9 @@ _EARLY_WEIGHT = 5.0
 _FINISH_WEIGHT = 0.02
 _LATENESS_WEIGHT = 0.5  # A job that misses its deadline anyway is worth half an hour of driving for each hour less.
 _NO_MOVE = 1e9
+# What else a delay can cost. Each is less than firm's price of a job, so none is given up for their sake.
+_DUE, _IMPORTANT, _DEADLINE, _SENT_WINDOW = 450.0 * MINUTE, 300.0 * MINUTE, 300.0 * MINUTE, 75.0 * MINUTE
 # These are in regular jobs.
-_DUE, _IMPORTANT, _DEADLINE, _SENT_WINDOW = 3, 2, 2, 0.5
 _OTHER_TEAM, OTHER_ORDER = 0.5, 0.25  # in a replan, where teams and customers have been told
 REAL_RISK = 0.7  # A last job is skipped on one day in three, so giving it up costs about this much.
 _LEAST_HEAT = 0.2
@@ -57,14 +58,14 @@ def weights_for(
     prices, protects = PRICES[level], level != "none"
 
     def by_node(value: Callable[[Customer], float]) -> np.ndarray:
-        return prices.job * np.array([value(job) for job in jobs], float)
+        return np.array([value(job) for job in jobs], float)
 
-    late = by_node(lambda job: prices.appointment * (job.latest < NEVER or bool(job.windows)))
-    urgent = by_node(lambda job: prices.priority * job.priority + prices.appointment * job.booked)
-    lost = by_node(lambda job: 1 + _DUE * job.due_today + _IMPORTANT * job.important)
-    lost += by_node(lambda job: _SENT_WINDOW * (is_replan and job.sent_window is not None))
+    late = prices.job * by_node(lambda job: prices.appointment * (job.latest < NEVER or bool(job.windows)))
+    urgent = prices.job * by_node(lambda job: prices.priority * job.priority + prices.appointment * job.booked)
+    lost = prices.job * by_node(lambda job: 2 if is_replan and job.sent_window else 1)
+    lost += protects * by_node(lambda job: _DUE * job.due_today + _IMPORTANT * job.important)
     variances = (settings.job_spread / 100) ** 2, (settings.travel_spread / 100) ** 2
-    promises = _DEADLINE * prices.job, _SENT_WINDOW * prices.job, _LATENESS_WEIGHT
+    promises = _DEADLINE, _SENT_WINDOW, _LATENESS_WEIGHT
     may_drop = np.array([level == "firm" and job.may_give_way for job in jobs], np.bool_)
     return lambda caution: SoftWeights(
         uneven=_UNEVEN_WEIGHT * settings.even_workloads,

@@ -27,6 +27,7 @@ _PRIZE = 3.0  # for any job, in typical jobs
 _TIER = 4  # a tier starts at so many times the prize of the next one below that the day uses
 _PRIZE_STEP = 1.03
 _FIRST_OVERTIME = 2.0
+_FIRST_HEED, _FULL_HEED_FROM = 0.03, 0.5  # the share of their price that sent windows have; the progress
 # A prize stands where its term does in a Score. Those of promises lie among those of the jobs.
 _LATE, _BROKEN = (Score._fields.index(term) for term in ("deadlines_missed", "windows_broken"))
 _OF_JOBS = [term for term in range(_BROKEN) if term != _LATE]
@@ -131,16 +132,18 @@ class Annealer:
             self._phase = _SAVE_TIME
             self._move_to(self.state.best_paths)
         cooling = self._phase if any(self.best.missed) else _ALL_SERVED
-        self._anneal(cooling.temperature(progress), _BATCH)
+        # The way to one more job may break many sent windows at once, so at first they are cheap.
+        heed = _FIRST_HEED ** max(0, 1 - progress / _FULL_HEED_FROM) if any(self.best.missed) else 1
+        self._anneal(cooling.temperature(progress), _BATCH, heed)
         self.manager = self.manager.adapted(self.state.overtime_penalty, score(self.instance, self.routes), self.best)
 
-    def _anneal(self, temperature: float, iterations: int) -> None:
+    def _anneal(self, temperature: float, iterations: int, heed: float = 1) -> None:
         manager, phase = self.manager, self._phase
         self.state.prize[:] = self._tiers @ manager.prizes[_OF_JOBS]
         self.state.overtime_penalty[:] = manager.overtime_penalty
         move, fix_served = _MOVE_PENALTY * manager.job, phase is _SAVE_TIME
         late, broken = manager.prizes[[_LATE, _BROKEN]].tolist()
-        penalties = Penalties(temperature * manager.leg, phase.in_time, move, fix_served, late, broken)
+        penalties = Penalties(temperature * manager.leg, phase.in_time, move, fix_served, late, broken * heed)
         anneal(self.instance, self.routes, self.state._replace(penalties=penalties), iterations)
 
     def _move_to(self, paths: Routes | Paths) -> None:

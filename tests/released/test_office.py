@@ -41,11 +41,6 @@ def assert_visits(now, then):
         assert (row | {due: released[due]}).items() >= released.items()
 
 
-def released_plan(office, stage):
-    """The one job that is due on the 5th was C02, whose appointment is kept. It is now C01, due at 09:00 on the 6th."""
-    return read_json(office.saved / f"{stage}.json")
-
-
 def assert_like(office, path, stage, tabs=INPUT_TABS):
     now, then = load_workbook(path), load_workbook(office.saved / office.book(stage))
     for tab in tabs:
@@ -98,7 +93,7 @@ def test_run_asks_on_values_about_a_new_word_and_check_writes_nothing(cli, offic
 @in_every_language
 def test_the_answers_give_the_same_plan(cli, office):
     book = office.book("imported")
-    assert_same(plan_of(cli, f"run {book}"), released_plan(office, "planned"))
+    assert_same(plan_of(cli, f"run {book}"), read_json(office.saved / "planned.json"))
     assert_like(office, book, "planned")
     now, then = load_workbook(book), load_workbook(office.saved / office.book("planned"))
     assert set(now.sheetnames) >= set(then.sheetnames) - {"mdvrp-xl roads"}  # That is now a part of the record.
@@ -110,7 +105,7 @@ def test_the_answers_give_the_same_plan(cli, office):
 
 @pytest.mark.parametrize("stage", ["edited", *MAILED])
 def test_check_routes_keeps_the_plan_and_the_english_titles_of_its_notes(cli, office, stage):
-    plan, released = plan_of(cli, f"check {office.book(stage)} --routes"), released_plan(office, stage)
+    plan, released = plan_of(cli, f"check {office.book(stage)} --routes"), read_json(office.saved / f"{stage}.json")
     assert_same(plan, released)
     assert set(plan["notes"]) >= set(released["notes"])
     assert_like(office, office.book(stage), stage)
@@ -147,7 +142,7 @@ def test_a_replan_gives_the_same_routes(cli, office):
     with editing(book) as opened:
         for job, status in (("C02", "Done"), ("C07", "Cancelled")):
             set_cells(opened["Customers"], row_of(opened["Customers"], job, word["ID"]), {word["Status"]: word[status]})
-    released = released_plan(office, "replanned")
+    released = read_json(office.saved / "replanned.json")
     route = released["routes"][1]  # C08 was told 10:15, and the team now waits those two minutes.
     route["back"], last = "11:15", route["stops"][-1]
     last["start"], last["leave"] = "10:15", f"{last['leave'][:3]}{int(last['leave'][3:]) + 2:02d}"

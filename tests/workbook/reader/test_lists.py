@@ -19,7 +19,7 @@ def test_a_clean_day_is_read_as_typed(tabs, save):
     )
     assert problem.customers[0] == Customer(
         "C1", 1800, True, True, 9 * HOUR, skills=frozenset({"fibre"}), depot=0, team=0,
-        due=date(2026, 3, 30), overdue=True, position=(36.47, 7.44), name="Bakery",
+        due=date(2026, 3, 30), overdue=True, is_waived=True, position=(36.47, 7.44), name="Bakery",
     )  # fmt: skip
     assert [customer.due_today for customer in problem.customers] == [True, False, False, False]
     assert (problem.travel[2, 3], problem.travel[3, 2], problem.km[2, 3]) == (13.5 * 60, 16 * 60, 6.75)

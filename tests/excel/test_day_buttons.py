@@ -227,3 +227,15 @@ def test_a_box_names_whom_to_phone_and_the_tab_is_in_sight_only_meanwhile(planne
     planned.click("Check my edits")
     assert "Bakery" in planned.click("Replan", "08:30")[0]
     assert planned.sheet("To phone").visible and planned.front == "Summary"
+
+
+def test_plan_day_asks_for_the_commitment_of_a_pasted_type(open_in_excel, tmp_path):
+    tabs = small_day()
+    headers, first, *others = tabs["Customers"]
+    blanks = [None] * (len(headers) - len(first))
+    tabs["Customers"] = [[*headers, "Type", "Reported"], [*first, *blanks, "Install", date(2020, 1, 6)], *others]
+    tabs["Settings"] = [*tabs["Settings"], ["Format version", 3]]
+    desk = open_in_excel(day_with_buttons(tmp_path, tabs))
+    desk.click("Plan day")
+    assert "Give its Type a commitment on Values." in desk.text("Summary")
+    assert desk.values("Values")[1][:2] == ("Type", "Install")

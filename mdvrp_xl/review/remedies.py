@@ -40,7 +40,6 @@ _WEIGHTS = {
     "unavailable": 4 * HOUR,
     "skill": 8 * HOUR,
 }
-_BROKEN_WINDOW = 20 * MINUTE  # for each customer who would have to be phoned. Outside a replan, it only breaks ties
 _MISSED_DEADLINE = 2 * HOUR
 _BENDABLE = {*_WEIGHTS, "late_start", "overtime"}
 _URGENCIES = 64  # more than any job's
@@ -125,7 +124,7 @@ class _RemedySearch:
         limits = _WEIGHTS["capacity"] * (self.room < customer.load) + _WEIGHTS["max_jobs"] * self.full
         offers = self._cheapest_first(self.problem, index, barriers + limits)
         cost, cheapest = offers[0]
-        # Room is always named, also where it costs so many calls that bending a rule is cheaper.
+        # Room is always named, also where it makes a job late and bending a rule is cheaper.
         room = next((remedy for _cost, remedy in offers if remedy and remedy.bends_nothing), None)
         remedies = [cheapest, room or self._swap(index, barriers == 0)]
         if interrupts_over is not None:
@@ -155,7 +154,6 @@ class _RemedySearch:
         route = (*self.plan[team][:position], index, *self.plan[team][position:])
         untimed, shift = assignment_violations(problem, team, route), problem.teams[team]
         broken = self._windows_broken(problem, team, route)
-        per_window = _BROKEN_WINDOW if problem.is_replan else 1
         midnight = problem.clock.at(DAY)
         limit = min(midnight if shift.end <= midnight else shift.start + DAY, shift.must_be_back)
         for schedule, timed in break_options(problem, team, route, route_legs(problem, team, route)):
@@ -165,7 +163,7 @@ class _RemedySearch:
                 cost = too_soon + sum(_WEIGHTS.get(v.rule, v.value - v.limit) for v in bent)
                 late, early = self._made_late(schedule), start if too_soon else None
                 remedy = Remedy(team, position, bent, early, windows_broken=broken, makes_late=late)
-                yield cost + per_window * len(broken) + _MISSED_DEADLINE * len(late), remedy
+                yield cost + _MISSED_DEADLINE * len(late) + len(broken), remedy  # Windows only break ties.
 
     def _made_late(self, schedule: Schedule) -> tuple[int, ...]:
         route = self.plan[schedule.team]

@@ -121,12 +121,12 @@ def test_work_for_the_idle_team_is_a_revision(cli, send, saved):
 def test_first_mail_holds_the_saved_routes_notes_and_remedies(cli, send, saved, name):
     for path in Path().glob("*.sent.json"):
         path.unlink()
+    cli(f"check {name}.xlsx --routes --output copy.xlsx --json new.json")  # for today's wording, with nothing sent
     drafts, released = send(name), read_json(saved / f"{name}.json")
     assert revisions(drafts) == {T1: 0, T2: 0, MANAGERS: 0}
     for route, address in zip(released["routes"], (T1, T2), strict=True):
         assert stops(drafts[address][1]) == order(released)[route["team"]]
         assert all(stop["start"] in drafts[address][1] for stop in route["stops"])
-    cli(f"check {name}.xlsx --routes --json new.json")  # for today's wording
     plan = read_json("new.json")
     for line in (*retold(plan, released), *remedies(plan, released)):
         assert line in " ".join(drafts[MANAGERS][1].split())

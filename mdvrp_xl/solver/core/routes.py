@@ -92,6 +92,12 @@ def is_move(instance: Instance, job: int, team: int) -> bool:
 @inner
 def update_route(instance: Instance, routes: Routes, team: int) -> None:
     """Brings the sums up to date after a change to the team's path or size."""
+    update_route_inline(instance, routes, team)
+
+
+@inlined
+def update_route_inline(instance: Instance, routes: Routes, team: int) -> None:
+    """`update_route` for the search's hottest calls, where passing the arguments would take longer than the work."""
     row, size = unsigned(team), routes.size[team]
     routes.path[row, size + 1] = instance.teams.end_node[row]
     duration, load, moved = 0, 0.0, 0
@@ -141,7 +147,7 @@ def insert_and_update(instance: Instance, routes: Routes, team: int, after: int,
         routes.overtime[row] = overtime_of_sum(instance, team, routes.duration[row])
 
 
-@inner
+@inlined
 def _update_clocks(instance: Instance, routes: Routes, team: int, first: int, last: int) -> int:
     """Brings the clocks up to date after a change from the first position to the last, and returns the overtime."""
     row, size, path = unsigned(team), routes.size[team], routes.path

@@ -14,7 +14,7 @@ from mdvrp_xl.solver.core.insertion import NOWHERE
 from mdvrp_xl.solver.core.instance import BOUND, NO_TEAM, Instance, Tours
 from mdvrp_xl.solver.core.routes import UNSERVED, Paths, Routes, copy_route, new_routes, tours_of, update_routes
 from mdvrp_xl.solver.polish.moves import FIRST, JOINS, LEAVES, SECOND, TrialMove, draw_move
-from mdvrp_xl.solver.polish.route_cost import SoftWeights, route_cost
+from mdvrp_xl.solver.polish.route_cost import SoftWeights, plain_cost, whole_cost
 
 _NEIGHBOURS = 30
 _BATCH = 10_000  # moves between looks at the penalty and the clock
@@ -103,9 +103,9 @@ def _run_batch(
     """Tries so many moves at one temperature, and returns after how many of them no route had overtime."""
     routes, move, costs = chain.routes, chain.move, chain.costs
     for team in range(len(costs)):
-        costs[team], routes.overtime[team] = route_cost(
-            instance, soft, team, routes.path[team], routes.size[team], penalty, math.inf
-        )
+        path, size = routes.path[team], routes.size[team]
+        plain = plain_cost(instance, soft, team, path, size, penalty)
+        costs[team], routes.overtime[team] = whole_cost(instance, soft, team, path, size, penalty, plain, math.inf)
     total = 0.0
     for team in range(len(costs)):
         total += costs[team]
@@ -123,12 +123,15 @@ def _run_batch(
         old = costs[one] + (0.0 if two == NOWHERE else costs[two])
         old += _unserved_cost(instance, soft, move.job[JOINS]) - _unserved_cost(instance, soft, move.job[LEAVES])
         bound = old - temperature * math.log(uniform(chain.rng))
-        first, first_overtime = route_cost(instance, soft, one, move.path[FIRST], move.size[FIRST], penalty, bound)
+        path, size = move.path[FIRST], move.size[FIRST]
+        plain, other = plain_cost(instance, soft, one, path, size, penalty), (0.0, 0)
+        if two != NOWHERE and plain[0] < bound:
+            other = plain_cost(instance, soft, two, move.path[SECOND], move.size[SECOND], penalty)
+        first, first_overtime = whole_cost(instance, soft, one, path, size, penalty, plain, bound - other[0])
         second, second_overtime = 0.0, 0
         if two != NOWHERE and first < bound:
-            second, second_overtime = route_cost(
-                instance, soft, two, move.path[SECOND], move.size[SECOND], penalty, bound - first
-            )
+            path, size = move.path[SECOND], move.size[SECOND]
+            second, second_overtime = whole_cost(instance, soft, two, path, size, penalty, other, bound - first)
         if first + second < bound:
             if move.job[LEAVES] != NOWHERE:
                 routes.team_of[move.job[LEAVES]] = UNSERVED

@@ -24,7 +24,7 @@ _DUE, _IMPORTANT, _DEADLINE, _SENT_WINDOW = 450.0 * MINUTE, 300.0 * MINUTE, 300.
 # These are in regular jobs.
 _OTHER_TEAM, OTHER_ORDER = 0.5, 0.25  # in a replan, where teams and customers have been told
 REAL_RISK = 0.7  # A last job is skipped on one day in three, so giving it up costs about this much.
-_LEAST_HEAT = 0.2
+_LEAST_HEAT, _UNTIMED_SHARE = 0.25, 0.4
 
 
 class Prices(NamedTuple):
@@ -38,17 +38,17 @@ class Prices(NamedTuple):
 PRICES: dict[Protection, Prices] = {
     "none": Prices(0, 0, 0, Cooling(20.0 * MINUTE, 0.2 * MINUTE, 4)),
     "light": Prices(150.0 * MINUTE, 20, 5, Cooling(15.0 * MINUTE, 0.75 * MINUTE, 4)),
-    "firm": Prices(700.0 * MINUTE, 12, 2.25, Cooling(60.0 * MINUTE, 12.0 * MINUTE, 7, first_caution=0.1)),
+    "firm": Prices(700.0 * MINUTE, 12, 2.25, Cooling(45.0 * MINUTE, 12.0 * MINUTE, 5, first_caution=0.1)),
 }
 
 
-def cooling_for_risk(whole: Cooling, risk: float) -> Cooling:
-    """Cools for less long, and from less hot, where the risk is under one job on each route.
+def firm_cooling(whole: Cooling, risk: float, is_timed: bool) -> Cooling:
+    """Cools from less hot where the risk is under one job on each route, and for less long where no window binds.
 
     Heat loosens routes that were packed tight, which pays only if most of them must change.
     """
-    heat = min(max(risk, _LEAST_HEAT), 1)
-    return whole._replace(hot=whole.hot * heat, cold=whole.cold * heat, moves=int(whole.moves * (1 + heat) / 2))
+    heat, moves = min(max(risk, _LEAST_HEAT), 1), whole.moves if is_timed else int(whole.moves * _UNTIMED_SHARE)
+    return whole._replace(hot=whole.hot * heat, cold=whole.cold * heat, moves=moves)
 
 
 def weights_for(

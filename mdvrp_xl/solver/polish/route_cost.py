@@ -25,13 +25,14 @@ class SoftWeights(NamedTuple):
     may_drop: Mask  # by node
 
 
-@inlined
-def route_cost(
-    instance: Instance, soft: SoftWeights, team: int, path: Ints, size: int, per_overtime: float, bound: float
-) -> tuple[float, int]:
-    """Prices a route with its overtime at `per_overtime`, and also returns the overtime.
+Priced = tuple[float, int]  # a cost, and the overtime
 
-    The cost is infinite if it breaks a rule or reaches `bound`.
+
+@inlined
+def plain_cost(instance: Instance, soft: SoftWeights, team: int, path: Ints, size: int, per_overtime: float) -> Priced:
+    """Prices a route by its sums alone, with its overtime at `per_overtime`. One that breaks a rule costs infinity.
+
+    That is quick, and no more than the whole price.
     """
     jobs, teams, previous = instance.jobs, instance.teams, unsigned(path[0])
     duration, load, moved = 0, 0.0, 0
@@ -45,21 +46,35 @@ def route_cost(
     duration += instance.travel[previous, teams.end_node[team]]
     if size == 0:
         return float(duration), 0
-    overtime, shift = overtime_of_sum(instance, team, duration), max(1, timing.shift_length(instance, team))
-    # Only the excess counts, or a team with little to do would be sent the long way round.
-    cost = duration + soft.move * moved + soft.uneven * max(0.0, duration - soft.fair_share * shift) ** 2 / shift
-    if not allowed or not can_carry(instance, team, size, load) or cost + per_overtime * overtime >= bound:
-        return math.inf, 0
-    if soft.protects:  # Before the exact times, as it turns most routes down.
-        cost += timing.expected_loss(instance, soft.delays, team, path, size, bound - cost - per_overtime * overtime)
-        if cost + per_overtime * overtime >= bound:
-            return math.inf, 0
-    if instance.timed or soft.early:
+    overtime, cost = overtime_of_sum(instance, team, duration), duration + soft.move * moved
+    if soft.uneven:  # Only the excess counts, or a team with little to do would be sent the long way round.
+        shift = max(1, timing.shift_length(instance, team))
+        cost += soft.uneven * max(0.0, duration - soft.fair_share * shift) ** 2 / shift
+    fits = allowed and can_carry(instance, team, size, load)
+    return (cost + per_overtime * overtime if fits else math.inf), overtime
+
+
+@inlined
+def whole_cost(
+    instance: Instance,
+    soft: SoftWeights,
+    team: int,
+    path: Ints,
+    size: int,
+    per_overtime: float,
+    plain: Priced,
+    bound: float,
+) -> Priced:
+    """Adds to a route's plain cost what hangs on its times. The cost is infinite once it reaches `bound`."""
+    cost, overtime = plain
+    if soft.protects and cost < bound:  # Before the exact times, as it turns most routes down.
+        cost += timing.expected_loss(instance, soft.delays, team, path, size, bound - cost)
+    if (instance.timed or soft.early) and size and cost < bound:
         leave = start_clocks(instance, team)
         for position in range(1, size + 1):
             leave = visit(instance, team, leave, path[position - 1], path[position])
-            cost += soft.early * min(leave) * (jobs.weight[path[position]] >= PRIORITY)
+            cost += soft.early * min(leave) * (instance.jobs.weight[path[position]] >= PRIORITY)
         overtime = overtime_from(instance, team, leave, path[size])
         cost += soft.finish * (min(leave) - timing.shift_start(instance, team)) * instance.timed
-    cost += per_overtime * overtime
+        cost += per_overtime * (overtime - plain[1])
     return (cost if cost < bound else math.inf), overtime

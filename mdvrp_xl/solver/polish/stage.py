@@ -17,7 +17,7 @@ from mdvrp_xl.solver.core.routes import new_routes, tours_of
 from mdvrp_xl.solver.core.timing import shift_lengths
 from mdvrp_xl.solver.overtime import trim_overtime
 from mdvrp_xl.solver.polish.anneal import WeightsAtCaution, anneal, route_costs
-from mdvrp_xl.solver.polish.prices import OTHER_ORDER, PRICES, REAL_RISK, cooling_for_risk, weights_for
+from mdvrp_xl.solver.polish.prices import OTHER_ORDER, PRICES, REAL_RISK, firm_cooling, weights_for
 from mdvrp_xl.solver.polish.route_cost import SoftWeights
 from mdvrp_xl.solver.run import PROTECTION_SHARE, Step, may_need_firm
 from mdvrp_xl.solver.search.decomposition import decompose, subproblem_count
@@ -132,7 +132,7 @@ class Polisher:
         if level == "firm":
             risks = {part: _risk(part, tours, weights[part]) / prices.job for part in parts}
             parts = [part for part in parts if risks[part] >= REAL_RISK]
-            coolings = {part: cooling_for_risk(whole, risks[part] / len(part.teams)) for part in parts}
+            coolings = {part: firm_cooling(whole, risks[part] / len(part.teams), instance.timed) for part in parts}
 
         tasks = [(part, chain) for part in parts for chain in range(chains)]
         done = [0.0] * len(tasks)

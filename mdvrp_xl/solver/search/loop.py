@@ -6,7 +6,7 @@ from mdvrp_xl.model.plan import Score
 from mdvrp_xl.solver.core.chance import uniform
 from mdvrp_xl.solver.core.compiled import compiled, inlined, inner
 from mdvrp_xl.solver.core.instance import BOUND, DUE, IN_WINDOW, MADE, MOVED, ON_TIME, Instance, Missed, as_score
-from mdvrp_xl.solver.core.routes import UNSERVED, Routes, copy_route, update_route
+from mdvrp_xl.solver.core.routes import UNSERVED, Routes, copy_route, update_route_inline
 from mdvrp_xl.solver.core.timing import bind
 from mdvrp_xl.solver.search.recreate import recreate
 from mdvrp_xl.solver.search.ruin import ruin
@@ -115,7 +115,7 @@ def _evaluate(routes: Routes, state: SearchState, missed: Missed) -> float:
     return duration + penalty + state.penalties.move * moved
 
 
-@inner
+@inlined
 def _undo(instance: Instance, routes: Routes, state: SearchState) -> None:
     for index in range(state.counts[POOL_COUNT]):
         job = state.pool[index]
@@ -125,4 +125,4 @@ def _undo(instance: Instance, routes: Routes, state: SearchState) -> None:
     for team in range(len(routes.size)):
         if state.is_changed[team]:
             copy_route(state.backup, routes, team)
-            update_route(instance, routes, team)
+            update_route_inline(instance, routes, team)

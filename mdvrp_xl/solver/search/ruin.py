@@ -4,10 +4,10 @@ Now and then two routes first trade their tails, or all their jobs: changes too 
 """
 
 from mdvrp_xl.solver.core.chance import below, uniform
-from mdvrp_xl.solver.core.compiled import ONE, ZERO, inner
+from mdvrp_xl.solver.core.compiled import ONE, ZERO, inlined, inner
 from mdvrp_xl.solver.core.insertion import NO_FIT, can_carry, remove
 from mdvrp_xl.solver.core.instance import REGULAR, Instance
-from mdvrp_xl.solver.core.routes import UNSERVED, Routes, TeamPosition, update_route
+from mdvrp_xl.solver.core.routes import UNSERVED, Routes, TeamPosition, update_route, update_route_inline
 from mdvrp_xl.solver.core.two_opt import reverse
 from mdvrp_xl.solver.search.state import UNSERVED_COUNT, SearchState, add_to_pool, back_up
 
@@ -34,7 +34,7 @@ def ruin(instance: Instance, routes: Routes, state: SearchState) -> None:
     _pool_unserved(instance, state, centre)
 
 
-@inner
+@inlined
 def _remove_strings(instance: Instance, routes: Routes, state: SearchState, centre: int) -> None:
     """Removes one string of jobs from each of the routes nearest to the centre."""
     served = used = 0
@@ -56,7 +56,7 @@ def _remove_strings(instance: Instance, routes: Routes, state: SearchState, cent
                 return
 
 
-@inner
+@inlined
 def _remove_string(instance: Instance, routes: Routes, state: SearchState, job: int, length: int) -> None:
     """Removes `length` jobs in a row around this one, or the two ends of a longer row."""
     team, rng = routes.team_of[job], state.rng
@@ -72,7 +72,7 @@ def _remove_string(instance: Instance, routes: Routes, state: SearchState, job: 
         for index in range(start, start + count):
             add_to_pool(state, routes.path[team, index])
         remove(routes, team, start, count)
-    update_route(instance, routes, team)
+    update_route_inline(instance, routes, team)
 
 
 @inner

@@ -79,11 +79,11 @@ def firm_notes(day: Day, firm: Plan) -> tuple[FirmNote, ...]:
 
 
 def what_if_notes(problem: Problem, plan: Plan, what_ifs: Sequence[WhatIf]) -> tuple[WhatIfNote, ...]:
-    """A note on the gain of each what-if that passes the audit."""
+    """A note on the gain of each what-if that passes the audit. Where all are served, only a gain is news."""
     now, notes = audit(problem, plan).score, []
     for what_if in what_ifs:
         result, team = audit(what_if.problem, what_if.plan), what_if.extra_team
-        if not result.violations:
+        if not result.violations and (now.unserved or result.score.missed < now.missed):
             gains = (a - b for a, b in zip(now.missed, result.score.missed, strict=True))
             priority, booked, due, deadlines, important, served = gains
             like = (team.id, problem.depots[team.depot].id) if team else ("", "")

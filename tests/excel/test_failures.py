@@ -185,6 +185,14 @@ def test_one_call_fails_on_a_mac(planning, every):
         planning.judge(desk, f"call {failing}, {planning.calls[failing]}")
 
 
+@on("Mac")
+def test_the_alerts_come_back_if_a_mac_does_not_say_where_the_workbook_is(planning):
+    asked = planning.calls.index("Workbook.FullName")
+    for failing in range(asked - 2, asked + 2):
+        desk = planning.run(lambda number, _call, failing=failing: number == failing and FAILED)
+        planning.judge(desk, f"call {failing}, {planning.calls[failing]}")
+
+
 def test_if_undoing_fails_too_the_rest_is_undone_and_the_user_is_told(planning):
     last_copy = len(planning.calls) - 1 - planning.calls[::-1].index("Range.Copy")
     desk = planning.run(lambda number, call: number >= last_copy and call == "Range.Copy" and FAILED)

@@ -44,7 +44,12 @@ class MacBook:
         self._has_our_macro = self.name.lower().endswith(".xlsm") and XLWINGS_TAB in self.tab_names()
 
     def full_name(self) -> str:
-        return self._xlwings.fullname
+        alerts = self.option("display_alerts")
+        try:
+            return self._xlwings.fullname
+        except Exception:  # xlwings turns the alerts off for this, and would leave them so.
+            self.set_option("display_alerts", alerts)
+            raise
 
     def needs_saving(self) -> bool:
         """Says whether a copy can be had only by saving the user's file. AppleScript makes none, but our macro can."""

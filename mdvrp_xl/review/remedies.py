@@ -97,7 +97,7 @@ def _urgency(problem: Problem, job: Customer) -> int:
 class _RemedySearch:
     def __init__(self, problem: Problem, plan: Plan) -> None:
         self.problem, self.plan = problem, plan
-        self._windows_kept: dict[int, set[int]] = {}  # by team
+        self._as_planned = cache(lambda team: schedule_route(problem, team, plan[team]).schedule)
         customers, teams = problem.customers, problem.teams
         self.slots = insertion_slots(problem, enumerate(plan))
         loads = np.array([sum(customers[index].load for index in route) for route in plan], float)
@@ -169,17 +169,14 @@ class _RemedySearch:
         route = self.plan[schedule.team]
         if all(self.problem.customers[index].deadline == NEVER for index in route):
             return ()
-        return made_late(self.problem, [schedule_route(self.problem, schedule.team, route).schedule], [schedule])
+        return made_late(self.problem, [self._as_planned(schedule.team)], [schedule])
 
     def _windows_broken(self, problem: Problem, team: int, route: Sequence[int]) -> tuple[int, ...]:
         """Those whose sent windows hold on the team's present route, and not on this one."""
         if not any(problem.customers[index].sent_window for index in self.plan[team]):
             return ()
-        if team not in self._windows_kept:
-            self._windows_kept[team] = windows_kept(
-                self.problem, [schedule_route(self.problem, team, self.plan[team])[0]]
-            )
-        kept = self._windows_kept[team] - windows_kept(problem, [schedule_route(problem, team, route)[0]])
+        kept = windows_kept(self.problem, [self._as_planned(team)])
+        kept -= windows_kept(problem, [schedule_route(problem, team, route).schedule])
         return tuple(index for index in self.plan[team] if index in kept)
 
     def _swap(self, index: int, able: Mask) -> Remedy | None:

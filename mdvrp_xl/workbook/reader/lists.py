@@ -294,7 +294,7 @@ def _add_customers(lists: Lists, rows: list[Row]) -> None:
     depots, teams = _Known(DEPOTS, [d for d in lists.depots if d.kind == "depot"]), _Known(TEAMS, lists.teams)
     skills = sorted({skill for team in lists.teams for skill in team.skills})
     has_default = lists.settings.default_service is not None or "default_service" in lists.settings_tab.faulty
-    has_night = lists.shifts_in_doubt or has_night_shift(lists.rota.teams)
+    has_night, clock = lists.shifts_in_doubt or has_night_shift(lists.rota.teams), lists.clock
     by_type = any("service" in row.derived or _asks(row, "service") for row in rows)
     if rows and "service" not in (table := rows[0].table).columns and not (has_default or by_type):
         message = _(
@@ -310,7 +310,7 @@ def _add_customers(lists: Lists, rows: list[Row]) -> None:
         _check_skills(row, skills)
         windows, is_exported = read_windows(row, has_night), row.number in lists.selection.exported
         customer = _customer(row, lists, *_usual(row, lists, depots, teams))
-        customer = with_windows(customer, place_windows(row, windows, lists.rota.teams, lists.clock, is_exported))
+        customer = with_windows(customer, place_windows(row, windows, lists.rota.teams, clock, is_exported))
         if row.log.errors and lists.settings.skip_bad_rows:
             name = customer.id if "id" not in row.unreadable else customer.id and f"{customer.id} (row {row.number})"
             name, diagnostics = name or f"row {row.number}", tuple(row.log.errors)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from mdvrp_xl.i18n import _
 from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.errors import Diagnostic, PlannerError
+from mdvrp_xl.model.outlook import Outlook
 from mdvrp_xl.model.plan import Plan
 from mdvrp_xl.model.problem import Problem
 from mdvrp_xl.model.progress import Progress, ProgressCallback, no_progress
@@ -23,21 +24,23 @@ from mdvrp_xl.solver.run import Solution
 _NO_TEAM = -1
 
 
-def plan_day(day: Day, on_progress: ProgressCallback = no_progress) -> Report:
+def plan_day(day: Day, on_progress: ProgressCallback = no_progress, outlook: Outlook | None = None) -> Report:
     """Plans the day afresh, audits the plan, and adds remedies and notes."""
-    solution = solve(day.problem, day.settings, on_progress)
+    solution = solve(day.problem, day.settings, on_progress, outlook)
     on_progress(Progress(_("Checking the plan"), 1))
     report = with_safety_found(with_remedies(audited(day, solution), on_progress=on_progress), solution.unprotected)
     what_ifs = what_if_notes(day.problem, solution.unprotected or solution.plan, solution.what_ifs)
     return replace(report, notes=(*filter(None, [solution.proof]), *what_ifs, *firm_notes(day, solution.firm)))
 
 
-def resume_day(day: Day, plan: Plan, on_progress: ProgressCallback = no_progress) -> Report:
+def resume_day(
+    day: Day, plan: Plan, on_progress: ProgressCallback = no_progress, outlook: Outlook | None = None
+) -> Report:
     """Replans from where each team is. Each team of the day must have its progress."""
     team_of = {index: team for team, route in enumerate(plan) for index in route}
     customers = tuple(replace(c, planned_team=team_of.get(i, _NO_TEAM)) for i, c in enumerate(day.problem.customers))
     problem = replace(day.problem, customers=customers)
-    found = resume(problem, plan, day.settings, on_progress)
+    found = resume(problem, plan, day.settings, on_progress, outlook)
     routes = found.plan
     if day.settings.protection == "none":  # Protection weighs the old order against its risk.
         routes = tuple(_in_old_order(problem, team, plan[team], route) for team, route in enumerate(routes))

@@ -100,6 +100,7 @@ class SettingsInput(TypedDict, total=False):
     time_zone: str | None
     assignment: Literal["free", "depot", "team"] | None
     effort: Literal["quick", "normal", "thorough"] | None
+    days_ahead: int | None
     appointments_first: bool | None
     delay_protection: Literal["none", "light", "firm"] | None
     job_time_spread: float | None

@@ -141,6 +141,8 @@ class Customer:
     is_waived: bool = False  # Its appointment, if that is kept, stands in for its deadline.
     has_past_visit_date: bool = False  # Any window is then left over from an appointment that was not kept.
     added_by_hand: bool = False  # The dispatcher has put it on Routes, where the plan had left it out.
+    wait_cost: int = 0  # the seconds that it would cost the coming days if left out; 0 where no job may wait
+    cannot_wait: bool = False  # The coming days have no room for it before it is due.
     row: int = field(default=0, compare=False)  # in Customers
 
     @property
@@ -159,7 +161,8 @@ class Customer:
     @property
     def may_give_way(self) -> bool:
         """Whether firm delay protection may leave the job out."""
-        return not (self.priority or self.booked or self.due_today or self.important or self.added_by_hand)
+        is_pressing = self.due_today or self.cannot_wait
+        return not (self.priority or self.booked or is_pressing or self.important or self.added_by_hand)
 
     @property
     def has_appointment(self) -> bool:

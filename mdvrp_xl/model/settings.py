@@ -49,6 +49,7 @@ Kind = Literal[
 # `plan_day` and `plan_arrays` plan the numbers as they are given, unless the caller asks for these rules.
 FOR_PLAIN_DATA: dict[str, Any] = {
     "appointments_first": False,
+    "days_ahead": 1,
     "delay_protection": "none",
     "break_interrupts_over": None,
 }
@@ -188,6 +189,8 @@ class Settings(_Frozen):
         "free lets any team serve any customer. depot and team keep customers with their usual one.",
         also="Affectation")
     effort: Effort = _planning("normal", "Effort", "choice", "How long to search for a better plan.")
+    days_ahead: int = _planning(5, "Days ahead", "integer",
+        "How many working days a plan looks at, today included. Only today is sent. 1 plans today alone.", ge=1, le=10)
     appointments_first: bool = _planning(True, "Appointments first", "yes_no",
         "Jobs with a window or a Visit date come straight after priority ones.", also="Rendez-vous en premier")
     delay_protection: Protection = _planning("firm", "Delay protection", "choice",
@@ -243,6 +246,10 @@ class Settings(_Frozen):
     def protection(self) -> Protection:
         """The paper's method keeps the paper's objective."""
         return "none" if self.method == "paper" else self.delay_protection
+
+    @property
+    def looks_ahead(self) -> bool:
+        return self.days_ahead > 1 and self.method != "paper"
 
     @property
     def wants_proof(self) -> bool:

@@ -4,6 +4,7 @@ import math
 import time
 
 from mdvrp_xl.model.notes import Proof
+from mdvrp_xl.model.outlook import Outlook
 from mdvrp_xl.model.plan import Plan
 from mdvrp_xl.model.problem import Problem
 from mdvrp_xl.model.progress import ProgressCallback, Searching, no_progress
@@ -19,6 +20,7 @@ from mdvrp_xl.solver.proof.stage import Prove
 from mdvrp_xl.solver.run import Conclude, RepairToldRoutes, Run, Search, Solution, Step
 from mdvrp_xl.solver.three_stage.stages import RouteDepots
 from mdvrp_xl.solver.warmup import compile_solver
+from mdvrp_xl.solver.week.stage import PencilWeek
 from mdvrp_xl.solver.what_ifs import TryWhatIfs
 
 STEPS: tuple[type[Step], ...] = (
@@ -33,30 +35,43 @@ STEPS: tuple[type[Step], ...] = (
     ApplyPreferences,
     Protect,
     Conclude,
+    PencilWeek,
     TryFirmProtection,
     TryWhatIfs,
 )
 
 
-def solve(problem: Problem, settings: Settings, on_progress: ProgressCallback = no_progress) -> Solution:
+def solve(
+    problem: Problem, settings: Settings, on_progress: ProgressCallback = no_progress, outlook: Outlook | None = None
+) -> Solution:
     """Plans a day afresh.
 
     Ctrl-C ends the search and keeps the best plan so far. `on_progress` is called on the caller's thread.
     """
-    return _run(problem, None, settings, on_progress)
+    return _run(problem, None, settings, on_progress, outlook)
 
 
-def resume(problem: Problem, plan: Plan, settings: Settings, on_progress: ProgressCallback = no_progress) -> Solution:
+def resume(
+    problem: Problem,
+    plan: Plan,
+    settings: Settings,
+    on_progress: ProgressCallback = no_progress,
+    outlook: Outlook | None = None,
+) -> Solution:
     """Searches on from a plan whose routes may no longer fit, whatever the method."""
-    return _run(problem, plan, settings, on_progress)
+    return _run(problem, plan, settings, on_progress, outlook)
 
 
-def _run(problem: Problem, plan: Plan | None, settings: Settings, on_progress: ProgressCallback) -> Solution:
+def _run(
+    problem: Problem, plan: Plan | None, settings: Settings, on_progress: ProgressCallback, outlook: Outlook | None
+) -> Solution:
     began, threads = time.perf_counter(), settings.threads or cores()
-    run = Run(pack(problem), settings, plan)
+    run = Run(pack(problem), settings, plan, outlook)
     steps = [step for kind in STEPS if (step := kind(run)).applies()]
     if not run.packed.teams or not run.jobs:
-        return Solution(run.packed.plan(run.tours), proof=Proof(0) if Prove(run).applies() else None)
+        run.solution = Solution(run.packed.plan(run.tours), proof=Proof(0) if Prove(run).applies() else None)
+        if not (steps := [step for step in steps if isinstance(step, PencilWeek)]):
+            return run.solution
     left = (settings.time_limit or math.inf) - (time.perf_counter() - began)
     parts = {part for step in steps for part in step.parts}
     compile_solver(on_progress, parts | {"promises"} if has_promises(run.instance) else parts, threads)

@@ -8,8 +8,9 @@ from typing import Literal, NamedTuple
 
 from mdvrp_xl.i18n import _, ngettext
 from mdvrp_xl.model.notes import Proof
+from mdvrp_xl.model.outlook import Outlook, PencilledDay
 from mdvrp_xl.model.plan import Plan, Stage, StageResult
-from mdvrp_xl.model.problem import Customer
+from mdvrp_xl.model.problem import Customer, Problem
 from mdvrp_xl.model.progress import Progress
 from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.model.unserved import WhatIf
@@ -39,6 +40,10 @@ class Solution(NamedTuple):
     unprotected: Plan = ()  # the plan before delay protection, from which the what-ifs start
     firm: Plan = ()  # roughly what firm protection would make of the day, where that was tried
     proof: Proof | None = None
+    pencil: tuple[PencilledDay, ...] = ()  # the coming days, where the plan looks ahead
+    priced: Problem | None = (
+        None  # the day with each job's `wait_cost` and `cannot_wait`, if it chose who waits by them
+    )
 
 
 class Milestone(NamedTuple):
@@ -52,8 +57,11 @@ class Milestone(NamedTuple):
 class Run:
     """The plan in the making. Steps change `tours`, and `instance` where later steps must keep a new limit."""
 
-    def __init__(self, packed: PackedProblem, settings: Settings, told: Plan | None) -> None:
+    def __init__(
+        self, packed: PackedProblem, settings: Settings, told: Plan | None, outlook: Outlook | None = None
+    ) -> None:
         self.packed, self.settings, self.instance = packed, settings, packed.instance
+        self.outlook = outlook if settings.looks_ahead else None
         self.told = None if told is None else packed.tours(told)  # the routes that a replan starts from
         self.is_replan, self.is_paper = told is not None, settings.method == "paper"
         self.searches = self.is_replan or not self.is_paper

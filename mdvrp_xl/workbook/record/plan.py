@@ -24,7 +24,7 @@ from mdvrp_xl.workbook.record.fingerprint import fingerprint, travel_rules
 
 # These say how the plan was found. It still stands when they change.
 _SEARCH_SETTINGS = {"method", "effort", "seed", "time_limit", "even_workloads", "priority_early", "paper"}
-_SEARCH_SETTINGS |= {"delay_protection", "job_spread", "travel_spread", "appointments_first"}
+_SEARCH_SETTINGS |= {"delay_protection", "job_spread", "travel_spread", "appointments_first", "days_ahead"}
 _RUN_SETTINGS = {"assignment", "skip_bad_rows", "break_interrupts_over", *_SEARCH_SETTINGS}
 
 RecordedDrive = tuple[str, str, int, float | None]  # from, to, seconds, km

@@ -28,6 +28,7 @@ MAY_IMPORT = {
     "geocoding": {"travel_times", "workbook", "xlsx"},
     "sample": {"workbook"},
     "study": {"solver", "review"},
+    "slots": {"solver", "review"},
     "mail": {"presentation", "workbook", "xlsx", "output"},
     "app": {
         "solver",
@@ -37,6 +38,7 @@ MAY_IMPORT = {
         "travel_times",
         "sample",
         "study",
+        "slots",
         "mail",
         "xlsx",
         "output",

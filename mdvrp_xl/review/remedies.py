@@ -20,7 +20,7 @@ from mdvrp_xl.model.unserved import Remedy, Unserved
 from mdvrp_xl.review.audit import assignment_violations, audit_route, bound_teams
 from mdvrp_xl.review.calls import windows_kept
 from mdvrp_xl.review.changes import made_late
-from mdvrp_xl.review.insertion_slots import insertion_slots, insertions
+from mdvrp_xl.review.openings import insertions, openings_in
 from mdvrp_xl.review.schedule import (
     allow_break_on_site,
     allow_start,
@@ -99,7 +99,7 @@ class _RemedySearch:
         self.problem, self.plan = problem, plan
         self._as_planned = cache(lambda team: schedule_route(problem, team, plan[team]).schedule)
         customers, teams = problem.customers, problem.teams
-        self.slots = insertion_slots(problem, enumerate(plan))
+        self.openings = openings_in(problem, enumerate(plan))
         loads = np.array([sum(customers[index].load for index in route) for route in plan], float)
         self.room = np.array([np.inf if team.capacity is None else team.capacity for team in teams]) - loads + 1e-9
         self.full = np.array([t.max_jobs is not None and len(plan[n]) >= t.max_jobs for n, t in enumerate(teams)])
@@ -107,13 +107,13 @@ class _RemedySearch:
         self.call_in = np.array([0 if t.available else NEVER if t.progress else _WEIGHTS["unavailable"] for t in teams])
         self.urgency = np.array([_urgency(problem, customer) for customer in customers])
 
-        # Each job that is still to do, and the slots of its route without it.
+        # Each job that is still to do, and the openings of its route without it.
         to_do = [(t, at) for t, route in enumerate(plan) for at in range(len(teams[t].so_far.visits), len(route))]
         self.without = [(team, plan[team][:at] + plan[team][at + 1 :]) for team, at in to_do]
-        self.swaps = swaps = insertion_slots(problem, self.without)
+        self.swaps = swaps = openings_in(problem, self.without)
         self.dropped = np.array([plan[team][at] for team, at in to_do], np.int64)[swaps.route]
         self.room_without = self.room[swaps.team] + np.array([c.load for c in customers])[self.dropped]
-        self.saved = swaps.shift_left - self.slots.shift_left[self.slots.team.searchsorted(swaps.team)]
+        self.saved = swaps.shift_left - self.openings.shift_left[self.openings.team.searchsorted(swaps.team)]
 
     def find(self, index: int, interrupts_over: int | None) -> tuple[Remedy, ...]:
         customer = self.problem.customers[index]
@@ -135,17 +135,17 @@ class _RemedySearch:
         return tuple(dict.fromkeys(filter(None, remedies)))
 
     def _cheapest_first(self, problem: Problem, index: int, barriers: Ints) -> list[tuple[float, Remedy | None]]:
-        slots, shortlist, opens = self.slots, [], serve(problem.customers[index], 0)[0]
+        openings, shortlist, opens = self.openings, [], serve(problem.customers[index], 0)[0]
         for early in (False, True) if opens else (False,):
-            added = insertions(problem, slots, index, early)
-            costs = barriers[slots.team] + np.maximum(added.overtime, 0) + added.outside_window
+            added = insertions(problem, openings, index, early)
+            costs = barriers[openings.team] + np.maximum(added.overtime, 0) + added.outside_window
             for at in _shortlist(added.possible & (costs < NEVER), costs * DAY + added.detour):
                 shortlist.append((costs[at], added.detour[at], at, early, added.start[at]))
         found: list[tuple[float, Remedy | None]] = [(NEVER, None)]
         for estimate, _detour, at, early, start in sorted(shortlist)[:_TRIES]:
             if found[0][0] > estimate:
                 eased = allow_start(problem, index, int(start), int(start)) if early else problem
-                offers = self._offers(eased, index, int(slots.team[at]), int(slots.position[at]))
+                offers = self._offers(eased, index, int(openings.team[at]), int(openings.position[at]))
                 found = sorted([*found, *offers], key=lambda offer: offer[0])
         return found
 

@@ -11,7 +11,7 @@ from mdvrp_xl.model.units import MINUTE, NEVER, NO_ROAD
 from mdvrp_xl.review.schedule import break_due, last_start, serve, shift_left
 
 
-class InsertionSlots(NamedTuple):
+class Openings(NamedTuple):
     """The places for one more job: each leg that is still to be driven. Their times leave the break out."""
 
     route: Ints  # which of the given routes
@@ -28,7 +28,7 @@ class InsertionSlots(NamedTuple):
 
 
 class Insertions(NamedTuple):
-    """A job in each slot, if its own window and the shift may be overrun."""
+    """A job in each opening, if its own window and the shift may be overrun."""
 
     possible: Mask  # there are roads, and the later jobs keep their windows
     start: Ints
@@ -37,31 +37,31 @@ class Insertions(NamedTuple):
     detour: Ints
 
 
-def insertion_slots(problem: Problem, routes: Iterable[tuple[int, Sequence[int]]]) -> InsertionSlots:
-    rows = [(number, *row) for number, route in enumerate(routes) for row in _route_slots(problem, *route)]
-    return InsertionSlots(*np.array(rows, np.int64).reshape(-1, len(InsertionSlots._fields)).T.copy())
+def openings_in(problem: Problem, routes: Iterable[tuple[int, Sequence[int]]]) -> Openings:
+    rows = [(number, *row) for number, route in enumerate(routes) for row in _route_openings(problem, *route)]
+    return Openings(*np.array(rows, np.int64).reshape(-1, len(Openings._fields)).T.copy())
 
 
-def insertions(problem: Problem, slots: InsertionSlots, index: int, early: bool = False) -> Insertions:
-    """Estimates the job in each slot.
+def insertions(problem: Problem, openings: Openings, index: int, early: bool = False) -> Insertions:
+    """Estimates the job in each opening.
 
     With `early`, only where the route needs the job to start before its window, and by no more than it needs.
     """
     node = problem.node(index)
-    there, onward = problem.travel[:, node][slots.origin], problem.travel[node][slots.target]
-    ready, possible = slots.leave + there, np.maximum(there, onward) < NO_ROAD
+    there, onward = problem.travel[:, node][openings.origin], problem.travel[node][openings.target]
+    ready, possible = openings.leave + there, np.maximum(there, onward) < NO_ROAD
     start, leave, slack = serve(problem.customers[index], ready)
-    delay, outside = leave + onward - slots.leave - slots.travel, np.maximum(-slack, 0)
+    delay, outside = leave + onward - openings.leave - openings.travel, np.maximum(-slack, 0)
     if early:
-        excess = delay - np.minimum(slots.slack, slots.waiting + slots.shift_left - slots.break_)
+        excess = delay - np.minimum(openings.slack, openings.waiting + openings.shift_left - openings.break_)
         outside = start - np.maximum(ready, (start - excess) // MINUTE * MINUTE)
         start, delay, possible = start - outside, delay - outside, possible & (outside > 0)
-    break_ = slots.break_ * (start - ready < slots.break_)  # A wait for the job may hold the break.
-    overtime = delay - np.maximum(0, np.minimum(delay, slots.waiting)) + break_ - slots.shift_left
-    return Insertions(possible & (delay <= slots.slack), start, outside, overtime, there + onward - slots.travel)
+    break_ = openings.break_ * (start - ready < openings.break_)  # A wait for the job may hold the break.
+    overtime = delay - np.maximum(0, np.minimum(delay, openings.waiting)) + break_ - openings.shift_left
+    return Insertions(possible & (delay <= openings.slack), start, outside, overtime, there + onward - openings.travel)
 
 
-def _route_slots(problem: Problem, index: int, route: Sequence[int]) -> list[tuple[int, ...]]:
+def _route_openings(problem: Problem, index: int, route: Sequence[int]) -> list[tuple[int, ...]]:
     team = problem.teams[index]
     done, leaves, stops = len(team.so_far.visits), [team.so_far.free_at], []
     nodes = problem.route_nodes(index, route)[done:]

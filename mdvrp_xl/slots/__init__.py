@@ -1,0 +1,1 @@
+"""Which slots to offer to a caller."""

@@ -6,7 +6,7 @@ from mdvrp_xl.jobs.identity import checksum
 from mdvrp_xl.jobs.job import Job
 from mdvrp_xl.jobs.register import JobFacts, VisitTrace
 from mdvrp_xl.workbook.reader import Row
-from mdvrp_xl.workbook.reader.lists import is_priority
+from mdvrp_xl.workbook.reader.customers import is_priority
 from mdvrp_xl.workbook.reader.meanings import slot_columns
 
 HOURS = ("earliest", "latest", "windows")

@@ -4,24 +4,22 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
-from math import inf
 
 from mdvrp_xl.i18n import N_, _, listed
 from mdvrp_xl.model.calendar import Absence, OfficeCalendar
-from mdvrp_xl.model.commitment import LONGEST_COMMITMENT, deadline_of
+from mdvrp_xl.model.commitment import deadline_of
 from mdvrp_xl.model.day import BadRow, HeldJob
 from mdvrp_xl.model.deadline import Deadline
 from mdvrp_xl.model.errors import Log
 from mdvrp_xl.model.job_state import CLOSED, Hold, Status, hold_on
-from mdvrp_xl.model.labels import Labels, key
+from mdvrp_xl.model.labels import key
 from mdvrp_xl.model.plan_clock import PlanClock
 from mdvrp_xl.model.problem import Customer, Depot, LatLon, Team
 from mdvrp_xl.model.rota import Rota
 from mdvrp_xl.model.settings import Settings
-from mdvrp_xl.model.shifts import has_night_shift, with_windows
-from mdvrp_xl.model.units import DAY, MINUTE
 from mdvrp_xl.workbook import limits
 from mdvrp_xl.workbook.reader.absences import read_absences
+from mdvrp_xl.workbook.reader.customers import CustomerReader, Known, asks, is_priority, usable_position
 from mdvrp_xl.workbook.reader.headers import match_header
 from mdvrp_xl.workbook.reader.input_book import InputBook
 from mdvrp_xl.workbook.reader.rows import refuse_repeated_ids
@@ -30,8 +28,7 @@ from mdvrp_xl.workbook.reader.table import Row, Table
 from mdvrp_xl.workbook.reader.teams import END_FIELDS, TeamEnds, is_shift_in_doubt, read_team
 from mdvrp_xl.workbook.reader.unheeded import stop_for_teams
 from mdvrp_xl.workbook.reader.values import parse_text
-from mdvrp_xl.workbook.reader.windows import place_windows, read_windows, with_shift_days
-from mdvrp_xl.workbook.reader.words import SAME, likeness
+from mdvrp_xl.workbook.reader.windows import with_shift_days
 from mdvrp_xl.workbook.schema import ABSENCES, CUSTOMERS, DEPOTS, PLACES, TEAMS, Tab
 from mdvrp_xl.xlsx.grid import CellError
 from mdvrp_xl.xlsx.limits import over_limit
@@ -114,6 +111,10 @@ class Lists:
         """The matrix labels that the day uses, each once."""
         return list(dict.fromkeys(site.label for site in self.sites if site.label))
 
+    def reader(self, day: date | None = None) -> CustomerReader:
+        """Gives what reads a row of Customers for the plan of this day, or of another."""
+        return CustomerReader(self.settings_tab, self.rota, self.depots, day or self.plan_date, self.shifts_in_doubt)
+
 
 def read_lists(
     book: InputBook, overrides: Mapping[str, object] | None = None, selection: Selection | None = None
@@ -162,10 +163,6 @@ def hold_of(row: Row, status: Status | None, today: date) -> Hold | None:
     return hold_on(today, status, row.shift_day, row.available_from)
 
 
-def is_priority(row: Row) -> bool:
-    return row.priority or row.asap
-
-
 def may_be_priority(row: Row) -> bool:
     return is_priority(row) or "priority" in row.unreadable or "asap" in row.unreadable
 
@@ -189,7 +186,7 @@ def _is_for_today(row: Row, lists: Lists) -> bool:
     return hold is None
 
 
-def _site(row: Row) -> Site:
+def site_of(row: Row) -> Site:
     source = "id" if row.is_blank("place") else "place"
     label = "" if source in row.unreadable else row.place or row.id
     table, number = row.table, row.number
@@ -200,18 +197,11 @@ def _site(row: Row) -> Site:
     return Site(row.id, label, may_share, row.position, table.name, number, *cells)
 
 
-def _position(row: Row) -> LatLon | None:
-    if row.position != (0, 0):
-        return row.position
-    row.warn("latitude", _("The position 0, 0 is in the ocean, so it is left off the map. Type the real one."))
-    return None
-
-
 def _add_depots(lists: Lists, rows: list[Row]) -> None:
     lists.depot_rows = rows
     for row in rows:
-        lists.depots.append(Depot(row.id, row.name, _position(row)))
-        lists.sites.append(_site(row))
+        lists.depots.append(Depot(row.id, row.name, usable_position(row)))
+        lists.sites.append(site_of(row))
         lists.log.add(row.log)
 
 
@@ -232,39 +222,14 @@ def _add_places(book: InputBook, lists: Lists, teams: list[Row]) -> None:
     if table and (ours := rows if is_strict else ends.places):
         lists.tables[PLACES.name], lists.depot_rows = table, [*lists.depot_rows, *ours]
     for row in ends.places:
-        lists.depots.append(Depot(row.id, row.name, _position(row), "place"))
-        lists.sites.append(_site(row))
+        lists.depots.append(Depot(row.id, row.name, usable_position(row), "place"))
+        lists.sites.append(site_of(row))
         lists.log.add(row.log)
     lists.teams = [replace(team, start_at=a, end_at=b) for team, (a, b) in zip(lists.teams, ends.nodes, strict=True)]
 
 
-class _Known:
-    """The depots or the teams, for the rows that refer to them by ID, or else by name."""
-
-    def __init__(self, tab: Tab, items: list[Depot] | list[Team]) -> None:
-        self._tab, self._ids = tab, [item.id for item in items]
-        self._by_id, self._by_name = Labels(self._ids), Labels(item.name for item in items)
-
-    def find(self, row: Row, name: str, binding: bool = True) -> int | None:
-        # With no list at all, that is the one problem to report.
-        if name not in row.values or not self._ids:
-            return None
-        typed = row.get(name)
-        matches = self._by_id.matches(typed) or self._by_name.matches(typed)
-        if len({self._ids[match] for match in matches}) == 1:
-            return matches[0]
-        message = _(
-            '"{typed}" is not an ID in {tab}. Use one of {ids}.',
-            typed=typed,
-            tab=self._tab.name,
-            ids=listed(filter(None, self._ids)),
-        )
-        (row.error if binding else row.warn)(name, message)
-        return None
-
-
 def _add_teams(lists: Lists, rows: list[Row]) -> None:
-    depots = _Known(DEPOTS, lists.depots)
+    depots = Known(DEPOTS, lists.depots)
     for row in rows:
         depot = depots.find(row, "depot")
         lists.teams.append(read_team(row, -1 if depot is None else depot, lists.settings_tab))
@@ -291,168 +256,29 @@ def _add_rota(book: InputBook, lists: Lists, rows: list[Row]) -> None:
 
 
 def _add_customers(lists: Lists, rows: list[Row]) -> None:
-    depots, teams = _Known(DEPOTS, [d for d in lists.depots if d.kind == "depot"]), _Known(TEAMS, lists.teams)
-    skills = sorted({skill for team in lists.teams for skill in team.skills})
-    has_default = lists.settings.default_service is not None or "default_service" in lists.settings_tab.faulty
-    has_night, clock = lists.shifts_in_doubt or has_night_shift(lists.rota.teams), lists.clock
-    by_type = any("service" in row.derived or _asks(row, "service") for row in rows)
-    if rows and "service" not in (table := rows[0].table).columns and not (has_default or by_type):
+    reader = lists.reader()
+    by_type = any("service" in row.derived or asks(row, "service") for row in rows)
+    if rows and "service" not in (table := rows[0].table).columns and not (reader.has_default_service or by_type):
         message = _(
             "There is no Service (min) column. Add one, or set {setting} in Settings.",
             setting=lists.settings_tab.label("default_service"),
         )
         lists.log.error(message, table.name, table.cell(table.header_row, "id"))
-        has_default = True
+        reader.has_default_service = True
     for row in rows:
-        _check_questions(row, lists, has_default)
-        _check_times(row, lists.settings_tab, has_default or _asks(row, "service"))
-        _check_dates(row, lists.plan_date)
-        _check_skills(row, skills)
-        windows, is_exported = read_windows(row, has_night), row.number in lists.selection.exported
-        customer = _customer(row, lists, *_usual(row, lists, depots, teams))
-        customer = with_windows(customer, place_windows(row, windows, lists.rota.teams, clock, is_exported))
+        customer = reader.read(row, lists.log, is_exported=row.number in lists.selection.exported)
         if row.log.errors and lists.settings.skip_bad_rows:
             name = customer.id if "id" not in row.unreadable else customer.id and f"{customer.id} (row {row.number})"
             name, diagnostics = name or f"row {row.number}", tuple(row.log.errors)
             lists.bad_rows.append(BadRow(name, may_be_priority(row), diagnostics, customer.name, row.number, customer))
         else:
             lists.customers.append(customer)
-            lists.sites.append(_site(row))
+            lists.sites.append(site_of(row))
             lists.log.add(row.log)
-
-
-def _asks(row: Row, name: str) -> bool:
-    return any(question.field == name for question in row.questions)
-
-
-def _check_questions(row: Row, lists: Lists, has_default_service: bool) -> None:
-    for question in (question for question in row.questions if not question.can_wait):
-        if question not in row.log.errors and not (question.field == "service" and has_default_service):
-            row.log.errors.append(question)
-        # Skip bad rows would leave out the very jobs that may matter most.
-        if question.field == "priority" and (question.values_row or row.table.own.is_strict):
-            lists.log.errors.append(question)
-
-
-def _check_times(row: Row, tab: SettingsTab, has_default_service: bool) -> None:
-    service = row.service or 0
-    if row.is_blank("service") and not has_default_service:
-        row.error(
-            "service",
-            _(
-                "The service time is blank. Type the minutes, or set {setting} in Settings.",
-                setting=tab.label("default_service"),
-            ),
-        )
-    elif service > DAY:
-        row.error(
-            "service",
-            _("The service time is {minutes:,.0f} minutes, more than a day. Check its unit.", minutes=service / MINUTE),
-        )
-    elif 0 < service < MINUTE / 4:
-        # An Excel time that has lost its format is a small fraction.
-        row.error(
-            "service",
-            _("The service time is only {service:.2g} seconds. Type the minutes, such as 30.", service=service),
-        )
-
-
-def _check_dates(row: Row, today: date) -> None:
-    if (visit_date := row.visit_date or today) < today and row.status not in CLOSED:
-        row.warn(
-            "visit_date",
-            _(
-                "The {column} of {job}, {visit_date}, is past, so the job is open again.",
-                column=row.table.header("visit_date"),
-                job=row.id,
-                visit_date=visit_date,
-            ),
-        )
-    if LONGEST_COMMITMENT < (row.commitment or 0) < inf:
-        row.warn("commitment", _("The commitment is over 10,000 hours, so the job has no due date. Check its unit."))
-
-
-def _check_skills(row: Row, offered: list[str]) -> None:
-    for skill in sorted(row.skills.difference(offered)):
-        if near := [other for other in offered if likeness(key(skill), key(other)) >= SAME]:
-            row.warn(
-                "skills",
-                _(
-                    'No team has the skill "{skill}". If it means "{likely}", spell the two alike.',
-                    skill=skill,
-                    likely=near[0],
-                ),
-            )
-
-
-def _usual(row: Row, lists: Lists, depots: _Known, teams: _Known) -> tuple[int | None, int | None]:
-    """The customer's usual depot and team. One that is unknown is an error only where it would bind."""
-    locked, assignment = row.locked, lists.settings.assignment
-    team_binds = locked or assignment == "team" or (assignment == "depot" and row.is_blank("depot"))
-    depot = depots.find(row, "depot", locked or assignment == "depot" or (team_binds and row.is_blank("team")))
-    team = teams.find(row, "team", team_binds)
-    if locked and row.is_blank("team") and row.is_blank("depot"):
-        row.error(
-            "locked",
-            _(
-                "The job is locked, but to nothing. Give its {team} or its {depot}, or clear {locked}.",
-                **row.headers("team", "depot", "locked"),
-            ),
-        )
-    if team is None or (home := lists.teams[team].depot) < 0:
-        return depot, team
-    if locked and depot not in (None, home):
-        row.error(
-            "depot",
-            _(
-                "The job is locked to {owner}, which works from {home}, not from {typed}. Change {depot} or {team}.",
-                owner=lists.teams[team].id,
-                home=lists.depots[home].id,
-                typed=row.depot,
-                **row.headers("depot", "team"),
-            ),
-        )
-    return home if depot is None else depot, team
 
 
 def deadline_in(row: Row, lists: Lists) -> Deadline | None:
     return deadline_of(row.due, row.reported, row.commitment, lists.settings, lists.calendar)
-
-
-def _customer(row: Row, lists: Lists, depot: int | None, team: int | None) -> Customer:
-    due, status = deadline_in(row, lists), row.status
-    service = (lists.settings.default_service or 0) if row.service is None else row.service
-    return Customer(
-        row.id,
-        round(min(service, DAY)),
-        priority=is_priority(row),
-        important=row.important,
-        asap=row.asap,
-        has_visit_date=lists.plan_date in (row.visit_date, row.shift_day),
-        has_past_visit_date=due is not None and (row.visit_date or lists.plan_date) < lists.plan_date,
-        skills=row.skills,
-        load=row.amount("load") or 0,
-        depot=depot,
-        team=team,
-        locked=row.locked,
-        status=status if status in CLOSED else None,
-        known_status=None if status in CLOSED else status,
-        visit_number=row.visit_number,
-        row=row.number,
-        due=due.day if due else None,
-        due_time=due.at if due else None,
-        due_by_commitment=due is not None and row.due is None,
-        position=_position(row),
-        located=row.located if row.position else None,
-        name=row.name,
-        address=row.address,
-        town=row.town,
-        postcode=row.postcode,
-        phone=row.phone,
-        notes=row.notes,
-        last_remark=row.last_remark,
-        type=row.type,
-    )
 
 
 def printed_cells(table: Table, settings: SettingsTab, log: Log) -> dict[int, tuple[tuple[str, str], ...]]:

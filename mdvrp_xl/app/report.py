@@ -14,9 +14,9 @@ from mdvrp_xl.model.due_today import first_start, is_overdue
 from mdvrp_xl.model.errors import Diagnostic
 from mdvrp_xl.model.history import PastVisit
 from mdvrp_xl.model.job_state import CLOSED
-from mdvrp_xl.model.week import ListedJob, Week
-from mdvrp_xl.output.week import render_week
-from mdvrp_xl.review.week import review_week
+from mdvrp_xl.model.weekly_report import ListedJob, WeeklyReport
+from mdvrp_xl.output.weekly_report import render_weekly_report
+from mdvrp_xl.review.weekly_report import weekly_report
 from mdvrp_xl.workbook.door import PlannerBook, open_to_write
 from mdvrp_xl.workbook.history import History
 from mdvrp_xl.workbook.job_rows import JobRow
@@ -38,21 +38,21 @@ _FOR_IDENTITY = ("name", "address", "position", "visit_date", "available_from")
 
 def prepare_report(book: PlannerBook, days: int = 7, until: date | None = None) -> tuple[Workbook, list[Diagnostic]]:
     """The rendered tab, and the warnings. Writes nothing."""
-    week, warnings = _read_week(book, days, until)
-    return render_week(week, _tab_name(book.parts)), warnings
+    week, warnings = _read_report(book, days, until)
+    return render_weekly_report(week, _tab_name(book.parts)), warnings
 
 
 def write_report(
     path: Path, output: Path | None = None, days: int = 7, until: date | None = None
-) -> tuple[Week, str, Saved]:
+) -> tuple[WeeklyReport, str, Saved]:
     """Adds or replaces one tab, and leaves every other as it is. Also returns the tab's name."""
     with open_to_write(path, output) as book:
-        (week, warnings), name = _read_week(book, days, until), _tab_name(book.parts)
-        saved = write_tabs(book.original, render_week(week, name), output)
+        (week, warnings), name = _read_report(book, days, until), _tab_name(book.parts)
+        saved = write_tabs(book.original, render_weekly_report(week, name), output)
     return week, name, Saved(saved.path, (*warnings, *saved.warnings))
 
 
-def _read_week(book: PlannerBook, days: int, until: date | None) -> tuple[Week, list[Diagnostic]]:
+def _read_report(book: PlannerBook, days: int, until: date | None) -> tuple[WeeklyReport, list[Diagnostic]]:
     tabs = read_planned_tabs(book)
     lists = tabs.lists
     if CUSTOMERS.name not in lists.tables:
@@ -62,7 +62,7 @@ def _read_week(book: PlannerBook, days: int, until: date | None) -> tuple[Week, 
     visits = history.visits(fields=_FOR_FIGURES)
     rows = [_listed(job, lists) for job in tabs.jobs]
     identified = partial(_identified, history)
-    week = review_week(visits, rows, lists.plan_date, days, until, lists.settings.job_spread, identified)
+    week = weekly_report(visits, rows, lists.plan_date, days, until, lists.settings.job_spread, identified)
     return replace(week, history_tab=history.name), [*tabs.losses, *history.faults(), *_unreadable(lists)]
 
 

@@ -98,7 +98,7 @@ def report(
 ) -> None:
     """Write the week's report, one page with charts, from Visit history. The plan stays as it is."""
     from mdvrp_xl.app.report import write_report
-    from mdvrp_xl.presentation.week import summary
+    from mdvrp_xl.presentation.weekly_report import summary
 
     if until and until.year < 1900:
         raise typer.BadParameter(_("Check the year."), param_hint="--until")

@@ -8,7 +8,7 @@ from datetime import date
 from mdvrp_xl.jobs.identity import JobFacts, is_later_job, is_same_job
 from mdvrp_xl.model.history import PastVisit
 from mdvrp_xl.model.labels import loose
-from mdvrp_xl.model.week import ListedJob
+from mdvrp_xl.model.weekly_report import ListedJob
 
 # Gives the same visits back with all that tells which job each belongs to, which is slow to read for a whole year.
 Identifier = Callable[[Sequence[PastVisit]], Sequence[PastVisit]]

@@ -19,7 +19,7 @@ from mdvrp_xl.app.import_ import import_file
 from mdvrp_xl.app.next_day import prepare_next_day, write_next_day
 from mdvrp_xl.app.report import write_report
 from mdvrp_xl.presentation.day import held_lines
-from mdvrp_xl.presentation.week import caution
+from mdvrp_xl.presentation.weekly_report import caution
 from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.history import find_history
 from mdvrp_xl.workbook.reader.input_book import open_book

@@ -8,7 +8,7 @@ from openpyxl import load_workbook
 
 from mdvrp_xl.app.report import prepare_report, write_report
 from mdvrp_xl.model.errors import InputError
-from mdvrp_xl.output.week import render_week
+from mdvrp_xl.output.weekly_report import render_weekly_report
 from mdvrp_xl.workbook.door import PlannerBook
 from tests.books import small_day, write_book
 from tests.ooxml import assert_valid, parts, resaved
@@ -50,7 +50,7 @@ def test_the_command_writes_the_figures_without_the_solver(tmp_path):
     before = path.read_bytes()
     command = [sys.executable, "-X", "importtime", "-m", "mdvrp_xl", "report", str(path), "--output", str(output)]
     result = subprocess.run([*command, "--days", "2"], capture_output=True, text=True, check=True)
-    assert "mdvrp_xl.review.week" in result.stderr
+    assert "mdvrp_xl.review.weekly_report" in result.stderr
     assert "mdvrp_xl.solver" not in result.stderr
     assert "On time: 50% (1 of 2 reported)" in result.stdout
     sheet = load_workbook(output)["Report"]
@@ -70,11 +70,11 @@ def test_the_customers_behind_a_shared_id_are_read(tmp_path):
 
 def test_the_page_has_assumed_figures_only_where_there_are_some(tmp_path):
     def page(week):
-        return " ".join(str(value) for row in render_week(week, "Report").active.values for value in row)
+        return " ".join(str(value) for row in render_weekly_report(week, "Report").active.values for value in row)
 
     week = replace(write_report(book(tmp_path, [row for row in VISITS if row[5] == "No"]))[0], unconfirmed=7)
     assert "Assumed" not in page(week)
-    assert headlines(render_week(week, "Report").active)[2] == 7
+    assert headlines(render_weekly_report(week, "Report").active)[2] == 7
     both = " ".join(page(replace(write_report(book(tmp_path))[0], unconfirmed=7)).split())
     assert "Assumed done" in both and "7 unconfirmed jobs" in both
 

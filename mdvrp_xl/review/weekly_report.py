@@ -13,7 +13,16 @@ from mdvrp_xl.model.history import PastVisit
 from mdvrp_xl.model.plan_clock import on_day
 from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.model.units import DAY, HOUR
-from mdvrp_xl.model.week import AgeBand, DayFlow, Failures, ListedJob, Punctuality, Spread, Timing, Week
+from mdvrp_xl.model.weekly_report import (
+    AgeBand,
+    DayFlow,
+    Failures,
+    ListedJob,
+    Punctuality,
+    Spread,
+    Timing,
+    WeeklyReport,
+)
 from mdvrp_xl.review.job_lives import Identifier, JobLife, job_lives
 
 _AGES = ((0, 1), (2, 3), (4, 7), (8, 14), (15, None))
@@ -25,7 +34,7 @@ _FEWEST_FOR_SPREAD = 30
 _MISTYPED_DEVIATIONS, _MISTYPED_FACTOR = 5, 2.5
 
 
-def review_week(
+def weekly_report(
     history: Sequence[PastVisit],
     rows: Sequence[ListedJob],
     today: date,
@@ -33,7 +42,7 @@ def review_week(
     until: date | None = None,
     job_spread: float = Settings().job_spread,
     identified: Identifier = list,
-) -> Week:
+) -> WeeklyReport:
     """The `days` up to `until`, or up to the last day in History. The backlog is that of `today`."""
     span = (min(visit.day for visit in history), max(visit.day for visit in history)) if history else None
     last = until or (span[1] if span else today)
@@ -50,7 +59,7 @@ def review_week(
     finished = [visit for visit in heard if visit.outcome == "done"]
     timed = [visit for visit in finished if visit.actual_minutes and visit.planned_minutes is not None]
     backlog = [row for row in rows if row.state in ("open", "held")]
-    return Week(
+    return WeeklyReport(
         first=period[0],
         last=last,
         history=span,

@@ -9,11 +9,11 @@ from openpyxl.chart.series import Series
 from openpyxl.utils import get_column_letter
 
 from mdvrp_xl.i18n import _, ngettext, pgettext
-from mdvrp_xl.model.week import Failures, Timing, Week
+from mdvrp_xl.model.weekly_report import Failures, Timing, WeeklyReport
 from mdvrp_xl.output.charts import add_line, bars, data_labels, lay_flat, lettering, place_over, series_of
 from mdvrp_xl.output.page import ROW_HEIGHT, Content, Page, new_book
 from mdvrp_xl.presentation import style
-from mdvrp_xl.presentation import week as words
+from mdvrp_xl.presentation import weekly_report as words
 from mdvrp_xl.presentation.style import Style
 
 _COLUMNS, _WIDTH = 12, 9
@@ -27,9 +27,9 @@ _NOTE_LETTERS = 10  # to a column
 _NOTE = style.QUIET.but(size=9, vertical="top")
 
 
-def render_week(week: Week, title: str) -> Workbook:
+def render_weekly_report(week: WeeklyReport, title: str) -> Workbook:
     book = new_book()
-    page = _WeekPage(book, title, [_WIDTH] * _COLUMNS)
+    page = _ReportPage(book, title, [_WIDTH] * _COLUMNS)
     page.line(words.title(week), style.TITLE, padding=8)
     if caution := words.caution(week):
         page.line(caution, style.CAUTION, padding=8)
@@ -55,7 +55,7 @@ def render_week(week: Week, title: str) -> Workbook:
     return book
 
 
-class _WeekPage(Page):
+class _ReportPage(Page):
     """A grid of equal columns, over which text and charts are spread."""
 
     data_row = 0  # the next free one; the figures begin level with the first chart, below the rows of odd heights
@@ -112,7 +112,7 @@ class _WeekPage(Page):
             self.sheet.column_dimensions[get_column_letter(column)].width = width
 
 
-def _add_headlines(page: _WeekPage, week: Week) -> None:
+def _add_headlines(page: _ReportPage, week: WeeklyReport) -> None:
     for at, line in enumerate(words.headlines(week)):
         columns = range(2 * at + 1, 2 * at + 3)
         tile = style.QUIET.but(align="center", fill=style.PALE_AMBER if line.is_in_doubt else style.BAND)
@@ -125,7 +125,7 @@ def _add_headlines(page: _WeekPage, week: Week) -> None:
         page.advance(height)
 
 
-def _add_flow(page: _WeekPage, week: Week, rows: range) -> str:
+def _add_flow(page: _ReportPage, week: WeeklyReport, rows: range) -> str:
     outs = [("done", _("Reported done"), _REPORTED), ("cancelled", _("Cancelled"), style.RULE)]
     if week.has_assumed:
         outs.insert(1, ("assumed", _("Assumed done"), _ASSUMED))
@@ -143,7 +143,7 @@ def _add_flow(page: _WeekPage, week: Week, rows: range) -> str:
     return words.flow_note(week)
 
 
-def _add_commitment(page: _WeekPage, week: Week, rows: range) -> str:
+def _add_commitment(page: _ReportPage, week: WeeklyReport, rows: range) -> str:
     kinds = {pgettext("jobs that a team said were done", "Reported"): week.reported, _("Assumed"): week.assumed}
     table = [(words.share_label(name, jobs), *map(_unless_zero, jobs)) for name, jobs in kinds.items() if jobs.judged]
     if table:
@@ -158,7 +158,7 @@ def _add_commitment(page: _WeekPage, week: Week, rows: range) -> str:
     return words.commitment_note(week)
 
 
-def _add_backlog(page: _WeekPage, week: Week, rows: range, columns: range) -> str:
+def _add_backlog(page: _ReportPage, week: WeeklyReport, rows: range, columns: range) -> str:
     if not any(band.open or band.held for band in week.backlog):
         page.in_place_of_chart(rows, columns, _("No job is waiting."))
         return words.backlog_note(week)
@@ -170,7 +170,7 @@ def _add_backlog(page: _WeekPage, week: Week, rows: range, columns: range) -> st
 
 
 def _add_failures(
-    page: _WeekPage, counts: Sequence[Failures], header: str, name: Callable[[str], str], rows: range, columns: range
+    page: _ReportPage, counts: Sequence[Failures], header: str, name: Callable[[str], str], rows: range, columns: range
 ) -> str:
     top = [count for count in counts[:_MOST_FAILURES] if count.failed]
     if not top:
@@ -184,7 +184,7 @@ def _add_failures(
     return words.failures_note(counts[len(top) :])
 
 
-def _add_timings(page: _WeekPage, week: Week) -> None:
+def _add_timings(page: _ReportPage, week: WeeklyReport) -> None:
     page.headings({_WHOLE: _("Planned and actual minutes")})
     if not week.timings:
         text = _("No visit on these days has actual times. Ask the teams to report when each job starts and ends.")
@@ -218,7 +218,7 @@ def _timing_row(timing: Timing) -> tuple[Content, ...]:
     return words.type_name(timing.type), timing.visits, timing.planned, timing.actual, words.advice(timing)
 
 
-def _timing_line(page: _WeekPage, row: Sequence[Content], base: Style) -> None:
+def _timing_line(page: _ReportPage, row: Sequence[Content], base: Style) -> None:
     spans = range(1, 4), range(4, 5), range(5, 6), range(6, 7), range(7, 9)
     for columns, content in zip(spans, row, strict=True):
         look = base.but(align="center", format="#,##0") if len(columns) == 1 else base

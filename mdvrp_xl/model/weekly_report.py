@@ -76,7 +76,7 @@ class Spread(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Week:
+class WeeklyReport:
     first: date
     last: date
     history: tuple[date, date] | None  # its first and last day

@@ -5,7 +5,7 @@ from datetime import date
 from typing import NamedTuple
 
 from mdvrp_xl.i18n import _, date_text, ngettext, number
-from mdvrp_xl.model.week import AgeBand, Failures, Punctuality, Timing, Week
+from mdvrp_xl.model.weekly_report import AgeBand, Failures, Punctuality, Timing, WeeklyReport
 from mdvrp_xl.presentation.verdict import long_date
 
 _ROUND_MINUTES = 5
@@ -20,7 +20,7 @@ class Headline(NamedTuple):
     is_in_doubt: bool = False
 
 
-def title(week: Week) -> str:
+def title(week: WeeklyReport) -> str:
     if week.history is None:
         return _("Report as of {date}", date=long_date(week.backlog_day))
     if week.first == week.last:
@@ -32,11 +32,11 @@ def short_date(day: date) -> str:
     return date_text(day, "d MMM y")
 
 
-def day_label(day: date, week: Week) -> str:
+def day_label(day: date, week: WeeklyReport) -> str:
     return date_text(day, "EEE d" if len(week.days) <= 14 else "d MMM")
 
 
-def caution(week: Week) -> str:
+def caution(week: WeeklyReport) -> str:
     """What History does not cover."""
     if week.history is None:
         return _(
@@ -61,7 +61,7 @@ def percent(part: int, whole: int) -> float | None:
     return part / whole if part in (0, whole) else min(max(round(part / whole, 2), 0.01), 0.99)
 
 
-def headlines(week: Week) -> list[Headline]:
+def headlines(week: WeeklyReport) -> list[Headline]:
     came_in, cancelled = sum(day.came_in for day in week.days), sum(day.cancelled for day in week.days)
     failed, visits = sum(team.failed for team in week.by_team), sum(team.visits for team in week.by_team)
     on_time, judged = week.reported.on_time, week.reported.judged
@@ -82,13 +82,13 @@ def headlines(week: Week) -> list[Headline]:
     ]
 
 
-def _unreported(week: Week) -> Headline:
+def _unreported(week: WeeklyReport) -> Headline:
     if week.has_assumed:
         return Headline(_("Assumed done"), sum(week.assumed), _("planned, not reported"), is_in_doubt=True)
     return Headline(_("Unconfirmed"), week.unconfirmed, _("planned, not reported"), is_in_doubt=week.unconfirmed > 0)
 
 
-def summary(week: Week) -> Iterator[str]:
+def summary(week: WeeklyReport) -> Iterator[str]:
     """Sums up the week for the terminal."""
     yield title(week)
     if text := caution(week):
@@ -105,7 +105,7 @@ def summary(week: Week) -> Iterator[str]:
         yield text
 
 
-def flow_note(week: Week) -> str:
+def flow_note(week: WeeklyReport) -> str:
     sentences = [_("A job counts once, however many visits it had.")]
     if n := week.no_reported_date:
         sentences.append(
@@ -131,7 +131,7 @@ def share_label(name: str, jobs: Punctuality) -> str:
     return name if share is None else _("{name}: {share:.0%}", name=name, share=share)
 
 
-def commitment_note(week: Week) -> str:
+def commitment_note(week: WeeklyReport) -> str:
     sentences = [_("On time means done by the deadline, or at its appointment.")]
     if n := week.by_planned_end:
         sentences.append(
@@ -156,7 +156,7 @@ def age_label(band: AgeBand) -> str:
     return _("{youngest}–{oldest} days", youngest=band.youngest, oldest=band.oldest)
 
 
-def backlog_note(week: Week) -> str:
+def backlog_note(week: WeeklyReport) -> str:
     text = ngettext(
         "Unfinished on {date}, by days since Reported. {n:,} open job is overdue.",
         "Unfinished on {date}, by days since Reported. {n:,} open jobs are overdue.",
@@ -166,7 +166,7 @@ def backlog_note(week: Week) -> str:
     return f"{text} {_unconfirmed_note(week)}".strip()
 
 
-def _unconfirmed_note(week: Week) -> str:
+def _unconfirmed_note(week: WeeklyReport) -> str:
     if not week.unconfirmed:
         return ""
     return ngettext(
@@ -223,7 +223,7 @@ def advice(timing: Timing) -> str:
     return _("Lower to about {minutes:,} min", minutes=minutes)
 
 
-def spread_advice(week: Week) -> str:
+def spread_advice(week: WeeklyReport) -> str:
     if (spread := week.spread) is None:
         return ""
     proposed = min(round(spread.measured / _ROUND_SPREAD) * _ROUND_SPREAD, _WIDEST_SPREAD)
@@ -252,7 +252,7 @@ def others_advice(others: Sequence[Timing]) -> str:
     return ngettext("{n} more to correct", "{n} more to correct", n) if n else ""
 
 
-def timing_note(week: Week, has_others: bool) -> str:
+def timing_note(week: WeeklyReport, has_others: bool) -> str:
     sentences = [_("Averages over the visits reported as done, with a start and an end.")]
     if n := week.untimed:
         sentences.append(ngettext("{n:,} more had no times.", "{n:,} more had no times.", n))

@@ -7,9 +7,9 @@ from statistics import NormalDist
 import pytest
 
 from mdvrp_xl.model.history import PastVisit
-from mdvrp_xl.model.week import ListedJob
-from mdvrp_xl.presentation.week import advice, caution, percent, spread_advice
-from mdvrp_xl.review.week import review_week
+from mdvrp_xl.model.weekly_report import ListedJob
+from mdvrp_xl.presentation.weekly_report import advice, caution, percent, spread_advice
+from mdvrp_xl.review.weekly_report import weekly_report
 
 
 def june(day):
@@ -29,7 +29,7 @@ def row(job, state="open", reported=None, due=None, **more):
 
 
 def week(history, rows=(), **options):
-    return review_week(history, rows, june(20), **options)
+    return weekly_report(history, rows, june(20), **options)
 
 
 def flow(figures):

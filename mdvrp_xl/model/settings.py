@@ -191,6 +191,9 @@ class Settings(_Frozen):
     effort: Effort = _planning("normal", "Effort", "choice", "How long to search for a better plan.")
     days_ahead: int = _planning(5, "Days ahead", "integer",
         "How many working days a plan looks at, today included. Only today is sent. 1 plans today alone.", ge=1, le=10)
+    slots: tuple[tuple[int, int], ...] | None = _planning(None, "Slots", "windows",
+        "The hours that Find a slot offers a caller, such as 08:00-12:00, 12:00-16:00. Blank means the two halves of "
+        "the day.", in_api=False)
     appointments_first: bool = _planning(True, "Appointments first", "yes_no",
         "Jobs with a window or a Visit date come straight after priority ones.", also="Rendez-vous en premier")
     delay_protection: Protection = _planning("firm", "Delay protection", "choice",

@@ -86,6 +86,23 @@ def readings(window: OpenInterval, teams: Sequence[Team]) -> Iterator[Interval]:
             yield dusk, latest + DAY
 
 
+def slot_windows(settings: Settings) -> tuple[Interval, ...]:
+    """Gives the windows that a caller is offered, as times of the day on which the office's shift starts."""
+    start, end = settings.day_start, settings.day_end
+    if settings.slots is None:
+        middle = (start + end) // 2 // MINUTE * MINUTE
+        return (start, middle), (middle, end)
+
+    def placed(earliest: int, latest: int) -> Interval:
+        # "Before 12:00" and "after 12:00" reach as far as the office's day does.
+        earliest = start if earliest == 0 and start < latest and end <= DAY else earliest
+        latest = end % DAY if latest == DAY and earliest < end % DAY else latest
+        earliest, latest = shift_between(earliest, latest)
+        return (earliest + DAY, latest + DAY) if earliest + DAY < end and latest <= start else (earliest, latest)
+
+    return tuple(sorted(placed(*window) for window in settings.slots))
+
+
 def break_of(settings: Settings) -> BreakRule | None:
     """Returns the day's break, as Settings has it."""
     return _days_break(settings) if settings.break_length else None

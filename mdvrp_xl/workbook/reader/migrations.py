@@ -17,7 +17,14 @@ from mdvrp_xl.model.labels import key
 from mdvrp_xl.workbook.limits import MAX_MATRIX_CELLS
 from mdvrp_xl.workbook.reader.headers import find_header_row, find_tab, match_header
 from mdvrp_xl.workbook.reader.meanings import word_key
-from mdvrp_xl.workbook.reader.settings import SettingLine, TypedSettings, find_settings, parse_settings
+from mdvrp_xl.workbook.reader.settings import (
+    SettingLine,
+    SettingsTab,
+    TypedSettings,
+    find_settings,
+    nearest_setting,
+    parse_settings,
+)
 from mdvrp_xl.workbook.reader.table import Dialect
 from mdvrp_xl.workbook.reader.values import CellProblem, parse_integer
 from mdvrp_xl.workbook.schema import (
@@ -35,7 +42,14 @@ from mdvrp_xl.workbook.schema import (
 from mdvrp_xl.xlsx.book import Book
 from mdvrp_xl.xlsx.grid import Grid, address
 
-_SETTINGS_SINCE_FORMAT_3 = ("unreported_jobs", "leaving_tickets", "managers_get", "commitment_counts")
+_SETTINGS_SINCE_FORMAT_3 = (
+    "unreported_jobs",
+    "leaving_tickets",
+    "managers_get",
+    "commitment_counts",
+    "days_ahead",
+    "slots",
+)
 _SITE = "id name latitude longitude position place"
 _FIELDS_OF_FORMAT_1 = {
     CUSTOMERS: f"{_SITE} address phone service priority reported due depot team locked earliest latest skills load "
@@ -66,10 +80,9 @@ class Migration:
             raise InputError([Diagnostic(message, tab.name or "", address(row, tab.value_column))])
         self._has_first_names = stated is None or stated < 2
         self._is_before_3 = stated is None or stated < 3
-        self.settings: TypedSettings = parse_settings(tab, _in_english(lines) if self._has_first_names else lines, log)
-        if self._is_before_3:  # A row of such a name that cannot be read may be the office's own note.
-            faults = self.settings.faults
-            log.warnings += [faults.pop(name) for name in _SETTINGS_SINCE_FORMAT_3 if name in faults]
+        lines = _in_english(lines) if self._has_first_names else lines
+        lines = _without_own_notes(tab, lines, log) if self._is_before_3 else lines
+        self.settings: TypedSettings = parse_settings(tab, lines, log)
 
     def dialect(self, tab: Tab, today: Dialect) -> Dialect:
         """How to read a tab, given how it would be read in a new workbook."""
@@ -123,6 +136,19 @@ def _stated_format(lines: list[SettingLine]) -> tuple[int | None, int]:
             with suppress(CellProblem):
                 return parse_integer(line.value), line.row
     return None, 0
+
+
+def _without_own_notes(tab: SettingsTab, lines: list[SettingLine], log: Log) -> list[SettingLine]:
+    """Leaves a row to the office, with a warning, if it is named like a later setting and would be at fault as one."""
+    kept: list[SettingLine] = []
+    for line in lines:
+        trial, setting = Log(), line.value is not None and (line.setting or nearest_setting(line.label))
+        if setting and setting.field in _SETTINGS_SINCE_FORMAT_3:
+            namesakes = [*(earlier for earlier in kept if earlier.setting == setting), line]
+            parse_settings(replace(tab, rows={}, labels={}), namesakes, trial).settled(trial)
+        log.warnings += trial.errors
+        kept += [] if trial.errors else [line]
+    return kept
 
 
 def _in_english(lines: list[SettingLine]) -> list[SettingLine]:

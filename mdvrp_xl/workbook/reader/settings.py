@@ -15,8 +15,9 @@ from mdvrp_xl.model.errors import Diagnostic, Log
 from mdvrp_xl.model.labels import key
 from mdvrp_xl.model.plan_clock import local_now, zone_named
 from mdvrp_xl.model.settings import PaperParameters, Settings
-from mdvrp_xl.model.shifts import shift_between, team_break
+from mdvrp_xl.model.shifts import Interval, shift_between, team_break
 from mdvrp_xl.model.units import DAY, HOUR, clock
+from mdvrp_xl.workbook.reader.appointments import Window, windows_text
 from mdvrp_xl.workbook.reader.headers import HEADER_ROWS, find_tab, match_header
 from mdvrp_xl.workbook.reader.parsers import CellContext, parse
 from mdvrp_xl.workbook.reader.values import CellProblem, parse_language, parse_text, shown
@@ -209,15 +210,20 @@ def _entries(tab: SettingsTab, lines: Sequence[SettingLine], log: Log) -> Iterat
             log.error(_("{setting} is also set in {cell}. Keep one.", **first), name, cell)
 
 
-def _report_unknown(label: Value, tab: str, cell: str, log: Log) -> None:
+def nearest_setting(label: Value) -> Setting | None:
+    """The setting of which a label may be a misspelling."""
     typed = without_unit(label) if isinstance(label, str) else ""
     nearest = max(_BY_NAME, key=lambda name: likeness(typed, name))
-    if likeness(typed, nearest) >= SAME:
+    return _BY_NAME[nearest] if likeness(typed, nearest) >= SAME else None
+
+
+def _report_unknown(label: Value, tab: str, cell: str, log: Log) -> None:
+    if nearest := nearest_setting(label):
         log.error(
             _(
                 "{label} is not a setting. If it means {setting}, type that.",
                 label=shown(label),
-                setting=_(_BY_NAME[nearest].label),
+                setting=_(nearest.label),
             ),
             tab,
             cell,
@@ -231,6 +237,8 @@ def _parse_value(value: Value, setting: Setting, context: CellContext) -> Any:
     if setting.none and isinstance(value, str) and key(value) in map(key, in_any_language(setting.none)):
         return None
     parsed = parse(value, setting.kind, context, setting.choices)
+    if setting.kind == "windows":
+        return _slots(parsed, value)
     if setting.field == "day_end":
         return parsed or DAY  # 00:00 is the midnight that ends the day.
     if setting.field in ("job_spread", "travel_spread") and 0 < parsed < 1:  # Excel stores 30% as 0.3.
@@ -246,6 +254,17 @@ def _parse_value(value: Value, setting: Setting, context: CellContext) -> Any:
             _("{value} would cut travel times by half or more. To allow 20% more, type 1.2.", value=shown(value))
         )
     return round(parsed) if setting.kind == "minutes" else round(parsed / HOUR) if setting.kind == "hours" else parsed
+
+
+def _slots(window: Window, value: Value) -> tuple[Interval, ...]:
+    spans = window.spans or ((window.earliest or 0, DAY if window.latest is None else window.latest),)
+    if window.day or any(earliest == latest for earliest, latest in spans):
+        message = _(
+            "{value} is not a list of hours. Type each slot from and to, with no date, as 08:00-12:00, 12:00-16:00.",
+            value=shown(value),
+        )
+        raise CellProblem(message)
+    return spans
 
 
 def _validated(chosen: dict[str, Any], given: Mapping[str, object], tab: SettingsTab, log: Log) -> Settings:
@@ -298,6 +317,9 @@ def _check_together(tab: SettingsTab, log: Log) -> None:
             )
             log.errors.append(tab.diagnostic("day_end" if "day_end" in tab.rows else "day_start", message))
             tab.faulty.add("day_end")
+    if long_nights := [(a, b) for a, b in tab.settings.slots or () if b < a and b + DAY - a > _LONGEST_NIGHT_SHIFT]:
+        message = _("{window} ends before it starts.", window=windows_text(long_nights[:1]))
+        log.errors.append(tab.diagnostic("slots", f"{message} " + _("Use the 24-hour clock, such as 14:00.")))
     rule = team_break(tab.settings, (start, tab.settings.day_end))
     if rule and rule.latest < rule.earliest:
         earliest = clock(tab.settings.break_earliest or 0)

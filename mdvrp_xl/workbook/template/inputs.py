@@ -24,6 +24,7 @@ _NUMBER_FORMATS: dict[Kind, str] = {
     "text": TEXT,
     "skills": TEXT,
     "weekdays": TEXT,
+    "windows": TEXT,  # Excel would make a date of 8-12.
     "clock": "hh:mm",
     "date": "yyyy-mm-dd",
     "moment": "yyyy-mm-dd hh:mm",  # English

@@ -2,6 +2,7 @@ import pytest
 
 from mdvrp_xl.model.problem import BreakRule
 from mdvrp_xl.model.settings import PaperParameters, Settings
+from mdvrp_xl.model.shifts import slot_windows
 from mdvrp_xl.model.units import HOUR
 from mdvrp_xl.workbook.reader import read_day
 from mdvrp_xl.workbook.schema import DATE_ORDER_SETTING, FORMAT_SETTING, SETTING_ROWS
@@ -57,3 +58,42 @@ def test_a_margin_typed_as_a_percentage_does_not_shorten_travel(book):
 
 def test_an_unknown_setting_is_a_warning(book):
     assert list(by_place(read_day(book(["Fuel price", 2], ["My heading"])).warnings)) == ["Settings!A2"]
+
+
+@pytest.mark.parametrize(
+    ("typed", "day", "hours"),
+    [
+        (None, ("08:00", "17:00"), [(8, 12.5), (12.5, 17)]),
+        ("12:00-16:00, 08:00-12:00", ("08:00", "16:00"), [(8, 12), (12, 16)]),
+        ("8h-12h et 13h30-16h", ("08:00", "16:00"), [(8, 12), (13.5, 16)]),
+        ("8-12; 10-14", ("08:00", "16:00"), [(8, 12), (10, 14)]),
+        ("2-4pm", ("08:00", "16:00"), [(14, 16)]),
+        ("before 12:00, after 12:00", ("08:00", "16:00"), [(8, 12), (12, 16)]),
+        (None, ("22:00", "06:00"), [(22, 26), (26, 30)]),
+        ("20:00-24:00, 22:00-02:00, 02:00-06:00", ("22:00", "06:00"), [(20, 24), (22, 26), (26, 30)]),
+    ],
+)
+def test_slots_are_read_as_windows_of_the_offices_day(book, typed, day, hours):
+    settings = read_day(book(["Slots", typed], ["Day start", day[0]], ["Day end", day[1]])).settings
+    assert [(earliest / HOUR, latest / HOUR) for earliest, latest in slot_windows(settings)] == hours
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        *(
+            [["Slots", typed]]
+            for typed in (12, "morning", "08:00", "2026-03-10 08:00-12:00", "08:00-12:00, 12:00-4:00")
+        ),
+        *([["Days ahead", typed]] for typed in (30, "a week")),
+        [["Slot", "the blue ones"]],
+        [["Slots", "8-12"], ["Slots", "12-16"]],
+    ],
+    ids=str,
+)
+def test_a_bad_row_of_a_later_setting_is_an_error_but_in_an_older_workbook_the_offices_own(book, rows):
+    (place,) = errors(book(*rows, ["Format version", 3]))
+    assert place.startswith("Settings!") and place.endswith(str(len(rows) + 1))
+    day = read_day(book(*rows, ["Format version", 2]))
+    assert [f"{warning.tab}!{warning.cell}" for warning in day.warnings] == [place]
+    assert day.settings.days_ahead == 5

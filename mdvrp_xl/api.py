@@ -70,9 +70,9 @@ def plan_day(
 
     lists = {"customers": customers, "depots": depots, "teams": teams, "places": places, "absences": absences}
     matrices = {"travel_minutes": travel_minutes, "distances_km": distances_km}
-    day = day_from_arguments({**lists, **matrices, "settings": settings})
+    day, outlook = day_from_arguments({**lists, **matrices, "settings": settings})
     with in_language(day.settings.language):
-        return as_result(solve.plan_day(day))
+        return as_result(solve.plan_day(day, outlook=outlook))
 
 
 def plan_arrays(

@@ -213,7 +213,7 @@ def load_current_plan(
         left_out = sorted(tabs.jobs, key=lambda job: job.state == "open")
         keep += {job.id: job.row.number for job in left_out if job.id in record.unserved and not job.visit}.values()
     chosen = record.overrides | ({} if to_search else record.search_settings) | given(overrides)
-    day, edits = load_day(book, chosen, on_progress, tabs, keep)
+    day, edits = load_day(book, chosen, on_progress, tabs, keep, to_search=to_search)
     day = _with_dropouts(with_drives_as_planned(day, record), record, tabs.lists.rota)
     day = with_breaks_as_planned(day, record) if to_send else day
     # A plan goes out with the waits that it was made with, whatever has been promised since.

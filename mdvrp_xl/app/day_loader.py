@@ -32,11 +32,13 @@ def load_day(
     only: frozenset[int] | None = None,
     *,
     afresh: bool = False,
+    to_search: bool = False,
 ) -> Loaded:
     """The day, and the edits that store what was found for it.
 
     `keep` has the rows of Customers to read even if they are closed or held, and `only` those to read at all.
     A caller that gives `tabs` follows their plan, unless it plans `afresh`: a day that was planned as big stays so.
+    For a day `to_search` that looks ahead, the book keeps its matrices until the outlook has been made.
     """
     was_big = bool(tabs and tabs.record and tabs.record.drives) and not afresh
     tabs = tabs or read_planned_tabs(book)
@@ -52,7 +54,8 @@ def load_day(
     locator = Locator(book, lists, map_of(source), on_progress)
     lists = locator.locate_day(overrides)
     day, edits = complete_day(book, lists, source, on_progress, may_shrink=afresh, was_big=was_big)
-    book.forget_matrices()
+    if not (to_search and lists.settings.looks_ahead):
+        book.forget_matrices()
     tabs.copy_statuses(locator.editors[CUSTOMERS.name])
     warnings = (
         *tabs.losses,

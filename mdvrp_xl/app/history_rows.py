@@ -60,9 +60,7 @@ def log_visits(work: JobList, located: Mapping[int, Located]) -> HistoryNews:
                 news.corrections[row.row] = {name: it for name, it in said.items() if it != getattr(row, name)}
                 continue
             visit = (
-                _visit_to(own, entry.day, work.tabs.lists)
-                if own
-                else next(reversed(work.past(job)), None) or _bare(job)
+                visit_to(own, entry.day, work.tabs.lists) if own else next(reversed(work.past(job)), None) or _bare(job)
             )
             team = entry.team if (known := names.find(entry.team)) is None else teams[known].id
             news.visits.append(
@@ -102,7 +100,8 @@ def _actual_end(entry: Entry, job: Job, row: Row | None) -> datetime | None:
     return min(on_day(entry.day, end), on_day(entry.day, end + DAY), key=lambda moment: abs(moment - planned))
 
 
-def _visit_to(row: Row, day: date, lists: Lists) -> PastVisit:
+def visit_to(row: Row, day: date, lists: Lists) -> PastVisit:
+    """Gives what Visit history keeps of a row that was done on a day."""
     service = lists.settings.default_service if row.service is None else row.service
     typed = {name: row.get(name) for name in AS_IN_CUSTOMERS if name in row.values and name != "id"}
     visit = PastVisit(day, row.id or _("row {row}", row=row.number), "done", **typed)._replace(

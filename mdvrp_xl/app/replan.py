@@ -6,6 +6,7 @@ from dataclasses import replace
 from mdvrp_xl.app.current_plan import CurrentPlan, load_current_plan
 from mdvrp_xl.app.day_loader import Overrides
 from mdvrp_xl.app.draft import Draft, drafted
+from mdvrp_xl.app.outlook import outlook_for
 from mdvrp_xl.app.promises import with_promises
 from mdvrp_xl.i18n import N_, _, listed
 from mdvrp_xl.model.day import Day
@@ -65,7 +66,7 @@ def replan(
     if report is None:
         from mdvrp_xl.app.solve import resume_day  # slow to import, and news of bad input should not wait for it
 
-        report = resume_day(day, current.plan, on_progress)
+        report = resume_day(day, current.plan, on_progress, outlook_for(day, current.tabs))
     ids = [customer.id for customer in problem.customers]
     assumed = [visit for team in located for visit in team.progress.visits if visit.customer not in reported]
 

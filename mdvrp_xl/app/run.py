@@ -8,6 +8,7 @@ from pathlib import Path
 from mdvrp_xl.app.day_loader import Overrides, given, load_day
 from mdvrp_xl.app.draft import Draft, SavedReport, drafted, save_draft
 from mdvrp_xl.app.init import write_new
+from mdvrp_xl.app.outlook import outlook_for
 from mdvrp_xl.app.planned_tabs import read_planned_tabs
 from mdvrp_xl.app.promises import told_on, with_promises
 from mdvrp_xl.app.questions import finding_questions, listing_headers, with_commitments_asked
@@ -26,14 +27,16 @@ def draft_plan(book: PlannerBook, overrides: Overrides = None, on_progress: Prog
     on_progress(Progress(_("Reading the workbook"), 0))
     with finding_questions(book):
         tabs = read_planned_tabs(book)
-        day, edits = load_day(book, overrides, on_progress, tabs, afresh=True)
+        day, edits = load_day(book, overrides, on_progress, tabs, afresh=True, to_search=True)
     day, on_values = with_commitments_asked(book, day, tabs.lists.customer_rows)
     edits = (*edits, *on_values, *listing_headers(book, day.warnings))
     day = with_promises(day, tabs, told_on(tabs, day.plan_date))
+    day = replace(day, flags=frozenset(given(overrides)))
+    outlook = outlook_for(day, tabs)
 
     from mdvrp_xl.app.solve import plan_day  # slow to import, and news of bad input should not wait for it
 
-    return drafted(tabs, plan_day(replace(day, flags=frozenset(given(overrides))), on_progress), edits)
+    return drafted(tabs, plan_day(day, on_progress, outlook), edits)
 
 
 def run_workbook(

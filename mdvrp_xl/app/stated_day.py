@@ -14,10 +14,13 @@ from typing import Any
 import numpy as np
 from openpyxl.utils.cell import coordinate_to_tuple
 
+from mdvrp_xl.app.outlook import outlook_of_lists
 from mdvrp_xl.geocoding.locator import Locator, map_of
 from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.errors import PLACE_NAMES, Diagnostic, InputError, PlaceNames, PlannerError
 from mdvrp_xl.model.inputs import AbsenceInput, CustomerInput, PlaceInput, SettingsInput, TeamInput
+from mdvrp_xl.model.job_state import CLOSED
+from mdvrp_xl.model.outlook import Outlook
 from mdvrp_xl.model.progress import no_progress
 from mdvrp_xl.model.settings import FOR_PLAIN_DATA
 from mdvrp_xl.model.units import DAY
@@ -215,8 +218,8 @@ def _square(name: str, labels: Sequence[str], values: np.ndarray) -> Grid:
     return Grid(name, Cells(rows.astype(np.int32) + 1, columns.astype(np.int16) + 1, types, numbers[filled]), texts)
 
 
-def day_from_arguments(arguments: Mapping[str, Any]) -> Day:
-    """The day that the arguments of `plan_day` describe. Its findings name arguments, where they would name cells."""
+def day_from_arguments(arguments: Mapping[str, Any]) -> tuple[Day, Outlook | None]:
+    """The day that the arguments of `plan_day` describe, and its outlook. Findings name arguments, and no cells."""
     book = MemoryBook(arguments)
     naming = PLACE_NAMES.set(book)
     try:
@@ -228,7 +231,9 @@ def day_from_arguments(arguments: Mapping[str, Any]) -> Day:
             raise InputError([*lists.log.errors, Diagnostic(message)])
         day = complete_day(book, Locator(book, lists, map_of(source)).locate_day(), source, no_progress).day
         bad_rows = tuple(replace(row, diagnostics=_in_words(row.diagnostics)) for row in day.bad_rows)
-        return replace(day, warnings=_in_words(day.warnings), bad_rows=bad_rows)
+        day = replace(day, warnings=_in_words(day.warnings), bad_rows=bad_rows)
+        to_do = (row for row in lists.customer_rows if row.status not in (*CLOSED, "on hold"))
+        return day, outlook_of_lists(day, book, lists, to_do) if day.settings.looks_ahead else None
     except PlannerError as error:
         raise (InputError if isinstance(error, InputError) else PlannerError)(_in_words(error.findings)) from None
     finally:

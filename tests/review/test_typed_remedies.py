@@ -87,7 +87,7 @@ def follow(arguments, plan, index, sentence, seen):
             rows[row][key_of(column)] = value
         seen[column] += 1
     plan[team].insert(int(stop) - 1, index)
-    return day_from_arguments(arguments).problem, tuple(map(tuple, plan))
+    return day_from_arguments(arguments)[0].problem, tuple(map(tuple, plan))
 
 
 def test_a_remedy_that_is_typed_gets_the_job_served():
@@ -96,7 +96,7 @@ def test_a_remedy_that_is_typed_gets_the_job_served():
     days += [problem([job(330, depot=0)], 15, break_rule=BreakRule(at(0, 30), at(12), at(13)))] * 3
     for seed, drawn in enumerate(days):
         arguments = stated(drawn, (0, at(8), at(9, 30))[seed % 3])  # by day, up to midnight, and across it
-        day = day_from_arguments(arguments).problem
+        day = day_from_arguments(arguments)[0].problem
         plan = greedy_plan(day)
         for missed in unserved(day, *plan).values():
             for sentence in filter(None, missed.remedy.split(" Or ")):

@@ -13,7 +13,7 @@ from mdvrp_xl.model.progress import Progress, ProgressCallback, no_progress
 from mdvrp_xl.system import cache
 from mdvrp_xl.system.map_file import refuse_if_no_map
 
-__all__ = ["AddressIndex", "AddressMatch", "Precision", "open_index"]
+__all__ = ["AddressIndex", "AddressMatch", "Precision", "index_at_hand", "open_index"]
 
 _FORMAT = 3  # Raise it when the gazetteer, or how a name becomes a key, changes.
 _CACHE = cache.Cache("addresses")
@@ -35,6 +35,12 @@ def open_index(map_file: Path, on_progress: ProgressCallback = no_progress) -> A
         raise PlannerError(
             _("The addresses cannot be kept in {folder}: {fault}.", folder=_CACHE.folder, fault=error.strerror or error)
         ) from error
+
+
+def index_at_hand(map_file: Path) -> AddressIndex | None:
+    """Gives a map's index only if it has been built, which can take minutes."""
+    gazetteer = _load(_CACHE.of_file(map_file, _FORMAT))
+    return AddressIndex(gazetteer) if gazetteer else None
 
 
 def _load(edition: cache.Edition) -> Gazetteer | None:

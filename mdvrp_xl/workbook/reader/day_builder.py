@@ -12,6 +12,7 @@ from mdvrp_xl.model.day import BadRow, Day
 from mdvrp_xl.model.due_today import with_deadlines
 from mdvrp_xl.model.errors import PLACE_NAMES, Diagnostic, Log
 from mdvrp_xl.model.problem import LAST_JOB, Problem
+from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.model.units import DAY, MINUTE, NO_ROAD, NO_ROAD_MINUTES
 from mdvrp_xl.workbook.reader.bookings import coming_bookings
 from mdvrp_xl.workbook.reader.gaps import cell_faults, needed_drives, place_faults, place_numbers, speed_warnings
@@ -49,7 +50,7 @@ def assemble(lists: Lists, times: Matrix | None, distances: Matrix | None) -> Da
         tuple(lists.depots),
         tuple(lists.teams),
         tuple(lists.customers[node - depots] for node in nodes[depots:]),
-        _seconds(minutes, places, lists)[kept],
+        travel_seconds(minutes, places, depots, lists.settings)[kept],
         None if km is None or np.isfinite(km[kept]).sum() <= len(nodes) else km[kept],
         lists.settings.assignment,
         lists.settings.appointments_first,
@@ -144,13 +145,14 @@ def _check_distances(distances: Matrix, sites: Sequence[Site], gaps: Mask, log: 
         log.warn(message, distances.tab, distances.address(origin, destination))
 
 
-def _seconds(minutes: NDArray, places: NDArray[np.intp], lists: Lists) -> NDArray[np.int32]:
-    seconds = minutes * (MINUTE * lists.settings.travel_factor)
+def travel_seconds(minutes: NDArray, places: NDArray[np.intp], depots: int, settings: Settings) -> NDArray[np.int32]:
+    """Turns the minutes between nodes into the drives of a plan. `places` numbers the place of each node."""
+    seconds = minutes * (MINUTE * settings.travel_factor)
     seconds[~np.isfinite(seconds)] = NO_ROAD
     travel = np.rint(seconds, out=seconds).astype(np.int32)
-    customers = slice(len(lists.depots), None)
-    travel[customers, customers][places[customers, None] == places[customers]] = lists.settings.same_place_travel
-    if stop_time := min(lists.settings.stop_time, DAY):
+    customers = slice(depots, None)
+    travel[customers, customers][places[customers, None] == places[customers]] = settings.same_place_travel
+    if stop_time := min(settings.stop_time, DAY):
         arrivals = travel[:, customers]
         arrivals[(places[:, None] != places[customers]) & (arrivals < NO_ROAD)] += stop_time
     np.fill_diagonal(travel, 0)

@@ -42,6 +42,15 @@ def read_matrices(book: InputBook, lists: Lists) -> tuple[Matrix | None, Matrix 
     return found.get("minutes"), found.get("km")
 
 
+def read_times(book: InputBook, lists: Lists) -> Matrix | None:
+    """Gives Travel times alone, which is half the work. What is wrong with it is for a day that needs it to tell."""
+    name, wanted = find_tab(book.names, TRAVEL_TIMES, Log()), {loose(label) for label in lists.labels}
+    grids = [book.grid(name, limits.MAX_MATRIX_CELLS)] if name else []
+    found = (it for grid in grids for it in read_matrix_tab(grid, "minutes", Log(), book.dialect(TRAVEL_TIMES), wanted))
+    times = next((matrix for matrix in found if matrix.measure.quantity == "minutes" and matrix.filled.any()), None)
+    return times or read_matrices(book, replace(lists, log=Log()))[0]
+
+
 def read_matrix_tab(grid: Grid, quantity: Quantity, log: Log, own: Dialect, wanted: Collection[str]) -> list[Matrix]:
     """Reads the matrices on one tab. `wanted` are the labels to expect, in loose form, which help to find the rest."""
     top = grid.row_numbers[:HEADER_ROWS]

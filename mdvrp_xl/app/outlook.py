@@ -1,0 +1,177 @@
+"""Builds the outlook of a day: the jobs that wait for a later one, the tickets of the past, and drives to them all."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from datetime import date
+from statistics import median_low
+
+import numpy as np
+
+from mdvrp_xl.app.day_loader import Overrides, given
+from mdvrp_xl.app.past_tickets import past_tickets
+from mdvrp_xl.app.planned_tabs import PlannedTabs, read_planned_tabs
+from mdvrp_xl.app.workbook_day import day_of_import
+from mdvrp_xl.geocoding.glance import positions_at_hand
+from mdvrp_xl.i18n import _
+from mdvrp_xl.jobs.arrivals import Arrivals
+from mdvrp_xl.model.day import Day
+from mdvrp_xl.model.due_today import with_deadlines
+from mdvrp_xl.model.errors import Diagnostic, InputError
+from mdvrp_xl.model.history import PastVisit
+from mdvrp_xl.model.job_state import CLOSED, UNSETTLED
+from mdvrp_xl.model.outlook import ComingJob, Outlook
+from mdvrp_xl.model.problem import LAST_JOB, Customer, Problem
+from mdvrp_xl.model.units import DAY, MINUTE
+from mdvrp_xl.travel_times.rough import Whereabouts, rough_travel
+from mdvrp_xl.workbook.door import PlannerBook
+from mdvrp_xl.workbook.job_rows import JobRow
+from mdvrp_xl.workbook.reader import Lists, Row, read_lists
+from mdvrp_xl.workbook.reader.input_book import InputBook
+from mdvrp_xl.workbook.reader.layouts import read_times
+from mdvrp_xl.workbook.reader.lists import Selection, site_of
+from mdvrp_xl.workbook.reader.matrix import Matrix
+from mdvrp_xl.workbook.schema import CUSTOMERS
+
+_MOST_LATER = 2000  # The drives grow as the square of the jobs.
+_MOST_TICKETS = 1000
+_USUAL_SERVICE = 30 * MINUTE  # where no job at all gives one
+
+
+def outlook_for(day: Day, tabs: PlannedTabs) -> Outlook | None:
+    """Gives the outlook of a day that was loaded from these tabs, or None if it is planned alone."""
+    if not day.settings.looks_ahead:
+        return None
+    rows = [job.row for job in tabs.jobs if _is_to_do(job)]
+    return outlook_of_lists(day, tabs.book, tabs.lists, rows)
+
+
+def outlook_of_lists(day: Day, book: InputBook, lists: Lists, to_do: Iterable[Row]) -> Outlook:
+    """Gives the outlook of a day, whose later jobs are among the rows `to_do`. Only a workbook has a history."""
+    today, planned = day.plan_date, {job.row for job in day.problem.customers}
+    last_day = Outlook(day, lists.rota).working_days(day.settings.days_ahead)[-1]
+    later = [row for row in _later(to_do, today) if row.number not in planned and _first_day(row, today) < last_day]
+    return _widened(day, book, lists, later, is_loaded=True)
+
+
+def outlook_for_caller(book: PlannerBook, row_number: int, overrides: Overrides = None) -> tuple[Outlook, int]:
+    """Gives the outlook in which to find a slot for a row of Customers, and that job's number in it.
+
+    Today's customers are the open jobs that no plan serves. The caller's job is the last of the later ones, without
+    the appointment that it may have. Nothing is fetched or stored, and other jobs' faults do not matter.
+    """
+    tabs = read_planned_tabs(book)
+    chosen = {"plan_date": day_of_import(tabs), **given(overrides), "skip_bad_rows": False}
+    lists = read_lists(book, chosen, Selection(only=frozenset()))
+    lists.log.raise_errors()
+    today, caller = lists.plan_date, _callers_row(lists, row_number)
+    has_plan = tabs.record is not None and tabs.record.plan_date <= today
+    to_do = [job.row for job in tabs.jobs if _is_to_do(job) and not (has_plan and _is_served(job))]
+    to_do = [row for row in to_do if row.number != row_number]
+    open_rows = [row for row in to_do if _first_day(row, today) == today]
+    depots = [*lists.depots, *[LAST_JOB] * any(team.end_at == len(lists.depots) for team in lists.teams)]
+    jobs = tuple(map(lists.reader().read_leniently, open_rows))
+    rules = lists.settings.assignment, lists.settings.appointments_first, lists.clock
+    problem = Problem(tuple(depots), tuple(lists.teams), jobs, np.zeros((0, 0), np.int32), None, *rules)
+    day = Day(problem, lists.settings, today, absences=tuple(lists.rota.absences))
+    outlook = _widened(day, book, lists, [*_later(to_do, today), caller], is_loaded=False)
+    return outlook, outlook.later[-1].customer
+
+
+def _callers_row(lists: Lists, number: int) -> Row:
+    """The row as if it had no appointment, which is about to be replaced. Raises InputError for its other faults."""
+    table = lists.tables[CUSTOMERS.name]
+    if (row := next((row for row in lists.customer_rows if row.number == number), None)) is None:
+        raise InputError([Diagnostic(_("There is no job in this row."), table.name, table.cell(number, "id"))])
+    appointment = ("visit_date", "earliest", "latest", "windows")
+    cells = {table.cell(number, name) for name in appointment if name in table.columns}
+    row.log.errors[:] = [fault for fault in row.log.errors if fault.cell not in cells]
+    for name in appointment:
+        for part in (row.values, row.unreadable, row.days):
+            part.pop(name, None)
+    row.is_for_night_before = False
+    lists.reader().read(row, row.log)
+    row.log.raise_errors()
+    return row
+
+
+def _is_to_do(job: JobRow) -> bool:
+    return job.status not in (*CLOSED, "on hold") and not (job.hold and job.hold.reason in UNSETTLED)
+
+
+def _is_served(job: JobRow) -> bool:
+    return job.state in ("planned", "started", "assumed_started", "assumed_done")
+
+
+def _first_day(row: Row, today: date) -> date:
+    return row.shift_day if row.shift_day and row.shift_day > today else max(today, row.available_from or today)
+
+
+def _later(rows: Iterable[Row], today: date) -> list[Row]:
+    """The rows that wait for a later day, the soonest first."""
+    waiting = (row for row in rows if _first_day(row, today) > today)
+    return sorted(waiting, key=lambda row: _first_day(row, today))[:_MOST_LATER]
+
+
+def _widened(day: Day, book: InputBook, lists: Lists, rows: Sequence[Row], *, is_loaded: bool) -> Outlook:
+    """Adds the later rows and the past tickets to a day. Unless it `is_loaded`, it has no drives of its own yet."""
+    problem, today = day.problem, day.plan_date
+    firsts = [_first_day(row, today) for row in rows]
+    readers = {first: lists.reader(first) for first in set(firsts)}
+    jobs = [*problem.customers, *(readers[first].read_leniently(row) for row, first in zip(rows, firsts, strict=True))]
+    later = tuple(
+        ComingJob(index, first, row.shift_day == first)
+        for index, (row, first) in enumerate(zip(rows, firsts, strict=True), len(problem.customers))
+    )
+    by_number = {row.number: row for row in (*lists.customer_rows, *rows)}
+    times = read_times(book, lists)
+    book.forget_matrices()
+    spots = [Whereabouts(site_of(by_number[job.row]).label, job.position) for job in jobs]
+    lost = [
+        at for at, spot in enumerate(spots) if at >= len(problem.customers) * is_loaded and not _is_known(spot, times)
+    ]
+    for at, position in zip(
+        lost, positions_at_hand(book, lists, [by_number[jobs[at].row] for at in lost]), strict=True
+    ):
+        spots[at], jobs[at] = spots[at]._replace(position=position), replace(jobs[at], position=position)
+
+    past = past_tickets(book, lists, today).sample(_MOST_TICKETS) if isinstance(book, PlannerBook) else Arrivals()
+    visits = [ticket.visit for ticket in past.tickets]
+    usual = day.settings.default_service or median_low([job.service for job in jobs if job.service] or [_USUAL_SERVICE])
+    spots += _spots_of(visits, spots, times)
+    jobs += (_as_job(visit, spot, usual) for visit, spot in zip(visits, spots[len(jobs) :], strict=True))
+
+    labels = dict(enumerate(site.label for site in lists.sites[: len(lists.depots)]))
+    spots[:0] = (Whereabouts(labels.get(node, ""), depot.position) for node, depot in enumerate(problem.depots))
+    travel = rough_travel(problem.depots, spots, times, day.settings, problem if is_loaded else None)
+    wide = replace(day, problem=replace(problem, customers=tuple(jobs), travel=travel, km=None), found_outside=None)
+    if not is_loaded:
+        settled = with_deadlines(replace(wide, problem=replace(problem, travel=travel)), lists.rota).problem.customers
+        wide = replace(wide, problem=replace(wide.problem, customers=(*settled, *jobs[len(settled) :])))
+    return Outlook(wide, lists.rota, later, tuple(ticket.days_to_due for ticket in past.tickets), past.by_weekday)
+
+
+def _is_known(spot: Whereabouts, times: Matrix | None) -> bool:
+    return spot.position is not None or bool(times and spot.label and times.origin_index.find(spot.label) is not None)
+
+
+def _spots_of(visits: Sequence[PastVisit], of_jobs: Sequence[Whereabouts], times: Matrix | None) -> list[Whereabouts]:
+    """A ticket of which nothing says where it was takes the place of another job, drawn by lot."""
+    spots = [
+        Whereabouts(visit.place or visit.id, visit.position if visit.position != (0, 0) else None) for visit in visits
+    ]
+    known, rng = [spot for spot in (*of_jobs, *spots) if _is_known(spot, times)], np.random.default_rng(0)
+    return [spot if _is_known(spot, times) or not known else known[rng.integers(len(known))] for spot in spots]
+
+
+def _as_job(visit: PastVisit, spot: Whereabouts, usual_service: int) -> Customer:
+    service = round((visit.planned_minutes or 0) * MINUTE)
+    return Customer(
+        visit.id,
+        service if 0 < service <= DAY else usual_service,
+        priority=visit.priority or visit.asap,
+        important=visit.important,
+        skills=visit.skills,
+        load=max(0, visit.load or 0),
+        position=spot.position,
+        type=visit.type,
+    )

@@ -1,0 +1,86 @@
+"""The tickets of the last weeks: on Visit history, or on a list of closed tickets that the office keeps itself."""
+
+from collections import Counter
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from datetime import date
+from operator import attrgetter
+
+from mdvrp_xl.app.history_rows import visit_to
+from mdvrp_xl.jobs.arrivals import Arrivals, arrivals_on, recent_days
+from mdvrp_xl.model.errors import InputError, Log
+from mdvrp_xl.model.history import PastVisit
+from mdvrp_xl.model.labels import key
+from mdvrp_xl.workbook import limits
+from mdvrp_xl.workbook.door import PlannerBook
+from mdvrp_xl.workbook.history import HISTORY, History
+from mdvrp_xl.workbook.reader import Lists, Row, locate, parse_rows
+from mdvrp_xl.workbook.reader.headers import HEADER_ROWS, columns_in, find_header_row
+from mdvrp_xl.workbook.reader.words import in_any_language
+from mdvrp_xl.workbook.schema import CUSTOMERS
+
+_ENOUGH_DAYS = 10  # With as many on Visit history, no other tab is looked at.
+_ENOUGH_ROWS = 4000  # A big office shows its habits in fewer weeks.
+_FIELDS = (
+    *("day", "id", "outcome", "visit_number", "reported", "due", "visit_date", "available_from"),
+    *("type", "planned_minutes", "priority", "asap", "important", "skills", "load", "place", "position"),
+)
+
+
+def past_tickets(book: PlannerBook, lists: Lists, today: date) -> Arrivals:
+    """Gives the tickets that came in lately, closed or still open, and how many a day brings."""
+    days, rows = _recent(book.history.column("day"), lists, today)
+    visits = book.history.visits(rows, _FIELDS)
+    if len(days) < _ENOUGH_DAYS:
+        for name in (name for name in book.names if "history" in key(name) and not _is_ours(book, name)):
+            with suppress(InputError):  # The tab is the office's own affair, and may be beyond the reader's limits.
+                covered = {visit.day for visit in visits}
+                visits += [visit for visit in _own_list(book, name, lists, today) if visit.day not in covered]
+        visits.sort(key=attrgetter("day"))
+    days = _recent(dict(enumerate(visit.day for visit in visits)), lists, today)[0]
+    listed = (_as_visit(row, date.max, lists) for row in lists.customer_rows if row.reported)
+    return arrivals_on(days, visits, listed, lists.calendar)
+
+
+def _is_ours(book: PlannerBook, name: str) -> bool:
+    return book.history.grid is not None and name == book.history.name
+
+
+def _recent(day_of_row: Mapping[int, date], lists: Lists, today: date) -> tuple[list[date], list[int]]:
+    """The days to learn from, and the rows from the first of them on."""
+    counts = Counter(day_of_row.values())
+    days, week = recent_days(counts, today, lists.calendar), len(lists.calendar.weekdays)
+    while len(days) > week and sum(counts[day] for day in days) > _ENOUGH_ROWS:
+        del days[0]
+    return days, [row for row, day in day_of_row.items() if days and day >= days[0]]
+
+
+def _own_list(book: PlannerBook, name: str, lists: Lists, today: date) -> list[PastVisit]:
+    """Reads the recent rows of a tab with the headers of Customers. Date and Outcome are as on Visit history."""
+    grid = book.grid(name, limits.MAX_MATRIX_CELLS, merges_texts=False)
+    dates, outcomes = (in_any_language(HISTORY.column(field).header) for field in ("day", "outcome"))
+    dialect = book.dialect(CUSTOMERS)
+    if (header_row := find_header_row(grid, CUSTOMERS, dialect)) is None:
+        return []
+    headers = {key(text): column for column, text in grid.texts_in(header_row).items()}
+    columns = columns_in(grid, header_row, CUSTOMERS, dialect, Log())[0]
+    if "status" not in columns:
+        dialect = dialect.with_headers(dict.fromkeys(outcomes, "status"))
+    dated = [*(headers.get(key(text)) for text in dates), columns.get("visit_date"), columns.get("reported")]
+    if (column := next(filter(None, dated), None)) is None:
+        return []
+    moments = History(grid, header_row, {"reported": column}, dialect.day_first).column("reported")
+    day_of_row = {row: moment.date() for row, moment in moments.items()}
+    # Each row that is read costs Python calls, and the list may be years long.
+    rows = [
+        *(row for row in grid.row_numbers[:HEADER_ROWS] if row <= header_row),
+        *_recent(day_of_row, lists, today)[1],
+    ]
+    table = locate(replace(grid, cells=grid.cells_of(rows)), CUSTOMERS, Log(), dialect)
+    return [_as_visit(row, day_of_row[row.number], lists) for row in (parse_rows(table, today) if table else ())]
+
+
+def _as_visit(row: Row, day: date, lists: Lists) -> PastVisit:
+    visit = visit_to(row, day, lists)
+    return visit._replace(outcome=row.status) if row.status in ("failed", "cancelled") else visit

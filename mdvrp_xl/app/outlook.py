@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date
+from functools import cache
 from statistics import median_low
 
 import numpy as np
@@ -10,8 +11,8 @@ import numpy as np
 from mdvrp_xl.app.day_loader import Overrides, given
 from mdvrp_xl.app.past_tickets import past_tickets
 from mdvrp_xl.app.planned_tabs import PlannedTabs, read_planned_tabs
-from mdvrp_xl.app.workbook_day import day_of_import
-from mdvrp_xl.geocoding.glance import positions_at_hand
+from mdvrp_xl.app.workbook_day import day_of_import, is_to_close
+from mdvrp_xl.geocoding.glance import whereabouts_of
 from mdvrp_xl.i18n import _
 from mdvrp_xl.jobs.arrivals import Arrivals
 from mdvrp_xl.model.day import Day
@@ -22,7 +23,7 @@ from mdvrp_xl.model.job_state import CLOSED, UNSETTLED
 from mdvrp_xl.model.outlook import ComingJob, Outlook
 from mdvrp_xl.model.problem import LAST_JOB, Customer, Problem
 from mdvrp_xl.model.units import DAY, MINUTE
-from mdvrp_xl.travel_times.rough import Whereabouts, rough_travel
+from mdvrp_xl.travel_times.rough import RoughPlace, rough_travel
 from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.job_rows import JobRow
 from mdvrp_xl.workbook.reader import Lists, Row, read_lists
@@ -64,7 +65,7 @@ def outlook_for_caller(book: PlannerBook, row_number: int, overrides: Overrides 
     lists = read_lists(book, chosen, Selection(only=frozenset()))
     lists.log.raise_errors()
     today, caller = lists.plan_date, _callers_row(lists, row_number)
-    has_plan = tabs.record is not None and tabs.record.plan_date <= today
+    has_plan = tabs.record is not None and (tabs.record.plan_date == today or is_to_close(tabs, today))
     to_do = [job.row for job in tabs.jobs if _is_to_do(job) and not (has_plan and _is_served(job))]
     to_do = [row for row in to_do if row.number != row_number]
     open_rows = [row for row in to_do if _first_day(row, today) == today]
@@ -114,56 +115,55 @@ def _later(rows: Iterable[Row], today: date) -> list[Row]:
 
 def _widened(day: Day, book: InputBook, lists: Lists, rows: Sequence[Row], *, is_loaded: bool) -> Outlook:
     """Adds the later rows and the past tickets to a day. Unless it `is_loaded`, it has no drives of its own yet."""
-    problem, today = day.problem, day.plan_date
-    firsts = [_first_day(row, today) for row in rows]
-    readers = {first: lists.reader(first) for first in set(firsts)}
-    jobs = [*problem.customers, *(readers[first].read_leniently(row) for row, first in zip(rows, firsts, strict=True))]
+    problem, today, settings = day.problem, day.plan_date, day.settings
+    firsts, reader = [_first_day(row, today) for row in rows], cache(lists.reader)
+    jobs = [*problem.customers, *(reader(first).read_leniently(row) for row, first in zip(rows, firsts, strict=True))]
     later = tuple(
         ComingJob(index, first, row.shift_day == first)
         for index, (row, first) in enumerate(zip(rows, firsts, strict=True), len(problem.customers))
     )
     by_number = {row.number: row for row in (*lists.customer_rows, *rows)}
+    rows, exact = [by_number[job.row] for job in jobs], len(problem.customers) if is_loaded else 0
+    usual = settings.default_service or median_low([job.service for job in jobs if job.service] or [_USUAL_SERVICE])
     times = read_times(book, lists)
     book.forget_matrices()
-    spots = [Whereabouts(site_of(by_number[job.row]).label, job.position) for job in jobs]
-    lost = [
-        at for at, spot in enumerate(spots) if at >= len(problem.customers) * is_loaded and not _is_known(spot, times)
-    ]
-    for at, position in zip(
-        lost, positions_at_hand(book, lists, [by_number[jobs[at].row] for at in lost]), strict=True
-    ):
-        spots[at], jobs[at] = spots[at]._replace(position=position), replace(jobs[at], position=position)
+    spots = [RoughPlace(site_of(row).label, job.position) for row, job in zip(rows[:exact], jobs, strict=False)]
+    spots += whereabouts_of(rows[exact:], book, lists, times)
+    for at in range(exact, len(jobs)):
+        service = jobs[at].service or (0 if rows[at].service == 0 else usual)
+        jobs[at] = replace(jobs[at], service=service, position=spots[at].position)
+    doubts = () if is_loaded or spots[-1].is_known(times) else (_not_placed(rows[-1]),)
 
     past = past_tickets(book, lists, today).sample(_MOST_TICKETS) if isinstance(book, PlannerBook) else Arrivals()
     visits = [ticket.visit for ticket in past.tickets]
-    usual = day.settings.default_service or median_low([job.service for job in jobs if job.service] or [_USUAL_SERVICE])
-    spots += _spots_of(visits, spots, times)
+    spots += _whereabouts_of_past(visits, spots, times)
     jobs += (_as_job(visit, spot, usual) for visit, spot in zip(visits, spots[len(jobs) :], strict=True))
 
     labels = dict(enumerate(site.label for site in lists.sites[: len(lists.depots)]))
-    spots[:0] = (Whereabouts(labels.get(node, ""), depot.position) for node, depot in enumerate(problem.depots))
-    travel = rough_travel(problem.depots, spots, times, day.settings, problem if is_loaded else None)
-    wide = replace(day, problem=replace(problem, customers=tuple(jobs), travel=travel, km=None), found_outside=None)
-    if not is_loaded:
-        settled = with_deadlines(replace(wide, problem=replace(problem, travel=travel)), lists.rota).problem.customers
-        wide = replace(wide, problem=replace(wide.problem, customers=(*settled, *jobs[len(settled) :])))
-    return Outlook(wide, lists.rota, later, tuple(ticket.days_to_due for ticket in past.tickets), past.by_weekday)
+    spots[:0] = (RoughPlace(labels.get(node, ""), depot.position) for node, depot in enumerate(problem.depots))
+    problem = replace(
+        problem, travel=rough_travel(problem.depots, spots, times, settings, problem if is_loaded else None)
+    )
+    day = replace(day, problem=replace(problem, customers=tuple(jobs), km=None), found_outside=None)
+    day = day if is_loaded else with_deadlines(replace(day, warnings=doubts), lists.rota)
+    return Outlook(day, lists.rota, later, tuple(ticket.days_to_due for ticket in past.tickets), past.by_weekday)
 
 
-def _is_known(spot: Whereabouts, times: Matrix | None) -> bool:
-    return spot.position is not None or bool(times and spot.label and times.origin_index.find(spot.label) is not None)
+def _not_placed(row: Row) -> Diagnostic:
+    message = _("It is not known where {job} is, so its drives are a guess. Give its coordinates.", job=row.id)
+    return Diagnostic(message, row.table.name, site_of(row).position_cell)
 
 
-def _spots_of(visits: Sequence[PastVisit], of_jobs: Sequence[Whereabouts], times: Matrix | None) -> list[Whereabouts]:
+def _whereabouts_of_past(
+    visits: Sequence[PastVisit], of_jobs: Sequence[RoughPlace], times: Matrix | None
+) -> list[RoughPlace]:
     """A ticket of which nothing says where it was takes the place of another job, drawn by lot."""
-    spots = [
-        Whereabouts(visit.place or visit.id, visit.position if visit.position != (0, 0) else None) for visit in visits
-    ]
-    known, rng = [spot for spot in (*of_jobs, *spots) if _is_known(spot, times)], np.random.default_rng(0)
-    return [spot if _is_known(spot, times) or not known else known[rng.integers(len(known))] for spot in spots]
+    spots = [RoughPlace(v.place or v.id, v.position if v.position != (0, 0) else None) for v in visits]
+    known, rng = [spot for spot in (*of_jobs, *spots) if spot.is_known(times)], np.random.default_rng(0)
+    return [spot if spot.is_known(times) or not known else known[rng.integers(len(known))] for spot in spots]
 
 
-def _as_job(visit: PastVisit, spot: Whereabouts, usual_service: int) -> Customer:
+def _as_job(visit: PastVisit, spot: RoughPlace, usual_service: int) -> Customer:
     service = round((visit.planned_minutes or 0) * MINUTE)
     return Customer(
         visit.id,

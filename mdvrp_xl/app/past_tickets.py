@@ -4,11 +4,12 @@ from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
-from datetime import date
+from datetime import date, datetime
+from functools import partial
 from operator import attrgetter
 
 from mdvrp_xl.app.history_rows import visit_to
-from mdvrp_xl.jobs.arrivals import Arrivals, arrivals_on, recent_days
+from mdvrp_xl.jobs.arrivals import Arrivals, arrivals_on, first_plan, recent_days
 from mdvrp_xl.model.errors import InputError, Log
 from mdvrp_xl.model.history import PastVisit
 from mdvrp_xl.model.labels import key
@@ -16,12 +17,15 @@ from mdvrp_xl.workbook import limits
 from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.history import HISTORY, History
 from mdvrp_xl.workbook.reader import Lists, Row, locate, parse_rows
-from mdvrp_xl.workbook.reader.headers import HEADER_ROWS, columns_in, find_header_row
+from mdvrp_xl.workbook.reader.headers import columns_in, find_header_row
+from mdvrp_xl.workbook.reader.table import IGNORE
 from mdvrp_xl.workbook.reader.words import in_any_language
 from mdvrp_xl.workbook.schema import CUSTOMERS
 
 _ENOUGH_DAYS = 10  # With as many on Visit history, no other tab is looked at.
 _ENOUGH_ROWS = 4000  # A big office shows its habits in fewer weeks.
+_HISTORY = ("histor", "سجل")  # history, historique
+_OF_A_TICKET = {"service", "reported", "due", "priority", "place", "latitude", "position", "address"}
 _FIELDS = (
     *("day", "id", "outcome", "visit_number", "reported", "due", "visit_date", "available_from"),
     *("type", "planned_minutes", "priority", "asap", "important", "skills", "load", "place", "position"),
@@ -33,7 +37,7 @@ def past_tickets(book: PlannerBook, lists: Lists, today: date) -> Arrivals:
     days, rows = _recent(book.history.column("day"), lists, today)
     visits = book.history.visits(rows, _FIELDS)
     if len(days) < _ENOUGH_DAYS:
-        for name in (name for name in book.names if "history" in key(name) and not _is_ours(book, name)):
+        for name in _other_histories(book):
             with suppress(InputError):  # The tab is the office's own affair, and may be beyond the reader's limits.
                 covered = {visit.day for visit in visits}
                 visits += [visit for visit in _own_list(book, name, lists, today) if visit.day not in covered]
@@ -43,8 +47,11 @@ def past_tickets(book: PlannerBook, lists: Lists, today: date) -> Arrivals:
     return arrivals_on(days, visits, listed, lists.calendar)
 
 
-def _is_ours(book: PlannerBook, name: str) -> bool:
-    return book.history.grid is not None and name == book.history.name
+def _other_histories(book: PlannerBook) -> list[str]:
+    """The tabs with history in their names, but for ours. Of two that both look like ours, only one is to be used."""
+    ours = book.history.grid and book.history.name
+    named = [name for name in book.names if name != ours and any(word in key(name) for word in _HISTORY)]
+    return [] if book.history.clashes else named
 
 
 def _recent(day_of_row: Mapping[int, date], lists: Lists, today: date) -> tuple[list[date], list[int]]:
@@ -65,20 +72,21 @@ def _own_list(book: PlannerBook, name: str, lists: Lists, today: date) -> list[P
         return []
     headers = {key(text): column for column, text in grid.texts_in(header_row).items()}
     columns = columns_in(grid, header_row, CUSTOMERS, dialect, Log())[0]
-    if "status" not in columns:
-        dialect = dialect.with_headers(dict.fromkeys(outcomes, "status"))
     dated = [*(headers.get(key(text)) for text in dates), columns.get("visit_date"), columns.get("reported")]
-    if (column := next(filter(None, dated), None)) is None:
+    if (column := next(filter(None, dated), None)) is None or len(columns.keys() & _OF_A_TICKET) < 2:
         return []
     moments = History(grid, header_row, {"reported": column}, dialect.day_first).column("reported")
-    day_of_row = {row: moment.date() for row, moment in moments.items()}
+    day_of = partial(first_plan, calendar=lists.calendar) if column == columns.get("reported") else datetime.date
+    day_of_row = {row: day_of(moment) for row, moment in moments.items()}
+    if "status" not in columns:
+        dialect = dialect.with_headers(dict.fromkeys(outcomes, "status"))
+    if column == columns.get("visit_date"):  # It says when the work was done, and not that it was booked.
+        dialect = dialect.with_headers({str(grid.value(header_row, column)): IGNORE})
     # Each row that is read costs Python calls, and the list may be years long.
-    rows = [
-        *(row for row in grid.row_numbers[:HEADER_ROWS] if row <= header_row),
-        *_recent(day_of_row, lists, today)[1],
-    ]
-    table = locate(replace(grid, cells=grid.cells_of(rows)), CUSTOMERS, Log(), dialect)
-    return [_as_visit(row, day_of_row[row.number], lists) for row in (parse_rows(table, today) if table else ())]
+    cells = grid.cells_of([*range(1, header_row + 1), *_recent(day_of_row, lists, today)[1]])
+    table = locate(replace(grid, cells=cells), CUSTOMERS, Log(), dialect)
+    rows = (row for row in (parse_rows(table, today) if table else ()) if row.number in day_of_row)
+    return [_as_visit(row, day_of_row[row.number], lists) for row in rows]
 
 
 def _as_visit(row: Row, day: date, lists: Lists) -> PastVisit:

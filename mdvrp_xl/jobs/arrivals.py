@@ -61,6 +61,12 @@ def arrivals_on(
     return Arrivals(tickets, tuple(float(means[day]) * (day in calendar.weekdays) for day in range(7)))
 
 
+def first_plan(reported: datetime, calendar: OfficeCalendar) -> date:
+    """Gives the day of the first morning's plan after a moment. One with no time of day is in that day's."""
+    day = reported.date()
+    return calendar.next_working_day(day if reported > on_day(day, calendar.day_start) else day - _DAY)
+
+
 def _first_visits(visits: Iterable[PastVisit]) -> Iterator[PastVisit]:
     """An ID may be a customer's, who calls again. It is the same ticket only if it failed or came in at that time."""
     last: dict[str, PastVisit] = {}
@@ -75,11 +81,6 @@ class _WorkingDays:
     def __init__(self, calendar: OfficeCalendar) -> None:
         self.calendar, self.after = calendar, cache(calendar.next_working_day)
 
-    def first_plan(self, reported: datetime) -> date:
-        """The day of the first morning's plan after a moment. One with no time of day is in that day's."""
-        day = reported.date()
-        return self.after(day if reported > on_day(day, self.calendar.day_start) else day - _DAY)
-
     def between(self, first: date, last: date) -> int:
         """Counts the working days after the first, up to the last."""
         count = 0
@@ -90,7 +91,7 @@ class _WorkingDays:
 
 def _ticket(visit: PastVisit, working: _WorkingDays) -> PastTicket | None:
     # One that was done before the next morning's plan took its time from that day.
-    new_on = min(visit.day, working.first_plan(visit.reported)) if visit.reported else visit.day
+    new_on = min(visit.day, first_plan(visit.reported, working.calendar)) if visit.reported else visit.day
     if held_until := visit.visit_date or visit.available_from:
         if not visit.reported or working.between(new_on, held_until) > _SHORT_NOTICE:
             return None

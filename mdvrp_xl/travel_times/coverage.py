@@ -19,7 +19,7 @@ from mdvrp_xl.workbook.reader.gaps import needed_drives, place_numbers
 from mdvrp_xl.workbook.reader.input_book import InputBook
 from mdvrp_xl.workbook.record.parts import KnownPlace
 
-_MOVED_KM = 0.02  # Less is a coordinate that was rounded.
+MOVED_KM = 0.02  # Less is a coordinate that was rounded.
 
 
 @dataclass
@@ -40,7 +40,7 @@ class Place:
     def moved(self) -> bool:
         if self.entry is None or not self._given:
             return False
-        return bool(straight_km(np.array(self._given), np.array(self.entry.position)).min() > _MOVED_KM)
+        return bool(straight_km(np.array(self._given), np.array(self.entry.position)).min() > MOVED_KM)
 
     @cached_property
     def position(self) -> LatLon | None:

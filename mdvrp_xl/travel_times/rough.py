@@ -10,25 +10,31 @@ from mdvrp_xl.model.arrays import Mask, Points, straight_km
 from mdvrp_xl.model.problem import Depot, LatLon, Problem
 from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.model.units import DAY, MINUTE, NO_ROAD, NO_ROAD_MINUTES
-from mdvrp_xl.travel_times.sources.estimate import usual_minutes
 from mdvrp_xl.workbook.reader.day_builder import travel_seconds
 from mdvrp_xl.workbook.reader.matrix import Matrix
 
 _TYPICAL_MINUTES = 20  # where no drive at all is known
+_PACE, _POWER = 3.8, 0.72  # likewise; see `_fit`
+_FEW_DRIVES = 50
+_SAME_KM = 0.1  # Closer places say nothing about the roads.
+_SHORT = 5  # minutes. So short a drive says little about its neighbours.
 _SAMPLE = 200  # places, which are enough to say how fast the roads are
 _ROWS = 64  # at a time. Whole, each step of the arithmetic would take as much memory as the result.
 
 
-class Whereabouts(NamedTuple):
+class RoughPlace(NamedTuple):
     """Where a node is, as far as that is known."""
 
     label: str = ""  # in the matrices
     position: LatLon | None = None
 
+    def is_known(self, times: Matrix | None) -> bool:
+        return bool(self.position or (times and self.label and times.origin_index.find(self.label) is not None))
+
 
 def rough_travel(
     depots: Sequence[Depot],
-    spots: Sequence[Whereabouts],
+    spots: Sequence[RoughPlace],
     times: Matrix | None,
     settings: Settings,
     today: Problem | None,
@@ -53,46 +59,42 @@ def rough_travel(
 
 
 def fill_gaps(minutes: NDArray[np.float32], points: Points) -> None:
-    """Replaces each nan by what the straight line gives, corrected by the drive between the nearest known places."""
-    is_placed = ~np.isnan(points).any(axis=1)
+    """Replaces each nan by what its straight line usually takes, or by a typical drive where a point is nan."""
     if not np.isnan(minutes).any():
         return
-    anchors = np.flatnonzero(_well_known(minutes) & is_placed)
-    placed = np.flatnonzero(is_placed)
-    if len(placed):
-        line = _CrowFlight(points, minutes, anchors)
-        nearest = placed if not len(anchors) else _nearest(points, placed, anchors)
-        known = minutes.copy()
-        for first in range(0, len(placed), _ROWS):
-            rows, near = placed[first : first + _ROWS], nearest[first : first + _ROWS]
-            if not np.isnan(block := minutes[np.ix_(rows, placed)]).any():
-                continue
-            straight = line.minutes(rows, placed)
-            ratio = _ratio(known[np.ix_(near, nearest)], line.minutes(near, nearest), straight)
-            minutes[np.ix_(rows, placed)] = np.where(np.isnan(block), straight * ratio, block)
+    if len(placed := np.flatnonzero(~np.isnan(points).any(axis=1))):
+        _fill_from_lines(minutes, points.astype(np.float32), placed)
     drives = minutes[:: 1 + len(minutes) // _SAMPLE]
     drives = drives[np.isfinite(drives) & (drives > 0)]
     np.copyto(minutes, np.median(drives) if len(drives) else _TYPICAL_MINUTES, where=np.isnan(minutes))
 
 
-def _ratio(known: NDArray, usual: NDArray, straight: NDArray) -> NDArray:
-    with np.errstate(invalid="ignore", divide="ignore"):
-        ratio = 1 + (known - usual) / np.maximum(usual, straight)
-    return np.where(np.isfinite(ratio), ratio, 1)
+def _fill_from_lines(minutes: NDArray[np.float32], points: Points, placed: NDArray[np.intp]) -> None:
+    """A river or a motorway shows in the drive between the nearest known places. Heeding it halves the error."""
+    anchors = np.intersect1d(np.flatnonzero(_well_known(minutes)), placed)
+    sample = anchors[:: 1 + len(anchors) // _SAMPLE]
+    pace, power = _fit(straight_km(points[sample, None], points[sample]), minutes[np.ix_(sample, sample)])
+
+    def usual(origins: NDArray[np.intp], destinations: NDArray[np.intp]) -> NDArray:
+        return pace * straight_km(points[origins, None], points[destinations]) ** power
+
+    nearest, known = _nearest(points, placed, anchors) if len(anchors) else placed, minutes.copy()
+    for first in range(0, len(placed), _ROWS):
+        rows, near = placed[first : first + _ROWS], nearest[first : first + _ROWS]
+        if (gaps := np.isnan(block := minutes[np.ix_(rows, placed)])).any():
+            own, theirs = usual(rows, placed), usual(near, nearest)
+            excess = np.nan_to_num(known[np.ix_(near, nearest)] - theirs, posinf=0)
+            minutes[np.ix_(rows, placed)] = np.where(
+                gaps, own + excess * own / (np.maximum(own, theirs) + _SHORT), block
+            )
 
 
-class _CrowFlight:
-    """The minutes that a straight line of some length usually takes here."""
-
-    def __init__(self, points: Points, minutes: NDArray, anchors: NDArray[np.intp]) -> None:
-        sample = anchors[:: 1 + len(anchors) // _SAMPLE]
-        self._points, self._curve = (
-            points.astype(np.float32),
-            usual_minutes(points[sample], minutes[np.ix_(sample, sample)]),
-        )
-
-    def minutes(self, origins: NDArray[np.intp], destinations: NDArray[np.intp]) -> NDArray:
-        return self._curve(straight_km(self._points[origins, None], self._points[destinations]))
+def _fit(km: NDArray, minutes: NDArray) -> tuple[float, float]:
+    """The minutes for one straight km, and the power of the km that they grow with. Long drives are faster."""
+    usable = np.isfinite(minutes) & (minutes > 0) & (km > _SAME_KM)
+    x, y = np.log(km[usable], dtype=float), np.log(minutes[usable], dtype=float)
+    power = float(np.polyfit(x, y, 1)[0].clip(0.5, 1)) if len(x) >= _FEW_DRIVES and x.std() > 0.1 else _POWER
+    return float(np.exp(np.median(y - power * x))) if len(x) else _PACE, power
 
 
 def _nearest(points: Points, placed: NDArray[np.intp], anchors: NDArray[np.intp]) -> NDArray[np.intp]:
@@ -107,7 +109,7 @@ def _well_known(minutes: NDArray) -> Mask:
     return 2 * is_known[:, first].sum(axis=1) > max(2, len(first))
 
 
-def _places(spots: Sequence[Whereabouts], times: Matrix | None) -> NDArray[np.intp]:
+def _places(spots: Sequence[RoughPlace], times: Matrix | None) -> NDArray[np.intp]:
     """A number for each spot, from 0 in order. Labels that lead to one row of the matrix are one place."""
     numbers: dict[object, int] = {}
     rows = (times.origin_index.find(spot.label) if times and spot.label else None for spot in spots)

@@ -1,7 +1,5 @@
 """Travel times and distances from straight lines."""
 
-from collections.abc import Callable
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -11,7 +9,6 @@ from mdvrp_xl.model.arrays import Mask, Points, straight_km
 _STRAIGHT_KM = np.array([1, 5, 20, 100])
 _DETOUR = np.array([1.6, 1.45, 1.35, 1.25])
 _SPEED = np.array([25, 35, 50, 70])  # km/h along the road
-_PACE = 60 * _DETOUR / _SPEED  # minutes for a straight km
 
 _NEAR = 0.1  # km; closer pairs say nothing about the roads
 _PARTNERS = 4  # a place is part of a table if it has known drives with this many others of that table
@@ -25,27 +22,21 @@ def estimate(points: Points, known_minutes: NDArray, known_km: NDArray) -> tuple
     straight = np.empty((len(points), len(points)))
     for rows in _few_rows(straight):
         straight[rows] = straight_km(points[rows, None], points)
-    minutes = _along(straight, *_rates(straight, known_minutes, _PACE))
-    return minutes, _along(straight, *_rates(straight, known_km, _DETOUR))
+    return _scaled(straight, known_minutes, 60 * _DETOUR / _SPEED), _scaled(straight, known_km, _DETOUR)
 
 
-def usual_minutes(points: Points, known_minutes: NDArray) -> Callable[[NDArray], NDArray]:
-    """Learns from the drives between some points how many minutes straight lines take."""
-    lengths, rates = _rates(straight_km(points[:, None], points), known_minutes, _PACE)
-    return lambda straight: _along(straight, lengths, rates)
-
-
-def _rates(straight: NDArray, known: NDArray, usual_rates: NDArray) -> tuple[NDArray, NDArray]:
-    """Some lengths of straight lines, and the median rate of known drives of each, which a few slips do not move."""
+def _scaled(straight: NDArray, known: NDArray, usual_rates: NDArray) -> NDArray:
+    """Scales straight lines by the median rate of known drives of a like length, which a few slips do not move."""
     usable = _in_a_table(np.isfinite(known) & (known > 0) & (straight > _NEAR))
+    usual = _along(straight, _STRAIGHT_KM, usual_rates)
     if not usable.any():
-        return _STRAIGHT_KM, usual_rates
-    usable = _without_odd_places(usable, known, _along(straight, _STRAIGHT_KM, usual_rates))
+        return usual
+    usable = _without_odd_places(usable, known, usual)
     samples = straight[usable]
     seen = known[usable] / samples
     bands = np.array_split(samples.argsort(), np.clip(len(samples) // _PAIRS_IN_A_BAND, 1, _BANDS))
     lengths, rates = (np.array([np.median(each[band]) for band in bands]) for each in (samples, seen))
-    return lengths, rates
+    return _along(straight, lengths, rates)
 
 
 def _along(straight: NDArray, lengths: NDArray, rates: NDArray) -> NDArray:

@@ -14,12 +14,12 @@ class Slot(NamedTuple):
     is_late: bool = False  # for the job's due date
 
 
-# Why there is no slot:
-# - no_team: none that may take the job works on the days looked at. Only its lock, or absences, can be the cause.
-# - no_skill: no team has all its skills. too_heavy: none can carry it. no_road: none can get there and back.
+# Why there is no slot, from the furthest from one to the nearest:
+# - no_skill: no team has all the job's skills. no_team: none that may take it works on the days looked at.
+# - too_heavy: none can carry it. no_road: none can get there and back.
 # - too_long: it fits in no shift, even alone. outside_shifts: it does, but cannot start in any of the windows.
 # - full: there is no room beside what is promised.
-Obstacle = Literal["no_team", "no_skill", "too_heavy", "no_road", "too_long", "outside_shifts", "full"]
+Obstacle = Literal["no_skill", "no_team", "too_heavy", "no_road", "too_long", "outside_shifts", "full"]
 
 
 class Offer(NamedTuple):

@@ -1,0 +1,194 @@
+"""A coming day with what is promised on it, and whether one more job fits."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from mdvrp_xl.model.arrays import Ints, Mask
+from mdvrp_xl.model.outlook import ComingJob, Outlook
+from mdvrp_xl.model.problem import Customer
+from mdvrp_xl.model.shifts import Interval, with_windows
+from mdvrp_xl.model.units import NEVER
+from mdvrp_xl.slots.margins import able_alone, with_margins
+from mdvrp_xl.slots.reserve import usual_priority_jobs
+from mdvrp_xl.solver.core.budget import Budget
+from mdvrp_xl.solver.core.insertion import repair, repair_order
+from mdvrp_xl.solver.core.instance import Instance, Subproblem, Tours, pack
+from mdvrp_xl.solver.core.routes import new_routes, tours_of
+from mdvrp_xl.solver.search.improve import SearchParams, improve
+
+# Iterations, for the day's promises and for each window that the job does not fit into straight away.
+_PER_JOB, _MOST_FOR_DAY, _MOST_FOR_WINDOW = 100, 5_000, 2_000
+_NEAR_TEAMS = 15  # In a bigger fleet, the search keeps to the routes around the job.
+
+
+class Fit(NamedTuple):
+    """A way to take the job."""
+
+    tours: Tours
+    added_seconds: int
+
+
+class _Sketch(NamedTuple):
+    tours: Tours
+    moved: list[int]  # the jobs that found no room in their windows, and take it up elsewhere
+    crowded: Mask  # [window, team]: the team is wanted then for such a job
+
+
+class _Packed(NamedTuple):
+    plain: Instance
+    wide: Instance  # with margins
+
+
+class BookedDay:
+    """Sketches a day's appointments and the priority jobs that it must expect, with margins for overruns.
+
+    Its jobs are those, then the caller's once for each window, then any that wait.
+    """
+
+    def __init__(
+        self, outlook: Outlook, day: date, promised: Sequence[ComingJob], customer: int, windows: Sequence[Interval]
+    ) -> None:
+        self._outlook, self.date, self._windows = outlook, day, windows
+        reserve = usual_priority_jobs(outlook, day)
+        self._coming = [*promised, *reserve, *[ComingJob(customer, day, is_fixed=True)] * len(windows)]
+        self._problem = outlook.on(day, self._coming).problem
+        jobs, taken = self._problem.customers, len(promised) + len(reserve)
+        self._jobs = (
+            *(replace(job, deadline=NEVER, due_today=False, important=False) for job in jobs[: len(promised)]),
+            *(_bare(job, priority=True) for job in jobs[len(promised) : taken]),
+            *(with_windows(_bare(jobs[-1]), [window]) for window in windows),
+        )
+        nodes = len(self._problem.depots) + np.arange(len(jobs))
+        self._promised, self._reserve, self._callers = np.split(nodes, [len(promised), taken])
+        self._packs: dict[tuple[ComingJob, ...], _Packed] = {}
+        self.has_teams = any(team.available for team in self._problem.teams)
+
+    def fit(self, window: int, effort: float) -> Fit | None:
+        """Finds a way to start the job in one of the windows, at no cost to what is promised."""
+        if not self.has_teams:
+            return None
+        job, tours = int(self._callers[window]), self._sketch.tours
+        instance = _any_time(self._packed().wide, self._sketch.moved)
+        allowed = instance.jobs.allowed.copy()
+        allowed[job] &= able_alone(instance)[job] & ~self._sketch.crowded[window]
+        if not allowed[job].any():
+            return None
+        instance = instance._replace(jobs=instance.jobs._replace(allowed=allowed))
+        found = _inserted(instance, tours, [job])
+        if _left_out([job], found):
+            found = self._searched(instance, tours, [job], int(effort * _MOST_FOR_WINDOW))
+        if _left_out([job, *_served(tours)], found):
+            return None
+        return Fit(found, self._added_driving(instance, found, job))
+
+    def left_waiting(self, waiting: Sequence[ComingJob], fit: Fit | None = None) -> list[ComingJob]:
+        """Fills the day with these jobs, in their order, and gives those that find no room."""
+        if not (self.has_teams and waiting):
+            return list(waiting)
+        # No more are tried than could fill the shifts twice, so that a long backlog costs no time.
+        shifts = sum(team.end - team.start for team in self._problem.teams if team.available)
+        work = np.cumsum([self._outlook.job(job).service for job in waiting])
+        tried = tuple(waiting[: 1 + int(work.searchsorted(2 * shifts))])
+        instance = self._packed(tried).wide
+        nodes = np.arange(len(instance.travel) - len(tried), len(instance.travel))
+        instance = _any_time(instance, self._sketch.moved)
+        served = set(_served(_inserted(instance, fit.tours if fit else self._sketch.tours, nodes)))
+        return [*(job for job, node in zip(tried, nodes, strict=True) if node not in served), *waiting[len(tried) :]]
+
+    @cached_property
+    def _sketch(self) -> _Sketch:
+        plain, wide = self._packed()
+        able = able_alone(plain)
+        jobs = [job for job in repair_order(wide).tolist() if job not in self._callers and able[job].any()]
+        tours = _inserted(wide, [[] for _team in wide.teams.start], sorted(jobs, key=lambda job: wide.jobs.latest[job]))
+        tours = self._searched(wide, tours, _left_out(jobs, tours), _MOST_FOR_DAY)
+        moved = _left_out(jobs, tours := _inserted(wide, tours, jobs))
+        tours = _inserted(_any_time(wide, moved), tours, moved)
+        opens, closes = plain.jobs.earliest[moved], np.maximum(plain.jobs.latest, plain.jobs.earliest + 1)[moved]
+        is_nowhere = np.isin(moved, _left_out(moved, tours))
+        rivals = np.array([is_nowhere | ((opens < last) & (first < closes)) for first, last in self._windows])
+        return _Sketch(tours, moved, rivals @ able[moved])
+
+    def _packed(self, waiting: tuple[ComingJob, ...] = ()) -> _Packed:
+        if waiting not in self._packs:
+            problem, jobs = self._problem, self._jobs
+            if waiting:
+                jobs += tuple(map(_by_deadline, self._outlook.on(self.date, waiting).problem.customers))
+                roads = self._outlook.today.problem.only([job.customer for job in (*self._coming, *waiting)])
+                problem = replace(problem, travel=roads.travel)
+            plain = pack(replace(problem, customers=jobs, appointments_first=False)).instance
+            nodes = np.arange(len(plain.travel))
+            is_typical = (nodes >= plain.first_job) & (nodes <= self._callers[0])
+            wide = with_margins(plain, self._outlook.today.settings, is_typical, ~np.isin(nodes, self._callers))
+            self._packs[waiting] = _Packed(plain, wide)
+        return self._packs[waiting]
+
+    def _searched(self, instance: Instance, tours: Tours, left_out: list[int], iterations: int) -> Tours:
+        """Searches for better routes around the caller, with room for the jobs that are left out."""
+        to_caller = instance.travel_into[self._callers[0]]
+        nearness = np.array(
+            [to_caller[[start, *tour]].min() for start, tour in zip(instance.teams.start_node, tours, strict=True)]
+        )
+        teams = np.sort(np.lexsort((nearness, ~instance.jobs.allowed[self._callers[0]]))[:_NEAR_TEAMS])
+        jobs = [*left_out, *(job for team in teams for job in tours[team])]
+        if len(jobs) < 2 or not iterations:
+            return tours
+        part, tours = Subproblem(instance, teams, np.array(sorted(jobs))), list(tours)
+        params = SearchParams(min(iterations, _PER_JOB * len(jobs)), 0, warm_start=True, most_rounds=1)
+        part.write_back(improve(part.instance, part.read(tours), params, Budget()), tours)
+        return tours
+
+    def _added_driving(self, instance: Instance, tours: Tours, job: int) -> int:
+        """Gives the job's least detour among the real jobs, since nobody knows where the others will be."""
+        reserve = set(self._reserve.tolist())
+        real = [[node for node in tour if node not in reserve] for tour in tours]
+        without = [[node for node in tour if node != job] for tour in real]
+        cheapest, plain = _inserted(instance, without, [job]), self._packed().plain
+        before, after = (
+            new_routes(plain, plan).duration.sum() for plan in (without, real if cheapest == without else cheapest)
+        )
+        return max(0, int(after - before - plain.jobs.service[job]))
+
+
+def _bare(job: Customer, priority: bool = False) -> Customer:
+    """The job with no times of its own."""
+    return Customer(
+        job.id,
+        job.service,
+        priority,
+        skills=job.skills,
+        load=job.load,
+        depot=job.depot,
+        team=job.team,
+        locked=job.locked,
+    )
+
+
+def _by_deadline(job: Customer) -> Customer:
+    return with_windows(_bare(job), [(0, job.deadline - job.service)] if job.deadline < NEVER else [])
+
+
+def _any_time(instance: Instance, jobs: list[int]) -> Instance:
+    """The same day, in which these jobs have no windows."""
+    earliest, latest, gaps = instance.jobs.earliest.copy(), instance.jobs.latest.copy(), instance.jobs.gaps.copy()
+    earliest[jobs], latest[jobs], gaps[jobs] = 0, NEVER - 1, 0
+    return instance._replace(jobs=instance.jobs._replace(earliest=earliest, latest=latest, gaps=gaps))
+
+
+def _inserted(instance: Instance, tours: Tours, jobs: Sequence[int] | Ints) -> Tours:
+    repair(instance, routes := new_routes(instance, tours), np.array(jobs, np.int64))
+    return tours_of(routes)
+
+
+def _served(tours: Tours) -> list[int]:
+    return [job for tour in tours for job in tour]
+
+
+def _left_out(jobs: Sequence[int], tours: Tours) -> list[int]:
+    served = set(_served(tours))
+    return [job for job in jobs if job not in served]

@@ -50,7 +50,8 @@ def rough_travel(
     if today:
         is_gap = _learn(today, places, minutes, settings)
     fill_gaps(minutes, points)
-    travel = travel_seconds(minutes[np.ix_(places, places)], places, len(depots), settings)
+    minutes = minutes[np.ix_(places, places)]
+    travel = travel_seconds(minutes, places, len(depots), settings)
     for node in (node for node, depot in enumerate(depots) if depot.kind == "last_job"):
         travel[node] = travel[:, node] = 0
     if today:

@@ -7,6 +7,7 @@ import pytest
 
 from mdvrp_xl.app import solve
 from mdvrp_xl.app.day_loader import load_day
+from mdvrp_xl.app.next_day import write_next_day
 from mdvrp_xl.app.outlook import outlook_for, outlook_for_caller
 from mdvrp_xl.app.planned_tabs import read_planned_tabs
 from mdvrp_xl.app.replan import replan
@@ -275,3 +276,16 @@ def test_a_callers_job_that_has_moved_leaves_its_stored_times_behind(tmp_path):
     near = drive(for_caller(path, 2)[0], "X", "J1")
     write_tabs(snapshot(path), None, edits=[TabEdit.of_cells("Customers", {(2, 3): 47.3})])
     assert drive(for_caller(path, 2)[0], "X", "J1") > 5 * near
+
+
+def test_a_job_to_rebook_is_on_no_coming_day_until_its_customer_calls(tmp_path):
+    then = date(2015, 1, 5)
+    path = office(tmp_path, job("B", Visit_date=then, Status="Open"))
+    write_tabs(snapshot(path), None, edits=[TabEdit.of_cells("Settings", {(2, 2): then})])
+    save_plan(path, {"T": "B"})
+    write_tabs(snapshot(path), None, edits=[TabEdit.of_cells("Customers", {(3, 4): "Failed"})])
+    write_next_day(path, tomorrow := tmp_path / "tomorrow.xlsx")
+    day, outlook = loaded(tomorrow)
+    assert ([held.hold.reason for held in day.held], outlook.later) == (["rebook"], ())
+    assert [job.id for job in for_caller(tomorrow, 2)[0].today.problem.customers] == ["A"]
+    assert [job.id for job in for_caller(tomorrow, 3)[0].today.problem.customers] == ["A", "B"]

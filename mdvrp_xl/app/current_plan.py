@@ -23,6 +23,7 @@ from mdvrp_xl.model.rota import Rota
 from mdvrp_xl.review.remedies import with_remedies
 from mdvrp_xl.review.report import review
 from mdvrp_xl.review.safety import with_safety
+from mdvrp_xl.review.week import with_week
 from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.job_rows import JobRow
 from mdvrp_xl.workbook.record.fingerprint import fingerprint
@@ -131,9 +132,10 @@ class CurrentPlan:
         won_back = max(
             0, report.kpis.served - len(was_planned)
         )  # Each job more on Routes is one less that safety costs.
-        return with_safety(
+        report = with_safety(
             report, record.on_paper, len(record.on_paper) - won_back, {*record.on_paper, *record.kept_free}
         )
+        return with_week(report, record.week)
 
     def recorded_report(self) -> Report:
         """The plan as it was made, audited anew."""

@@ -26,7 +26,7 @@ from mdvrp_xl.output.to_ask import add_to_ask
 from mdvrp_xl.output.to_phone import add_to_phone
 from mdvrp_xl.workbook.door import PlannerBook, open_to_write
 from mdvrp_xl.workbook.record.plan import record_of
-from mdvrp_xl.workbook.results import RESULT_TABS, SPARE_NAMES
+from mdvrp_xl.workbook.results import RESULT_TABS, SPARE_NAMES, WEEK
 from mdvrp_xl.xlsx.writer import TabEdit, check_writable, write_tabs
 
 
@@ -72,7 +72,9 @@ def drafted(tabs: PlannedTabs, report: Report, edits: Sequence[TabEdit], *, is_s
         "origin": origin_of(book),
     }
     calls = with_answers(report.calls, {job.row.number: job for job in tabs.jobs}, book)
-    report = replace(report, day=replace(with_inquiries(day, tabs), calls_tab=tab_for(calls, book)), calls=calls)
+    week_tab = book.name_to_be(WEEK) if (report.week and report.week.has_news) or book.result_tab(WEEK) else ""
+    day = replace(with_inquiries(day, tabs), calls_tab=tab_for(calls, book), week_tab=week_tab)
+    report = replace(report, day=day, calls=calls)
     return Draft(report, (*book.record_tab.repairs(), *edits, *book.record_tab.edits(**parts)))
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from mdvrp_xl.i18n import _
 from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.errors import Diagnostic, PlannerError
+from mdvrp_xl.model.notes import ChoiceNote
 from mdvrp_xl.model.outlook import Outlook
 from mdvrp_xl.model.plan import Plan
 from mdvrp_xl.model.problem import Problem
@@ -17,6 +18,7 @@ from mdvrp_xl.review.remedies import with_remedies
 from mdvrp_xl.review.report import review
 from mdvrp_xl.review.safety import with_safety_found
 from mdvrp_xl.review.schedule import promises_missed
+from mdvrp_xl.review.week import with_pencil
 from mdvrp_xl.solver.pipeline import resume, solve
 from mdvrp_xl.solver.run import Solution
 
@@ -30,7 +32,10 @@ def plan_day(day: Day, on_progress: ProgressCallback = no_progress, outlook: Out
     on_progress(Progress(_("Checking the plan"), 1))
     report = with_safety_found(with_remedies(audited(day, solution), on_progress=on_progress), solution.unprotected)
     what_ifs = what_if_notes(day.problem, solution.unprotected or solution.plan, solution.what_ifs)
-    return replace(report, notes=(*filter(None, [solution.proof]), *what_ifs, *firm_notes(day, solution.firm)))
+    waiting = len(day.problem.customers) - report.kpis.served
+    choice = ChoiceNote(waiting) if solution.priced and waiting else None
+    notes = (*filter(None, [solution.proof, choice]), *what_ifs, *firm_notes(day, solution.firm))
+    return with_pencil(replace(report, notes=notes), outlook, solution.pencil)
 
 
 def resume_day(
@@ -46,7 +51,8 @@ def resume_day(
         routes = tuple(_in_old_order(problem, team, plan[team], route) for team, route in enumerate(routes))
     # The stages' minutes leave out what is done, and would contradict the totals.
     report = audited(replace(day, problem=problem), found._replace(plan=routes, stages=()))
-    return with_safety_found(with_remedies(report, on_progress=on_progress), found.unprotected)
+    report = with_safety_found(with_remedies(report, on_progress=on_progress), found.unprotected)
+    return with_pencil(report, outlook, found.pencil)
 
 
 def audited(day: Day, solution: Solution) -> Report:

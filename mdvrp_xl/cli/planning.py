@@ -216,6 +216,7 @@ def _conclude(outcome: "SavedReport", json_target: str | None) -> None:
     from mdvrp_xl.presentation.notes import note_texts
     from mdvrp_xl.presentation.plan_result import as_result
     from mdvrp_xl.presentation.verdict import long_date, verdict
+    from mdvrp_xl.presentation.week import risk_lines, week_line
 
     report, saved, closing = outcome
     for line in closing:
@@ -235,6 +236,9 @@ def _conclude(outcome: "SavedReport", json_target: str | None) -> None:
         say("\n  ".join(news), "yellow")
     for line in reminders(report.calls, report.day.calls_tab):
         say(line)
+    if report.week and (line := week_line(report.week)):
+        risks, tab = list(risk_lines(report.week)), _("See {tab}.", tab=report.day.week_tab)
+        say(" ".join((line, *risks, tab)), "yellow" if risks else None)
     say(verdict(report), "bold red" if report.priority_missed else "bold")
     if report.day.plan_date != local_now(report.day.settings.time_zone).date():
         say(_("Plan for {date}", date=long_date(report.day.plan_date)))

@@ -45,6 +45,7 @@ from mdvrp_xl.presentation.verdict import (
     verdict,
     verdict_style,
 )
+from mdvrp_xl.presentation.week import week_lines
 from mdvrp_xl.workbook.record.parts import MailedStop
 
 _MOST_UNSERVED = 25
@@ -80,6 +81,8 @@ def summary_body(report: Report, revision: int) -> Body:
     body.paragraph(verdict(report), verdict_style(report))
     for line in cautions(report):
         body.paragraph(line, style.CAUTION)
+    for line in week_lines(report):
+        body.paragraph(line)
     priority, due = urgent_shares(kpis)
     shares = [priority, *[due] * bool(kpis.due), (_("Teams at work"), kpis.teams_used, kpis.teams)]
     figures = [_("{label}: {part} of {whole}", label=label, part=part, whole=whole) for label, part, whole in shares]

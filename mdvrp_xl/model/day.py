@@ -65,6 +65,7 @@ class Day:
     bookings: tuple[Call, ...] = ()  # the coming day's appointments
     windows_given: Mapping[int, WindowsGiven] = field(default_factory=dict)  # by the row of Customers
     calls_tab: str = ""  # as `inquiries_tab`, for the customers to phone
+    week_tab: str = ""  # and for the coming days
     replanned_at: int | None = None
     flags: frozenset[str] = frozenset()  # the settings that the caller chose, over the head of the Settings tab
     map_file: Path | None = None  # where Road source is one

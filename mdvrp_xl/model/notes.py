@@ -61,6 +61,13 @@ class Proof:
 
 
 @dataclass(frozen=True)
+class ChoiceNote:
+    """The jobs that wait were chosen by what each would cost the coming days."""
+
+    waiting: int
+
+
+@dataclass(frozen=True)
 class EditNote:
     """What the dispatcher's edits in Routes changed. The figures are the differences to the plan before."""
 
@@ -100,7 +107,7 @@ class TextNote:
     about_edits: bool
 
 
-Note = WhatIfNote | FirmNote | Proof | EditNote | NoEditsNote | ReplanNote | TextNote
+Note = WhatIfNote | FirmNote | Proof | ChoiceNote | EditNote | NoEditsNote | ReplanNote | TextNote
 
 
 class WorkAtRisk(NamedTuple):

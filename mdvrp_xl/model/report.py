@@ -6,10 +6,11 @@ from typing import NamedTuple
 from mdvrp_xl.model.calls import Call
 from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.errors import Diagnostic
-from mdvrp_xl.model.notes import Note, Proof
+from mdvrp_xl.model.notes import ChoiceNote, Note, Proof
 from mdvrp_xl.model.plan import Plan, Risk, Schedule, StageResult, Violation
 from mdvrp_xl.model.problem import Team
 from mdvrp_xl.model.unserved import Unserved
+from mdvrp_xl.model.week import Week
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,7 @@ class Report:
     notes: tuple[Note, ...] = ()
     rests_on_estimates: bool = False
     calls: tuple[Call, ...] = ()  # the soonest first
+    week: Week | None = None  # where the plan looks ahead
 
     def team_of(self, schedule: Schedule) -> Team:
         return self.day.problem.teams[schedule.team]
@@ -58,6 +60,11 @@ class Report:
     @property
     def most_servable(self) -> int | None:
         return next((note.most_servable for note in self.notes if isinstance(note, Proof)), None)
+
+    @property
+    def is_chosen_for_later_days(self) -> bool:
+        """Whether the jobs that wait were chosen for the sake of the coming days, and not to serve the most today."""
+        return any(isinstance(note, ChoiceNote) for note in self.notes)
 
     @property
     def left_for_safety(self) -> int:

@@ -66,6 +66,25 @@ class ConfirmResult(TypedDict):
     windows: list[WindowResult]
 
 
+class PencilledResult(TypedDict):
+    customer: str
+    team: str
+
+
+class WeekDayResult(TypedDict):
+    date: str
+    free_minutes: float
+    reserved_minutes: float
+    jobs: list[PencilledResult]
+
+
+class AtRiskResult(TypedDict):
+    customer: str
+    date: str
+    reason: str
+    remedy: str
+
+
 class KpiResult(TypedDict):
     customers: int
     served: int
@@ -93,6 +112,8 @@ class PlanResult(TypedDict):
     held: list[HeldResult]
     to_phone: list[CallResult]
     to_confirm: list[ConfirmResult]
+    week: list[WeekDayResult]
+    at_risk: list[AtRiskResult]
     kpis: KpiResult
     risk: RiskResult
     warnings: list[str]

@@ -65,7 +65,7 @@ def _team_on(typed: Team, absences: Sequence[Absence], clock: PlanClock) -> Team
     parts = [(clock.seconds(first), clock.seconds(last)) for first, last in free_parts(absences, day, shift)]
     if not (parts := [(start, end) for start, end in parts if start < end]):
         return replace(team, available=False)
-    best = max(_ways_to_work(team, parts), key=_working_time)
+    best = max(_ways_to_work(team, parts), key=working_time)
     is_cut_short = parts != [(team.start, team.end)]
     return replace(best, overtime=min(best.overtime, best.must_be_back - best.end), is_cut_short=is_cut_short)
 
@@ -90,7 +90,8 @@ def _break_still_due(team: Team, start: int) -> BreakRule | None:
     return None if rule and team.start < start and rule.earliest + rule.length <= start else rule
 
 
-def _working_time(team: Team) -> int:
+def working_time(team: Team) -> int:
+    """Gives the seconds of a shift, less its break."""
     rule = team.break_rule
     if not rule or not team.start <= rule.latest < team.end:
         return team.end - team.start

@@ -7,6 +7,7 @@ from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.errors import Diagnostic
 from mdvrp_xl.model.plan import Plan, Violation
 from mdvrp_xl.model.problem import Customer, Problem, Team
+from mdvrp_xl.model.week import Wait
 
 Reason = Literal["too_far", "no_road", "no_skill", "window", "locked", "load", "bad_row", "no_room"]
 # The first five are of no_room, the others of locked, no_road and window.
@@ -48,6 +49,11 @@ class Unserved:
     diagnostics: tuple[Diagnostic, ...] = ()  # of a skipped row
     remedies: tuple[Remedy, ...] = ()
     protects: tuple[int, ...] = ()  # the priority and booked jobs that it would endanger at its free place, worst first
+    wait: Wait | None = None  # None if the plan did not look ahead for it
+
+    @property
+    def waits_in_good_time(self) -> bool:
+        return self.wait is not None and self.wait.is_in_good_time
 
     @property
     def is_for_safety(self) -> bool:
@@ -68,7 +74,8 @@ class Unserved:
     def rank(self, day: Day) -> tuple[bool, ...]:
         """Sorts the most urgent first. A booked customer expects a visit, and must be phoned."""
         job = self.job(day)
-        return not self.priority, not job.booked, not job.due_today, not job.important, not self.is_for_safety
+        pressing = self.priority, job.booked, job.due_today, job.important, not self.waits_in_good_time
+        return *(not it for it in pressing), not self.is_for_safety
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,10 @@ from mdvrp_xl.output.routes import add_routes
 from mdvrp_xl.output.summary import add_summary
 from mdvrp_xl.output.timeline import add_timeline
 from mdvrp_xl.output.unserved import add_unserved
+from mdvrp_xl.output.week import add_week
 from mdvrp_xl.presentation.style import COUNT, QUIET, TEXT, TITLE
+from mdvrp_xl.workbook.results import WEEK_NAMES
+from mdvrp_xl.xlsx.writer.graft import set_shown
 
 
 def render_report(report: Report, on_part: Callable[[float], None] = lambda done: None) -> Workbook:
@@ -34,6 +37,8 @@ def render_report(report: Report, on_part: Callable[[float], None] = lambda done
     on_part(0.9)
     add_timeline(book, report)
     add_plan_checks(book, report)
+    if report.day.week_tab or (report.week and report.week.has_news):
+        add_week(book, report)
     return book
 
 
@@ -61,6 +66,8 @@ def render_empty(titles: Iterable[str]) -> Workbook:
     book = new_book()
     for title in titles:
         Page(book, title, [80]).line(_("This day is not planned yet."), QUIET)
+        if title in WEEK_NAMES:
+            set_shown(book[title], False)
     return book
 
 

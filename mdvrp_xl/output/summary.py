@@ -30,12 +30,13 @@ from mdvrp_xl.presentation.decisions import (
     late_teams,
     stops_at_risk,
 )
-from mdvrp_xl.presentation.notes import LATE_JOBS, REPLAN_GROUNDS, note_texts, risk_texts
+from mdvrp_xl.presentation.notes import LATE_JOBS, REPLAN_GROUNDS, choice_text, note_texts, risk_texts
 from mdvrp_xl.presentation.stops import appointment, idle_text, in_lines, overtime_lines, period, risk_mark
 from mdvrp_xl.presentation.style import CAUTION, CENTRED, CLOCK, COUNT, FAULT, HEADER, ID, PERCENT, QUIET, TEXT, Style
 from mdvrp_xl.presentation.verdict import estimates, long_date, named, urgent_shares, verdict, verdict_style
 from mdvrp_xl.presentation.violations import violation_text
-from mdvrp_xl.workbook.results import CHECKS, SUMMARY, UNSERVED
+from mdvrp_xl.presentation.week import good_time_text, week_lines
+from mdvrp_xl.workbook.results import CHECKS, SUMMARY, UNSERVED, WEEK
 from mdvrp_xl.workbook.schema.settings import SETTING_ROWS
 
 _WIDTHS = (27, 10, 10, 13, 14, 10, 12, 12, 12)
@@ -57,6 +58,7 @@ def add_summary(book: Workbook, report: Report) -> None:
     first_decision = _add_decisions(page, to_decide)
     if lines := list(calendar_lines(report.day)):
         _add_lines(page, _("Absences and hours"), lines)
+    _add_lines(page, _("The coming days"), week_lines(report))
     notes = note_texts(report) | risk_texts(report)
     notes.pop(_(LATE_JOBS), None)  # They have a list.
     grounds = notes.pop(_(REPLAN_GROUNDS), [])
@@ -84,7 +86,8 @@ def add_summary(book: Workbook, report: Report) -> None:
 def _add_verdict(page: Page, report: Report, count: int) -> None:
     """Always three rows, so that users' formulas find the figures below in the same cells every day."""
     lead = ngettext("{n} point needs your decision.", "{n} points need your decision.", count)
-    headline = lead if count else _("Nothing needs your decision."), verdict(report, by_name=True)
+    outcome = " ".join(filter(None, (verdict(report, by_name=True), good_time_text(report))))
+    headline = lead if count else _("Nothing needs your decision."), outcome
     page.line("\n".join(headline), verdict_style(report).but(size=14), padding=12)
     date = long_date(report.day.plan_date)
     replanned = any(team.progress for team in report.day.problem.teams)
@@ -139,6 +142,8 @@ def _link(decision: Decision, lists: Mapping[Topic, int], day: Day) -> Link | No
         return Link(_("Answer on {tab}", tab=day.inquiries_tab), tab=day.inquiries_tab, cell="A1")
     if decision.topic == "to_phone":  # The managers' copy has no such tab.
         return Link(_("See the list"), tab=day.calls_tab, cell="A1") if day.calls_tab else None
+    if decision.topic == "week":
+        return Link(_("See the list"), tab=day.week_tab or WEEK, cell="A1")
     if decision.topic == "protection" and day.protection_cell:
         return Link(_("Go to the cell"), tab=day.protection_cell[0], cell=day.protection_cell[1])
     elsewhere = (UNSERVED, 2) if decision.topic == "unserved" else (CHECKS, FIRST_FINDING)
@@ -227,6 +232,8 @@ def _add_stages(page: Page, report: Report) -> None:
     changes = PageColumn(_("Change in\nserved"), _CHANGE), PageColumn(_("Change in\nminutes"), _CHANGE)
     page.advance(6)
     page.table((PageColumn(_("Planning stage")), *(PageColumn(header, COUNT) for header in figures), *changes), rows)
+    if report.is_chosen_for_later_days:
+        page.line(choice_text(), QUIET, padding=6)
 
 
 def _settings(settings: Settings) -> Iterator[str]:

@@ -8,7 +8,7 @@ from mdvrp_xl.model.unserved import Unserved
 from mdvrp_xl.output.page import Content, Page, PageColumn, Styled
 from mdvrp_xl.presentation.deadlines import deadline_text
 from mdvrp_xl.presentation.stops import appointment, in_lines
-from mdvrp_xl.presentation.style import AMBER, CENTRED, GOOD, ID, PALE_RED, RED, TEXT
+from mdvrp_xl.presentation.style import AMBER, CAUTION, CENTRED, GOOD, ID, PALE_RED, RED, TEXT
 from mdvrp_xl.presentation.unserved import reason_text, remedy_text
 from mdvrp_xl.workbook.results import UNSERVED
 
@@ -28,6 +28,7 @@ def add_unserved(book: Workbook, report: Report) -> None:
         PageColumn(_("What would help"), TEXT, 40),
         PageColumn(_("Appointment"), TEXT, 21),
         PageColumn(_("Important"), CENTRED, 12),
+        *[PageColumn(_("Pencilled for"), CENTRED, 12)] * bool(report.week and report.unserved),
     )
     page = Page(book, UNSERVED, [column.width for column in columns], landscape=True)
     page.header(columns)
@@ -75,4 +76,12 @@ def _row(report: Report, unserved: Unserved) -> list[Content | Styled]:
     priority, proven = _("Yes") if unserved.priority else None, _("Yes") if unserved.proven else _("No")
     texts = reason_text(day.problem, unserved), remedy_text(day.problem, unserved)
     important = _("Yes") if job.important else None
-    return [unserved.id, job.name, phone, priority, due, reasons[unserved.reason], proven, *texts, booking, important]
+    who, day_for_it = (unserved.id, job.name, phone, priority, due), [_day_for(unserved)] * bool(report.week)
+    return [*who, reasons[unserved.reason], proven, *texts, booking, important, *day_for_it]
+
+
+def _day_for(unserved: Unserved) -> Content | Styled:
+    if (wait := unserved.wait) is None:
+        return None if unserved.customer is None else _("At the next plan")
+    text = str(wait.until) if wait.team else _("No day yet")
+    return Styled(text, CAUTION.but(align="center")) if wait.is_late else text

@@ -12,7 +12,8 @@ from mdvrp_xl.model.problem import Team
 from mdvrp_xl.model.report import Report
 from mdvrp_xl.model.stops import FINISHED, Stop, due_state, stops
 from mdvrp_xl.presentation.inquiries import by_kind, counted
-from mdvrp_xl.presentation.safety import firm_advice
+from mdvrp_xl.presentation.safety import firm_advice, left_for_safety
+from mdvrp_xl.presentation.week import risk_lines
 
 Topic = Literal[
     "unserved",
@@ -26,6 +27,7 @@ Topic = Literal[
     "to_phone",
     "to_ask",
     "protection",
+    "week",
 ]
 TeamStop = tuple[Team, Stop]
 
@@ -45,6 +47,7 @@ def decisions(report: Report) -> list[Decision]:
         *_to_phone(report),
         *_to_ask(report),
         *_planned(report),
+        *(Decision(text, "week") for text in (risk_lines(report.week) if report.week else ())),
         *_teams(report),
         *_warnings(report),
     ]
@@ -136,16 +139,10 @@ def _left_out(report: Report) -> Iterator[Decision]:
             len(at),
         )
         yield Decision(text, "unserved", at[0])
-    if for_safety := [row for row, unserved in enumerate(report.unserved) if unserved.is_for_safety]:
-        text = ngettext(
-            "{n} regular job is left out for safety, so that delays do not cost a priority job or an appointment. "
-            "Unserved says how to put it back.",
-            "{n} regular jobs are left out for safety, so that delays do not cost a priority job or an appointment. "
-            "Unserved says how to put them back.",
-            len(for_safety),
-        )
-        yield Decision(text, "unserved", for_safety[0])
-    told = {row for row, job in jobs if job.booked or due_state(job)}.union(for_safety)
+    calm = {row for row, unserved in enumerate(report.unserved) if unserved.waits_in_good_time}
+    if for_safety := [row for row, it in enumerate(report.unserved) if it.is_for_safety and row not in calm]:
+        yield Decision(left_for_safety(len(for_safety)), "unserved", for_safety[0])
+    told = {row for row, job in jobs if job.booked or due_state(job)}.union(for_safety, calm)
     told |= {row for row, unserved in enumerate(report.unserved) if unserved.priority or unserved.customer is None}
     if at := [row for row, _job in jobs if row not in told]:
         text = ngettext("{n} customer is not planned.", "{n} customers are not planned.", len(at))

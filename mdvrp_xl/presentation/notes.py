@@ -63,7 +63,14 @@ def note_texts(report: Report, english_titles: bool = False) -> dict[str, list[s
                 texts[note.title] += note.lines
     if report.left_for_safety and (what_ifs := texts.get(title(N_("What would help")))):
         what_ifs.append(_("This compares plans without delay protection. Jobs left out for safety may stay out."))
+    if report.week and (what_ifs := texts.get(title(N_("What would help")))):
+        what_ifs.append(_("These figures are for today alone."))
+        what_ifs += [choice_text()] * report.is_chosen_for_later_days
     return {heading: lines for heading, lines in texts.items() if lines}
+
+
+def choice_text() -> str:
+    return _("The jobs that wait are chosen for the sake of the coming days, so a plan need not serve the most today.")
 
 
 def work_text(work: WorkAtRisk) -> str:
@@ -130,13 +137,17 @@ def _proof(proof: Proof, report: Report) -> Iterator[str]:
         yield (_("This day is too big for a proof.") if proof.too_big else _("No proof was found in the time."))
         return
     yield _("No plan can serve more than {most}; this one serves {served}.", most=most, served=served)
+    if report.week and most < report.kpis.customers:
+        yield _("These figures are for today alone.")
     if for_safety := report.left_for_safety:
         yield ngettext(
             "It would serve {n} more, but for the job that is left out for safety.",
             "It would serve {n} more, but for the jobs that are left out for safety.",
             for_safety,
         )
-    if most > served + for_safety:
+    if most > served + for_safety and report.is_chosen_for_later_days:
+        yield choice_text()
+    elif most > served + for_safety:
         yield ngettext(
             "There may be room for {n} more, but no such plan was found.",
             "There may be room for up to {n} more, but no such plan was found.",

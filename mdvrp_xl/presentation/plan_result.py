@@ -7,11 +7,21 @@ from mdvrp_xl.model.plan import Schedule
 from mdvrp_xl.model.plan_clock import PlanClock
 from mdvrp_xl.model.problem import Problem
 from mdvrp_xl.model.report import Report
-from mdvrp_xl.model.result import CallResult, ConfirmResult, PlanResult, RouteResult, WindowResult
+from mdvrp_xl.model.result import (
+    AtRiskResult,
+    CallResult,
+    ConfirmResult,
+    PlanResult,
+    RouteResult,
+    WeekDayResult,
+    WindowResult,
+)
 from mdvrp_xl.model.units import NEVER, to_minutes
+from mdvrp_xl.model.week import Trouble, WeekDay
 from mdvrp_xl.presentation.notes import note_texts
 from mdvrp_xl.presentation.unserved import reason_text, remedy_text
 from mdvrp_xl.presentation.violations import broken_rules
+from mdvrp_xl.presentation.week import remedies
 
 
 def as_result(report: Report, workbook: Path | None = None) -> PlanResult:
@@ -40,6 +50,8 @@ def as_result(report: Report, workbook: Path | None = None) -> PlanResult:
         ],
         "to_phone": [_call(call) for call in report.calls if call.kind == "news" and not call.is_phoned],
         "to_confirm": [_booking(call) for call in report.calls if call.kind == "confirm" and not call.is_phoned],
+        "week": [_week_day(day) for day in report.week.coming] if report.week else [],
+        "at_risk": [job for trouble in report.week.troubles for job in _at_risk(trouble)] if report.week else [],
         "kpis": {
             "customers": kpis.customers,
             "served": kpis.served,
@@ -91,6 +103,23 @@ def _route(problem: Problem, schedule: Schedule) -> RouteResult:
             for visit in schedule.visits
         ],
     }
+
+
+def _week_day(day: WeekDay) -> WeekDayResult:
+    return {
+        "date": day.date.isoformat(),
+        "free_minutes": to_minutes(sum(team.free for team in day.teams)),
+        "reserved_minutes": to_minutes(sum(team.reserved for team in day.teams)),
+        "jobs": [{"customer": job.id, "team": team.team} for team in day.teams for job in team.jobs],
+    }
+
+
+def _at_risk(trouble: Trouble) -> list[AtRiskResult]:
+    return [
+        {"customer": job, "date": trouble.date.isoformat(), "reason": trouble.reason, "remedy": remedy}
+        for remedy, jobs in remedies(trouble)
+        for job in jobs
+    ]
 
 
 def _call(call: Call) -> CallResult:

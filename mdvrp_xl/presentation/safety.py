@@ -12,6 +12,16 @@ _DAYS = 20  # over which the smallest gain is a whole job
 _MOST_NAMED = 3
 
 
+def left_for_safety(n: int) -> str:
+    return ngettext(
+        "{n} regular job is left out for safety, so that delays do not cost a priority job or an appointment. "
+        "Unserved says how to put it back.",
+        "{n} regular jobs are left out for safety, so that delays do not cost a priority job or an appointment. "
+        "Unserved says how to put them back.",
+        n,
+    )
+
+
 def safety_reason(problem: Problem, unserved: Unserved) -> str:
     lead = (
         _("It was left out for safety, as Delay protection is firm.")

@@ -10,6 +10,7 @@ from mdvrp_xl.model.problem import Customer, Problem, Team
 from mdvrp_xl.model.units import DAY, MINUTE, NEVER, clock
 from mdvrp_xl.model.unserved import Remedy, Unserved
 from mdvrp_xl.presentation.safety import safety_reason, ways_back
+from mdvrp_xl.presentation.week import wait_text
 
 
 def reason_text(problem: Problem, unserved: Unserved) -> str:
@@ -19,7 +20,9 @@ def reason_text(problem: Problem, unserved: Unserved) -> str:
             "To allow the break on site, set Break may interrupt jobs over (min) in Settings to {minutes} or less.",
             minutes=unserved.interrupts_over // MINUTE,
         )
-        return f"{reason} {advice}"
+        reason = f"{reason} {advice}"
+    if unserved.wait and unserved.customer is not None:
+        return f"{reason} {wait_text(problem.customers[unserved.customer], unserved.wait)}"
     return reason
 
 
@@ -35,7 +38,7 @@ def _reason(problem: Problem, unserved: Unserved) -> str:
         case "locked" if teams:
             return _("It is tied to {team}, which is off today.", team=ids)
         case "no_room" if teams:
-            return _("No room was found. Only {teams} may take this job.", teams=ids)
+            return _("No room was found today. Only {teams} may take this job.", teams=ids)
         case "break" if teams and all(team.breaks_for_absence for team in teams):
             return _("The work fits neither before nor after the absence of {teams}.", teams=ids)
         case "break" if len(rules := {team.break_rule for team in teams}) == 1 and (rule := rules.pop()):
@@ -49,7 +52,7 @@ def _reason(problem: Problem, unserved: Unserved) -> str:
             return _("No team can start the work by {last} and be back by the end of its shift.", **window)
         case "too_far":
             time = _minutes(unserved.seconds)
-            return _("The trip and the work take at least {time}, more than any team has.", time=time)
+            return _("The trip and the work take at least {time}, more than any team has today.", time=time)
     return {
         "no_team": _("No team is available today."),
         "taken_off": _("It was taken off Routes by hand."),
@@ -62,7 +65,7 @@ def _reason(problem: Problem, unserved: Unserved) -> str:
         "no_road_back": _("No road leads back from there to a team's depot."),
         "window": _("No team can start the work from {first} by {last} and be back by the end of its shift.", **window),
         "break": _("The work leaves no room for the break of any team that may take it."),
-        "no_room": _("No room was found in any team's day."),
+        "no_room": _("No room was found today, with any team."),
     }[cause]
 
 

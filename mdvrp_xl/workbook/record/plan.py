@@ -20,6 +20,7 @@ from mdvrp_xl.model.report import Report
 from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.model.shifts import Interval
 from mdvrp_xl.model.stops import arrival_windows, stops
+from mdvrp_xl.model.week import Week
 from mdvrp_xl.workbook.record.fingerprint import fingerprint, travel_rules
 
 # These say how the plan was found. It still stands when they change.
@@ -73,6 +74,7 @@ class PlanRecord(BaseModel):
     replanned_at: int | None = None
     stages: tuple[StageResult, ...] = ()
     notes: tuple[Note, ...] = ()
+    week: Week | None = None
     warnings: tuple[Diagnostic, ...] = ()  # the run's own; reading the workbook again gives the rest
     counts_hours: bool = False  # False if its deadlines were whole days
     is_format_1: bool = False  # for the migrations alone
@@ -124,6 +126,7 @@ def record_of(report: Report, keys: Mapping[int, int]) -> PlanRecord:
         # Without the clock, the same plan gives the same tabs.
         stages=tuple(replace(stage, elapsed=0) for stage in report.stages),
         notes=report.notes,
+        week=report.week,
         warnings=tuple(warning for warning in report.warnings if warning not in day.warnings),
     )
 

@@ -1,0 +1,135 @@
+"""The known jobs that will be late and the appointments that will not be kept, in groups that people can act on."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from datetime import date
+from typing import Literal, NamedTuple
+
+from mdvrp_xl.model.day import Day
+from mdvrp_xl.model.due_today import first_start, is_overdue
+from mdvrp_xl.model.outlook import ComingJob, Outlook, PencilledDay
+from mdvrp_xl.model.plan import Schedule, Visit
+from mdvrp_xl.model.problem import Customer, Problem
+from mdvrp_xl.model.report import Report
+from mdvrp_xl.model.shifts import Interval
+from mdvrp_xl.model.units import NEVER
+from mdvrp_xl.model.week import Cause, Trouble
+from mdvrp_xl.review.audit import bound_teams
+from mdvrp_xl.review.reasons import explain
+from mdvrp_xl.review.week_fixes import Fixer
+
+
+class _Failure(NamedTuple):
+    """A job, as it stands on the day that fails it."""
+
+    job: ComingJob
+    customer: Customer
+    day: date
+    trouble: Trouble  # with no jobs yet
+
+
+def todays_troubles(report: Report) -> list[Trouble]:
+    day, visits = report.day, _visits(report.schedules)
+    groups = defaultdict(list)
+    for index, job in enumerate(day.problem.customers):
+        visit = visits.get(index)
+        if (reason := _reason(job, visit, job.has_appointment)) and job.status not in ("done", "cancelled"):
+            groups[reason, job.due if reason == "late" and job.due else day.plan_date].append(job.id)
+    return [Trouble(reason, when, "today", tuple(jobs)) for (reason, when), jobs in sorted(groups.items())]
+
+
+def coming_troubles(
+    outlook: Outlook, pencil: Sequence[PencilledDay], schedules: Sequence[Sequence[Schedule]]
+) -> list[Trouble]:
+    failures = [*_on_holidays(outlook, pencil[-1].day.plan_date)]
+    for pencilled, own in zip(pencil, schedules, strict=True):
+        failures += _failures(pencilled, _visits(own))
+    failures += _not_available(outlook, pencil)
+    groups: dict[tuple[Trouble, date], dict[ComingJob, Customer]] = defaultdict(dict)
+    for failure in _first_of_each(failures, outlook):
+        groups[failure.trouble, failure.day][failure.job] = failure.customer
+    fixer = Fixer(outlook, pencil, [job for jobs in groups.values() for job in jobs])
+    return [
+        trouble._replace(jobs=tuple(job.id for job in jobs.values()), fixes=fixer.fixes(trouble, day, jobs))
+        for (trouble, day), jobs in sorted(groups.items(), key=lambda group: group[0][0].date)
+    ]
+
+
+def _visits(schedules: Sequence[Schedule]) -> dict[int, Visit]:
+    return {visit.customer: visit for schedule in schedules for visit in schedule.visits}
+
+
+def _reason(job: Customer, visit: Visit | None, is_booked: bool) -> Literal["late", "overbooked"] | None:
+    """How a day fails a job, if it does. One that is overdue already is no news."""
+    if is_booked and visit is None:
+        return "overbooked"
+    is_missed = job.misses_deadline(visit) or (visit is None and job.due_today)
+    return "late" if is_missed and not (job.overdue or job.is_waived) else None
+
+
+def _failures(pencilled: PencilledDay, visits: dict[int, Visit]) -> Iterator[_Failure]:
+    day, jobs, problem = pencilled.day, pencilled.jobs, pencilled.day.problem
+    known = (index for index, job in enumerate(jobs) if not job.is_likely)
+    reasons = {i: why for i in known if (why := _reason(problem.customers[i], visits.get(i), jobs[i].is_fixed))}
+    proven = {it.customer for it in explain(problem, reasons.keys() - visits.keys()) if it.proven}
+    slots = _slots([problem.customers[index] for index, reason in reasons.items() if reason == "overbooked"], day)
+    for index, reason in reasons.items():
+        job = problem.customers[index]
+        cause, absent = _cause(problem, job) if index in proven else ("full", ())
+        when = job.due if reason == "late" and job.due else day.plan_date
+        yield _Failure(jobs[index], job, day.plan_date, Trouble(reason, when, cause, (), slots.get(job.id), absent))
+
+
+def _cause(problem: Problem, job: Customer) -> tuple[Cause, tuple[str, ...]]:
+    """Why no plan at all could serve a job on its day."""
+    able = [team for index in bound_teams(problem, job) if job.skills <= (team := problem.teams[index]).skills]
+    if not able:
+        return "no_skill", ()
+    absent = tuple(team.id for team in able if team.is_cut_short or not team.available)
+    return ("absent", absent) if len(absent) == len(able) else ("impossible", ())
+
+
+def _slots(jobs: Sequence[Customer], day: Day) -> dict[str, Interval]:
+    """The slot of each job that has hours. Hours that overlap make one slot."""
+    spans: list[list[int]] = []
+    span_of = {}
+    for job in sorted((job for job in jobs if job.has_window), key=lambda job: (job.earliest, job.latest)):
+        if not spans or (job.earliest >= spans[-1][1] and job.latest > spans[-1][1]):
+            spans.append([job.earliest, job.latest])
+        spans[-1][1] = max(spans[-1][1], job.latest)
+        span_of[job.id] = spans[-1]
+    at = day.clock.time_of_day
+    return {job: (first and at(first), at(last) if last < NEVER else last) for job, (first, last) in span_of.items()}
+
+
+def _on_holidays(outlook: Outlook, last: date) -> Iterator[_Failure]:
+    calendar = outlook.today.calendar
+    for job in outlook.later:
+        if job.is_fixed and job.first <= last and calendar.is_holiday(job.first):
+            yield _Failure(job, outlook.job(job), job.first, Trouble("overbooked", job.first, "holiday", ()))
+
+
+def _not_available(outlook: Outlook, pencil: Sequence[PencilledDay]) -> Iterator[_Failure]:
+    """The jobs that fall due in these days, before the first on which they may be visited."""
+    today = outlook.today
+    for job in (job for job in outlook.later if not job.is_fixed):
+        customer = outlook.job(job)
+        if (due := customer.due_by) and due.day <= pencil[-1].day.plan_date:
+            first = next((it.day for it in pencil if it.day.plan_date >= job.first), None)
+            if (first is None or _is_overdue(customer, first)) and not _is_overdue(customer, today):
+                yield _Failure(job, customer, due.day, Trouble("late", due.day, "not_available", ()))
+
+
+def _is_overdue(job: Customer, day: Day) -> bool:
+    start = first_start([team for team in day.problem.teams if team.available], day.settings)
+    return job.due_by is not None and is_overdue(job.due_by, day.clock, start)
+
+
+def _first_of_each(failures: Sequence[_Failure], outlook: Outlook) -> Iterator[_Failure]:
+    """Tells of each job once, and of none that is due today: today's plan speaks of those."""
+    open_today = range(len(outlook.known) - len(outlook.later))
+    told = {index for index in open_today if outlook.today.problem.customers[index].due_today}
+    for failure in failures:
+        if failure.job.customer not in told:
+            told.add(failure.job.customer)
+            yield failure

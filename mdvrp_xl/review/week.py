@@ -1,0 +1,109 @@
+"""From the solver's pencil to the week of a report, and that week after today's routes have changed."""
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
+from datetime import date
+from itertools import pairwise
+
+import numpy as np
+
+from mdvrp_xl.model.day import Day
+from mdvrp_xl.model.outlook import Outlook, PencilledDay
+from mdvrp_xl.model.plan import Schedule
+from mdvrp_xl.model.problem import Customer, Problem
+from mdvrp_xl.model.report import Report
+from mdvrp_xl.model.rota import working_time
+from mdvrp_xl.model.units import MINUTE, NO_ROAD
+from mdvrp_xl.model.unserved import Unserved
+from mdvrp_xl.model.week import PencilledJob, TeamDay, Trouble, Wait, Week, WeekDay
+from mdvrp_xl.review.audit import audit
+from mdvrp_xl.review.troubles import coming_troubles, todays_troubles
+
+_NEARBY = 10 * MINUTE
+
+
+def with_pencil(report: Report, outlook: Outlook | None, pencil: Sequence[PencilledDay]) -> Report:
+    """Adds the week to a report, where the solver has pencilled one in."""
+    if outlook is None or not pencil:
+        return report
+    schedules = [audit(day.problem, plan).schedules for day, _jobs, plan in pencil]
+    coming = tuple(
+        _day(day, own, {index for index, job in enumerate(jobs) if job.is_likely})
+        for (day, jobs, _plan), own in zip(pencil, schedules, strict=True)
+    )
+    placed = {job.id for day in coming for team in day.teams for job in team.jobs}
+    beyond = tuple(it.id for it in report.unserved if it.customer is not None and it.id not in placed)
+    troubles = tuple(coming_troubles(outlook, pencil, schedules))
+    return _with(report, coming, troubles, beyond)
+
+
+def with_week(report: Report, week: Week | None) -> Report:
+    """Adds a week that was pencilled earlier, less the jobs that no longer wait for their day in it."""
+    if week is None:
+        return report
+    waiting = {it.id for it in report.unserved if it.customer is not None}
+    holds = {job.id: job.hold for job in report.day.held}
+
+    def waits_for(day: date) -> Callable[[str], bool]:
+        def waits(job: str) -> bool:
+            hold = holds.get(job)
+            return job in waiting or hold == ("visit_date", day, "") or bool(hold and hold.reason == "available_from")
+
+        return waits
+
+    coming = tuple(_less(day, waits_for(day.date)) for day in week.coming)
+    troubles = (_of_jobs(trouble, waits_for(trouble.date)) for trouble in week.coming_troubles)
+    beyond = tuple(job for job in week.beyond if job in waiting)
+    return _with(report, coming, tuple(trouble for trouble in troubles if trouble.jobs), beyond)
+
+
+def _with(report: Report, coming: tuple[WeekDay, ...], troubles: Sequence[Trouble], beyond: tuple[str, ...]) -> Report:
+    day = report.day
+    week = Week(_day(day, report.schedules, ()), coming, (*todays_troubles(report), *troubles), beyond)
+    waits = dict.fromkeys(beyond, Wait(coming[-1].date))
+    waits |= {job.id: Wait(it.date, team.team, job.nearby) for it in coming for team in it.teams for job in team.jobs}
+    late = {job for trouble in troubles for job in trouble.jobs}
+
+    def with_wait(missed: Unserved) -> Unserved:
+        if missed.customer is None or (wait := waits.get(missed.id)) is None:
+            return missed
+        job, is_late = day.problem.customers[missed.customer], missed.id in late
+        has_time = bool(wait.team) or (job.due is not None and not missed.proven)
+        is_in_good_time = has_time and not (is_late or _is_for_today(job))
+        return replace(missed, wait=wait._replace(is_late=is_late, is_in_good_time=is_in_good_time))
+
+    unserved = sorted(map(with_wait, report.unserved), key=lambda missed: missed.rank(day))
+    return replace(report, week=week, unserved=tuple(unserved))
+
+
+def _is_for_today(job: Customer) -> bool:
+    return job.priority or job.booked or job.due_today or job.important
+
+
+def _day(day: Day, schedules: Sequence[Schedule], likely: Collection[int]) -> WeekDay:
+    return WeekDay(day.plan_date, tuple(_team_day(day.problem, schedule, likely) for schedule in schedules))
+
+
+def _team_day(problem: Problem, schedule: Schedule, likely: Collection[int]) -> TeamDay:
+    """The known jobs take what a route of them alone would. The likely ones hold what they add to that."""
+    team, route = problem.teams[schedule.team], [it.customer for it in schedule.visits if it.customer not in likely]
+    nodes = problem.route_nodes(schedule.team, route)
+    drives = [drive if (drive := int(problem.travel[leg])) < NO_ROAD else 0 for leg in pairwise(nodes)]
+    drives[-2:] = [sum(drives[-2:])]  # The way home goes with the last job.
+    nearby = (problem.travel[np.ix_(nodes[1:-1], nodes[1:-1])] <= _NEARBY).sum(axis=1) - 1
+    jobs = tuple(
+        PencilledJob(job.id, job.service + drive, job.town, job.has_appointment, int(near))
+        for job, drive, near in zip((problem.customers[index] for index in route), drives, nearby, strict=False)
+    )
+    known = TeamDay(team.id, working_time(team) if team.available else 0, jobs)
+    return known._replace(reserved=min(known.free, max(0, schedule.travel + schedule.service - known.busy)))
+
+
+def _less(day: WeekDay, stays: Callable[[str], bool]) -> WeekDay:
+    teams = (team._replace(jobs=tuple(job for job in team.jobs if stays(job.id))) for team in day.teams)
+    return day._replace(teams=tuple(teams))
+
+
+def _of_jobs(trouble: Trouble, stays: Callable[[str], bool]) -> Trouble:
+    fixes = (fix._replace(jobs=tuple(filter(stays, fix.jobs))) for fix in trouble.fixes)
+    return trouble._replace(jobs=tuple(filter(stays, trouble.jobs)), fixes=tuple(fix for fix in fixes if fix.jobs))

@@ -62,11 +62,14 @@ def replan(
     planned = [_schedule_given(current, team) for team in range(len(problem.teams))]
     located = [team_progress(problem, schedule, reported, now) for schedule in planned]
     day = _resumed(current.edited_day, reported, [team.progress for team in located], now)
-    report = _if_nothing_changed(current, day, planned)
-    if report is None:
-        from mdvrp_xl.app.solve import resume_day  # slow to import, and news of bad input should not wait for it
+    kept, outlook = _if_nothing_changed(current, day, planned), outlook_for(day, current.tabs)
 
-        report = resume_day(day, current.plan, on_progress, outlook_for(day, current.tabs))
+    from mdvrp_xl.app import solve  # slow to import, and news of bad input should not wait for it
+
+    if kept is None:
+        report = solve.resume_day(day, current.plan, on_progress, outlook)
+    else:
+        report = solve.pencilled_anew(kept, on_progress, outlook)
     ids = [customer.id for customer in problem.customers]
     assumed = [visit for team in located for visit in team.progress.visits if visit.customer not in reported]
 

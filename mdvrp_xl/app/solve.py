@@ -18,8 +18,8 @@ from mdvrp_xl.review.remedies import with_remedies
 from mdvrp_xl.review.report import review
 from mdvrp_xl.review.safety import with_safety_found
 from mdvrp_xl.review.schedule import promises_missed
-from mdvrp_xl.review.week import with_pencil
-from mdvrp_xl.solver.pipeline import resume, solve
+from mdvrp_xl.review.week import with_pencil, without_week
+from mdvrp_xl.solver.pipeline import pencil_in, resume, solve
 from mdvrp_xl.solver.run import Solution
 
 # For a job that no team has. Planning it then counts as a move, so that no promised visit is traded for minutes.
@@ -53,6 +53,14 @@ def resume_day(
     report = audited(replace(day, problem=problem), found._replace(plan=routes, stages=()))
     report = with_safety_found(with_remedies(report, on_progress=on_progress), found.unprotected)
     return with_pencil(report, outlook, found.pencil)
+
+
+def pencilled_anew(report: Report, on_progress: ProgressCallback, outlook: Outlook | None) -> Report:
+    """Keeps today's routes, and plans only the coming days: a booking for one of them changes no input of today."""
+    report, day = without_week(report), report.day
+    if outlook is None:
+        return report
+    return with_pencil(report, outlook, pencil_in(day.problem, report.plan, day.settings, on_progress, outlook).pencil)
 
 
 def audited(day: Day, solution: Solution) -> Report:

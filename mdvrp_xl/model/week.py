@@ -94,7 +94,7 @@ class Week:
 class Wait(NamedTuple):
     """What becomes of a job that is not served today."""
 
-    until: date  # the day on which it is pencilled in, or else the last that was looked at
+    until: date | None  # its pencilled day, or else the last that was looked at; None if it was not waiting then
     team: str = ""  # '' if it is pencilled in on none
     nearby: int = 0
     is_late: bool = False

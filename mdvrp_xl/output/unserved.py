@@ -82,6 +82,6 @@ def _row(report: Report, unserved: Unserved) -> list[Content | Styled]:
 
 def _day_for(unserved: Unserved) -> Content | Styled:
     if (wait := unserved.wait) is None:
-        return None if unserved.customer is None else _("At the next plan")
+        return None
     text = str(wait.until) if wait.team else _("No day yet")
     return Styled(text, CAUTION.but(align="center")) if wait.is_late else text

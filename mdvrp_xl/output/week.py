@@ -18,11 +18,11 @@ from mdvrp_xl.workbook.results import WEEK
 from mdvrp_xl.xlsx.writer.graft import set_shown
 
 _TEAM_WIDTH, _DAY_WIDTHS, _LEAST_WIDTH = 13, (6, 8, 18), 130
-_MOST_TROUBLES, _MOST_STEPS, _MOST_ROWS = 6, 4, 24  # on the printed page
+_MOST_TROUBLES, _MOST_STEPS, _MOST_ROWS = 6, 5, 24  # on the printed page
 _FULL, _BUSY = 0.9, 0.6
 _IN_A_LINE = 40  # jobs
 
-_Row = tuple[str, Sequence[Sequence[TeamDay]]]  # a name, and its teams on each day
+_GridRow = tuple[str, Sequence[Sequence[TeamDay]]]  # a name, and its teams on each day
 
 
 def add_week(book: Workbook, report: Report) -> None:
@@ -46,6 +46,9 @@ def add_week(book: Workbook, report: Report) -> None:
     _add_grid(page, days, _("Depot") if is_long else _("Team"), _by_depot(report, teams) if is_long else teams)
     if holidays := list(_holidays(report, days)):
         page.line(_("Holiday: {days}.", days=listed(map(words.day_text, holidays), 5)), BOLD, padding=6)
+    if n := sum(bool(missed.wait and not missed.wait.team) for missed in report.unserved):
+        text = ngettext("{n} open job has no day yet. See Unserved.", "{n} open jobs have no day yet. See Unserved.", n)
+        page.line(text, BOLD, padding=6)
     legend = _(
         "Full is the share of the working time that known jobs take, with their driving. "
         "Reserved is the share that is kept for tickets that are likely to come."
@@ -61,20 +64,21 @@ def add_week(book: Workbook, report: Report) -> None:
 
 def _add_troubles(page: Page, troubles: Sequence[Trouble]) -> None:
     if not troubles:
-        page.line(_("No job will be late, and no slot is overbooked."), GOOD, padding=8)
+        page.line(_("No deadline will be missed in these days, and no slot is overbooked."), GOOD, padding=8)
     columns = len(page.widths)
     middle = 4 + (columns - 3) * 2 // 5
     spans = (1, 3), (4, middle - 1), (middle, columns)
     if troubles:
         _add_row(page, spans, (_("When"), _("At risk"), _("What would help")), [HEADER] * 3)
     looks = CAUTION.but(bold=True, ruled=True), CAUTION.but(ruled=True), TEXT.but(ruled=True)
-    for trouble in troubles[:_MOST_TROUBLES]:
+    by_size = sorted(troubles, key=lambda trouble: -len(trouble.jobs))
+    for trouble in sorted(by_size[:_MOST_TROUBLES], key=troubles.index):
         what = f"{words.trouble_text(trouble)}\n{listed(trouble.jobs, 5)}"
         steps = [step for step, _jobs in words.remedies(trouble)]
         if len(steps) > _MOST_STEPS:
-            steps[_MOST_STEPS - 1 :] = [_("The other steps are in the list below the page.")]
+            steps[_MOST_STEPS - 2 : -1] = [_("The other steps are in the list below the page.")]
         _add_row(page, spans, (words.when_text(trouble.date, trouble.slot), what, "\n".join(steps)), looks)
-    if n := sum(len(trouble.jobs) for trouble in troubles[_MOST_TROUBLES:]):
+    if n := sum(len(trouble.jobs) for trouble in by_size[_MOST_TROUBLES:]):
         more = ngettext(
             "{n} more job is at risk. See the list below the page.",
             "{n} more jobs are at risk. See the list below the page.",
@@ -91,7 +95,7 @@ def _add_row(page: Page, spans: Sequence[tuple[int, int]], texts: Sequence[str],
     page.advance(max(heights) + 3)
 
 
-def _by_depot(report: Report, teams: Sequence[_Row]) -> list[_Row]:
+def _by_depot(report: Report, teams: Sequence[_GridRow]) -> list[_GridRow]:
     """One row for each depot. With too many of those as well, the total must do."""
     problem, rows = report.day.problem, []
     for number, depot in enumerate(problem.real_depots):
@@ -101,11 +105,11 @@ def _by_depot(report: Report, teams: Sequence[_Row]) -> list[_Row]:
     return rows if len(rows) <= _MOST_ROWS else []
 
 
-def _together(rows: Iterable[_Row]) -> Sequence[Sequence[TeamDay]]:
+def _together(rows: Iterable[_GridRow]) -> Sequence[Sequence[TeamDay]]:
     return [[team for teams in day for team in teams] for day in zip(*(days for _name, days in rows), strict=True)]
 
 
-def _add_grid(page: Page, days: Sequence[WeekDay], header: str, rows: Sequence[_Row]) -> None:
+def _add_grid(page: Page, days: Sequence[WeekDay], header: str, rows: Sequence[_GridRow]) -> None:
     top = HEADER.but(align="center", tiled=True)
     page.span(1, 1, header, HEADER.but(tiled=True), rows=2)
     for number, day in enumerate(days):
@@ -162,7 +166,7 @@ def _holidays(report: Report, days: Sequence[WeekDay]) -> Iterator[date]:
 
 def _add_jobs(page: Page, report: Report, week: Week) -> None:
     """Names every job, below the printed page."""
-    names = {job.id: job.name for job in (*report.day.held, *report.day.problem.customers)}
+    names = {job.id: job.name for job in report.day.held} | {job.id: job.name for job in report.day.problem.customers}
 
     def add(lead: str, jobs: Sequence[str]) -> None:
         named = [_("{id} “{name}”", id=job, name=name) if (name := names.get(job)) else job for job in jobs]

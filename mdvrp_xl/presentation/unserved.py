@@ -65,7 +65,7 @@ def _reason(problem: Problem, unserved: Unserved) -> str:
         "no_road_back": _("No road leads back from there to a team's depot."),
         "window": _("No team can start the work from {first} by {last} and be back by the end of its shift.", **window),
         "break": _("The work leaves no room for the break of any team that may take it."),
-        "no_room": _("No room was found today, with any team."),
+        "no_room": _("No room was found on any of today's routes."),
     }[cause]
 
 

@@ -52,8 +52,8 @@ def trouble_text(trouble: Trouble) -> str:
         what = ngettext("{n} job that is due then will be late.", "{n} jobs that are due then will be late.", n)
     why = {
         "absent": ngettext(
-            "Only {teams} can do the work, and is absent.",
-            "Only {teams} can do the work, and are absent.",
+            "{teams} alone can do the work, and is absent.",
+            "{teams} alone can do the work, and are absent.",
             len(trouble.absent),
             teams=absent,
         ),
@@ -95,13 +95,12 @@ def _fix_text(fix: Fix) -> str:
         case "move":
             return ngettext("Move {n} appointment to {when}.", "Move {n} appointments to {when}.", n, when=when)
         case "overtime":
-            each = (_("{team} {n} min", team=team, n=ceil(seconds / MINUTE)) for team, seconds in fix.teams)
             return ngettext(
                 "Overtime on {when} makes room for {n} job: {teams}.",
                 "Overtime on {when} makes room for {n} jobs: {teams}.",
                 n,
                 when=when,
-                teams=listed(each, len(fix.teams)),
+                teams=_overtimes(fix.teams),
             )
         case "call_in":
             return ngettext(
@@ -109,7 +108,7 @@ def _fix_text(fix: Fix) -> str:
                 "With {teams} at work on {when}, there is room for {n} jobs.",
                 n,
                 when=when,
-                teams=listed((team for team, _seconds in fix.teams), len(fix.teams)),
+                teams=listed(team for team, _seconds in fix.teams),
             )
     return ngettext(
         "There is room for {n} job on {when}, unless new tickets take it.",
@@ -117,6 +116,13 @@ def _fix_text(fix: Fix) -> str:
         n,
         when=when,
     )
+
+
+def _overtimes(teams: Sequence[tuple[str, int]]) -> str:
+    minutes = {team: ceil(seconds / MINUTE) for team, seconds in teams}
+    if len(minutes) > _MOST_TEAMS:
+        return _("up to {n} min each for {teams}", n=max(minutes.values()), teams=listed(minutes, 12))
+    return listed(_("{n} min for {team}", team=team, n=n) for team, n in minutes.items())
 
 
 def risk_lines(week: Week) -> Iterator[str]:
@@ -142,7 +148,7 @@ def risk_lines(week: Week) -> Iterator[str]:
 
 def good_time_text(report: Report) -> str:
     n = sum(missed.waits_in_good_time for missed in report.unserved)
-    return ngettext("{n} can wait for a later day.", "{n} can wait for later days.", n) if n else ""
+    return ngettext("{n} job can wait for a later day.", "{n} jobs can wait for later days.", n) if n else ""
 
 
 def week_line(week: Week | None) -> str:
@@ -160,6 +166,8 @@ def week_lines(report: Report) -> list[str]:
 
 
 def wait_text(job: Customer, wait: Wait) -> str:
+    if wait.until is None:
+        return _("It has no day until the next Plan day or replan.")
     words = {"day": day_text(wait.until), "team": wait.team}
     if not wait.team:
         text = _("It is not pencilled in for any day up to {day}.", day=words["day"])

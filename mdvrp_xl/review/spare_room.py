@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from copy import copy
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 
@@ -19,17 +20,20 @@ MOST_OVERTIME = 2 * HOUR
 _TRIES = 4  # estimates that the audit may turn down, for each job
 _PATIENCE = 8  # jobs in a row that do not fit, after which a day counts as full
 
-Jobs = dict[ComingJob, Customer]  # each as it stands on some day
+JobsOfADay = dict[ComingJob, Customer]  # each as it stands on some day
 
 
 class SpareRoom:
-    """A coming day's routes with the known jobs and the likely priority ones. Other likely tickets give way."""
+    """A coming day's routes without what may give way: likely tickets, and jobs that are not due in these days.
+
+    Priority jobs stay, also the likely ones.
+    """
 
     def __init__(self, outlook: Outlook, pencilled: PencilledDay, extra: Sequence[ComingJob]) -> None:
         """`extra` has all the jobs that may be tried."""
         day, jobs, plan = pencilled
         customers, self.date, self.clock = day.problem.customers, day.plan_date, day.clock
-        routes = [[i for i in route if customers[i].priority or not jobs[i].is_likely] for route in plan]
+        routes = [[i for i in route if _stays(customers[i], jobs[i], outlook.days[-1])] for route in plan]
         kept = [index for route in routes for index in route]
         self.is_off = np.array([not team.available for team in day.problem.teams])
         teams = (
@@ -59,7 +63,7 @@ class SpareRoom:
         other._schedules, other._openings = [*self._schedules], [*self._openings]
         return other
 
-    def fill(self, jobs: Jobs, overtime: int = 0, *, call_in: bool = False) -> dict[ComingJob, int]:
+    def fill(self, jobs: JobsOfADay, overtime: int = 0, *, call_in: bool = False) -> dict[ComingJob, int]:
         """Puts in those of the jobs that fit as they are given here, and returns the team of each.
 
         A team may work up to so much `overtime`, or as long as it does already. `call_in` uses only the absent teams.
@@ -97,3 +101,9 @@ class SpareRoom:
 
     def _openings_of(self, schedule: Schedule) -> Ints:
         return np.array(openings_in(self.problem, [(schedule.team, [it.customer for it in schedule.visits])]))
+
+
+def _stays(job: Customer, coming: ComingJob, last: date) -> bool:
+    if coming.is_likely:
+        return job.priority
+    return not job.may_give_way or (job.due is not None and job.due <= last)

@@ -57,6 +57,10 @@ def with_week(report: Report, week: Week | None) -> Report:
     return _with(report, coming, tuple(trouble for trouble in troubles if trouble.jobs), beyond)
 
 
+def without_week(report: Report) -> Report:
+    return replace(report, week=None, unserved=tuple(replace(missed, wait=None) for missed in report.unserved))
+
+
 def _with(report: Report, coming: tuple[WeekDay, ...], troubles: Sequence[Trouble], beyond: tuple[str, ...]) -> Report:
     day = report.day
     week = Week(_day(day, report.schedules, ()), coming, (*todays_troubles(report), *troubles), beyond)
@@ -65,10 +69,11 @@ def _with(report: Report, coming: tuple[WeekDay, ...], troubles: Sequence[Troubl
     late = {job for trouble in troubles for job in trouble.jobs}
 
     def with_wait(missed: Unserved) -> Unserved:
-        if missed.customer is None or (wait := waits.get(missed.id)) is None:
+        if missed.customer is None:
             return missed
+        wait = waits.get(missed.id, Wait(None))
         job, is_late = day.problem.customers[missed.customer], missed.id in late
-        has_time = bool(wait.team) or (job.due is not None and not missed.proven)
+        has_time = bool(wait.team) or bool(wait.until and job.due and not missed.proven)
         is_in_good_time = has_time and not (is_late or _is_for_today(job))
         return replace(missed, wait=wait._replace(is_late=is_late, is_in_good_time=is_in_good_time))
 

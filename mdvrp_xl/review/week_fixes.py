@@ -9,7 +9,7 @@ from mdvrp_xl.model.problem import Customer
 from mdvrp_xl.model.shifts import Interval, slot_windows
 from mdvrp_xl.model.units import HOUR, NEVER
 from mdvrp_xl.model.week import Fix, Trouble
-from mdvrp_xl.review.spare_room import MOST_OVERTIME, Jobs, SpareRoom
+from mdvrp_xl.review.spare_room import MOST_OVERTIME, JobsOfADay, SpareRoom
 
 _RATHER_THAN_PHONE = HOUR  # the overtime for a team that is a smaller remedy than moving appointments
 
@@ -20,7 +20,7 @@ class Fixer:
         self._pencil = {pencilled.day.plan_date: pencilled for pencilled in pencil}
         self._rooms: dict[date, SpareRoom] = {}
 
-    def fixes(self, trouble: Trouble, day: date, jobs: Jobs) -> tuple[Fix, ...]:
+    def fixes(self, trouble: Trouble, day: date, jobs: JobsOfADay) -> tuple[Fix, ...]:
         """The steps for these jobs, which are given as they stand on the day that fails them."""
         if trouble.cause == "not_available":
             return ()
@@ -28,7 +28,7 @@ class Fixer:
         steps = self._for_late(day, left) if trouble.reason == "late" else self._for_overbooked(trouble, left)
         return tuple(fix for fix in steps if fix.jobs)
 
-    def _for_late(self, last: date, left: Jobs) -> Iterator[Fix]:
+    def _for_late(self, last: date, left: JobsOfADay) -> Iterator[Fix]:
         days = [day for day in reversed(self._pencil) if day <= last]
         for overtime, call_in in ((0, False), (MOST_OVERTIME, False), (0, True)):
             for day in (day for day in days if left):
@@ -36,7 +36,7 @@ class Fixer:
                 jobs = {job: it for job, it in jobs.items() if day == last or not job.is_fixed}
                 yield self._put(day, jobs, left, overtime, call_in=call_in)
 
-    def _for_overbooked(self, trouble: Trouble, left: Jobs) -> Iterator[Fix]:
+    def _for_overbooked(self, trouble: Trouble, left: JobsOfADay) -> Iterator[Fix]:
         day = trouble.date
         if day in self._pencil:
             yield self._put(day, left, left)
@@ -58,7 +58,7 @@ class Fixer:
         slots = [(other, (a, b)) for other, (a, b) in slots if other != day or a < opens or closes < b]
         return sorted(slots, key=lambda it: (abs(it[0] - day), it[0] < day, abs(it[1][0] - opens)))
 
-    def _put(self, day: date, jobs: Jobs, left: Jobs, overtime: int = 0, *, call_in: bool = False) -> Fix:
+    def _put(self, day: date, jobs: JobsOfADay, left: JobsOfADay, overtime: int = 0, *, call_in: bool = False) -> Fix:
         """Puts in those of `jobs` that fit, and takes them off `left`."""
         room = self._room(day)
         taken = room.fill(jobs, overtime, call_in=call_in) if jobs else {}

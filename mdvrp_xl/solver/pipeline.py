@@ -79,6 +79,17 @@ def _run(
     return interruptibly(lambda: _take(steps, run), lambda: on_progress(Searching(*run.status)), run.budget)
 
 
+def pencil_in(
+    problem: Problem, plan: Plan, settings: Settings, on_progress: ProgressCallback, outlook: Outlook
+) -> Solution:
+    """Pencils in the coming days after a plan that stays as it is."""
+    run, threads = Run(pack(problem), settings, plan, outlook), settings.threads or cores()
+    run.tours, run.solution, step = run.packed.tours(plan), Solution(plan), PencilWeek(run)
+    compile_solver(on_progress, set(step.parts), threads)
+    run.start_clock(Budget(threads, time.perf_counter() + (settings.time_limit or math.inf)))
+    return interruptibly(lambda: _take([step], run), lambda: on_progress(Searching(*run.status)), run.budget)
+
+
 def _take(steps: list[Step], run: Run) -> Solution:
     """Takes the steps in order. Each must end in time to leave the later ones their shares."""
     budgets = [run.budget]

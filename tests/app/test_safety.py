@@ -72,7 +72,7 @@ def follow(path, missed):
 def test_the_reason_outlasts_checks_sending_and_replans(path):
     safety, other = first = as_sent(path)["unserved"]
     assert (safety["for_safety"], other["for_safety"]) == (True, False)
-    assert all("Delay protection is firm" in one["message"] and one["message"].endswith("for A2.") for one in first)
+    assert all("Delay protection is firm" in one["message"] and "for A2." in one["message"] for one in first)
     assert checked(path)["unserved"] == replanned(path, at(7, 50))["unserved"] == first
     change(path, "Customers", "A1", {"Phone": "000 01"})
     assert checked(path)["unserved"] == as_sent(path)["unserved"] == first

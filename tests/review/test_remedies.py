@@ -51,7 +51,7 @@ def test_a_skill_that_nobody_has_is_proven_and_a_full_team_is_not():
     missed = unserved(problem(jobs, teams=[{"skills": fibre}, {}]), (2,), ())
     assert [(m.reason, m.proven) for m in missed.values()] == [("no_skill", True), ("no_room", False)]
     assert missed["C1"].remedy == "T1 could take it as stop 1: add diving to T1's Skills."
-    assert missed["C2"].message == "No room was found. Only T1 may take this job."
+    assert missed["C2"].message == "No room was found today. Only T1 may take this job."
     assert missed["C2"].remedy == (
         "T1 could take it as stop 1 with 18 minutes of overtime: set T1's End to 16:18. "
         "Or T1 could take it as stop 1 in place of C3: on Routes, "

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from string import digits
 
 from mdvrp_xl.app.exports import Exports
 from mdvrp_xl.app.planned_tabs import read_planned_tabs
@@ -25,7 +24,7 @@ from mdvrp_xl.intake.tickets import ticket_grid, ticket_rows
 from mdvrp_xl.model.errors import Diagnostic, InputError
 from mdvrp_xl.model.team_report import TeamReport
 from mdvrp_xl.travel_times.matrix_edits import merge_matrix, new_matrix
-from mdvrp_xl.workbook.change import Change, write_change
+from mdvrp_xl.workbook.change import as_moved, write_change
 from mdvrp_xl.workbook.door import PlannerBook, open_to_write
 from mdvrp_xl.workbook.question_tabs import header_questions
 from mdvrp_xl.workbook.reader import Log, Row, Table, read_lists, read_matrices
@@ -94,17 +93,8 @@ def prepare_import(
     customers = jobs.book.table(CUSTOMERS)
     for message in work.exports.news.warnings():
         log.warn(message, customers.name if customers else "")
-    warnings = dict.fromkeys(_as_moved(warning, upkeep.change) for warning in (*log.warnings, *upkeep.warnings))
+    warnings = dict.fromkeys((*(as_moved(warning, upkeep.change) for warning in log.warnings), *upkeep.warnings))
     return PreparedImport(upkeep, tuple(work.summary), tuple(warnings), tuple(work.exports.news.lines()), uncalculated)
-
-
-def _as_moved(warning: Diagnostic, change: Change) -> Diagnostic:
-    """The warning, with its cell where that will be once closed rows have gone."""
-    column = warning.cell.rstrip(digits)
-    for removal in (removal for removal in change.removals if removal.tab == warning.tab and column != warning.cell):
-        row = int(warning.cell.removeprefix(column))
-        return replace(warning, cell=f"{column}{removal.moved.get(row, row)}")
-    return warning
 
 
 def import_file(

@@ -1,8 +1,8 @@
 """Customers and the register, while a command changes them together."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from datetime import date
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date, datetime, time
 from itertools import count
 
 from openpyxl.utils.cell import coordinate_to_tuple
@@ -14,7 +14,8 @@ from mdvrp_xl.jobs.hearing import hear_history, hear_removed_closing
 from mdvrp_xl.jobs.identity import is_same_job
 from mdvrp_xl.jobs.job import Job
 from mdvrp_xl.jobs.recall import forgotten_jobs
-from mdvrp_xl.jobs.register import JobFacts, KnownJob
+from mdvrp_xl.jobs.register import JobFacts, KnownJob, LastRound
+from mdvrp_xl.jobs.rounds import is_untouched
 from mdvrp_xl.model.history import PastVisit
 from mdvrp_xl.model.job_state import Status
 from mdvrp_xl.model.labels import loose
@@ -105,10 +106,16 @@ class JobList:
         """Gives a job that has left the list its row again: as it was, or else as far as Visit history has it."""
         cells, visits = job.known.cells, self.past(job)
         self.absent.remove(job)
-        self._give_row(job)
+        early = next((it for it in self.jobs if it.key == job.known.next_key and is_untouched(it)), None)
+        if early:  # It came round too soon, and gives the row back.
+            self.withdraw(early)
+            job.note(next_key=0)
+        self._give_row(job, early.facts.row if early else None)
         job.set_status(None)
         job.note(left=None, cells=None)
-        if cells is not None:
+        if early:
+            self._restore_dates(job, cells)
+        elif cells is not None:
             self.cells.set_packed(job.facts.row, cells)
         elif visits:
             for name, value in _row_of(visits[-1]).items():
@@ -116,6 +123,21 @@ class JobList:
                     self.set(job, name, value)
         elif job.known.ticket:  # Its row was deleted, so the export must fill it anew.
             job.note(ticket=job.known.ticket._replace(digests={}, conflicts={}))
+
+    def take_over_row(self, job: Job, last: LastRound) -> Job:
+        """Gives the row of a job that is leaving to its next round."""
+        self.withdraw(job)
+        self.last_key += 1
+        new = Job(job.facts, self.today, known=KnownJob(self.last_key, job.id, None, follows=last))
+        self._give_row(new, job.facts.row)
+        job.note(next_key=new.key)
+        return new
+
+    def withdraw(self, job: Job) -> None:
+        """Takes a job off the list. It is for the caller to fill or remove its row."""
+        self.jobs.remove(job)
+        self.rows.pop(job, None)
+        self._by_id[loose(job.id)].remove(job)
 
     def past(self, job: Job) -> list[PastVisit]:
         visits = job.among(self.tabs.book.history.visits_to(job.ids))
@@ -134,10 +156,7 @@ class JobList:
         )
         for id_ in ids:
             known = [job for job in namesakes.get(loose(id_), ()) if not job.copy_of]
-            for job in (job for job in known if job.known.left):
-                hear_history(job, visits := job.among(past))
-                if (closing := job.life.closing) and (closing.day, job.id) in self.tabs.book.history.taken_back:
-                    hear_removed_closing(job, visits)
+            self.hear_corrections([job for job in known if job.known.left], past)
             if id_ in past:
                 found = forgotten_jobs(past[id_], known, count(self.last_key + 1), self.today)
                 give_old_tickets(found, self.tabs.book.record)
@@ -147,16 +166,40 @@ class JobList:
                 self.absent += found
                 namesakes.setdefault(loose(id_), []).extend(found)
 
-    def _give_row(self, job: Job) -> None:
-        """Two jobs that are open never share an ID, since Routes and the teams' reports go by it."""
-        cells = self.cells
+    def hear_corrections(self, jobs: Sequence[Job], past: Mapping[str, Sequence[PastVisit]]) -> None:
+        """Hears what was corrected or taken back in Visit history of these jobs, which have left."""
+        for job in jobs:
+            hear_history(job, visits := job.among(past))
+            if (closing := job.life.closing) and (closing.day, job.id) in self.tabs.book.history.taken_back:
+                hear_removed_closing(job, visits)
+
+    def _give_row(self, job: Job, own: int | None = None) -> None:
+        """Gives a job a new row, or the `own` one of its series.
+
+        Two jobs that are open never share an ID, since Routes and the teams' reports go by it.
+        """
+        cells, first = self.cells, job.id
         assert self._free_rows is not None
-        id_ = next(id_ for id_ in own_ids(job.id) if not self.open_job(id_))
+        id_ = next(id_ for id_ in own_ids(first) if not self.open_job(id_))
         self._by_id[loose(id_)].append(job)
-        job.facts, job.known_id = job.facts._replace(id=id_, row=next(self._free_rows)), id_
-        cells.set(job.facts.row, "id", id_)
+        job.facts, job.known_id = job.facts._replace(id=id_, row=own or next(self._free_rows)), id_
         self.jobs.append(job)
-        self.new_rows.append(job.facts.row)
+        if not own:
+            self.new_rows.append(job.facts.row)
+        if not own or id_ != first:
+            cells.set(job.facts.row, "id", id_)
+        if own and id_ != first and not cells.is_filled(own, "place"):
+            cells.set(own, "place", first)  # Its travel times go by this label.
+
+    def _restore_dates(self, job: Job, cells: Mapping[str, str] | None) -> None:
+        """Puts back what its next round had changed in the row. All else stays as the dispatcher has it now."""
+        names = ("due", "available_from", "reported", "visit_date", "last_remark", *self.cells.hours)
+        if cells is None:
+            due = job.facts.due and datetime.combine(job.facts.due, time())
+            cells = self.cells.packed({"due": due, "reported": job.facts.reported})
+        self.set(job, "due", None)
+        self.set(job, "available_from", None)
+        self.cells.set_packed(job.facts.row, {name: cells[name] for name in names if name in cells})
 
 
 def _row_of(visit: PastVisit) -> dict[str, object]:

@@ -21,7 +21,7 @@ from mdvrp_xl.workbook.door import PlannerBook, open_to_write
 from mdvrp_xl.workbook.history import History
 from mdvrp_xl.workbook.job_rows import JobRow
 from mdvrp_xl.workbook.reader import Lists, Log, Row
-from mdvrp_xl.workbook.reader.lists import deadline_in
+from mdvrp_xl.workbook.reader.lists import deadline_in, is_next_round
 from mdvrp_xl.workbook.schema import CUSTOMERS
 from mdvrp_xl.xlsx.writer import Saved, write_tabs
 from mdvrp_xl.xlsx.writer.workbook_part import WorkbookPart
@@ -60,7 +60,7 @@ def _read_report(book: PlannerBook, days: int, until: date | None) -> tuple[Week
     Log([error for error in lists.log.errors if error.tab and error.tab == lists.settings_tab.name]).raise_errors()
     history = book.history
     visits = history.visits(fields=_FOR_FIGURES)
-    rows = [_listed(job, lists) for job in tabs.jobs]
+    rows = [_listed(job, lists) for job in tabs.jobs if not is_next_round(job.row, job.hold)]
     identified = partial(_identified, history)
     week = weekly_report(visits, rows, lists.plan_date, days, until, lists.settings.job_spread, identified)
     return replace(week, history_tab=history.name), [*tabs.losses, *history.faults(), *_unreadable(lists)]

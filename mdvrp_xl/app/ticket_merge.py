@@ -203,7 +203,7 @@ def _as_exported(new: Row, before: JobFacts | None) -> JobFacts:
     """What the export says of which job it is. What this file leaves out stays as it was."""
     now, before = facts(new), before or JobFacts("")
     who: dict[str, Any] = {name: getattr(now, name) or getattr(before, name) for name in _WHO}
-    return JobFacts(now.id, visit_date=now.visit_date, available_from=now.available_from, **who)
+    return JobFacts(now.id, visit_date=now.visit_date, available_from=now.available_from, due=now.due, **who)
 
 
 def _effect(status: str | None) -> str | None:

@@ -21,6 +21,7 @@ from mdvrp_xl.app.mailed import origin_of
 from mdvrp_xl.app.planned_tabs import PlannedTabs, read_planned_tabs
 from mdvrp_xl.app.promises import tab_for, with_answers
 from mdvrp_xl.app.questions import finding_questions
+from mdvrp_xl.app.repeats import bring_round, hear_corrected_rounds, unclear_repeat
 from mdvrp_xl.app.spare import notice_of
 from mdvrp_xl.app.tidying import bring_back_open_jobs, carry_out_verdicts, is_with_a_team, restore_traces, tidy_row
 from mdvrp_xl.app.workbook_day import (
@@ -47,7 +48,7 @@ from mdvrp_xl.presentation.calls import reminders
 from mdvrp_xl.presentation.day import Departures, closing_lines
 from mdvrp_xl.presentation.inquiries import inquiry_lines
 from mdvrp_xl.workbook.cell_values import own_name
-from mdvrp_xl.workbook.change import Change, changed
+from mdvrp_xl.workbook.change import Change, as_moved, changed
 from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.history_writer import history_change
 from mdvrp_xl.workbook.reader import Table, read_lists
@@ -141,17 +142,23 @@ def finish(
 ) -> Upkeep:
     """Works out the whole change to the workbook."""
     book, settings = work.tabs.book, work.settings
+    hear_corrected_rounds(work)
     back = bring_back_open_jobs(work)
     work.refresh()
     leaving = [job for job in work.rows if _is_leaving(job, work.today, bool(closed))]
+    unclear = {job: warning for job in leaving if (warning := unclear_repeat(job, work.rows[job]))}
+    leaving = [job for job in leaving if job not in unclear]
     located: dict[int, Any] = {}
     if leaving or closed:
-        edits, located = addresses_after_day(work.book, read_lists(work.book), [work.rows[job] for job in leaving])
+        forgotten = [work.rows[job] for job in leaving if not job.facts.every]  # The next round needs its address.
+        edits, located = addresses_after_day(work.book, read_lists(work.book), forgotten)
         work.edits += edits
     news = log_visits(work, located)
     for job in leaving:
         values = {name: it for name, it in work.cells.values(work.rows[job]).items() if name not in _NOT_KEPT}
         job.note(left=work.today, cells=work.cells.packed(values))
+    rounds = bring_round(work, leaving)
+    work.refresh()
     staying = [job for job in work.rows if not job.known.left]
     for job in (job for job in staying if not job.copy_of):
         tidy_row(work, job, work.rows[job])
@@ -164,7 +171,7 @@ def finish(
     is_sound = not any(error.tab == work.tabs.lists.settings_tab.name for error in work.tabs.lists.log.errors)
     expired = expired_rows(book.history, closed.day, settings.history_days) if closed and is_sound else set()
     history, tab, warnings = history_change(book, news.visits, news.corrections, expired, renames=bool(closed))
-    rows = [work.rows[job].number for job in leaving]
+    rows = sorted([*(work.rows[job].number for job in leaving if job in work.rows), *rounds.spare_rows])
     removals = [removal_of(book.parts, _with_own_columns(work), rows, closes_up=closes_up)] if rows else []
     parts = _record_parts(work, staying, absent, removals[0].moved if removals else {}, inquiries, closed)
     parts["exports"] = tuple(exports_of(book.record) if exports is None else exports)
@@ -180,17 +187,17 @@ def finish(
     )
     carried = [job for job in staying if not job.life.closing and (job in back or job.key <= work.tabs.last_key)]
     lines = closing_lines(closed.day if closed else None, _departures(leaving, carried, back, news), tab)
-    warnings += _vanished(work)
+    warnings += [*_vanished(work), *unclear.values()]
     if closed:
         warnings = [*work.tabs.losses, *closed.warnings, *warnings, *book.history.faults()]
     return Upkeep(
         change,
         shows=bool(closed or work.edits or history.edits or removals or work.tabs.verdicts),
         closed=closed.day if closed else None,
-        lines=(*lines, *_trimmed(len(expired), settings.history_days, tab)),
+        lines=(*lines, *rounds.lines(), *_trimmed(len(expired), settings.history_days, tab)),
         to_ask=tuple(inquiry_lines(inquiries, book.name_to_be(TO_ASK))),
         to_phone=tuple(reminders(calls or (), book.name_to_be(TO_PHONE))),
-        warnings=tuple(warnings),
+        warnings=tuple(as_moved(warning, change) for warning in warnings),
     )
 
 

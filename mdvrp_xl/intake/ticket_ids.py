@@ -9,6 +9,7 @@ from mdvrp_xl.i18n import _, listed
 from mdvrp_xl.jobs.identity import Doubt, is_later_job, is_same_job
 from mdvrp_xl.jobs.job import Job
 from mdvrp_xl.jobs.register import JobFacts
+from mdvrp_xl.jobs.rounds import is_ticket_for
 from mdvrp_xl.model.job_state import CLOSED
 from mdvrp_xl.model.labels import digest, key, loose, words
 from mdvrp_xl.workbook.job_rows import JobRow, facts
@@ -121,7 +122,10 @@ def exported_id(job: Job) -> str:
 def _is_its_ticket(job: Job, ticket: JobFacts, doubt: Doubt) -> bool:
     """The ticket is held against the last export too, since the office may have corrected the row."""
     last = job.known.ticket.facts if job.known.ticket else None
-    if (closing := job.life.closing) and is_later_job(ticket, last or job.facts, closing.day):
+    repeating = ticket._replace(every=ticket.every or job.facts.every)
+    if (closing := job.life.closing) and is_later_job(repeating, last or job.facts, closing.day):
+        return False
+    if job.known.follows and not (last or is_ticket_for(job.facts, job.known.follows, ticket)):
         return False
     if last and is_same_job(ticket, last, doubt):
         return True

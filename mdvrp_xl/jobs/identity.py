@@ -6,7 +6,7 @@ An ID cannot say so alone. Some offices number their jobs from 1 each day, or us
 import zlib
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from datetime import date, time
+from datetime import date, datetime, time
 from itertools import count
 from typing import Literal
 
@@ -105,8 +105,18 @@ def is_later_job(job: JobFacts, closed: JobFacts | PastVisit, closed_on: date) -
     """Whether a date shows the job to be newer than one that was closed. A date that both have does not."""
     if job.reported and not closed.reported and job.reported.date() > closed_on:
         return True
+    if is_later_round(job, closed, closed_on):
+        return True
     dates = (job.visit_date, closed.visit_date), (job.available_from, closed.available_from)
     return any(ours and ours > closed_on and ours != theirs for ours, theirs in dates)
+
+
+def is_later_round(job: JobFacts, closed: JobFacts | PastVisit, closed_on: date) -> bool:
+    """Whether the job repeats, and its Due is nearer to a later round than to the one that was closed."""
+    if not (job.every and job.due):
+        return False
+    due = closed.due.date() if isinstance(closed.due, datetime) else closed.due
+    return (job.due - (due or closed_on)) * 2 > job.every.length
 
 
 def lives_in(visits: Sequence[PastVisit]) -> list[list[PastVisit]]:

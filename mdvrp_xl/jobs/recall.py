@@ -8,7 +8,8 @@ from itertools import count
 from mdvrp_xl.jobs.hearing import adopt_history, hear_history, hear_removed_closing
 from mdvrp_xl.jobs.identity import identify, is_later_job, is_same_job, lives_in, own_visits
 from mdvrp_xl.jobs.job import Job
-from mdvrp_xl.jobs.register import JobFacts, KnownJob, KnownJobs, VisitTrace
+from mdvrp_xl.jobs.register import JobFacts, KnownJob, KnownJobs, LastRound, VisitTrace
+from mdvrp_xl.jobs.rounds import shows_last_round
 from mdvrp_xl.jobs.statements import DispatcherRuled, ExportSaid
 from mdvrp_xl.model.history import PastVisit
 from mdvrp_xl.model.job_state import CLOSED, WORKED, Hold
@@ -51,6 +52,8 @@ def _disown_traces(jobs: Sequence[Job], known: Sequence[KnownJob]) -> None:
 def _is_another(job: Job, was: KnownJob) -> bool:
     if was.facts is None:
         return False
+    if was.follows and not was.said and shows_last_round(job.facts, was.follows):
+        return True
     # The Reported of an imported job is the export's to change, so another one was typed as a correction.
     before = was.facts._replace(reported=None) if was.ticket else was.facts
     return not is_same_job(job.facts, before, "much")
@@ -98,11 +101,16 @@ def forgotten_jobs(visits: Sequence[PastVisit], known: Sequence[Job], keys: Iter
     logged, found = {(entry.day, loose(entry.team)) for job in known for entry in job.known.logged}, list[Job]()
     for life in lives_in([visit for visit in visits if (visit.day, loose(visit.team)) not in logged]):
         last = life[-1]
-        about = JobFacts(last.id, priority=last.priority or last.asap)._replace(
+        about = JobFacts(last.id, priority=last.priority or last.asap, due=last.due and last.due.date())._replace(
             **{name: getattr(last, name) for name in _SHARED}
         )
-        if last.closed_the_job and not any(is_same_job(about, job.facts) for job in (*known, *found)):
+        later = [job for job in known if job.facts.every and is_later_job(job.facts, about, last.day)]
+        alike = [job for job in (*known, *found) if is_same_job(about, job.facts)]
+        if last.closed_the_job and all(job in later for job in alike):
             was = KnownJob(next(keys), last.id, None, left=last.day, first_visit=life[0].visit_number)
+            for job in alike:  # Its next round is not to be taken for it, even if the record was lost.
+                job.note(follows=job.known.follows or LastRound(about, last.day))
+                was = was._replace(next_key=job.key)
             adopt_history(job := Job(about, today, known=was, known_id=last.id), life)
             found.append(job)
     return found

@@ -7,6 +7,7 @@ from mdvrp_xl.jobs.life import Entry
 from mdvrp_xl.jobs.statements import Appointment, Statement
 from mdvrp_xl.model.job_state import Status
 from mdvrp_xl.model.problem import LatLon
+from mdvrp_xl.model.recurrence import Recurrence
 
 Standing = Literal["open", "held", "closed"]
 
@@ -40,6 +41,8 @@ class JobFacts(NamedTuple):
     phone: str = ""
     trace: VisitTrace = VisitTrace()
     is_for_night_before: bool = False  # its appointment is in a shift that starts the day before its Visit date
+    due: date | None = None
+    every: Recurrence | None = None
 
     @property
     def shift_day(self) -> date | None:
@@ -49,6 +52,14 @@ class JobFacts(NamedTuple):
     @property
     def appointment(self) -> Appointment | None:
         return Appointment(self.shift_day, self.hours) if self.visit_date or self.hours else None
+
+
+class LastRound(NamedTuple):
+    """The job after which the planner added this one."""
+
+    facts: JobFacts
+    done: date
+    day_of_month: int = 0  # of the series, which a short month must not change for good
 
 
 class Conflict(NamedTuple):
@@ -88,6 +99,8 @@ class KnownJob(NamedTuple):
     first_visit: int = 1  # the Visit number of the first of those rows
     left: date | None = None  # the day on which its row went
     cells: dict[str, str] | None = None  # that row, packed, by header: to bring it back whole
+    follows: LastRound | None = None
+    next_key: int = 0  # of its next round, so that it has no second one
 
 
 class KnownJobs(NamedTuple):

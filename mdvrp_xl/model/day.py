@@ -35,6 +35,7 @@ class HeldJob:
     hold: Hold
     priority: bool = False
     name: str = field(default="", compare=False)
+    is_next_round: bool = False  # it repeats, and only waits for its time
 
 
 # The planner filled the coordinates in, from the map or from a correction; or they were given; or none were found.
@@ -86,5 +87,5 @@ class Day:
 
     @property
     def waiting(self) -> list[HeldJob]:
-        """The held jobs about which there is nothing to ask."""
-        return [job for job in self.held if job.hold.reason not in REPLIES]
+        """The held jobs about which there is nothing to ask, less the next rounds, of which there may be thousands."""
+        return [job for job in self.held if job.hold.reason not in REPLIES and not job.is_next_round]

@@ -41,6 +41,7 @@ Kind = Literal[
     "date",
     "moment",  # a date, with or without a time of day
     "weekdays",
+    "interval",  # so many days, weeks, months or years
     "windows",  # from one time of day to another
     "zone",  # an IANA time zone
     "language",

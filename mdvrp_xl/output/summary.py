@@ -18,6 +18,7 @@ from mdvrp_xl.output.checks import FIRST_FINDING
 from mdvrp_xl.output.page import ROW_HEIGHT, Content, Link, Page, PageColumn, Styled, text_height, time_of_day
 from mdvrp_xl.presentation.absences import calendar_lines
 from mdvrp_xl.presentation.calls import reminders
+from mdvrp_xl.presentation.day import next_rounds_line
 from mdvrp_xl.presentation.deadlines import due_text, lateness
 from mdvrp_xl.presentation.decisions import (
     Decision,
@@ -318,7 +319,9 @@ def _add_stops(page: Page, title: str, header: str, stops: Sequence[TeamStop], t
 
 def _add_held(page: Page, report: Report) -> None:
     held = sorted(report.day.waiting, key=lambda job: (str(job.hold.day), not job.priority))
-    if rows := [(job.name, job.id, _("Yes") if job.priority else "", _hold_text(job.hold)) for job in held]:
+    rows = [(job.name, job.id, _("Yes") if job.priority else "", _hold_text(job.hold)) for job in held]
+    rows += [("", "", "", line) for line in next_rounds_line(report.day)]
+    if rows:
         spans = (_("Name"), 1, TEXT), (_("Customer"), 2, ID), (_("Priority"), 1, TEXT), (_("Why"), 5, TEXT)
         _add_list(page, _("Not for today"), spans, rows)
 

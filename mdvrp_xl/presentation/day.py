@@ -71,7 +71,13 @@ def held_lines(day: Day, most: int = 200) -> list[str]:
     for job in sorted(day.waiting, key=lambda job: (str(job.hold.day), not job.priority)):
         groups[job.hold].append(_("{job} (priority)", job=job.id) if job.priority else job.id)
     lines = [_held_line(hold, listed(jobs, most)) for hold, jobs in groups.items()]
-    return [*lines, *inquiry_lines(day.inquiries, day.inquiries_tab)]
+    return [*lines, *next_rounds_line(day), *inquiry_lines(day.inquiries, day.inquiries_tab)]
+
+
+def next_rounds_line(day: Day) -> Iterator[str]:
+    """Counts the jobs that repeat and are not open yet, if there are any."""
+    if days := [job.hold.day for job in day.held if job.is_next_round and job.hold.day]:
+        yield _("Jobs that repeat and are not open yet: {n}. The first opens on {date}.", n=len(days), date=min(days))
 
 
 def _held_line(hold: Hold, jobs: str) -> str:

@@ -39,7 +39,8 @@ class JobLife:
         if entry.visit_number > last.visit_number:
             return True
         is_beside = isinstance(entry, PastVisit) and entry.day == last.day  # as with two faults at one customer
-        return not is_beside and not (last.closed_the_job and is_later_job(facts, self.facts, last.day))
+        is_later = is_later_job(facts, self.facts, last.day) or _is_next_round(entry, last)
+        return not is_beside and not (last.closed_the_job and is_later)
 
     def add(self, entry: _Mention, facts: JobFacts) -> None:
         """A reported Done stands for good, and so does whatever closed a job that was then reopened."""
@@ -55,6 +56,13 @@ class JobLife:
                 self.closings.pop()
             self.visits.append(entry)
             self.closings += [entry] * entry.closed_the_job
+
+
+def _is_next_round(entry: _Mention, closing: PastVisit) -> bool:
+    """A job that comes round has a new Due, even if its Available from was cleared."""
+    if not (isinstance(entry, PastVisit) and entry.due) or closing.assumed:
+        return False
+    return entry.due.date() > max(closing.day, closing.due.date() if closing.due else closing.day)
 
 
 def job_lives(

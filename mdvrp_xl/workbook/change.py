@@ -1,10 +1,11 @@
 """One description of a change to the office's workbook, which a file and the workbook open in Excel both take."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from io import BytesIO
 from pathlib import Path
+from string import digits
 
 from openpyxl import Workbook
 
@@ -34,6 +35,15 @@ def changed(original: Snapshot, change: Change) -> tuple[Snapshot, tuple[Diagnos
     """Gives the workbook with the change in it, and warnings. Nothing is saved."""
     book, edits, steps = _before_results(original, change)
     return with_tabs(book, change.tabs, edits, SPARE_NAMES, steps) if edits or steps or change.tabs else (book, ())
+
+
+def as_moved(warning: Diagnostic, change: Change) -> Diagnostic:
+    """The warning, with its cell where that will be once closed rows have gone."""
+    column = warning.cell.rstrip(digits)
+    for removal in (removal for removal in change.removals if removal.tab == warning.tab and column != warning.cell):
+        row = int(warning.cell.removeprefix(column))
+        return replace(warning, cell=f"{column}{removal.moved.get(row, row)}")
+    return warning
 
 
 def write_change(original: Snapshot, change: Change, output: Path | None) -> Saved:

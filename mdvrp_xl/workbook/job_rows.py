@@ -10,6 +10,7 @@ from mdvrp_xl.workbook.reader.customers import is_priority
 from mdvrp_xl.workbook.reader.meanings import slot_columns
 
 HOURS = ("earliest", "latest", "windows")
+_NO_DUE = 9000  # Some systems write the last year of the calendar for none.
 
 
 @dataclass(eq=False, kw_only=True)
@@ -38,6 +39,8 @@ def facts(row: Row) -> JobFacts:
         phone=row.phone,
         trace=VisitTrace(row.actual_start, row.actual_end, row.team_remark, row.last_remark, row.visit_number),
         is_for_night_before=row.is_for_night_before,
+        due=row.due.date() if row.due and row.due.year < _NO_DUE else None,
+        every=row.repeat_every,
     )
 
 

@@ -79,6 +79,8 @@ class TableEditor:
                 return self.word(value if value in self.table.tab.column(field).choices else value.capitalize())
             case "skills":
                 return ", ".join(sorted(value))
+            case "interval":
+                return value.text
             case "position":
                 return f"{value[0]:.7f}, {value[1]:.7f}"
             case "minutes":

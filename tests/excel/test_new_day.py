@@ -240,3 +240,18 @@ def test_a_date_that_next_day_filled_in_goes_with_no_question(morning, clock):
     clock.set(WEDNESDAY)
     (told,) = desk.click("Plan day")
     assert told.startswith("Tuesday 6 January 2099 is closed") and plan_date(desk) is None
+
+
+@on("late bound", "Mac")
+@pytest.mark.parametrize("button", ["Plan day", "Import tickets", "Next day"])
+def test_a_job_that_repeats_comes_round_once(open_in_excel, clock, tmp_path, export, button):
+    clock.set(MONDAY)
+    run_workbook(path := standing_workbook(tmp_path, [ticket(0, Due=MONDAY, **{"Repeat every": "month"}), ticket(1)]))
+    type_in(path, "Customers", G2="Done")
+    clock.set(TUESDAY)
+    desk = open_in_excel(path)
+    for _again in range(2):
+        desk.click(button, *[export] * (button == "Import tickets"), "yes", all_answers=False)
+        rows = read_lists(PlannerBook(desk.save_copy())).customer_rows
+        found = [(row.status, str(row.due), str(row.available_from)) for row in rows if row.id == "J0"]
+        assert found == [(None, "2099-02-05 00:00:00", "2099-01-28")]

@@ -88,6 +88,7 @@ class InputBook(Book):
         grid, dialect = self.grid(name), self.dialect(tab)
         if tab == CUSTOMERS:
             dialect = self._migration().with_earlier_id(grid, dialect, log)
+            dialect = self._migration().with_own_repeats(grid, dialect, log)
         return locate(grid, tab, log, dialect)
 
     @cached_property

@@ -167,6 +167,11 @@ def may_be_priority(row: Row) -> bool:
     return is_priority(row) or "priority" in row.unreadable or "asap" in row.unreadable
 
 
+def is_next_round(row: Row, hold: Hold | None) -> bool:
+    """Whether a job that repeats is held only because its time has not come."""
+    return row.repeat_every is not None and hold is not None and hold.reason == "available_from"
+
+
 def _is_for_today(row: Row, lists: Lists) -> bool:
     """Tells whether to plan a row. If not, it is listed as closed or held, and its faults do not matter today."""
     if status := lists.selection.statuses.get(row.number, row.status):
@@ -179,7 +184,8 @@ def _is_for_today(row: Row, lists: Lists) -> bool:
         lists.closed.append(row.id)
         return False
     if hold := lists.selection.holds.get(row.number) or hold_of(row, status, lists.plan_date):
-        lists.held.append(HeldJob(row.id or f"row {row.number}", hold, is_priority(row), row.name))
+        id_ = row.id or f"row {row.number}"
+        lists.held.append(HeldJob(id_, hold, is_priority(row), row.name, is_next_round(row, hold)))
         if hold.reason == "visit_date" and hold.day and lists.calendar.is_holiday(hold.day):
             message = _("{job} is booked for {date}, which is a holiday. Agree another day.", job=row.id, date=hold.day)
             lists.log.warnings.append(row.diagnostic(next(iter(row.days), "visit_date"), message))

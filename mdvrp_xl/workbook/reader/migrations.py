@@ -4,7 +4,7 @@ The file is not changed. A migration says which names were still the office's ow
 in every format.
 
 Format 1 knew fewer columns, no translated names, and neither Places nor Values.
-Format 2 had no Absences.
+Format 2 had neither Absences nor Repeat every.
 A bare file, with no Format version, may be of any age. Its names get the care of format 1.
 """
 
@@ -16,7 +16,9 @@ from mdvrp_xl.model.errors import Diagnostic, InputError, Log
 from mdvrp_xl.model.labels import key
 from mdvrp_xl.workbook.limits import MAX_MATRIX_CELLS
 from mdvrp_xl.workbook.reader.headers import find_header_row, find_tab, match_header
+from mdvrp_xl.workbook.reader.intervals import parse_interval, unit_in
 from mdvrp_xl.workbook.reader.meanings import word_key
+from mdvrp_xl.workbook.reader.rows import DASHES, is_mostly_unreadable
 from mdvrp_xl.workbook.reader.settings import (
     SettingLine,
     SettingsTab,
@@ -25,7 +27,7 @@ from mdvrp_xl.workbook.reader.settings import (
     nearest_setting,
     parse_settings,
 )
-from mdvrp_xl.workbook.reader.table import Dialect
+from mdvrp_xl.workbook.reader.table import IGNORE, Dialect
 from mdvrp_xl.workbook.reader.values import CellProblem, parse_integer
 from mdvrp_xl.workbook.schema import (
     ABSENCES,
@@ -89,7 +91,8 @@ class Migration:
         if (self._has_first_names and tab == VALUES) or (self._is_before_3 and tab == ABSENCES):
             return replace(today, is_strict=False)
         if not self._has_first_names or tab not in _FIELDS_OF_FORMAT_1:
-            return today
+            is_unsure = self._is_before_3 and tab == CUSTOMERS
+            return replace(today, unsure_fields=frozenset({"repeat_every"})) if is_unsure else today
         fields = frozenset(column.field for column in tab.columns).difference(_FIELDS_OF_FORMAT_1[tab].split())
         headers = frozenset(
             key(name)
@@ -98,6 +101,29 @@ class Migration:
             for name in column.synonyms[column.synonyms.index(first) :]
         )
         return replace(today, unsure_fields=fields, unsure_headers=headers, in_english=True, is_strict=False)
+
+    def with_own_repeats(self, customers: Grid, own: Dialect, log: Log) -> Dialect:
+        """Leaves a Repeat every that is in another sense to the office, so that imports and closed jobs keep it."""
+        row = find_header_row(customers, CUSTOMERS, own) if self._is_before_3 else None
+        for column, header in customers.texts_in(row).items() if row else ():
+            match = match_header(header, CUSTOMERS, own)
+            if match is None or match.field != "repeat_every" or own.explains(header):
+                continue
+            sound, faults = 0, []
+            for at, cell in ((at, cell) for at, cell in customers.column(column).items() if row and at > row):
+                try:
+                    sound += bool(parse_interval(cell, unit_in(header)))
+                except CellProblem as problem:
+                    faults += [(address(at, column), str(problem))] * (cell not in DASHES)
+            if is_mostly_unreadable(len(faults), sound):
+                message = _(
+                    'Most of "{header}" is like this, so it counts as your own column, and no job comes round. '
+                    "If that is right, list it as Ignore on a tab named Headers.",
+                    header=header,
+                )
+                log.warn(f"{faults[0][1]} {message}", customers.name, faults[0][0])
+                own = own.with_headers({header: IGNORE})
+        return own
 
     def with_earlier_id(self, customers: Grid, own: Dialect, log: Log) -> Dialect:
         """Keeps the column that format 1 took as the ID, if it labels Travel times, though a better one is there."""

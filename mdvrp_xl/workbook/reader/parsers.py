@@ -8,7 +8,7 @@ from typing import Any
 from openpyxl.utils.datetime import WINDOWS_EPOCH
 
 from mdvrp_xl.model.units import HOUR, MINUTE
-from mdvrp_xl.workbook.reader import appointments, times, values
+from mdvrp_xl.workbook.reader import appointments, intervals, times, values
 from mdvrp_xl.workbook.schema import Kind
 from mdvrp_xl.xlsx.grid import Value
 
@@ -39,6 +39,7 @@ class CellContext:
     zone: tzinfo | None = None  # None is the computer's
     in_utc: bool = False  # as the header says
     counts_minutes: bool = False  # the times around are minutes from midnight, so 1020 is not 10:20
+    period: str = ""  # the word for the unit of a bare interval, where the header names one
 
     @property
     def calendar(self) -> times.Calendar:
@@ -62,6 +63,8 @@ def parse(value: Value, kind: Kind, context: CellContext, choices: Sequence[str]
             return times.parse_clock(value, context.plan_date, context.calendar)
         case "windows":
             return appointments.parse_window(value, context.calendar)
+        case "interval":
+            return intervals.parse_interval(value, context.period)
         case "date" | "moment":
             moment = times.parse_moment(value, context.calendar)
             return moment.date() if kind == "date" else moment

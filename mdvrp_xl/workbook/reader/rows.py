@@ -17,6 +17,7 @@ from mdvrp_xl.workbook.reader.appointments import (
     parse_window,
     window_between,
 )
+from mdvrp_xl.workbook.reader.intervals import unit_in
 from mdvrp_xl.workbook.reader.map_links import find_link
 from mdvrp_xl.workbook.reader.meanings import apply_values
 from mdvrp_xl.workbook.reader.parsers import CellContext, parse
@@ -31,7 +32,7 @@ _HALF_POSITIONS = (
     ("latitude", "longitude", N_("There is a latitude but no longitude. Give both.")),
     ("longitude", "latitude", N_("There is a longitude but no latitude. Give both.")),
 )
-_DASHES = ("-", "–", "—")
+DASHES = ("-", "–", "—")
 _DATED = ("date", "moment", "clock", "windows")
 _NEED_CONTEXT = ("number", "minutes", "hours", *_DATED)
 
@@ -64,11 +65,16 @@ def _parse_table(table: Table, plan_date: date | None) -> list[Row]:
     return rows
 
 
+def is_mostly_unreadable(faulty: int, sound: int) -> bool:
+    """Whether a column with so many cells of each kind is the office's own. One fault alone may be a slip."""
+    return faulty > max(1, sound)
+
+
 def _pass_over_faults(rows: list[Row], column: Column) -> None:
     """Turns a column's faults into warnings. If most cells have one, it is the office's own and is not read at all."""
     field = column.field
     faulty = [row for row in rows if field in row.unreadable]
-    is_foreign = len(faulty) > max(1, sum(field in row.values for row in rows))
+    is_foreign = is_mostly_unreadable(len(faulty), sum(field in row.values for row in rows))
     for row in faulty:
         for fault in row.unreadable.pop(field):
             if (fault.tab, fault.cell) != (row.table.name, row.table.cell(row.number, field)):
@@ -98,6 +104,8 @@ def repeated_id(row: Row, earlier: Row) -> Diagnostic:
 
 
 def _context(table: Table, column: Column, plan_date: date | None) -> CellContext:
+    if column.kind == "interval":
+        return CellContext(period=unit_in(table.headers[column.field]))
     if column.kind not in _NEED_CONTEXT:
         return CellContext(plan_date=plan_date)
     # Due and Reported come from one source, so either may show the order of day and month.
@@ -154,7 +162,7 @@ def _holds_both(record: RawRow) -> bool:
     value = record.values["latitude"]
     if not isinstance(value, str):
         return False
-    if "longitude" in record.values or value.strip() in _DASHES:
+    if "longitude" in record.values or value.strip() in DASHES:
         return bool(find_link(value))
     try:
         parse_latitude(value)
@@ -175,7 +183,7 @@ def _take_position(row: Row, name: str, value: Value) -> None:
 
 def _is_placeholder(value: Value, column: Column) -> bool:
     """Tells whether a cell is a dash, which people type for 'nothing here'."""
-    return column.kind not in ("text", "yes_no") and isinstance(value, str) and value.strip() in _DASHES
+    return column.kind not in ("text", "yes_no") and isinstance(value, str) and value.strip() in DASHES
 
 
 def _is_at_midnight(value: Value) -> bool:

@@ -143,6 +143,7 @@ class Row(CustomerCells, TeamCells):
     number: int
     values: dict[str, Any] = field(default_factory=dict)  # by field; blank and unreadable cells are absent
     unreadable: dict[str, list[Diagnostic]] = field(default_factory=dict)  # by field, with the reasons
+    passed_over: set[str] = field(default_factory=set)  # the fields whose fault is only a warning
     log: Log = field(default_factory=Log)
     days: dict[str, date] = field(default_factory=dict)  # the dates that share a cell with a time, by field
     # Cells whose word is for Values to explain. To copy the row, write these and not their meaning.
@@ -179,6 +180,7 @@ class Row(CustomerCells, TeamCells):
         self.log.warnings.append(self.diagnostic(name, message))
 
     def pass_over(self, name: str, fault: str) -> None:
+        self.passed_over.add(name)
         self.warn(name, _("{fault} The cell is passed over.", fault=fault))
 
     def refuse(self, name: str, *faults: Diagnostic) -> None:

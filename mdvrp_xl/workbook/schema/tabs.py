@@ -10,6 +10,7 @@ from datetime import date, datetime
 from mdvrp_xl.i18n import N_
 from mdvrp_xl.model.job_state import Status
 from mdvrp_xl.model.problem import LatLon, Located
+from mdvrp_xl.model.recurrence import Recurrence
 from mdvrp_xl.workbook.schema.kinds import YES_NO, Declarer, Tab, columns_of, names
 
 MATRIX_CORNER = N_("From \\ To")
@@ -26,6 +27,7 @@ _date, _moment = Declarer[date | None]("date", None), Declarer[datetime | None](
 _minutes, _hours = Declarer[float | None]("minutes", None), Declarer[float | None]("hours", None)
 _clock = Declarer[int | None]("clock", None)
 _windows = Declarer[tuple[tuple[int, int], ...]]("windows", ())
+_interval = Declarer[Recurrence | None]("interval", None)
 _status = Declarer[Status | None]("choice", None, ("Open", "Started", "Done", "Failed", "Cancelled", "On hold"))
 _located = Declarer[Located | None]("choice", None, ("house", "street", "town"))
 _list = Declarer[str]("choice", "", ("Customers", "Depots", "Teams", "Places", "Absences"))
@@ -113,6 +115,10 @@ class CustomerCells:
         also="City, Village, Locality, Ville, Commune, Localité")
     postcode = _text("Postcode", "Part of the address.", 10, common=True,
         also="Postal code, Zip, Zip code, Code postal, CP")
+    repeat_every = _interval("Repeat every",
+        "Such as 10 days, 3 weeks or month. Once the job is done, the next is added, due that long after its Due.", 14,
+        in_template=False, in_api=False, common=True,
+        also="Repeats every, Répéter toutes les, Répéter chaque, تكرار كل, يتكرر كل")
     located = _located("Located", "Filled in when the address is looked up: how closely it was found.", 10,
         in_template=False, advisory=True)
     actual_start = _clock("Actual start", "When the work began, as the team reported it.", in_template=False,

@@ -17,7 +17,7 @@ from mdvrp_xl.presentation.style import BOLD, CAUTION, GOOD, HEADER, PERCENT, QU
 from mdvrp_xl.workbook.results import WEEK
 from mdvrp_xl.xlsx.writer.graft import set_shown
 
-_TEAM_WIDTH, _DAY_WIDTHS, _LEAST_WIDTH = 13, (6, 8, 18), 130
+_TEAM_WIDTH, _DAY_WIDTHS, _LEAST_WIDTH = 13, (6, 8, 22), 130
 _MOST_TROUBLES, _MOST_STEPS, _MOST_ROWS = 6, 5, 24  # on the printed page
 _FULL, _BUSY = 0.9, 0.6
 _IN_A_LINE = 40  # jobs

@@ -9,6 +9,7 @@ from mdvrp_xl.app.init import create_workbook
 from mdvrp_xl.mail.button_server import choose_microsoft365, choose_server
 from mdvrp_xl.mail.smtp import PASSWORD_VARIABLE
 from tests.app.test_report import HEADERS
+from tests.app.test_week_tab import MONDAY, office
 from tests.books import small_day
 from tests.excel.computers import on
 from tests.excel.days import day_with_buttons
@@ -227,6 +228,18 @@ def test_a_box_names_whom_to_phone_and_the_tab_is_in_sight_only_meanwhile(planne
     planned.click("Check my edits")
     assert "Bakery" in planned.click("Replan", "08:30")[0]
     assert planned.sheet("To phone").visible and planned.front == "Summary"
+
+
+@on("late bound", "Mac")
+def test_week_is_in_sight_only_while_the_plan_looks_ahead_and_leaves_the_offices_own_tab(open_in_excel, tmp_path):
+    tabs = office(Week=[["Ours"]], Settings=[["Setting", "Value"], ["Days ahead", 4]])
+    desk, tab = open_in_excel(day_with_buttons(tmp_path, tabs)), "Week (planner)"
+    desk["Settings", "B3"] = MONDAY.isoformat()
+    for days_ahead in (4, 1, 4):
+        desk["Settings", "B2"] = days_ahead
+        assert desk.click("Plan day") == []
+        assert bool(desk.sheet(tab).visible) == ("Overbooked" in desk.text(tab)) == (days_ahead > 1)
+    assert desk.text("Week") == "Ours" and desk.front == "Summary"
 
 
 def test_plan_day_asks_for_the_commitment_of_a_pasted_type(open_in_excel, tmp_path):

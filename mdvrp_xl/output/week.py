@@ -41,7 +41,8 @@ def add_week(book: Workbook, report: Report) -> None:
     page.line(_("Provisional: only today is sent. Each Plan day or replan pencils in the other days anew."), QUIET)
     _add_troubles(page, week.troubles)
     page.advance(8)
-    teams = [(team.team, [[day.teams[at]] for day in days]) for at, team in enumerate(week.today.teams)]
+    # A team that was added since the days were pencilled in has only today.
+    teams = [(own.team, [[it for it in day.teams if it.team == own.team] for day in days]) for own in week.today.teams]
     is_long = len(teams) > _MOST_ROWS
     _add_grid(page, days, _("Depot") if is_long else _("Team"), _by_depot(report, teams) if is_long else teams)
     if holidays := list(_holidays(report, days)):
@@ -64,7 +65,7 @@ def add_week(book: Workbook, report: Report) -> None:
 
 def _add_troubles(page: Page, troubles: Sequence[Trouble]) -> None:
     if not troubles:
-        page.line(_("No deadline will be missed in these days, and no slot is overbooked."), GOOD, padding=8)
+        page.line(_("As it is pencilled in, no deadline is missed and no slot is overbooked."), GOOD, padding=8)
     columns = len(page.widths)
     middle = 4 + (columns - 3) * 2 // 5
     spans = (1, 3), (4, middle - 1), (middle, columns)
@@ -139,7 +140,8 @@ def _add_teams(
     for number, (teams, text) in enumerate(zip(days, texts, strict=True)):
         left, working = 2 + 3 * number, sum(team.working for team in teams)
         if not (working or any(team.jobs for team in teams)):
-            page.span(left, left + 2, _("Off"), look.but(align="center", italic=True, colour=style.GREY, fill=None))
+            off = look.but(align="center", italic=True, colour=style.GREY, fill=None)
+            page.span(left, left + 2, _("Off") if teams else None, off)
             continue
         busy, reserved = sum(team.busy for team in teams), sum(team.reserved for team in teams)
         full = round(busy / working, 3) if working else None

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.due_today import first_start, is_overdue
+from mdvrp_xl.model.job_state import CLOSED
 from mdvrp_xl.model.outlook import ComingJob, Outlook, PencilledDay
 from mdvrp_xl.model.plan import Schedule, Visit
 from mdvrp_xl.model.problem import Customer, Problem
@@ -30,10 +31,11 @@ class _Failure(NamedTuple):
 
 def todays_troubles(report: Report) -> list[Trouble]:
     day, visits = report.day, _visits(report.schedules)
+    behind = {index for team in day.problem.teams for index in team.so_far.customers}
     groups = defaultdict(list)
     for index, job in enumerate(day.problem.customers):
-        visit = visits.get(index)
-        if (reason := _reason(job, visit, job.has_appointment)) and job.status not in ("done", "cancelled"):
+        is_to_do = index not in behind and job.status not in CLOSED
+        if is_to_do and (reason := _reason(job, visits.get(index), job.has_appointment)):
             groups[reason, job.due if reason == "late" and job.due else day.plan_date].append(job.id)
     return [Trouble(reason, when, "today", tuple(jobs)) for (reason, when), jobs in sorted(groups.items())]
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from datetime import date
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -41,18 +42,20 @@ def with_week(report: Report, week: Week | None) -> Report:
     """Adds a week that was pencilled earlier, less the jobs that no longer wait for their day in it."""
     if week is None:
         return report
-    waiting = {it.id for it in report.unserved if it.customer is not None}
-    holds = {job.id: job.hold for job in report.day.held}
+    day = report.day
+    waiting = {it.id: it.job(day) for it in report.unserved if it.customer is not None}
+    holds, teams = {job.id: job.hold for job in day.held}, {team.id for team in day.problem.teams}
 
-    def waits_for(day: date) -> Callable[[str], bool]:
-        def waits(job: str) -> bool:
-            hold = holds.get(job)
-            return job in waiting or hold == ("visit_date", day, "") or bool(hold and hold.reason == "available_from")
+    def waits_for(when: date, job: str) -> bool:
+        if hold := holds.get(job):
+            return hold.reason == "available_from" or (hold.reason, hold.day) == ("visit_date", when)
+        return job in waiting
 
-        return waits
+    def is_at_risk(when: date, job: str) -> bool:
+        return waiting[job].due == when if job in waiting else waits_for(when, job)
 
-    coming = tuple(_less(day, waits_for(day.date)) for day in week.coming)
-    troubles = (_of_jobs(trouble, waits_for(trouble.date)) for trouble in week.coming_troubles)
+    coming = tuple(_less(it, teams, partial(waits_for, it.date)) for it in week.coming)
+    troubles = (_of_jobs(trouble, partial(is_at_risk, trouble.date)) for trouble in week.coming_troubles)
     beyond = tuple(job for job in week.beyond if job in waiting)
     return _with(report, coming, tuple(trouble for trouble in troubles if trouble.jobs), beyond)
 
@@ -72,7 +75,8 @@ def _with(report: Report, coming: tuple[WeekDay, ...], troubles: Sequence[Troubl
         if missed.customer is None:
             return missed
         wait = waits.get(missed.id, Wait(None))
-        job, is_late = day.problem.customers[missed.customer], missed.id in late
+        job = day.problem.customers[missed.customer]
+        is_late = missed.id in late or bool(job.due and wait.until and job.due < wait.until)
         has_time = bool(wait.team) or bool(wait.until and job.due and not missed.proven)
         is_in_good_time = has_time and not (is_late or _is_for_today(job))
         return replace(missed, wait=wait._replace(is_late=is_late, is_in_good_time=is_in_good_time))
@@ -104,9 +108,9 @@ def _team_day(problem: Problem, schedule: Schedule, likely: Collection[int]) -> 
     return known._replace(reserved=min(known.free, max(0, schedule.travel + schedule.service - known.busy)))
 
 
-def _less(day: WeekDay, stays: Callable[[str], bool]) -> WeekDay:
-    teams = (team._replace(jobs=tuple(job for job in team.jobs if stays(job.id))) for team in day.teams)
-    return day._replace(teams=tuple(teams))
+def _less(day: WeekDay, teams: Collection[str], stays: Callable[[str], bool]) -> WeekDay:
+    left = (team._replace(jobs=tuple(job for job in team.jobs if stays(job.id))) for team in day.teams)
+    return day._replace(teams=tuple(team for team in left if team.team in teams))
 
 
 def _of_jobs(trouble: Trouble, stays: Callable[[str], bool]) -> Trouble:

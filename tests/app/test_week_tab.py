@@ -81,6 +81,16 @@ def test_a_job_put_on_routes_leaves_the_pencil_and_one_taken_off_has_no_day_unti
     assert day_of(replanned(path, at(9)), "A")
 
 
+def test_a_check_follows_teams_and_due_dates_that_were_changed_since(tmp_path):
+    jobs = [["ID", "Service (min)", "Due"], ["A", 400, MONDAY], *([job, 400, TUESDAY] for job in ("B", "W1"))]
+    (late,) = plan_workbook(path := write_book(tmp_path / "day.xlsx", office(Customers=jobs)))["at_risk"]
+    change(path, "Customers", late["customer"], {"Due": MONDAY + timedelta(9)})
+    type_in(path, "Teams", A2="T0", A3="T1", B3="D")
+    assert checked(path)["at_risk"] == []
+    grid = {row[0]: row for row in load_workbook(path)["Week"].iter_rows(values_only=True) if row[1] is not None}
+    assert grid["T0"][4] is None and grid["T1"][4] > 0.8
+
+
 @pytest.mark.parametrize("how", ["one day", "paper", "next day"])
 def test_no_week_is_left_from_an_earlier_run(path, how):
     if how == "next day":

@@ -74,8 +74,7 @@ class Unserved:
     def rank(self, day: Day) -> tuple[bool, ...]:
         """Sorts the most urgent first. A booked customer expects a visit, and must be phoned."""
         job = self.job(day)
-        pressing = self.priority, job.booked, job.due_today, job.important, not self.waits_in_good_time
-        return *(not it for it in pressing), not self.is_for_safety
+        return not self.priority, not job.booked, not job.due_today, not job.important, not self.is_for_safety
 
 
 @dataclass(frozen=True)

@@ -81,8 +81,7 @@ def _with(report: Report, coming: tuple[WeekDay, ...], troubles: Sequence[Troubl
         is_in_good_time = has_time and not (is_late or _is_for_today(job))
         return replace(missed, wait=wait._replace(is_late=is_late, is_in_good_time=is_in_good_time))
 
-    unserved = sorted(map(with_wait, report.unserved), key=lambda missed: missed.rank(day))
-    return replace(report, week=week, unserved=tuple(unserved))
+    return replace(report, week=week, unserved=tuple(map(with_wait, report.unserved)))
 
 
 def _is_for_today(job: Customer) -> bool:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, datetime, time
-from itertools import count
+from itertools import chain, count
 
 from openpyxl.utils.cell import coordinate_to_tuple
 
@@ -15,7 +15,7 @@ from mdvrp_xl.jobs.identity import is_same_job
 from mdvrp_xl.jobs.job import Job
 from mdvrp_xl.jobs.recall import forgotten_jobs
 from mdvrp_xl.jobs.register import JobFacts, KnownJob, LastRound
-from mdvrp_xl.jobs.rounds import is_untouched
+from mdvrp_xl.jobs.rounds import is_overtaken, is_untouched
 from mdvrp_xl.model.history import PastVisit
 from mdvrp_xl.model.job_state import Status
 from mdvrp_xl.model.labels import loose
@@ -101,6 +101,9 @@ class JobList:
         job = Job(about, self.today, known=KnownJob(self.last_key, about.id, None))
         self._give_row(job)
         return job
+
+    def may_come_back(self, job: Job) -> bool:
+        return not is_overtaken(job, chain(self.jobs, self.absent))
 
     def bring_back(self, job: Job) -> None:
         """Gives a job that has left the list its row again: as it was, or else as far as Visit history has it."""

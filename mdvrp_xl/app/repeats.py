@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date, datetime, time
 
 from mdvrp_xl.app.job_list import JobList
+from mdvrp_xl.app.tidying import open_again
 from mdvrp_xl.i18n import _, listed
 from mdvrp_xl.jobs.identity import is_later_round, is_same_job
 from mdvrp_xl.jobs.job import Job
@@ -26,7 +27,8 @@ class Rounds:
 
     added: list[Job] = field(default_factory=list)
     brought: list[Job] = field(default_factory=list)  # by an export, so that the planner adds none
-    ended: list[str] = field(default_factory=list)  # IDs
+    ended: list[str] = field(default_factory=list)  # IDs, as is the next
+    overtaken: list[str] = field(default_factory=list)
     spare_rows: list[int] = field(default_factory=list)  # of added jobs whose place an export's has taken
 
     def lines(self) -> Iterator[str]:
@@ -37,6 +39,7 @@ class Rounds:
             (_("Come round again"), [dated(job) for job in self.added]),
             (_("Come round again with the export"), [dated(job) for job in dict.fromkeys(self.brought)]),
             (_("Cancelled or deleted, and so no longer repeated"), self.ended),
+            (_("Not done after all, but a later visit stands in"), self.overtaken),
         ):
             if jobs:
                 yield _("{kind} ({n}): {jobs}.", kind=kind, n=len(jobs), jobs=listed(jobs, 30))
@@ -94,6 +97,7 @@ def bring_round(work: JobList, leaving: Sequence[Job]) -> Rounds:
         if not (is_brought(job, last, due) or _has_next_row(work, job, done)):
             rounds.added.append(_add_next(work, job, last, due))
     rounds.ended += _deleted(work)
+    rounds.overtaken = [job.id for job in open_again(work)]  # All others have come back.
     return rounds
 
 

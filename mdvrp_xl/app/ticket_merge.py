@@ -47,6 +47,7 @@ class TicketMerge:
         self._shared = {id_ for id_, n in Counter(row.id for row, _job in tickets).items() if n > 1}
         statuses = {job: self._hear(row, job) for row, job in tickets if job}
         back = [job for job in statuses if job.known.left and not (job.life.closing or self._is_older)]
+        back = list(filter(work.may_come_back, back))
         for job in back:
             work.bring_back(job)
         if back:  # Its row must be read before the export is merged into it.

@@ -29,11 +29,16 @@ def restore_traces(work: JobList) -> None:
 
 def bring_back_open_jobs(work: JobList) -> list[Job]:
     """Gives a row again to each job that had left the list as closed, and is not."""
-    changed = (job for job in work.absent if job.known.said is not job.saved.said)
-    back = [job for job in changed if not job.life.closing and follow(job.saved.said).closing]
+    back = list(filter(work.may_come_back, open_again(work)))
     for job in back:
         work.bring_back(job)
     return back
+
+
+def open_again(work: JobList) -> list[Job]:
+    """The jobs with no row whose closing has just been undone."""
+    changed = (job for job in work.absent if job.known.said is not job.saved.said)
+    return [job for job in changed if not job.life.closing and follow(job.saved.said).closing]
 
 
 def is_with_a_team(job: Job) -> bool:

@@ -220,6 +220,7 @@ def _vanished(work: JobList) -> list[Diagnostic]:
     """Names the jobs that a team was given and that have lost their rows while still open, once."""
     changed = (job for job in work.absent if not job.saved.left or job.known.said is not job.saved.said)
     jobs = [job for job in changed if not job.life.closing and any(visit.over for visit in job.life.attempts)]
+    jobs = list(filter(work.may_come_back, jobs))
     message = _(
         "These were not closed, and their rows were deleted or typed over: {jobs}. Add any that is still to do.",
         jobs=listed((f"{job.id} ({job.facts.name})" if job.facts.name else job.id for job in jobs), 30),

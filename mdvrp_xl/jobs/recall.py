@@ -108,7 +108,8 @@ def forgotten_jobs(visits: Sequence[PastVisit], known: Sequence[Job], keys: Iter
         alike = [job for job in (*known, *found) if is_same_job(about, job.facts)]
         if last.closed_the_job and all(job in later for job in alike):
             was = KnownJob(next(keys), last.id, None, left=last.day, first_visit=life[0].visit_number)
-            for job in alike:  # Its next round is not to be taken for it, even if the record was lost.
+            # Its next round is not to be taken for it, even if the record was lost.
+            for job in sorted(alike, key=lambda job: job.facts.due or date.max, reverse=True):
                 job.note(follows=job.known.follows or LastRound(about, last.day))
                 was = was._replace(next_key=job.key)
             adopt_history(job := Job(about, today, known=was, known_id=last.id), life)

@@ -1,5 +1,6 @@
 """Tells apart the rounds of a job that repeats. They share their ID, their customer and their place."""
 
+from collections.abc import Iterable
 from datetime import date
 
 from mdvrp_xl.jobs.identity import checksum, is_later_job, is_later_round, is_same_job
@@ -13,6 +14,18 @@ _NO_WORK = checksum(("", ""))
 def is_untouched(job: Job) -> bool:
     """Whether the planner added the job, and no team, export or dispatcher has said a word on it since."""
     return job.known.follows is not None and not (job.known.said or job.known.ticket or job.stops)
+
+
+def is_overtaken(job: Job, others: Iterable[Job]) -> bool:
+    """Whether a job has left, and a later round has since been given to a team or closed. It then never comes back."""
+    if not (job.known.next_key and (left := job.known.left)):
+        return False
+    return any(
+        bool(other.life.attempts or other.life.closing)
+        if other.key == job.known.next_key
+        else (last := other.known.follows) is not None and last.done > left and loose(other.id) == loose(job.id)
+        for other in others
+    )
 
 
 def shows_last_round(row: JobFacts, last: LastRound) -> bool:

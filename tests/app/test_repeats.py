@@ -128,6 +128,16 @@ def test_a_done_that_is_taken_back_takes_the_next_with_it(tmp_path, way):
     assert rounds(office) == ONCE
 
 
+def test_a_next_one_that_a_team_has_been_given_stands_in_for_a_done_that_is_taken_back(tmp_path):
+    done(office := exported(tmp_path))
+    office.type_in("Customers", "J1", "Available from", None)
+    office.work()
+    said = office.report(MONDAY, "T1", J1="Failed")
+    assert "a later visit stands in (1): J1." in said and "deleted" not in said
+    office.bring(J1, J2)
+    assert rounds(office) == ONCE and office.visits() == [("J1", MONDAY, "T1", "Failed")]
+
+
 @pytest.mark.parametrize("status", ["Open", "Closed", None], ids=["open", "closed", "absent"])
 @pytest.mark.parametrize("is_lost", [False, True], ids=["", "lost record"])
 def test_the_old_ticket_never_touches_the_next_one(tmp_path, status, is_lost):

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from mdvrp_xl.i18n import in_language
 from mdvrp_xl.model.inputs import AbsenceInput, CustomerInput, PlaceInput, SettingsInput, TeamInput, TravelInput
-from mdvrp_xl.model.result import PlanResult
+from mdvrp_xl.model.result import PlanResult, SlotsResult
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -46,6 +46,35 @@ def plan_workbook(
     with in_language_of(Path(path)):
         saved = run_workbook(Path(path), None if output is None else Path(output), overrides)
         return as_result(saved.report, saved.path)
+
+
+def find_slots(path: str | PathLike[str], customer: str | int) -> SlotsResult:
+    """Does what `mdvrp-xl slots` does, and returns what its `--json` writes. The workbook is not changed."""
+    from mdvrp_xl.app import find_slot
+    from mdvrp_xl.presentation.slots import slots_result
+    from mdvrp_xl.workbook.door import in_language_of
+
+    with in_language_of(Path(path)):
+        return slots_result(find_slot.find_slots(Path(path), str(customer)))
+
+
+def book_slot(
+    path: str | PathLike[str],
+    customer: str | int,
+    slot: Mapping[str, object],
+    output: str | PathLike[str] | None = None,
+    *,
+    move: bool = False,
+) -> SlotsResult:
+    """Does what `mdvrp-xl slots --book` does. `slot` has a date, earliest and latest, as `find_slots` gives."""
+    from mdvrp_xl.app import booking
+    from mdvrp_xl.presentation.slots import slots_result
+    from mdvrp_xl.workbook.door import in_language_of
+
+    with in_language_of(Path(path)):
+        day, hours = str(slot["date"]), f"{slot['earliest']}-{slot['latest']}"
+        target = None if output is None else Path(output)
+        return slots_result(booking.book_slot(Path(path), str(customer), day, hours, target, move=move), is_booked=True)
 
 
 def plan_day(

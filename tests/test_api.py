@@ -12,8 +12,8 @@ TRAVEL = [[0, 10, 20], [10, 0, 5], [20, np.inf, 0]]
 
 def test_the_public_names():
     inputs = {"AbsenceInput", "CustomerInput", "PlaceInput", "SettingsInput", "TeamInput"}
-    functions = {"plan_arrays", "plan_day", "plan_workbook"}
-    assert set(mdvrp_xl.__all__) == {"InputError", "PlanResult", "PlannerError", *inputs, *functions}
+    functions = {"plan_arrays", "plan_day", "plan_workbook", "find_slots", "book_slot"}
+    assert set(mdvrp_xl.__all__) == {"InputError", "PlanResult", "PlannerError", "SlotsResult", *inputs, *functions}
 
 
 def test_plan_arrays():

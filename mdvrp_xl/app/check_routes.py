@@ -19,8 +19,8 @@ def check_edits(book: PlannerBook, overrides: Overrides = None, on_progress: Pro
     report = current.explained(review(current.edited_day, current.plan))
     if current.plan != current.recorded or current.gone:
         report = replace(report, notes=(edit_note(current.recorded, report, current.gone),))
-    elif current.inputs_changed:
-        report = replace(report, notes=(*filter(is_about_edits, record.notes), NoEditsNote(inputs_changed=True)))
+    elif current.inputs_changed or current.before_bookings:  # The search's notes count other jobs.
+        report = replace(report, notes=(*filter(is_about_edits, record.notes), NoEditsNote(current.inputs_changed)))
     else:
         notes = (note for note in record.notes if not isinstance(note, NoEditsNote))
         report = replace(report, stages=record.stages, notes=(*notes, NoEditsNote(inputs_changed=False)))

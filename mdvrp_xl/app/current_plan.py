@@ -1,6 +1,7 @@
 """The plan as it stands during the day: Routes with the dispatcher's edits, on the inputs as they are now."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -28,7 +29,7 @@ from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.job_rows import JobRow
 from mdvrp_xl.workbook.record.fingerprint import fingerprint
 from mdvrp_xl.workbook.record.migrations import as_fingerprinted, in_whole_days, with_breaks_as_planned
-from mdvrp_xl.workbook.record.plan import PlanRecord, with_drives_as_planned
+from mdvrp_xl.workbook.record.plan import PlanRecord, RecordedHours, with_drives_as_planned
 from mdvrp_xl.workbook.results import ROUTES
 from mdvrp_xl.xlsx.writer import TabEdit
 
@@ -41,6 +42,7 @@ class CurrentPlan:
     record: PlanRecord
     inputs: Day  # with the jobs on a route that a team has been to
     edits: Sequence[TabEdit]  # to be written with the result tabs
+    before_bookings: "CurrentPlan | None" = None  # if jobs that it left out have since been booked for later days
 
     @cached_property
     def jobs(self) -> list[JobRow]:
@@ -103,6 +105,8 @@ class CurrentPlan:
 
     @property
     def inputs_changed(self) -> bool:
+        if self.before_bookings:
+            return self.before_bookings.inputs_changed
         day = self.day if self.record.counts_hours else in_whole_days(self.day, self.tabs.lists.customer_rows)
         day = as_fingerprinted(day, self.record)
         # A plan from before a big day's times left the workbook has all of them in its fingerprint.
@@ -215,14 +219,38 @@ def load_current_plan(
         left_out = sorted(tabs.jobs, key=lambda job: job.state == "open")
         keep += {job.id: job.row.number for job in left_out if job.id in record.unserved and not job.visit}.values()
     chosen = record.overrides | ({} if to_search else record.search_settings) | given(overrides)
-    day, edits = load_day(book, chosen, on_progress, tabs, keep, to_search=to_search)
-    day = _with_dropouts(with_drives_as_planned(day, record), record, tabs.lists.rota)
-    day = with_breaks_as_planned(day, record) if to_send else day
-    # A plan goes out with the waits that it was made with, whatever has been promised since.
-    day = with_promises(day, tabs, book.record.mail if to_send else told_on(tabs, record.plan_date))
-    current = CurrentPlan(tabs, record, replace(day, flags=frozenset((*record.flags, *given(overrides)))), edits)
+    booked = [job.row.number for job in tabs.jobs if _is_booked_since(job, record)]
+
+    def load(rows: list[int]) -> CurrentPlan:
+        day, edits = load_day(book, chosen, on_progress, tabs, rows, to_search=to_search)
+        day = _before_bookings(with_drives_as_planned(day, record), record, booked, tabs.lists.rota)
+        day = _with_dropouts(day, record, tabs.lists.rota)
+        day = with_breaks_as_planned(day, record) if to_send else day
+        # A plan goes out with the waits that it was made with, whatever has been promised since.
+        day = with_promises(day, tabs, book.record.mail if to_send else told_on(tabs, record.plan_date))
+        return CurrentPlan(tabs, record, replace(day, flags=frozenset((*record.flags, *given(overrides)))), edits)
+
+    current = load(keep)
     current.refuse_skipping_work_done(record.replanned_at)
+    if booked and not to_send:
+        with suppress(InputError):  # Faults in their rows are for their own days to tell.
+            current = replace(current, before_bookings=load([*keep, *booked]))
     return current
+
+
+def _is_booked_since(job: JobRow, record: PlanRecord) -> bool:
+    """Whether the plan left the job out, and it has been booked for a later day. That says nothing against the plan."""
+    is_left_out = job.id in record.unserved and not (job.visit or job.stop)
+    return is_left_out and job.hold is not None and job.hold.reason == "visit_date"
+
+
+def _before_bookings(day: Day, record: PlanRecord, rows: Collection[int], rota: Rota) -> Day:
+    """The day with the hours that the jobs in these rows had when the plan was made."""
+    customers = tuple(
+        replace(job, **dict(record.unserved_hours.get(job.id, RecordedHours()))) if job.row in rows else job
+        for job in day.problem.customers
+    )
+    return with_deadlines(replace(day, problem=replace(day.problem, customers=customers)), rota) if rows else day
 
 
 def _with_dropouts(day: Day, record: PlanRecord, rota: Rota) -> Day:

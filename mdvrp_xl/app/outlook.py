@@ -10,7 +10,7 @@ import numpy as np
 
 from mdvrp_xl.app.day_loader import Overrides, given
 from mdvrp_xl.app.past_tickets import past_tickets
-from mdvrp_xl.app.planned_tabs import PlannedTabs, read_planned_tabs
+from mdvrp_xl.app.planned_tabs import PlannedTabs
 from mdvrp_xl.app.workbook_day import day_of_import, is_to_close
 from mdvrp_xl.geocoding.glance import whereabouts_of
 from mdvrp_xl.i18n import _
@@ -54,13 +54,13 @@ def outlook_of_lists(day: Day, book: InputBook, lists: Lists, to_do: Iterable[Ro
     return _widened(day, book, lists, later, is_loaded=True)
 
 
-def outlook_for_caller(book: PlannerBook, row_number: int, overrides: Overrides = None) -> tuple[Outlook, int]:
+def outlook_for_caller(tabs: PlannedTabs, row_number: int, overrides: Overrides = None) -> tuple[Outlook, int]:
     """Gives the outlook in which to find a slot for a row of Customers, and that job's number in it.
 
     Today's customers are the open jobs that no plan serves. The caller's job is the last of the later ones, without
     the appointment that it may have. Nothing is fetched or stored, and other jobs' faults do not matter.
     """
-    tabs = read_planned_tabs(book)
+    book = tabs.book
     chosen = {"plan_date": day_of_import(tabs), **given(overrides), "skip_bad_rows": False}
     lists = read_lists(book, chosen, Selection(only=frozenset()))
     lists.log.raise_errors()

@@ -7,6 +7,7 @@ from functools import wraps
 import typer
 
 from mdvrp_xl.app.failures import computer_failure, own_fault
+from mdvrp_xl.cli.booking import slots
 from mdvrp_xl.cli.console import say, with_flags, write_utf8
 from mdvrp_xl.cli.following import next_day, report, send
 from mdvrp_xl.cli.planning import check, compare, replan, run, study
@@ -42,8 +43,8 @@ def _noting_language(command: Callable[..., None]) -> Callable[..., None]:
 
 
 # In the order of a day's work, which --help follows.
-_COMMANDS = (init, import_, locate, matrix, check, run, send, replan, next_day, report, compare, study, setup_excel)
-for _command in _COMMANDS:
+_DAILY = (init, import_, locate, matrix, check, run, send, slots, replan, next_day)
+for _command in (*_DAILY, report, compare, study, setup_excel):
     app.command(_command.__name__.rstrip("_").replace("_", "-"))(_noting_language(_command))
 
 

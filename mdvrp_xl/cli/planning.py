@@ -1,8 +1,5 @@
 """The commands that plan a day or judge a plan, and how they end: the JSON, a few lines and the exit code."""
 
-import json
-import os
-import sys
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
@@ -13,16 +10,16 @@ from rich.console import Console
 from rich.table import Table
 
 from mdvrp_xl.cli.console import progress_bar, say, warn
+from mdvrp_xl.cli.json_output import check_json_target, write_json
 from mdvrp_xl.cli.options import BookPath, Json, Output, Seed, SkipBadRows, Threads, TimeLimit
 from mdvrp_xl.i18n import _, number
-from mdvrp_xl.model.errors import InputError, PlannerError
+from mdvrp_xl.model.errors import InputError
 from mdvrp_xl.model.plan_clock import local_now
 
 if TYPE_CHECKING:
     from mdvrp_xl.app.draft import SavedReport
 
 PRIORITY_MISSED, RULE_BROKEN = 3, 4  # exit codes
-_STANDARD_OUTPUT = "-"
 _ROUTES = (
     "Check your edits in Routes, and rewrite the result tabs to match. "  # English
     "Edit Team or Stop, or move, add or delete rows."
@@ -47,7 +44,7 @@ def run(
     """Plan the day and write the result tabs. Flags beat the Settings tab."""
     from mdvrp_xl.app.run import run_workbook
 
-    _check_json_target(json)
+    check_json_target(json)
     overrides = {
         "method": method,
         "assignment": assignment,
@@ -78,7 +75,7 @@ def replan(
     from mdvrp_xl.app.draft import save_draft
     from mdvrp_xl.app.replan import parse_replan_time, replan
 
-    _check_json_target(json)
+    check_json_target(json)
     overrides = {"seed": seed, "time_limit": time_limit, "threads": threads, "skip_bad_rows": skip_bad_rows or None}
     with progress_bar() as on_progress:
         outcome = save_draft(
@@ -126,7 +123,7 @@ def _check_routes(book: Path, output: Path | None, json: str | None, overrides: 
     from mdvrp_xl.app.draft import save_draft
     from mdvrp_xl.presentation.violations import broken_rules
 
-    _check_json_target(json)
+    check_json_target(json)
     with progress_bar() as on_progress:
         outcome = save_draft(book, output, lambda file: check_edits(file, overrides, on_progress), on_progress)
     if not (report := outcome.report).violations:
@@ -181,33 +178,6 @@ def study(
     say(f"The study is in {saved}")  # English
 
 
-def _check_json_target(target: str | None) -> None:
-    """Refuses a --json that cannot be written, before the work, so that a slip costs no time and no workbook."""
-    if target is None or target == _STANDARD_OUTPUT:
-        return
-    path = Path(target)
-    if path.suffix.lower().startswith(".xls") or path.resolve().suffix.lower().startswith(".xls"):
-        raise InputError(_("--json {file} names a workbook. Give a name such as plan.json.", file=target))
-    if path.is_dir() or not path.absolute().parent.is_dir():
-        raise InputError(_("--json {file} is not a file in a folder that exists.", file=target))
-    if not os.access(path if path.exists() else path.absolute().parent, os.W_OK):
-        raise PlannerError(_("{file} cannot be written: permission is denied.", file=target))
-
-
-def _write_json(path: Path, text: str, saved: Path) -> None:
-    try:
-        path.write_text(text, encoding="utf-8")
-    except OSError as error:
-        raise PlannerError(
-            _(
-                "The plan is in {workbook}, but {file} could not be written: {reason}.",
-                workbook=saved,
-                file=path,
-                reason=error.strerror or error,
-            )
-        ) from error
-
-
 def _conclude(outcome: "SavedReport", json_target: str | None) -> None:
     """Writes the JSON, tells how the plan came out, and sets the exit code."""
     from mdvrp_xl.presentation.absences import calendar_lines
@@ -223,11 +193,7 @@ def _conclude(outcome: "SavedReport", json_target: str | None) -> None:
         say(line)
     warn(*report.warnings)
     if json_target is not None:
-        text = json.dumps(as_result(report, saved), indent=2) + "\n"  # ASCII, which any console can carry
-        if json_target == _STANDARD_OUTPUT:
-            sys.stdout.write(text)
-        else:
-            _write_json(Path(json_target), text, saved)
+        write_json(json_target, as_result(report, saved), saved)
     for title, lines in note_texts(report).items():
         say("\n  ".join((_("{title}:", title=title), *lines)))
     for line in (*calendar_lines(report.day), *held_lines(report.day, 12)):

@@ -10,12 +10,15 @@ from functools import partial
 from pathlib import Path
 
 from mdvrp_xl.app import send
+from mdvrp_xl.app.booking import booking_edits, confirmed
 from mdvrp_xl.app.check import check_workbook
 from mdvrp_xl.app.check_routes import check_edits
 from mdvrp_xl.app.draft import Draft, on_kept_book, render_draft
+from mdvrp_xl.app.find_slot import as_caller, job_named, read_for_caller, slots_for
 from mdvrp_xl.app.import_ import prepare_import
 from mdvrp_xl.app.matrix import find_travel_times
 from mdvrp_xl.app.next_day import prepare_next_day
+from mdvrp_xl.app.planned_tabs import PlannedTabs
 from mdvrp_xl.app.questions import OpenQuestions, finding_questions
 from mdvrp_xl.app.replan import EarlierTimeError, parse_replan_time
 from mdvrp_xl.app.replan import replan as replan_day
@@ -23,6 +26,7 @@ from mdvrp_xl.app.report import prepare_report
 from mdvrp_xl.app.run import draft_plan
 from mdvrp_xl.app.spare import SupersededError, notice_of, refuse_if_superseded
 from mdvrp_xl.app.upkeep import Upkeep
+from mdvrp_xl.excel.cursor import job_asked_for, job_pointed_at
 from mdvrp_xl.excel.dialogs import Refusal, answers, is_short
 from mdvrp_xl.excel.live_workbook import LiveWorkbook, NotTakenError
 from mdvrp_xl.excel.new_day import dated_copy, settle_plan_date, work_to_ask_about
@@ -31,13 +35,16 @@ from mdvrp_xl.mail.button_server import chosen_server
 from mdvrp_xl.model.errors import InputError
 from mdvrp_xl.model.plan_clock import local_now
 from mdvrp_xl.model.progress import Progress
+from mdvrp_xl.model.slot import Slot
 from mdvrp_xl.model.units import clock
 from mdvrp_xl.output import render_diagnostics
 from mdvrp_xl.presentation.calls import news_lines
 from mdvrp_xl.presentation.notes import work_text
+from mdvrp_xl.presentation.slots import booked_lines, heading, no_slot_text, slot_text
 from mdvrp_xl.presentation.verdict import long_date
 from mdvrp_xl.system.map_file import MissingMapError
 from mdvrp_xl.workbook.door import PlannerBook
+from mdvrp_xl.workbook.job_rows import JobRow
 from mdvrp_xl.workbook.results import CHECKS, RESULT_TABS, SUMMARY, TO_ASK
 
 _MOST_CALLS = 5  # in a box
@@ -117,6 +124,25 @@ def email_teams(book: LiveWorkbook) -> str | None:
     return _paragraphs(outcome.summary, *outcome.failures, *retry)
 
 
+def find_slot(book: LiveWorkbook) -> str | None:
+    book.watch(Progress(_("Reading the workbook")))
+    if not settle_plan_date(book):
+        return None
+    tabs = read_for_caller(book.opened)
+    job = job_pointed_at(book, tabs)
+    while job:
+        answer = slots_for(tabs, job, book.watch)
+        if not (slots := answer.offer.slots):
+            return no_slot_text(answer.caller, answer.offer)
+        text = _paragraphs(*heading(answer.caller), _("Choose one to book it."))
+        if (choice := book.choose(text, [*map(slot_text, slots), _("Another job")])) is None:
+            return None
+        if choice < len(slots):
+            return _book(book, tabs, job, slots[choice])
+        job = job_asked_for(book, tabs)
+    return None
+
+
 def team_reports(book: LiveWorkbook) -> str | None:
     return _import(book, _("Choose the sheets and replies that the teams sent back"))
 
@@ -157,6 +183,16 @@ def report(book: LiveWorkbook) -> str | None:
     tabs, warnings = prepare_report(book.opened)
     book.deliver(tabs, front=tabs.sheetnames[0])
     return _paragraphs(*warnings) or None
+
+
+def _book(book: LiveWorkbook, tabs: PlannedTabs, job: JobRow, slot: Slot) -> str:
+    if not book.is_as_read(tabs.book):
+        tabs = read_for_caller(book.opened)
+        job = job_named(tabs, job.id)
+        confirmed(tabs, job, slot, book.watch)
+    caller = as_caller(tabs, job)
+    book.edit(booking_edits(tabs, job, slot))
+    return _paragraphs(*booked_lines(caller, slot))
 
 
 def _import(book: LiveWorkbook, title: str, *, starts_day: bool = False) -> str | None:

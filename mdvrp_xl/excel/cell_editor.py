@@ -128,14 +128,21 @@ def _tables(saved: SavedTab) -> dict[str, str]:
 
 
 def _grow_tables(live: NativeBook, saved: SavedTab, cells: _NewCells) -> None:
-    """Extends tables over the rows added below them. It comes first, as Excel then overwrites calculated columns."""
+    """Extends tables over the rows added below them and the columns added beside them.
+
+    It comes first, as Excel then overwrites calculated columns and headers.
+    """
     for name, area in _tables(saved).items():
         left, top, right, bottom = (edge or 0 for edge in range_boundaries(area))
-        columns, last = range(left, right + 1), bottom
+        edge, last = right, bottom
+        while isinstance(header := cells.get((top, edge + 1)), str) and header:
+            edge += 1
+        columns = range(left, right + 1)
         while any(cells.get((last + 1, column)) is not None for column in columns):
             last += 1
-        if last > bottom >= saved.last_used:
-            live.resize_table(saved.tab.title, name, str(Rectangle(range(top, last + 1), columns)))
+        last = last if bottom >= saved.last_used else bottom
+        if (last, edge) != (bottom, right):
+            live.resize_table(saved.tab.title, name, str(Rectangle(range(top, last + 1), range(left, edge + 1))))
 
 
 def _fill_down(live: NativeBook, tab: str, cells: _NewCells, hidden: Hidden) -> None:

@@ -1,6 +1,6 @@
 """Message boxes and the file dialog, in front of Excel's window. In the self-test, a file answers them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from math import ceil
@@ -32,6 +32,7 @@ class Answers(BaseModel):
     yes_to: str = ""  # the end of the one question that gets a Yes
     text: str | None = None
     files: list[str] = []
+    choice: int | None = None
     boxes: list[str] = []  # what the button would have shown
 
     def box(self, text: str) -> bool:
@@ -72,6 +73,14 @@ def ask_text(live: NativeBook, question: str, default: str = "") -> str | None:
         return given.text
     answer = live.input_box(question, _(_TITLE), default)
     return answer if isinstance(answer, str) else None
+
+
+def choose(live: NativeBook, text: str, options: Sequence[str]) -> int | None:
+    """Shows some options below a text. Gives the index of the one that is clicked, or None if the user cancels."""
+    if given := answers():
+        given.box("\n".join([text, *options]))
+        return given.choice
+    return live.choose(text, _(_TITLE), options)
 
 
 def ask_files(live: NativeBook, title: str) -> list[Path]:

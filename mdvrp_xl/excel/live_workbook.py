@@ -118,6 +118,14 @@ class LiveWorkbook:
     def ask_text(self, question: str, default: str = "") -> str | None:
         return dialogs.ask_text(self._live, question, default)
 
+    def choose(self, text: str, options: Sequence[str]) -> int | None:
+        return dialogs.choose(self._live, text, options)
+
+    def is_as_read(self, book: PlannerBook) -> bool:
+        """Whether the workbook is surely still that. On a Mac, it can be changed while a box is open."""
+        self._forget_copy_if_overtaken()
+        return self.opened is book
+
     def ask_files(self, title: str) -> list[Path]:
         self._forget_copy_if_overtaken()
         return dialogs.ask_files(self._live, title)

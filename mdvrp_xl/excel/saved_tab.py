@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from openpyxl.styles.numbers import is_date_format
-from openpyxl.utils import get_column_letter
+from openpyxl.utils import coordinate_to_tuple, get_column_letter
 
 from mdvrp_xl.xlsx.archive import Element, SheetPart
 from mdvrp_xl.xlsx.writer.cell_editor import column_styles
@@ -43,6 +43,13 @@ class SavedTab:
         entries = (it for it in self.frame.iter(tag("col")) if it.get("hidden") in ("1", "true"))
         columns = {number for it in entries for number in range(int(it.get("min")), int(it.get("max")) + 1)}
         return Hidden({number for number, row in self._rows.items() if _HIDDEN.match(row)}, columns)
+
+    @property
+    def cursor_row(self) -> int:
+        """The row of the active cell. With frozen headers, each pane has one, and that of the active pane counts."""
+        pane = next((it.get("activePane") for it in self.frame.iter(tag("pane"))), None) or "topLeft"
+        cells = (it.get("activeCell") for it in self.frame.iter(tag("selection")) if it.get("pane", "topLeft") == pane)
+        return coordinate_to_tuple(next(cells, None) or "A1")[0]
 
     @cached_property
     def tables(self) -> list[Element]:

@@ -120,3 +120,20 @@ class PlanResult(TypedDict):
     notes: dict[str, list[str]]
     estimated: bool
     workbook: str | None
+
+
+class SlotResult(TypedDict):
+    date: str
+    earliest: str
+    latest: str
+    added_minutes: float  # of driving
+    late: bool
+
+
+class SlotsResult(TypedDict):
+    customer: str
+    slots: list[SlotResult]  # the best first
+    reason: str | None  # why there are none
+    message: str
+    booked: bool
+    warnings: list[str]

@@ -37,10 +37,12 @@ def offer_slots(
     now: datetime,
     is_planned: bool = False,
     on_progress: ProgressCallback = no_progress,
+    wanted: Slot | None = None,
 ) -> Offer:
     """Finds the best few slots for one of `outlook.known`, among these windows of each working day after `now`.
 
     If Plan date `is_planned`, the outlook lacks the jobs of that plan, and the day takes no more.
+    With a `wanted` slot, which is in one of the windows, the offer has that one if it holds, and no other.
     """
     compile_solver(on_progress, ["three_stages", "search"])
     days, offered = _days(outlook, outlook.known[customer], now.date(), is_planned)
@@ -52,8 +54,9 @@ def offer_slots(
         if day not in usual and sum(min(each, _MOST_ON_A_DAY) for each in Counter(found.values()).values()) >= FEW:
             return Offer(_best(found, offered), offered[count - 1])
         effort = min(1, _FULL_EFFORT_UP_TO / (len(windows) * max(len(usual), count + 1)))
-        for slot, fit in _fits(diary, day, tries(day), effort):
-            if not diary.makes_late(day, fit, max(day, usual[-1])):
+        asked = {each.slot for each in tries(day) if wanted is None or each.slot[:3] == wanted[:3]}
+        for slot, fit in _fits(diary, day, tries(day), effort) if asked else ():
+            if slot in asked and not diary.makes_late(day, fit, max(day, usual[-1])):
                 found[slot._replace(added_seconds=fit.added_seconds)] = day
     if found:
         return Offer(_best(found, offered), offered[-1])

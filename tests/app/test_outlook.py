@@ -213,7 +213,7 @@ def test_plain_data_looks_ahead_only_when_asked():
 
 
 def for_caller(path, row):
-    return outlook_for_caller(PlannerBook(path), row)
+    return outlook_for_caller(read_planned_tabs(PlannerBook(path)), row)
 
 
 @pytest.mark.parametrize(

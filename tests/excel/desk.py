@@ -43,7 +43,7 @@ class Desk:
         self.excel.vba.dialogs.clear()
         self.book.Activate()
         act()
-        assert self.computer.answers == [] or not all_answers
+        assert self.computer.answers == [] or not all_answers, self.computer.boxes
         return self.computer.boxes + [text for _kind, text, *_ in self.excel.vba.dialogs]
 
     @property

@@ -243,6 +243,13 @@ class MacBook:
         answer = additions.display_alert(title, message=text, buttons=buttons, as_=kind, timeout=_FOR_EVER)
         return answer[self._words.button_returned] == _("Yes")
 
+    def choose(self, text: str, title: str, options: Sequence[str]) -> int | None:
+        additions = import_module("osax").OSAX(pid=self._pid)
+        additions.activate()
+        words = {"with_title": title, "with_prompt": text, "cancel_button_name": _("Cancel")}
+        chosen = additions.choose_from_list(list(options), default_items=[options[0]], timeout=_FOR_EVER, **words)
+        return options.index(chosen[0]) if chosen else None
+
     def input_box(self, prompt: str, title: str, default: str) -> object:
         return self._app.input_box(prompt=prompt, title=title, default=default, type=_TEXT_ANSWER, timeout=_FOR_EVER)
 

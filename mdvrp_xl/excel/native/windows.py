@@ -12,6 +12,7 @@ from typing import Any
 import xlwings
 from xlwings import constants as xl
 
+from mdvrp_xl.excel.native.choice_box import choice_box
 from mdvrp_xl.excel.saved_copy import Rgb
 from mdvrp_xl.i18n import _, is_right_to_left
 
@@ -229,8 +230,11 @@ class WindowsBook:
     def message_box(self, text: str, title: str, is_question: bool) -> bool:
         """Shows a box, and says whether the answer is Yes. It is Windows' own, so it works when Excel does not."""
         style = _MB_ICONINFORMATION | _MB_YESNO * is_question | (_MB_RTLREADING | _MB_RIGHT) * is_right_to_left()
-        window = self._window if import_module("win32gui").IsWindow(self._window) else 0
-        return import_module("win32api").MessageBox(window, text, title, style) == _IDYES
+        return import_module("win32api").MessageBox(self._owner, text, title, style) == _IDYES
+
+    def choose(self, text: str, title: str, options: Sequence[str]) -> int | None:
+        """Shows a button for each option, and gives the index of the one that is clicked."""
+        return choice_box(self._owner, text, title, options)
 
     def input_box(self, prompt: str, title: str, default: str) -> object:
         return self._app.InputBox(prompt, title, default)
@@ -238,6 +242,10 @@ class WindowsBook:
     def choose_files(self, title: str) -> list[str]:
         chosen = self._app.GetOpenFilename(_("All files") + " (*.*),*.*", 1, title, self._skipped, True)
         return list(chosen or ())  # False on Cancel
+
+    @property
+    def _owner(self) -> int:
+        return self._window if import_module("win32gui").IsWindow(self._window) else 0
 
     def _tab(self, name: str) -> Any:
         if name not in self._found:

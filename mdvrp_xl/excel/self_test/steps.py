@@ -293,6 +293,16 @@ def _import_tickets(trial: TrialDay) -> None:
     _expect(f"NEW1 in {_JOBS} after {boxes}", "NEW1" in _text(trial.on_screen()[_JOBS]), True)
 
 
+def _find_slot(trial: TrialDay) -> None:
+    job = trial.on_screen()[_JOBS]["A3"].value
+    for choice in (None, 0):
+        trial.point_at(_JOBS, "B3")
+        boxes, shown = trial.click("find_slot", choice=choice), trial.on_screen()
+        _expect(f"{job} in {boxes}", [str(job) in box for box in boxes], [True] * (1 + (choice is not None)))
+        row = dict(zip(*(list(shown[_JOBS].values)[at] for at in (0, 2)), strict=True))
+        _expect(f"{_JOBS}, booked after {boxes}", bool(row.get(_("Visit date"))), choice is not None)
+
+
 def _reopen(trial: TrialDay) -> None:
     """Opens a saved copy. Excel gives a program an error where it would offer a person a repair."""
     saved = trial.save_copy()
@@ -321,6 +331,7 @@ STEPS = (
     TrialStep(N_("Plan day closes an earlier day, and keeps a dated copy."), _close_day),
     TrialStep(N_("To ask points to a mistyped answer, and takes one for a whole group."), _answer),
     TrialStep(N_("Next day closes the day, but only after a Yes."), _next_day),
+    TrialStep(N_("Find a slot books the job under the cursor, but only after a choice."), _find_slot),
     TrialStep(N_("Import tickets asks about an unknown word."), _import_tickets),
     TrialStep(N_("The saved workbook opens again."), _reopen),
 )
@@ -328,6 +339,9 @@ BY_EYE = (
     N_("Open the sample yourself and enable macros. Click Plan day twice: are the charts on Summary and Map whole?"),
     N_("In the print preview of Route sheets, does each team start a new page?"),
     N_("Click Team reports: does the file dialog come in front of Excel, and take several files?"),
+    N_(
+        "Click in a row of Customers and press Ctrl+Shift+B: do the slots come in front of Excel, and can you book one?"
+    ),
     N_("Set a time limit of 60 seconds and click Plan day: can you stop the search, and do you get a plan?"),
     N_("If you use OneDrive, move the workbook there: does Plan day still work?"),
 )

@@ -72,10 +72,22 @@ class TrialDay:
             self._on_screen = load_workbook(self.save_copy(), data_only=True)
         return self._on_screen
 
-    def click(self, button: str, yes_to: str = "", text: str | None = None, files: Sequence[Path] = ()) -> list[str]:
+    def point_at(self, tab: str, cell: str) -> None:
+        live = native_book(self.book)
+        live.activate(tab)
+        live.select(tab, cell)
+
+    def click(
+        self,
+        button: str,
+        yes_to: str = "",
+        text: str | None = None,
+        files: Sequence[Path] = (),
+        choice: int | None = None,
+    ) -> list[str]:
         """Runs the button's macro, and returns the text of each box that it would have shown."""
         self._on_screen = None
-        given = Answers(book=self.path.name, yes_to=yes_to, text=text, files=list(map(str, files)))
+        given = Answers(book=self.path.name, yes_to=yes_to, text=text, files=list(map(str, files)), choice=choice)
         spares = self._spares()
         finished_file().unlink(missing_ok=True)
         waiting_file().write_text(given.model_dump_json(), "utf-8")

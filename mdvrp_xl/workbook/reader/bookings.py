@@ -29,11 +29,11 @@ def coming_bookings(lists: Lists) -> tuple[Call, ...]:
 def bookings(rows: Iterable[Row], day: date) -> tuple[Call, ...]:
     """Those of the rows that are booked for a day or its night shift, the soonest first."""
     booked = (row for row in rows if row.shift_day == day and row.status not in (*CLOSED, "on hold"))
-    calls = (Call("confirm", row.id, row.name, row.phone, row.number, day, _hours(row)) for row in booked)
+    calls = (Call("confirm", row.id, row.name, row.phone, row.number, day, typed_hours(row)) for row in booked)
     return tuple(sorted(calls, key=lambda call: call.order))
 
 
-def _hours(row: Row) -> tuple[Interval, ...]:
+def typed_hours(row: Row) -> tuple[Interval, ...]:
     """The hours as typed. A fault in them is for that day's plan to report."""
     row = row.copy()
     row.log = Log()

@@ -20,6 +20,7 @@ from mdvrp_xl.model.report import Report
 from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.model.shifts import Interval
 from mdvrp_xl.model.stops import arrival_windows, stops
+from mdvrp_xl.model.units import NEVER
 from mdvrp_xl.model.week import Week
 from mdvrp_xl.workbook.record.fingerprint import fingerprint, travel_rules
 
@@ -49,6 +50,16 @@ class RecordedRoute(BaseModel):
         return tuple(visit.customer for visit in self.visits)
 
 
+class RecordedHours(BaseModel, from_attributes=True):
+    """The fields of a Customer that a booking changes."""
+
+    earliest: int = 0
+    latest: int = NEVER
+    windows: tuple[Interval, ...] = ()
+    has_visit_date: bool = False
+    has_past_visit_date: bool = False
+
+
 class PlanRecord(BaseModel):
     """A plan as it was written. Nothing goes by its row, since rows may be sorted, added or removed later."""
 
@@ -61,6 +72,7 @@ class PlanRecord(BaseModel):
     on_paper: tuple[str, ...] = ()  # those of them that firm protection left out
     kept_free: tuple[str, ...] = ()  # those of them that would fit in the time that it keeps free
     taken_off: tuple[str, ...] = ()  # those of them that the dispatcher removed from Routes
+    unserved_hours: dict[str, RecordedHours] = {}  # of those of them that had any
     added_by_hand: tuple[str, ...] = ()  # the planned jobs that the dispatcher put on Routes
     is_stale: bool = False  # whether Check routes took up other inputs than the last search had
     known_statuses: dict[str, Status] = {}  # those that are older than the plan
@@ -105,6 +117,8 @@ class PlanRecord(BaseModel):
 def record_of(report: Report, keys: Mapping[int, int]) -> PlanRecord:
     """What to remember of a plan. `keys` has each job's key by its row of Customers."""
     day, problem, windows = report.day, report.day.problem, arrival_windows(report)
+    left_out = (problem.customers[it.customer] for it in report.unserved if it.customer is not None)
+    hours = {job.id: RecordedHours.model_validate(job) for job in left_out}
     return PlanRecord(
         fingerprint=fingerprint(day),
         plan_date=day.plan_date,
@@ -115,6 +129,7 @@ def record_of(report: Report, keys: Mapping[int, int]) -> PlanRecord:
         unserved=tuple(unserved.id for unserved in report.unserved if unserved.customer is not None),
         on_paper=tuple(unserved.id for unserved in report.unserved if unserved.is_for_safety),
         kept_free=tuple(unserved.id for unserved in report.unserved if unserved.special_case == "kept_free"),
+        unserved_hours={job: it for job, it in hours.items() if it != RecordedHours()},
         added_by_hand=tuple(customer.id for customer in problem.customers if customer.added_by_hand),
         taken_off=tuple(unserved.id for unserved in report.unserved if unserved.special_case == "taken_off"),
         known_statuses={customer.id: customer.known_status for customer in problem.customers if customer.known_status},

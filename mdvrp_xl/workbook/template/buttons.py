@@ -15,6 +15,7 @@ class Button(NamedTuple):
     command: str  # that does the same, for a workbook without buttons
     help: str
     used: Literal["morning", "later", "rarely"]
+    key: str = ""  # the capital letter that starts it from any tab, with Ctrl and Shift
 
     @property
     def macro(self) -> str:
@@ -35,6 +36,8 @@ BUTTONS = (
            N_("Keeps what you changed in Routes, and works out the rest anew."), "later"),
     Button("email_teams", N_("Email teams"), "send FILE",
            N_("Mails each team its route. It asks first."), "morning"),
+    Button("find_slot", N_("Find a slot"), "slots FILE ID",
+           N_("Offers a caller days and hours, and books one. Or press Ctrl+Shift+B in the job's row."), "later", "B"),
     Button("team_reports", N_("Team reports"), "import REPLY.eml FILE",
            N_("Reads the sheets and replies that the teams sent back."), "later"),
     Button("replan", N_("Replan"), "replan FILE --at 11:30",

@@ -7,12 +7,18 @@ from pathlib import Path
 from pyopenvba import ExcelFile
 
 from mdvrp_xl.workbook.template.build import shipped
-from mdvrp_xl.workbook.template.buttons import BUTTONS
+from mdvrp_xl.workbook.template.buttons import BUTTONS, Button
 
 
 def macro_source() -> str:
-    handlers = [f'\nPublic Sub {button.macro}()\n    Press "{button.name}"\nEnd Sub\n' for button in BUTTONS]
-    return "".join([shipped("Planner.bas").read_text("ascii"), *handlers]).replace("\n", "\r\n")
+    return "".join([shipped("Planner.bas").read_text("ascii"), *map(_handler, BUTTONS)]).replace("\n", "\r\n")
+
+
+def _handler(button: Button) -> str:
+    """A shortcut has a Sub of its own, so that the button does not depend on the attribute that names its key."""
+    body, by_key = f'    Press "{button.name}"\nEnd Sub\n', f"{button.macro}ByKey"
+    shortcut = f'\nPublic Sub {by_key}()\nAttribute {by_key}.VB_ProcData.VB_Invoke_Func = "{button.key}\\n14"\n{body}'
+    return f"\nPublic Sub {button.macro}()\n{body}" + shortcut * bool(button.key)
 
 
 def has_only_our_macros(path: Path) -> bool:

@@ -126,7 +126,9 @@ def is_untouched(start: Grid) -> bool:
     """Whether nothing was typed beside or below the lines of a Start tab of ours."""
     filled = {(row, column) for row in start.row_numbers for column in start.row(row)}
     lines = _lines("", True, [tab.name for tab in INPUT_TABS])
-    ours = {(row, column + 1) for row, line in enumerate(lines, 1) for column, _cell in _placed(line)}
+    # All the columns of a label count, since an earlier release had fewer buttons side by side.
+    placed = ((row, *it) for row, line in enumerate(lines, 1) for it in _placed(line))
+    ours = {(row, column + 1 + offset) for row, column, cell in placed for offset in range(cell.span)}
     return filled <= ours or is_old_start(start)
 
 

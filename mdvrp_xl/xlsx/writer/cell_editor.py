@@ -4,9 +4,10 @@ import codecs
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from itertools import chain
+from itertools import chain, count, takewhile
 
 from lxml import etree
+from openpyxl.utils import absolute_coordinate
 from openpyxl.worksheet.cell_range import CellRange, MultiCellRange
 
 from mdvrp_xl.i18n import _, is_right_to_left
@@ -49,6 +50,7 @@ def apply_edit(book: WorkbookPart, edit: TabEdit) -> None:
     _refuse_fixed_cells(tab, new, _fixed_ranges(book, tab, xml))
     last_used = next((number for number in sorted(old, reverse=True) if has_values(old[number])), 0)
     _grow_ranges(book, tab, frame, new, last_used)
+    _widen_lists(book, tab, frame, new)
     _grow_dimension(frame, new)
     _add_drop_downs(frame, edit.choices, new.keys())
     writer = RowWriter(book, opening[1].decode(), column_styles(frame), edit.drops_formats)
@@ -132,6 +134,36 @@ def _grow_ranges(book: WorkbookPart, tab: SheetPart, frame: Element, new: Mappin
         if name.get("name") == "_xlnm._FilterDatabase":
             sheet, mark, cells = name.text.rpartition("!")
             name.text = sheet + mark + grown(cells)
+
+
+def _widen_lists(book: WorkbookPart, tab: SheetPart, frame: Element, new: Mapping[int, Runs]) -> None:
+    """Extends tables and the filter over the columns that are added beside them. A sort would leave those behind."""
+    package = book.package
+    tables = [it for it in package.linked(tab.part, "table") if package.read(it).get("headerRowCount") != "0"]
+    for part in (None, *tables):
+        root = frame.find(tag("autoFilter")) if part is None else package.read(part)
+        if root is None or not (headers := _headers_beside(root.get("ref", ""), new)):
+            continue
+        root = root if part is None else package.edit(part)
+        for element in root.iter(tag("table"), tag("autoFilter")):
+            (area := CellRange(element.get("ref"))).expand(right=len(headers))
+            element.set("ref", area.coord)
+        for columns in root.iter(tag("tableColumns")):
+            for number, header in enumerate(headers, 1 + max(int(column.get("id")) for column in columns)):
+                etree.SubElement(columns, tag("tableColumn"), id=str(number), name=header)
+            columns.set("count", str(len(columns)))
+        for name in book.names(tab) if part is None else ():
+            if name.get("name") == "_xlnm._FilterDatabase":
+                name.text = f"{name.text.rpartition('!')[0]}!{absolute_coordinate(root.get('ref'))}"
+
+
+def _headers_beside(ref: str, new: Mapping[int, Runs]) -> list[str]:
+    if not _BOUNDED_RANGE.fullmatch(ref):
+        return []
+    area = CellRange(ref)
+    cells = {at: value for first, values in new.get(area.min_row, ()) for at, value in enumerate(values, first)}
+    beside = map(cells.get, count(area.max_col + 1))
+    return list(map(str, takewhile(lambda value: isinstance(value, str) and value, beside)))
 
 
 def _grow_dimension(frame: Element, new: Mapping[int, Runs]) -> None:

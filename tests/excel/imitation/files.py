@@ -90,6 +90,13 @@ def _links_in(anchor):
     return [(element, key) for element in anchor.iter() for key in _LINKING if element.get(key)]
 
 
+def _save_cursor(view, cells):
+    pane = next((it.get("activePane") for it in view.iter(tag("pane"))), None) or "topLeft"
+    own = next((it for it in view.iter(tag("selection")) if it.get("pane", "topLeft") == pane), None)
+    own = etree.SubElement(view, tag("selection"), pane=pane) if own is None else own
+    own.attrib.update({"activeCell": cells.partition(":")[0], "sqref": cells})
+
+
 def save(book, path: Path):
     for sheet in book.sheets_:  # pyOpenVBA may number the formats anew, and would leave a column's number as it was.
         sheet.dims.columns_changed |= any(column.style for column in sheet.dims.columns.values())
@@ -109,6 +116,8 @@ def save(book, path: Path):
         tab.entry.set("state", next(state for state, number in _STATES.items() if number == sheet.visible))
         for view in xml.iter(tag("sheetView")):
             view.set("rightToLeft", str(int(ours.right_to_left)))
+            if sheet.selection:
+                _save_cursor(view, sheet.selection.vba_get("Address", [False, False]))
         etree.strip_elements(xml, *map(tag, (*_KEPT, "drawing")))
         for element in ours.page:
             xml.replace(child(xml, etree.QName(element).localname, ORDER), deepcopy(element))

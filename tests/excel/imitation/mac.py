@@ -136,7 +136,7 @@ class Mac(Computer):
         super().__init__(folder, monkeypatch, region)
         words, kernel = Keywords(), SimpleNamespace(typeKernelProcessID=None)
         appscript = SimpleNamespace(k=words, its=None, mactypes=None, app=lambda pid, terms: Reference(self.excel(pid)))
-        additions = SimpleNamespace(activate=lambda: None, display_alert=self._alert)
+        additions = SimpleNamespace(activate=lambda: None, display_alert=self._alert, choose_from_list=self._list)
         modules = {
             "aem": SimpleNamespace(kae=kernel),
             "appscript": appscript,
@@ -157,6 +157,12 @@ class Mac(Computer):
         assert timeout == -1  # or the box would be given up after a minute
         self.boxes.append(message)
         return {Keyword("button_returned"): buttons[len(buttons) > 1 and self.answers.pop(0) == "yes"]}
+
+    def _list(self, items, with_title, with_prompt, default_items, cancel_button_name, timeout):
+        assert timeout == -1
+        self.boxes.append("\n".join([with_prompt, *items]))
+        choice = self.answers.pop(0)
+        return choice is not None and [items[choice() if callable(choice) else choice]]
 
     def _run(self, command, **_options):
         if command[0] == "/usr/bin/open":

@@ -12,6 +12,11 @@ from tests.excel.imitation import com
 from tests.excel.imitation.computer import Computer, Posing
 
 _YES_NO, _ANSWERS = 4, {"yes": 6, "no": 7}
+_LOOKS = (
+    "WS_CHILD WS_VISIBLE WS_POPUP WS_CAPTION WS_SYSMENU WS_TABSTOP WS_EX_LAYOUTRTL DS_MODALFRAME DS_CENTER DS_SETFONT"
+)
+_DIALOG = dict.fromkeys(f"{_LOOKS} SS_NOPREFIX BS_DEFPUSHBUTTON BS_LEFT".split(), 0)
+_DIALOG |= {"IDCANCEL": 2, "WM_INITDIALOG": 0x110, "WM_COMMAND": 0x111}
 
 
 class Windows(Computer):
@@ -44,8 +49,12 @@ class Windows(Computer):
             "pythoncom": SimpleNamespace(__file__="", CoInitialize=lambda: None, Empty=com.SKIPPED),
             "win32com": SimpleNamespace(client=client),
             "win32com.client": client,
-            "win32con": SimpleNamespace(**styles, MB_ICONWARNING=0x30, MB_ICONINFORMATION=0x40),
-            "win32gui": SimpleNamespace(IsWindow=lambda hwnd: any(excel.pid == hwnd for excel in self.running)),
+            "win32con": SimpleNamespace(**styles, **_DIALOG, MB_ICONWARNING=0x30, MB_ICONINFORMATION=0x40),
+            "win32gui": SimpleNamespace(
+                IsWindow=lambda hwnd: any(excel.pid == hwnd for excel in self.running),
+                DialogBoxIndirect=self._dialog,
+                EndDialog=lambda ended, answer: ended.append(answer),
+            ),
             "win32process": SimpleNamespace(GetWindowThreadProcessId=lambda hwnd: (0, hwnd)),
             "win32timezone": SimpleNamespace(TimeZoneInfo=SimpleNamespace(utc=lambda: UTC)),
             "win32api": SimpleNamespace(
@@ -63,6 +72,14 @@ class Windows(Computer):
         self.boxes.append(text)
         self.box_styles.append(style)
         return _ANSWERS[self.answers.pop(0)] if style & 0xF == _YES_NO else 1
+
+    def _dialog(self, _module, template, _owner, handlers):
+        """The answer is the index of a button below the text, or None for Cancel."""
+        _frame, (_kind, text, *_), cancel, *buttons = template
+        self.boxes.append("\n".join([text, *(button[1].strip() for button in buttons)]))
+        choice, ended = self.answers.pop(0), []
+        handlers[_DIALOG["WM_COMMAND"]](ended, 0, (cancel if choice is None else buttons[choice])[2], 0)
+        return ended[0]
 
     def _run(self, command, **_options):
         if command[0] == "taskkill":

@@ -99,9 +99,7 @@ class Outlook:
 def _as_on(day: date, job: Customer, coming: ComingJob) -> Customer:
     is_its_day = coming.is_fixed and coming.first == day
     is_past = job.has_past_visit_date or (job.has_visit_date and not is_its_day and job.due is not None)
-    return replace(
-        job, has_visit_date=is_its_day, has_past_visit_date=is_past, planned_team=None, sent_window=None, wait_cost=0
-    )
+    return replace(job, has_visit_date=is_its_day, has_past_visit_date=is_past, planned_team=None, sent_window=None)
 
 
 class PencilledDay(NamedTuple):

@@ -16,7 +16,7 @@ class Score(NamedTuple):
     due_missed: int
     deadlines_missed: int
     important_missed: int
-    unserved: int
+    unserved: int  # To the solver, a job that may wait does not count here. It adds its wait cost to the seconds.
     windows_broken: int  # arrival windows that were sent and that a replan does not keep; otherwise 0
     moved: int  # jobs that a replan takes from one team to another; otherwise 0
     seconds: int  # travel plus service

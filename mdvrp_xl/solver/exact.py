@@ -48,7 +48,8 @@ def solve_exactly(instance: Instance, overtime: Ints | None = None) -> Tours:
     made = instance.jobs.promises[jobs, MADE]
     late, broken = np.divmod(cost // _MISSED, LATE)
     late, broken = late - members @ (made & ON_TIME > 0), broken - members @ (made & IN_WINDOW > 0)
-    terms = cost == NO_FIT, -(weight // BOOKED), worked, -(weight // DUE), late, -weight, broken, cost % _MISSED, back
+    rest = cost % _MISSED - members @ instance.jobs.wait_cost[jobs]
+    terms = cost == NO_FIT, -(weight // BOOKED), worked, -(weight // DUE), late, -weight, broken, rest, back
     served = int(np.lexsort(terms[::-1])[0])
     tours: Tours = []
     for team in reversed(range(teams)):

@@ -20,12 +20,13 @@ from mdvrp_xl.solver.proof.stage import Prove
 from mdvrp_xl.solver.run import Conclude, RepairToldRoutes, Run, Search, Solution, Step
 from mdvrp_xl.solver.three_stage.stages import RouteDepots
 from mdvrp_xl.solver.warmup import compile_solver
-from mdvrp_xl.solver.week.stage import PencilWeek
+from mdvrp_xl.solver.week.stage import LookAhead, PencilWeek
 from mdvrp_xl.solver.what_ifs import TryWhatIfs
 
 STEPS: tuple[type[Step], ...] = (
     RouteDepots,
     RepairToldRoutes,
+    LookAhead,
     GrantOvertime,
     BringForward,
     Search,

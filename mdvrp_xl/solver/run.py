@@ -15,11 +15,13 @@ from mdvrp_xl.model.progress import Progress
 from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.model.unserved import WhatIf
 from mdvrp_xl.solver.core.budget import Budget
-from mdvrp_xl.solver.core.instance import Instance, PackedProblem, Tours, job_nodes
+from mdvrp_xl.solver.core.instance import Instance, PackedProblem, Tours, job_nodes, unserved_count
 from mdvrp_xl.solver.core.promises import objective
+from mdvrp_xl.solver.core.routes import new_routes
 from mdvrp_xl.solver.exact import is_small, solve_exactly
 from mdvrp_xl.solver.search.improve import SearchParams, improve
 from mdvrp_xl.solver.three_stage.repair import make_feasible
+from mdvrp_xl.solver.week.coming_days import ComingDays
 
 ITERATIONS_PER_JOB = {"quick": 1_500, "normal": 4_000, "thorough": 50_000}
 MOST_JOBS_COUNTED = 800  # A bigger day gets no more iterations, unless it is thorough: they gain little.
@@ -61,7 +63,7 @@ class Run:
         self, packed: PackedProblem, settings: Settings, told: Plan | None, outlook: Outlook | None = None
     ) -> None:
         self.packed, self.settings, self.instance = packed, settings, packed.instance
-        self.outlook = outlook if settings.looks_ahead else None
+        self.week = ComingDays(outlook, settings.seed) if outlook and settings.looks_ahead else None
         self.told = None if told is None else packed.tours(told)  # the routes that a replan starts from
         self.is_replan, self.is_paper = told is not None, settings.method == "paper"
         self.searches = self.is_replan or not self.is_paper
@@ -111,6 +113,8 @@ class Run:
     def record(self, stage: Stage) -> None:
         """Notes the plan as this stage's result."""
         score, now = objective(self.instance, self.tours), time.perf_counter()
+        worked = new_routes(self.instance, self.tours).duration.sum()  # People read these, so waiting counts in jobs.
+        score = score._replace(unserved=unserved_count(self.instance, self.tours), seconds=int(worked))
         if not self.packed.problem.appointments_first:  # overtime makes a tier of them all the same
             score = score._replace(booked_missed=0)
         self.milestones.append(Milestone(self.packed_now, self.tours, StageResult(stage, score, now - self.lap)))

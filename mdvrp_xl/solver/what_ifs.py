@@ -11,7 +11,7 @@ from mdvrp_xl.model.progress import Progress
 from mdvrp_xl.model.units import MINUTE, NEVER
 from mdvrp_xl.model.unserved import WhatIf
 from mdvrp_xl.solver.core.budget import Budget
-from mdvrp_xl.solver.core.instance import pack
+from mdvrp_xl.solver.core.instance import pack, unserved_count
 from mdvrp_xl.solver.core.promises import objective
 from mdvrp_xl.solver.core.timing import with_latest_starts_of
 from mdvrp_xl.solver.overtime import Overtime
@@ -65,7 +65,8 @@ class TryWhatIfs(Step):
             params = SearchParams(int(run.iterations * _EFFORT * share), run.settings.seed, warm_start=True)
             most_rounds = _BIG_DAY_ROUNDS if run.jobs > MOST_JOBS_COUNTED else None
             tours = best_found(instance, tours, params._replace(most_rounds=most_rounds), budget)
-        return objective(packed.instance, tours).missed, replace(question, plan=packed.plan(tours))
+        missed = *objective(packed.instance, tours).missed, unserved_count(instance, tours)
+        return missed, replace(question, plan=packed.plan(tours))
 
 
 def _promising_depots(problem: Problem, plan: Plan) -> list[int]:

@@ -12,7 +12,7 @@ from mdvrp_xl.solver.core.compiled import inlined, unsigned
 
 _MULTIPLIER = 2083801278  # Marsaglia's multiply-with-carry; the state stays within 63 bits
 # Keys that keep the stages' streams apart. Changing one changes the plan of every seed.
-ANT_STREAM, BOUNDARY_STREAM, SEARCH_STREAM, POLISH_STREAM, INTENSIFY_STREAM, PROOF_STREAM = range(2, 8)
+ANT_STREAM, BOUNDARY_STREAM, SEARCH_STREAM, POLISH_STREAM, INTENSIFY_STREAM, PROOF_STREAM, WEEK_STREAM = range(2, 9)
 
 RngState = Ints
 

@@ -12,6 +12,7 @@ from mdvrp_xl.model.problem import BreakRule, Customer, Problem, Team
 from mdvrp_xl.model.units import NEVER
 
 # A job's weight holds the objective's five tiers of unserved jobs as digits, so that sums compare exactly.
+# A job that may wait has no weight, but a cost.
 _BASE = 1 << 12  # more than a day has customers
 TIERS = PRIORITY, BOOKED, DUE, IMPORTANT, REGULAR = _BASE**4, _BASE**3, _BASE**2, _BASE, 1
 # In the same way a plan's cost holds the last two: jobs moved by a replan, then seconds.
@@ -40,6 +41,7 @@ class Jobs(NamedTuple):
     gaps: Ints  # [node, 2 * n]: a window closes, [node, 2 * n + 1]: the next opens. Filled up with zeros
     load: Floats
     weight: Ints
+    wait_cost: Ints  # counts among the plan's seconds while the job is unserved
     planned_team: Ints  # or NO_TEAM; the number of teams for a team that is not here
     allowed: Mask  # [node, team]: skills, locks and the kind of assignment
     promises: Ints
@@ -76,6 +78,10 @@ def job_nodes(instance: Instance) -> Ints:
     return np.arange(instance.first_job, len(instance.travel))
 
 
+def unserved_count(instance: Instance, tours: Tours) -> int:
+    return len(job_nodes(instance)) - sum(map(len, tours))
+
+
 def as_score(missed: Missed, cost: int) -> Score:
     weight, late, broken = missed
     booked, due, important, unserved = (weight // tier % _BASE for tier in TIERS[1:])
@@ -83,7 +89,7 @@ def as_score(missed: Missed, cost: int) -> Score:
 
 
 def tiers_of(instance: Instance) -> Ints:
-    """Splits the weights into their digits: [node, tier] is 1 where the job counts in that tier."""
+    """Splits the weights into their digits: [node, tier] is how often the job counts in that tier."""
     return instance.jobs.weight[:, None] // np.array(TIERS, np.int64) % _BASE
 
 
@@ -140,7 +146,8 @@ def _room(problem: Problem, team: Team) -> float:
 
 def _weight(problem: Problem, job: Customer) -> int:
     booked = job.booked and problem.appointments_first
-    return PRIORITY * job.priority + BOOKED * booked + DUE * job.due_today + IMPORTANT * job.important + REGULAR
+    urgency = PRIORITY * job.priority + BOOKED * booked + DUE * job.due_today + IMPORTANT * job.important
+    return urgency + REGULAR * (2 if job.cannot_wait else not job.wait_cost)
 
 
 def _promises(job: Customer, is_replan: bool) -> tuple[int, ...]:
@@ -194,6 +201,7 @@ def _pack_jobs(problem: Problem, customers: list[Customer], at_work: list[int]) 
         gaps,
         np.array([c.load for c in customers], np.float64),
         np.array([_weight(problem, c) for c in customers], np.int64),
+        np.array([c.wait_cost for c in customers], np.int64),
         np.array([position.get(c.planned_team, len(at_work)) for c in customers], np.int64),
         np.array([allowed(c) for c in customers], np.bool_).reshape(len(customers), len(at_work)),
         promises,

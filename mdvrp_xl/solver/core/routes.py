@@ -71,7 +71,7 @@ def score(instance: Instance, routes: Routes) -> Score:
     jobs, is_served = instance.jobs, routes.team_of != UNSERVED
     missed = jobs.promises[:, MADE] ^ jobs.promises[:, BOUND] * is_served
     late, broken = (int(np.count_nonzero(missed & promise)) for promise in (ON_TIME, IN_WINDOW))
-    cost = int(routes.moved.sum() * MOVED + routes.duration.sum())
+    cost = int(routes.moved.sum() * MOVED + routes.duration.sum() + jobs.wait_cost[~is_served].sum())
     return as_score((int(jobs.weight[~is_served].sum()), late, broken), cost)
 
 

@@ -63,7 +63,8 @@ def weights_for(
     late = prices.job * by_node(lambda job: prices.appointment * (job.latest < NEVER or bool(job.windows)))
     urgent = prices.job * by_node(lambda job: prices.priority * job.priority + prices.appointment * job.booked)
     lost = prices.job * by_node(lambda job: 2 if is_replan and job.sent_window else 1)
-    lost += protects * by_node(lambda job: _DUE * job.due_today + _IMPORTANT * job.important)
+    lost += protects * by_node(lambda job: _DUE * (job.due_today or job.cannot_wait) + _IMPORTANT * job.important)
+    lost += by_node(lambda job: max(0, job.wait_cost - job.service))
     variances = (settings.job_spread / 100) ** 2, (settings.travel_spread / 100) ** 2
     promises = _DEADLINE, _SENT_WINDOW, _LATENESS_WEIGHT
     may_drop = np.array([level == "firm" and job.may_give_way for job in jobs], np.bool_)

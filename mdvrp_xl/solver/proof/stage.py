@@ -58,7 +58,8 @@ class Prove(Step):
 
     def _proof(self, budget: Budget) -> Proof:
         run = self.run
-        if run.searches and is_small(run.instance) and not (run.asap or run.allows_overtime):
+        seeks_most = run.searches and not run.solution.priced
+        if seeks_most and is_small(run.instance) and not (run.asap or run.allows_overtime):
             return Proof(sum(map(len, run.tours)))
         # Trimming overtime may still take off due jobs. A plan that meets more deadlines may miss any Important one.
         is_late = objective(run.instance, run.tours).deadlines_missed
@@ -66,7 +67,7 @@ class Prove(Step):
         loosest = Overtime(run.packed).loosest(run.tours)
         prover = Prover(loosest, run.tours, TIERS.index(first_free), budget.share(1 - _SHARE_AFTER), self._report)
         proof = prover.prove()
-        if run.searches:
+        if seeks_most:
             better = prover.better_plan(run.instance, run.settings.seed)
             if better != run.tours or (budget.limited and not proof.too_big and not budget.spent()):
                 self._search_on(better, budget)

@@ -139,11 +139,12 @@ class Annealer:
 
     def _anneal(self, temperature: float, iterations: int, heed: float = 1) -> None:
         manager, phase = self.manager, self._phase
-        self.state.prize[:] = self._tiers @ manager.prizes[_OF_JOBS]
+        self.state.prize[:] = self._tiers @ manager.prizes[_OF_JOBS] + self.instance.jobs.wait_cost
         self.state.overtime_penalty[:] = manager.overtime_penalty
         move, fix_served = _MOVE_PENALTY * manager.job, phase is _SAVE_TIME
         late, broken = manager.prizes[[_LATE, _BROKEN]].tolist()
-        penalties = Penalties(temperature * manager.leg, phase.in_time, move, fix_served, late, broken * heed)
+        may_wait = bool(self.instance.jobs.wait_cost.any())
+        penalties = Penalties(temperature * manager.leg, phase.in_time, move, fix_served, late, broken * heed, may_wait)
         anneal(self.instance, self.routes, self.state._replace(penalties=penalties), iterations)
 
     def _move_to(self, paths: Routes | Paths) -> None:

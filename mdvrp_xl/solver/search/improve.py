@@ -9,7 +9,7 @@ import numpy as np
 
 from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.chance import INTENSIFY_STREAM, SEARCH_STREAM, new_rng
-from mdvrp_xl.solver.core.instance import Instance, Tours, job_nodes
+from mdvrp_xl.solver.core.instance import Instance, Tours, job_nodes, unserved_count
 from mdvrp_xl.solver.core.promises import objective
 from mdvrp_xl.solver.core.routes import tours_of
 from mdvrp_xl.solver.search.annealer import Annealer, PenaltyManager
@@ -41,7 +41,7 @@ def improve(instance: Instance, tours: Tours, params: SearchParams, budget: Budg
     rng = np.random.default_rng([params.seed, INTENSIFY_STREAM])
     rounds = intensify(instance, best, params.iterations - whole.iterations, rng, budget, params.chains)
     for done, best in rounds:
-        params.on_round(_BEFORE_INTENSIFY + done * (1 - _BEFORE_INTENSIFY), objective(instance, best).unserved)
+        params.on_round(_BEFORE_INTENSIFY + done * (1 - _BEFORE_INTENSIFY), unserved_count(instance, best))
     return best
 
 
@@ -58,7 +58,7 @@ def _anneal(instance: Instance, tours: Tours, params: SearchParams, budget: Budg
         if budget.spent():
             break
         best = search.round(span, params.iterations // rounds, budget.share(1 / (rounds - done)))
-        params.on_round(span[1], objective(instance, best).unserved)
+        params.on_round(span[1], unserved_count(instance, best))
     return min(tours, best, key=partial(objective, instance))
 
 

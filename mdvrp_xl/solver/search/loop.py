@@ -5,7 +5,7 @@ import math
 from mdvrp_xl.model.plan import Score
 from mdvrp_xl.solver.core.chance import uniform
 from mdvrp_xl.solver.core.compiled import compiled, inlined, inner
-from mdvrp_xl.solver.core.instance import BOUND, DUE, IN_WINDOW, MADE, MOVED, ON_TIME, Instance, Missed, as_score
+from mdvrp_xl.solver.core.instance import BOUND, DUE, IN_WINDOW, MADE, MOVED, ON_TIME, Instance, as_score
 from mdvrp_xl.solver.core.routes import UNSERVED, Routes, copy_route, update_route_inline
 from mdvrp_xl.solver.core.timing import bind
 from mdvrp_xl.solver.search.recreate import recreate
@@ -14,6 +14,8 @@ from mdvrp_xl.solver.search.state import POOL_COUNT, UNSERVED_COUNT, SearchState
 
 _OVERTIME_STEP, _LEAST_OVERTIME, _MOST_OVERTIME = 1.012, 0.2, 1e4
 _STEPS_PER_SWEEP = 9  # in as many iterations as there are jobs: a small day's search is short, and must adapt sooner
+
+_Losses = tuple[int, int, int, int]  # the unserved weight, the deadlines missed, the windows broken and the wait costs
 
 
 def best_score(state: SearchState) -> Score:
@@ -38,8 +40,10 @@ def anneal(instance: Instance, routes: Routes, state: SearchState, iterations: i
             state.is_changed[team] = False
         ruin(instance, routes, state)
         recreate(instance, routes, state)
-        lost_prize, (lost, late, broken), swapped = _change_in_missed(instance, routes, state)
-        new_energy = _evaluate(routes, state, (missed[0] + lost, missed[1] + late, missed[2] + broken))
+        lost_prize, (lost, late, broken, wait), swapped = _change_in_missed(instance, routes, state)
+        new_energy = _evaluate(
+            routes, state, (missed[0] + lost, missed[1] + late, missed[2] + broken, missed[3] + wait)
+        )
         threshold = energy - state.penalties.temperature * math.log(uniform(state.rng))
         if new_energy + lost_prize < threshold and not (state.penalties.fix_served and (lost or late)):
             energy = new_energy
@@ -67,47 +71,47 @@ def _kept(instance: Instance, routes: Routes, job: int) -> int:
 
 
 @inner
-def _note_missed(instance: Instance, routes: Routes, state: SearchState) -> Missed:
+def _note_missed(instance: Instance, routes: Routes, state: SearchState) -> _Losses:
     """Notes which jobs are unserved and which promises are kept, and sums up what is missed."""
-    weight = late = broken = count = 0
+    weight = late = broken = wait = count = 0
     for job in range(instance.first_job, len(instance.travel)):
         state.was_unserved[job] = routes.team_of[job] == UNSERVED
         if state.was_unserved[job]:
             state.unserved[count] = job
-            weight, count = weight + instance.jobs.weight[job], count + 1
+            weight, wait, count = weight + instance.jobs.weight[job], wait + instance.jobs.wait_cost[job], count + 1
         if instance.timed:
             state.was_kept[job] = _kept(instance, routes, job)
             missed = instance.jobs.promises[job, MADE] ^ state.was_kept[job]
             late, broken = late + missed // ON_TIME, broken + (missed & IN_WINDOW)
     state.counts[UNSERVED_COUNT] = count
-    return weight, late, broken
+    return weight, late, broken, wait
 
 
 @inner
-def _change_in_missed(instance: Instance, routes: Routes, state: SearchState) -> tuple[float, Missed, bool]:
+def _change_in_missed(instance: Instance, routes: Routes, state: SearchState) -> tuple[float, _Losses, bool]:
     """What this iteration has lost, in prizes and in the objective, and whether any job or promise came or went."""
-    lost_prize, lost, late, broken, swapped = 0.0, 0, 0, 0, False
+    lost_prize, lost, late, broken, wait, swapped = 0.0, 0, 0, 0, 0, False
     for index in range(state.counts[POOL_COUNT]):
         job = state.pool[index]
         change = int(routes.team_of[job] == UNSERVED) - int(state.was_unserved[job])
         lost_prize, lost = lost_prize + change * state.prize[job], lost + change * instance.jobs.weight[job]
-        swapped |= change != 0
+        wait, swapped = wait + change * instance.jobs.wait_cost[job], swapped or change != 0
         if instance.timed and state.was_kept[job] != _kept(instance, routes, job):
             was, now = state.was_kept[job], _kept(instance, routes, job)
             lost_prize, swapped = lost_prize + forfeit(state, was) - forfeit(state, now), True
             late, broken = late + was // ON_TIME - now // ON_TIME, broken + (was & IN_WINDOW) - (now & IN_WINDOW)
-    return lost_prize, (lost, late, broken), swapped
+    return lost_prize, (lost, late, broken, wait), swapped
 
 
 @inner
-def _evaluate(routes: Routes, state: SearchState, missed: Missed) -> float:
+def _evaluate(routes: Routes, state: SearchState, missed: _Losses) -> float:
     """The routes' energy. Keeps them if they are feasible and the best yet, accepted or not."""
     duration, moved, penalty = 0, 0, 0.0
     for team in range(len(routes.size)):
         duration, moved = duration + routes.duration[team], moved + routes.moved[team]
         penalty += state.overtime_penalty[team] * routes.overtime[team]
-    (weight, late, broken), best = missed, state.best
-    rank = weight // DUE, late, weight % DUE, broken, moved * MOVED + duration
+    (weight, late, broken, wait), best = missed, state.best
+    rank = weight // DUE, late, weight % DUE, broken, moved * MOVED + duration + wait
     if penalty == 0 and rank < (best[0], best[1], best[2], best[3], best[4]):
         best[0], best[1], best[2], best[3], best[4] = rank
         for team in range(len(routes.size)):

@@ -36,7 +36,7 @@ def recreate(instance: Instance, routes: Routes, state: SearchState) -> None:
             back_up(routes, state, team)
             insert_and_update(instance, routes, team, after, job)
             missing -= instance.jobs.weight[job]
-            if state.penalties.fix_served and missing == 0:
+            if state.penalties.fix_served and missing == 0 and not state.penalties.may_wait:
                 return
 
 
@@ -156,7 +156,7 @@ def _sort_pool(instance: Instance, state: SearchState) -> int:
         job = state.pool[index]
         taken_out += instance.jobs.weight[job] * (not state.was_unserved[job])
         key = _key(instance, state, job, rule) + _UNSERVED_OFFSET * unserved_last * state.was_unserved[job]
-        key -= _PRIZE_SCALE * urgent_first * state.prize[job]
+        key -= _PRIZE_SCALE * urgent_first * (state.prize[job] - instance.jobs.wait_cost[job])
         while index > 0 and state.keys[index - 1] > key:
             state.keys[index], state.pool[index] = state.keys[index - 1], state.pool[index - 1]
             index -= 1

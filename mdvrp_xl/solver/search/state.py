@@ -25,6 +25,7 @@ class Penalties(NamedTuple):
     fix_served: bool  # the weight that is served and the deadlines missed may not change, so that only time is saved
     late: float = 0.0  # for a deadline that is missed
     broken: float = 0.0  # for a sent window
+    may_wait: bool = False  # Some jobs have a wait cost, and so come and go even while the weight is fixed.
 
 
 class SearchState(NamedTuple):

@@ -1,22 +1,30 @@
 """A plan that is good enough for a day that is not sent."""
 
-from mdvrp_xl.model.plan import Plan
-from mdvrp_xl.model.problem import Problem
 from mdvrp_xl.solver.core.budget import Budget
-from mdvrp_xl.solver.core.instance import pack
-from mdvrp_xl.solver.run import Part
+from mdvrp_xl.solver.core.instance import Instance, Tours, job_nodes, unserved_count
 from mdvrp_xl.solver.search.improve import SearchParams, improve
 from mdvrp_xl.solver.three_stage.repair import make_feasible
 
-PARTS: tuple[Part, ...] = ("three_stages", "promises", "search")
+_ITERATIONS_PER_JOB, _MOST_JOBS_COUNTED = 200, 1000
+_ROUNDS = 4
+_NEARLY_ALL = 0.85  # The search fits up to an eighth more jobs than a first plan does.
 
 
-def sketch(problem: Problem, iterations_per_job: int, seed: int, budget: Budget, start: Plan = ()) -> Plan:
-    """Plans a day by insertion and a short search."""
-    packed = pack(problem)
-    tours = packed.tours(start) if start else [[] for _team in packed.teams]
-    if packed.teams and problem.customers:
-        tours = make_feasible(packed.instance, tours, budget)
-        params = SearchParams(iterations_per_job * len(problem.customers), seed, chains=2, most_rounds=4)
-        tours = make_feasible(packed.instance, improve(packed.instance, tours, params, budget), budget)
-    return packed.plan(tours)
+def inserted(instance: Instance, budget: Budget) -> Tours:
+    """Plans a day by insertion alone."""
+    tours: Tours = [[] for _team in instance.teams.depot]
+    return make_feasible(instance, tours, budget) if tours and len(job_nodes(instance)) else tours
+
+
+def searched(instance: Instance, tours: Tours, seed: int, budget: Budget) -> Tours:
+    """Improves a plan by a short search."""
+    if not any(tours):
+        return tours
+    iterations = _ITERATIONS_PER_JOB * min(len(job_nodes(instance)), _MOST_JOBS_COUNTED)
+    params = SearchParams(iterations, seed, chains=2, most_rounds=_ROUNDS)
+    return make_feasible(instance, improve(instance, tours, params, budget), budget)
+
+
+def may_all_fit(instance: Instance, tours: Tours) -> bool:
+    """Whether a search from this first plan might serve everyone."""
+    return unserved_count(instance, tours) <= 1 + (1 - _NEARLY_ALL) * len(job_nodes(instance))

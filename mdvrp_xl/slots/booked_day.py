@@ -21,8 +21,9 @@ from mdvrp_xl.solver.core.instance import Instance, Subproblem, Tours, pack
 from mdvrp_xl.solver.core.routes import new_routes, tours_of
 from mdvrp_xl.solver.search.improve import SearchParams, improve
 
-# Iterations, for the day's promises and for each window that the job does not fit into straight away.
-_PER_JOB, _MOST_FOR_DAY, _MOST_FOR_WINDOW = 100, 5_000, 2_000
+# The search's iterations for each job: to tidy routes that have every job, and to find room for one that is left out.
+_TO_TIDY, _TO_FIND_ROOM = 20, 60
+_MOST_JOBS_COUNTED = 100
 _NEAR_TEAMS = 15  # In a bigger fleet, the search keeps to the routes around the job.
 
 
@@ -31,6 +32,7 @@ class Fit(NamedTuple):
 
     tours: Tours
     added_seconds: int
+    in_jobs: float  # the same, in jobs of that day with their drives. It is 0 if there are none yet.
 
 
 class _Sketch(NamedTuple):
@@ -51,9 +53,16 @@ class BookedDay:
     """
 
     def __init__(
-        self, outlook: Outlook, day: date, promised: Sequence[ComingJob], customer: int, windows: Sequence[Interval]
+        self,
+        outlook: Outlook,
+        day: date,
+        promised: Sequence[ComingJob],
+        customer: int,
+        windows: Sequence[Interval],
+        effort: float,
     ) -> None:
         self._outlook, self.date, self._windows = outlook, day, windows
+        self._effort = effort
         reserve = usual_priority_jobs(outlook, day)
         self._coming = [*promised, *reserve, *[ComingJob(customer, day, is_fixed=True)] * len(windows)]
         self._problem = outlook.on(day, self._coming).problem
@@ -68,7 +77,7 @@ class BookedDay:
         self._packs: dict[tuple[ComingJob, ...], _Packed] = {}
         self.has_teams = any(team.available for team in self._problem.teams)
 
-    def fit(self, window: int, effort: float) -> Fit | None:
+    def fit(self, window: int) -> Fit | None:
         """Finds a way to start the job in one of the windows, at no cost to what is promised."""
         if not self.has_teams:
             return None
@@ -81,10 +90,10 @@ class BookedDay:
         instance = instance._replace(jobs=instance.jobs._replace(allowed=allowed))
         found = _inserted(instance, tours, [job])
         if _left_out([job], found):
-            found = self._searched(instance, tours, [job], int(effort * _MOST_FOR_WINDOW))
+            found = self._searched(instance, tours, [job])
         if _left_out([job, *_served(tours)], found):
             return None
-        return Fit(found, self._added_driving(instance, found, job))
+        return self._priced(instance, found, job)
 
     def left_waiting(self, waiting: Sequence[ComingJob], fit: Fit | None = None) -> list[ComingJob]:
         """Fills the day with these jobs, in their order, and gives those that find no room."""
@@ -106,7 +115,7 @@ class BookedDay:
         able = able_alone(plain)
         jobs = [job for job in repair_order(wide).tolist() if job not in self._callers and able[job].any()]
         tours = _inserted(wide, [[] for _team in wide.teams.start], sorted(jobs, key=lambda job: wide.jobs.latest[job]))
-        tours = self._searched(wide, tours, _left_out(jobs, tours), _MOST_FOR_DAY)
+        tours = self._searched(wide, tours, _left_out(jobs, tours))
         moved = _left_out(jobs, tours := _inserted(wide, tours, jobs))
         tours = _inserted(_any_time(wide, moved), tours, moved)
         opens, closes = plain.jobs.earliest[moved], np.maximum(plain.jobs.latest, plain.jobs.earliest + 1)[moved]
@@ -128,7 +137,7 @@ class BookedDay:
             self._packs[waiting] = _Packed(plain, wide)
         return self._packs[waiting]
 
-    def _searched(self, instance: Instance, tours: Tours, left_out: list[int], iterations: int) -> Tours:
+    def _searched(self, instance: Instance, tours: Tours, left_out: list[int]) -> Tours:
         """Searches for better routes around the caller, with room for the jobs that are left out."""
         to_caller = instance.travel_into[self._callers[0]]
         nearness = np.array(
@@ -136,15 +145,16 @@ class BookedDay:
         )
         teams = np.sort(np.lexsort((nearness, ~instance.jobs.allowed[self._callers[0]]))[:_NEAR_TEAMS])
         jobs = [*left_out, *(job for team in teams for job in tours[team])]
-        if len(jobs) < 2 or not iterations:
+        if len(jobs) < 2:
             return tours
         part, tours = Subproblem(instance, teams, np.array(sorted(jobs))), list(tours)
-        params = SearchParams(min(iterations, _PER_JOB * len(jobs)), 0, warm_start=True, most_rounds=1)
+        iterations = self._effort * (_TO_FIND_ROOM if left_out else _TO_TIDY) * min(len(jobs), _MOST_JOBS_COUNTED)
+        params = SearchParams(int(iterations), 0, warm_start=True, most_rounds=1)
         part.write_back(improve(part.instance, part.read(tours), params, Budget()), tours)
         return tours
 
-    def _added_driving(self, instance: Instance, tours: Tours, job: int) -> int:
-        """Gives the job's least detour among the real jobs, since nobody knows where the others will be."""
+    def _priced(self, instance: Instance, tours: Tours, job: int) -> Fit:
+        """Finds the job's least detour among the real jobs, since nobody knows where the others will be."""
         reserve = set(self._reserve.tolist())
         real = [[node for node in tour if node not in reserve] for tour in tours]
         without = [[node for node in tour if node != job] for tour in real]
@@ -152,7 +162,8 @@ class BookedDay:
         before, after = (
             new_routes(plain, plan).duration.sum() for plan in (without, real if cheapest == without else cheapest)
         )
-        return max(0, int(after - before - plain.jobs.service[job]))
+        added = max(0, int(after - before - plain.jobs.service[job]))
+        return Fit(tours, added, added * len(_served(without)) / max(1, before))
 
 
 def _bare(job: Customer, priority: bool = False) -> Customer:
@@ -170,7 +181,9 @@ def _bare(job: Customer, priority: bool = False) -> Customer:
 
 
 def _by_deadline(job: Customer) -> Customer:
-    return with_windows(_bare(job), [(0, job.deadline - job.service)] if job.deadline < NEVER else [])
+    """The job with its deadline as a window, unless it has windows of its own."""
+    latest = job.latest if job.has_window or job.deadline == NEVER else job.deadline - job.service
+    return replace(_bare(job), earliest=job.earliest, latest=latest, windows=job.windows)
 
 
 def _any_time(instance: Instance, jobs: list[int]) -> Instance:

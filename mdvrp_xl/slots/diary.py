@@ -5,20 +5,23 @@ from collections.abc import Callable, Sequence
 from datetime import date, time
 
 from mdvrp_xl.model.outlook import ComingJob, Outlook
-from mdvrp_xl.model.shifts import Interval
 from mdvrp_xl.slots.booked_day import BookedDay, Fit
 
 
 class Diary:
     """Holds the days that are still to be planned, each sketched when it is first asked for.
 
-    `windows_on` gives the windows in which the caller's job may be tried on a day, in seconds of its plan.
+    `sketch` makes such a day from the jobs that are promised on it.
     """
 
     def __init__(
-        self, outlook: Outlook, customer: int, days: Sequence[date], windows_on: Callable[[date], Sequence[Interval]]
+        self,
+        outlook: Outlook,
+        customer: int,
+        days: Sequence[date],
+        sketch: Callable[[date, list[ComingJob]], BookedDay],
     ) -> None:
-        self._outlook, self._customer, self._days, self._windows_on = outlook, customer, days, windows_on
+        self._outlook, self._customer, self._days, self._sketch = outlook, customer, days, sketch
         self._promised: dict[date, list[ComingJob]] = defaultdict(list)
         self._last_days: dict[ComingJob, date] = {}
         for coming in outlook.known:
@@ -29,9 +32,7 @@ class Diary:
 
     def day(self, day: date) -> BookedDay:
         if day not in self._booked:
-            self._booked[day] = BookedDay(
-                self._outlook, day, self._promised[day], self._customer, self._windows_on(day)
-            )
+            self._booked[day] = self._sketch(day, self._promised[day])
         return self._booked[day]
 
     def makes_late(self, day: date, fit: Fit, until: date) -> bool:

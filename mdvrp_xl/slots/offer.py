@@ -12,7 +12,7 @@ from mdvrp_xl.model.progress import ProgressCallback, no_progress
 from mdvrp_xl.model.shifts import Interval, is_in_night_before
 from mdvrp_xl.model.slot import Offer, Slot
 from mdvrp_xl.model.units import DAY, MINUTE
-from mdvrp_xl.slots.booked_day import Fit
+from mdvrp_xl.slots.booked_day import BookedDay, Fit
 from mdvrp_xl.slots.diary import Diary
 from mdvrp_xl.slots.obstacles import obstacle
 from mdvrp_xl.solver.warmup import compile_solver
@@ -20,7 +20,10 @@ from mdvrp_xl.solver.warmup import compile_solver
 FEW, _MOST_ON_A_DAY = 5, 2
 _FEWEST_DAYS, _MOST_DAYS = 5, 20  # working days
 _DAY_SOONER = 2 * MINUTE  # of driving
-_FULL_EFFORT_UP_TO = 10  # windows. Any more share the effort of so many.
+# A detour of more than this, in jobs, takes room that callers nearer to the day's routes can use better. Its slot comes
+# after those of later days, except on the last days, for which those callers may not come any more.
+_MOST_DETOUR, _LAST_DAYS = 0.35, 2
+_FULL_EFFORT_UP_TO = 10  # slots
 
 
 class _Try(NamedTuple):
@@ -28,6 +31,12 @@ class _Try(NamedTuple):
 
     slot: Slot
     window: Interval
+
+
+class _Found(NamedTuple):
+    slot: Slot
+    day: int  # which of those that are offered
+    is_wasteful: bool
 
 
 def offer_slots(
@@ -47,19 +56,26 @@ def offer_slots(
     compile_solver(on_progress, ["three_stages", "search"])
     days, offered = _days(outlook, outlook.known[customer], now.date(), is_planned)
     tries = cache(partial(_tries, outlook, outlook.today.problem.customers[customer], windows))
-    diary = Diary(outlook, customer, days, lambda day: [each.window for each in tries(day)])
     usual = offered[: max(outlook.today.settings.days_ahead, _FEWEST_DAYS)]
-    found: dict[Slot, date] = {}
+
+    def sketch(day: date, promised: list[ComingJob]) -> BookedDay:
+        # Many windows share the effort, and it falls off with each further day, so that a full diary is quick too.
+        further = max(1, sum(each <= day for each in offered) / len(usual))
+        effort = min(1, _FULL_EFFORT_UP_TO / (len(windows) * len(usual))) / further**2
+        return BookedDay(outlook, day, promised, customer, [each.window for each in tries(day)], effort)
+
+    diary = Diary(outlook, customer, days, sketch)
+    found: list[_Found] = []
     for count, day in enumerate(offered):
-        if day not in usual and sum(min(each, _MOST_ON_A_DAY) for each in Counter(found.values()).values()) >= FEW:
-            return Offer(_best(found, offered), offered[count - 1])
-        effort = min(1, _FULL_EFFORT_UP_TO / (len(windows) * max(len(usual), count + 1)))
+        if day not in usual and _is_enough(found):
+            return Offer(_best(found), offered[count - 1])
         asked = {each.slot for each in tries(day) if wanted is None or each.slot[:3] == wanted[:3]}
-        for slot, fit in _fits(diary, day, tries(day), effort) if asked else ():
+        for slot, fit in _fits(diary.day(day), tries(day)) if asked else ():
             if slot in asked and not diary.makes_late(day, fit, max(day, usual[-1])):
-                found[slot._replace(added_seconds=fit.added_seconds)] = day
+                is_wasteful = count >= _LAST_DAYS and fit.in_jobs > _MOST_DETOUR
+                found.append(_Found(slot._replace(added_seconds=fit.added_seconds), count, is_wasteful))
     if found:
-        return Offer(_best(found, offered), offered[-1])
+        return Offer(_best(found), offered[-1])
     alone = ((day, outlook.on(day, [ComingJob(customer, day, is_fixed=True)]).problem) for day in offered)
     return Offer((), offered[-1], obstacle((job, [each.window for each in tries(day)]) for day, job in alone))
 
@@ -95,22 +111,22 @@ def _tries(outlook: Outlook, job: Customer, windows: Sequence[Interval], day: da
     return tries
 
 
-def _fits(diary: Diary, day: date, tries: Sequence[_Try], effort: float) -> Iterator[tuple[Slot, Fit]]:
+def _fits(day: BookedDay, tries: Sequence[_Try]) -> Iterator[tuple[Slot, Fit]]:
     taken = set()
     for index, (slot, _window) in enumerate(tries):
-        if (slot.earliest, slot.latest) not in taken and (fit := diary.day(day).fit(index, effort)):
+        if (slot.earliest, slot.latest) not in taken and (fit := day.fit(index)):
             taken.add((slot.earliest, slot.latest))
             yield slot, fit
 
 
-def _best(found: dict[Slot, date], days: list[date]) -> tuple[Slot, ...]:
+def _is_enough(found: Sequence[_Found]) -> bool:
+    by_day = Counter(it.day for it in found if not it.is_wasteful)
+    return sum(min(count, _MOST_ON_A_DAY) for count in by_day.values()) >= FEW
+
+
+def _best(found: Sequence[_Found]) -> tuple[Slot, ...]:
     """Chooses by added driving, and a little for being sooner. No day has more than its share while another has one."""
-
-    def rank(slot: Slot) -> tuple[bool, int, Slot]:
-        return slot.is_late, slot.added_seconds + _DAY_SOONER * days.index(found[slot]), slot
-
-    seen, is_spare = Counter[date](), {}
-    for slot in sorted(found, key=rank):
-        seen[found[slot]] += 1
-        is_spare[slot] = seen[found[slot]] > _MOST_ON_A_DAY
-    return tuple(sorted(sorted(is_spare, key=lambda slot: is_spare[slot])[:FEW], key=rank))
+    ranked = sorted(found, key=lambda it: (it.slot.is_late, it.slot.added_seconds + _DAY_SOONER * it.day, it.slot))
+    is_third = {it: sum(other.day == it.day for other in ranked[:at]) >= _MOST_ON_A_DAY for at, it in enumerate(ranked)}
+    chosen = sorted(ranked, key=lambda it: (is_third[it], it.slot.is_late, it.is_wasteful))[:FEW]
+    return tuple(it.slot for it in ranked if it in chosen)

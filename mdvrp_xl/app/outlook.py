@@ -9,7 +9,7 @@ from statistics import median_low
 import numpy as np
 
 from mdvrp_xl.app.day_loader import Overrides, given
-from mdvrp_xl.app.past_tickets import past_tickets
+from mdvrp_xl.app.past_tickets import as_every_day, past_tickets
 from mdvrp_xl.app.planned_tabs import PlannedTabs
 from mdvrp_xl.app.workbook_day import day_of_import, is_to_close
 from mdvrp_xl.geocoding.glance import whereabouts_of
@@ -74,7 +74,9 @@ def outlook_for_caller(tabs: PlannedTabs, row_number: int, overrides: Overrides 
     rules = lists.settings.assignment, lists.settings.appointments_first, lists.clock
     problem = Problem(tuple(depots), tuple(lists.teams), jobs, np.zeros((0, 0), np.int32), None, *rules)
     day = Day(problem, lists.settings, today, absences=tuple(lists.rota.absences))
-    outlook = _widened(day, book, lists, [*_later(to_do, today), caller], is_loaded=False)
+    served = [job.row for job in tabs.jobs if has_plan and job.stop and job.row.number != row_number]
+    like_today = as_every_day(served or open_rows, lists)
+    outlook = _widened(day, book, lists, [*_later(to_do, today), caller], is_loaded=False, unless_known=like_today)
     return outlook, outlook.later[-1].customer
 
 
@@ -113,8 +115,19 @@ def _later(rows: Iterable[Row], today: date) -> list[Row]:
     return sorted(waiting, key=lambda row: _first_day(row, today))[:_MOST_LATER]
 
 
-def _widened(day: Day, book: InputBook, lists: Lists, rows: Sequence[Row], *, is_loaded: bool) -> Outlook:
-    """Adds the later rows and the past tickets to a day. Unless it `is_loaded`, it has no drives of its own yet."""
+def _widened(
+    day: Day,
+    book: InputBook,
+    lists: Lists,
+    rows: Sequence[Row],
+    *,
+    is_loaded: bool,
+    unless_known: Arrivals | None = None,
+) -> Outlook:
+    """Adds the later rows and the past tickets to a day. Unless it `is_loaded`, it has no drives of its own yet.
+
+    `unless_known` stands for the past tickets where there is no history.
+    """
     problem, today, settings = day.problem, day.plan_date, day.settings
     firsts, reader = [_first_day(row, today) for row in rows], cache(lists.reader)
     jobs = [*problem.customers, *(reader(first).read_leniently(row) for row, first in zip(rows, firsts, strict=True))]
@@ -135,6 +148,7 @@ def _widened(day: Day, book: InputBook, lists: Lists, rows: Sequence[Row], *, is
     doubts = () if is_loaded or spots[-1].is_known(times) else (_not_placed(rows[-1]),)
 
     past = past_tickets(book, lists, today).sample(_MOST_TICKETS) if isinstance(book, PlannerBook) else Arrivals()
+    past = past if past.tickets else unless_known or past
     visits = [ticket.visit for ticket in past.tickets]
     spots += _whereabouts_of_past(visits, spots, times)
     jobs += (_as_job(visit, spot, usual) for visit, spot in zip(visits, spots[len(jobs) :], strict=True))

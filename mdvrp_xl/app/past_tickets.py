@@ -1,7 +1,7 @@
 """The tickets of the last weeks: on Visit history, or on a list of closed tickets that the office keeps itself."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date, datetime
@@ -9,7 +9,7 @@ from functools import partial
 from operator import attrgetter
 
 from mdvrp_xl.app.history_rows import visit_to
-from mdvrp_xl.jobs.arrivals import Arrivals, arrivals_on, first_plan, recent_days
+from mdvrp_xl.jobs.arrivals import Arrivals, PastTicket, arrivals_on, first_plan, recent_days
 from mdvrp_xl.model.errors import InputError, Log
 from mdvrp_xl.model.history import PastVisit
 from mdvrp_xl.model.labels import key
@@ -24,6 +24,7 @@ from mdvrp_xl.workbook.schema import CUSTOMERS
 
 _ENOUGH_DAYS = 10  # With as many on Visit history, no other tab is looked at.
 _ENOUGH_ROWS = 4000  # A big office shows its habits in fewer weeks.
+_MOST_FOR_A_TEAM = 2  # More priority jobs than this are a backlog, and not what one day brings.
 _HISTORY = ("histor", "سجل")  # history, historique
 _OF_A_TICKET = {"service", "reported", "due", "priority", "place", "latitude", "position", "address"}
 _FIELDS = (
@@ -45,6 +46,14 @@ def past_tickets(book: PlannerBook, lists: Lists, today: date) -> Arrivals:
     days = _recent(dict(enumerate(visit.day for visit in visits)), lists, today)[0]
     listed = (_as_visit(row, date.max, lists) for row in lists.customer_rows if row.reported)
     return arrivals_on(days, visits, listed, lists.calendar)
+
+
+def as_every_day(todays: Iterable[Row], lists: Lists) -> Arrivals:
+    """Takes each day to bring priority jobs like today's, for an office with no history."""
+    today = lists.plan_date
+    visits = (visit_to(row, today, lists) for row in todays if row.priority or row.asap)
+    tickets = tuple(PastTicket(visit, today, 0) for visit in visits if not visit.had_appointment)
+    return Arrivals(tickets, (min(len(tickets), _MOST_FOR_A_TEAM * len(lists.teams)),) * 7)
 
 
 def _other_histories(book: PlannerBook) -> list[str]:

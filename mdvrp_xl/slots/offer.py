@@ -33,7 +33,7 @@ class _Try(NamedTuple):
     window: Interval
 
 
-class _Found(NamedTuple):
+class _Holding(NamedTuple):
     slot: Slot
     day: int  # which of those that are offered
     is_wasteful: bool
@@ -65,7 +65,7 @@ def offer_slots(
         return BookedDay(outlook, day, promised, customer, [each.window for each in tries(day)], effort)
 
     diary = Diary(outlook, customer, days, sketch)
-    found: list[_Found] = []
+    found: list[_Holding] = []
     for count, day in enumerate(offered):
         if day not in usual and _is_enough(found):
             return Offer(_best(found), offered[count - 1])
@@ -73,7 +73,7 @@ def offer_slots(
         for slot, fit in _fits(diary.day(day), tries(day)) if asked else ():
             if slot in asked and not diary.makes_late(day, fit, max(day, usual[-1])):
                 is_wasteful = count >= _LAST_DAYS and fit.in_jobs > _MOST_DETOUR
-                found.append(_Found(slot._replace(added_seconds=fit.added_seconds), count, is_wasteful))
+                found.append(_Holding(slot._replace(added_seconds=fit.added_seconds), count, is_wasteful))
     if found:
         return Offer(_best(found), offered[-1])
     alone = ((day, outlook.on(day, [ComingJob(customer, day, is_fixed=True)]).problem) for day in offered)
@@ -119,12 +119,12 @@ def _fits(day: BookedDay, tries: Sequence[_Try]) -> Iterator[tuple[Slot, Fit]]:
             yield slot, fit
 
 
-def _is_enough(found: Sequence[_Found]) -> bool:
+def _is_enough(found: Sequence[_Holding]) -> bool:
     by_day = Counter(it.day for it in found if not it.is_wasteful)
     return sum(min(count, _MOST_ON_A_DAY) for count in by_day.values()) >= FEW
 
 
-def _best(found: Sequence[_Found]) -> tuple[Slot, ...]:
+def _best(found: Sequence[_Holding]) -> tuple[Slot, ...]:
     """Chooses by added driving, and a little for being sooner. No day has more than its share while another has one."""
     ranked = sorted(found, key=lambda it: (it.slot.is_late, it.slot.added_seconds + _DAY_SOONER * it.day, it.slot))
     is_third = {it: sum(other.day == it.day for other in ranked[:at]) >= _MOST_ON_A_DAY for at, it in enumerate(ranked)}

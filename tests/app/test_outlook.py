@@ -236,6 +236,15 @@ def test_a_caller_sees_all_appointments_and_not_what_is_planned_today(tmp_path):
     assert [outlook.job(coming).id for coming in outlook.known] == ["B", "far", "me"]
 
 
+@pytest.mark.parametrize("routes", [None, {"T": "AB"}])
+def test_with_no_history_a_caller_must_leave_room_for_priority_jobs_like_todays(tmp_path, routes):
+    path = office(tmp_path, job("B", Priority="Yes"), job("C", Priority="Yes", Status="On hold"))
+    if routes:
+        save_plan(path, routes)
+    outlook, _number = for_caller(path, 4)
+    assert ([(job.id, job.priority) for job in past(outlook)], outlook.arrivals[1]) == ([("B", True)], 1)
+
+
 def test_only_the_callers_own_row_can_stop_the_search(tmp_path):
     path = office(tmp_path, job("bad") | {"Service (min)": "long"}, job("new"), job("B"))
     assert for_caller(path, 5)[0].today.warnings == ()

@@ -127,7 +127,7 @@ def test_a_job_that_is_due_gives_way_only_if_a_later_day_has_room_in_time(wednes
 
 
 def test_a_job_that_may_wait_or_will_be_late_anyway_stops_nothing():
-    assert on(TUESDAY, job(60), job(420), job(600, due=TUESDAY)) == set(HALVES)
+    assert on(TUESDAY, job(60), job(420), job(600, due=TUESDAY), job(420, due=MONDAY)) == set(HALVES)
 
 
 def test_a_deadline_by_the_hour_keeps_its_room():

@@ -13,6 +13,7 @@ from mdvrp_xl.jobs.arrivals import Arrivals, PastTicket, arrivals_on, first_plan
 from mdvrp_xl.model.errors import InputError, Log
 from mdvrp_xl.model.history import PastVisit
 from mdvrp_xl.model.labels import key
+from mdvrp_xl.model.units import MINUTE
 from mdvrp_xl.workbook import limits
 from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.history import HISTORY, History
@@ -24,7 +25,7 @@ from mdvrp_xl.workbook.schema import CUSTOMERS
 
 _ENOUGH_DAYS = 10  # With as many on Visit history, no other tab is looked at.
 _ENOUGH_ROWS = 4000  # A big office shows its habits in fewer weeks.
-_MOST_FOR_A_TEAM = 2  # More priority jobs than this are a backlog, and not what one day brings.
+_MOST_OF_SHIFTS = 1 / 3  # More priority work than this is a backlog or a bad day, and not what each day brings.
 _HISTORY = ("histor", "سجل")  # history, historique
 _OF_A_TICKET = {"service", "reported", "due", "priority", "place", "latitude", "position", "address"}
 _FIELDS = (
@@ -53,7 +54,9 @@ def as_every_day(todays: Iterable[Row], lists: Lists) -> Arrivals:
     today = lists.plan_date
     visits = (visit_to(row, today, lists) for row in todays if row.priority or row.asap)
     tickets = tuple(PastTicket(visit, today, 0) for visit in visits if not visit.had_appointment)
-    return Arrivals(tickets, (min(len(tickets), _MOST_FOR_A_TEAM * len(lists.teams)),) * 7)
+    work = MINUTE * sum(ticket.visit.planned_minutes or 0 for ticket in tickets)
+    most = _MOST_OF_SHIFTS * sum(team.end - team.start for team in lists.rota.teams)
+    return Arrivals(tickets, (int(len(tickets) * min(1, most / max(1, work))),) * 7)
 
 
 def _other_histories(book: PlannerBook) -> list[str]:

@@ -24,7 +24,7 @@ from mdvrp_xl.solver.search.improve import SearchParams, improve
 # The search's iterations for each job: to tidy routes that have every job, and to find room for one that is left out.
 _TO_TIDY, _TO_FIND_ROOM = 20, 60
 _MOST_JOBS_COUNTED = 100
-_NEAR_TEAMS = 15  # In a bigger fleet, the search keeps to the routes around the job.
+_NEAR_TEAMS = 15  # In a bigger fleet, the search keeps to the routes around the caller while it can.
 
 
 class Fit(NamedTuple):
@@ -90,7 +90,7 @@ class BookedDay:
         instance = instance._replace(jobs=instance.jobs._replace(allowed=allowed))
         found = _inserted(instance, tours, [job])
         if _left_out([job], found):
-            found = self._searched(instance, tours, [job])
+            found = self._searched(instance, tours, [job], _NEAR_TEAMS)
         if _left_out([job, *_served(tours)], found):
             return None
         return self._priced(instance, found, job)
@@ -115,7 +115,8 @@ class BookedDay:
         able = able_alone(plain)
         jobs = [job for job in repair_order(wide).tolist() if job not in self._callers and able[job].any()]
         tours = _inserted(wide, [[] for _team in wide.teams.start], sorted(jobs, key=lambda job: wide.jobs.latest[job]))
-        tours = self._searched(wide, tours, _left_out(jobs, tours))
+        left_out = _left_out(jobs, tours)
+        tours = self._searched(wide, tours, left_out, len(tours) if left_out else _NEAR_TEAMS)
         moved = _left_out(jobs, tours := _inserted(wide, tours, jobs))
         tours = _inserted(_any_time(wide, moved), tours, moved)
         opens, closes = plain.jobs.earliest[moved], np.maximum(plain.jobs.latest, plain.jobs.earliest + 1)[moved]
@@ -137,19 +138,19 @@ class BookedDay:
             self._packs[waiting] = _Packed(plain, wide)
         return self._packs[waiting]
 
-    def _searched(self, instance: Instance, tours: Tours, left_out: list[int]) -> Tours:
+    def _searched(self, instance: Instance, tours: Tours, left_out: list[int], most_teams: int) -> Tours:
         """Searches for better routes around the caller, with room for the jobs that are left out."""
         to_caller = instance.travel_into[self._callers[0]]
         nearness = np.array(
             [to_caller[[start, *tour]].min() for start, tour in zip(instance.teams.start_node, tours, strict=True)]
         )
-        teams = np.sort(np.lexsort((nearness, ~instance.jobs.allowed[self._callers[0]]))[:_NEAR_TEAMS])
+        teams = np.sort(np.lexsort((nearness, ~instance.jobs.allowed[self._callers[0]]))[:most_teams])
         jobs = [*left_out, *(job for team in teams for job in tours[team])]
         if len(jobs) < 2:
             return tours
         part, tours = Subproblem(instance, teams, np.array(sorted(jobs))), list(tours)
-        iterations = self._effort * (_TO_FIND_ROOM if left_out else _TO_TIDY) * min(len(jobs), _MOST_JOBS_COUNTED)
-        params = SearchParams(int(iterations), 0, warm_start=True, most_rounds=1)
+        iterations = max(_TO_TIDY * len(jobs), _TO_FIND_ROOM * min(len(jobs), _MOST_JOBS_COUNTED) * bool(left_out))
+        params = SearchParams(int(self._effort * iterations), 0, warm_start=True, most_rounds=1)
         part.write_back(improve(part.instance, part.read(tours), params, Budget()), tours)
         return tours
 

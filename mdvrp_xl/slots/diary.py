@@ -36,19 +36,22 @@ class Diary:
         return self._booked[day]
 
     def makes_late(self, day: date, fit: Fit, until: date) -> bool:
-        """Tells whether more of the jobs that are due by `until` are late, if the caller's is booked in this way."""
+        """Tells whether booking the caller in this way makes a job late that is due by `until`."""
         if not any(day <= last <= until for last in self._last_days.values()):
             return False
         waiting = [job for job in self._before(day) if job.customer != self._customer]
-        more_late = 0
         for later in self._days[self._days.index(day) : self._days.index(until) + 1]:
-            left, anyway = self._fill(later, waiting, fit if later == day else None), self._after(later)
-            more_late += sum(self._last_days[job] == later for job in left)
-            more_late -= sum(self._last_days[job] == later for job in anyway)
+            left = self._fill(later, waiting, fit if later == day else None)
+            # One that is overdue takes its room all the same, but cannot be made late.
+            put_off = [
+                job for job in set(left) - set(self._after(later)) if (self._outlook.job(job).due or later) >= later
+            ]
+            if not put_off:
+                return False
+            if any(self._last_days[job] == later for job in put_off):
+                return True
             waiting = [job for job in left if self._last_days[job] > later]
-            if set(waiting) <= set(anyway):
-                break
-        return more_late > 0
+        return False
 
     def _enter(self, coming: ComingJob) -> None:
         job, days = self._outlook.job(coming), self._days

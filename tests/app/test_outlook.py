@@ -245,6 +245,11 @@ def test_with_no_history_a_caller_must_leave_room_for_priority_jobs_like_todays(
     assert ([(job.id, job.priority) for job in past(outlook)], outlook.arrivals[1]) == ([("B", True)], 1)
 
 
+def test_one_bad_day_does_not_stand_for_all_that_follow(tmp_path):
+    jobs = (job(name, Priority="Yes", Place="A") | {"Service (min)": 60} for name in "DEFGHIJK")
+    assert for_caller(office(tmp_path, *jobs), 2)[0].arrivals[1] == 2
+
+
 def test_only_the_callers_own_row_can_stop_the_search(tmp_path):
     path = office(tmp_path, job("bad") | {"Service (min)": "long"}, job("new"), job("B"))
     assert for_caller(path, 5)[0].today.warnings == ()

@@ -61,7 +61,8 @@ def _score(problem, served, duration):
     late = duration // _DEADLINE + sum(c.deadline < NEVER for c in missed)
     broken = duration % _DEADLINE // _WINDOW + sum(c.sent_window is not None for c in missed)
     important = sum(c.important for c in missed)
-    return Score(priority, booked, due, late, important, len(missed), broken, 0, duration % _WINDOW)
+    unserved, seconds = sum(not c.wait_cost for c in missed), duration % _WINDOW + sum(c.wait_cost for c in missed)
+    return Score(priority, booked, due, late, important, unserved, broken, 0, seconds)
 
 
 def _may_serve(problem, index, customer):

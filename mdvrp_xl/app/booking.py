@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 
 from mdvrp_xl.app.find_slot import as_caller, job_named, read_for_caller, slots_for
@@ -19,9 +20,9 @@ from mdvrp_xl.presentation.slots import as_typed, cautions, when, who
 from mdvrp_xl.workbook.door import open_to_write
 from mdvrp_xl.workbook.job_rows import JobRow
 from mdvrp_xl.workbook.reader import Row
-from mdvrp_xl.workbook.reader.appointments import parse_window
+from mdvrp_xl.workbook.reader.appointments import Window, parse_window
 from mdvrp_xl.workbook.reader.table import BOUNDS
-from mdvrp_xl.workbook.reader.times import Calendar, parse_moment
+from mdvrp_xl.workbook.reader.times import Calendar
 from mdvrp_xl.workbook.reader.values import CellProblem
 from mdvrp_xl.workbook.table_editor import Verbatim
 from mdvrp_xl.xlsx.writer import TabEdit, write_tabs
@@ -115,10 +116,12 @@ def _has_slot(row: Row, slot: Slot) -> bool:
 
 def _named_slot(day: str, hours: str) -> Slot:
     try:
-        opens_on, window = parse_moment(day, Calendar()).date(), parse_window(hours, Calendar())
-    except CellProblem as problem:
-        raise InputError(str(problem)) from None
+        opens_on, window = datetime.fromisoformat(day).date(), parse_window(hours, Calendar())
+    except (ValueError, CellProblem):
+        opens_on, window = None, Window()
     earliest, latest = window.spans[0] if len(window.spans) == 1 else (window.earliest, window.latest)
-    if earliest is None or latest is None or earliest == latest or window.day:
-        raise InputError(_("Name the hours of one slot, from and to, as 08:00-12:00."))
+    if opens_on is None or earliest is None or latest is None or earliest == latest or window.day:
+        raise InputError(
+            _('"{slot}" is no slot. Name its date and hours, as 2026-03-12 08:00-12:00.', slot=f"{day} {hours}")
+        )
     return Slot(opens_on, *shift_between(earliest, latest), 0)

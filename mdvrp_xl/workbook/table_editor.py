@@ -1,6 +1,6 @@
 """Sets fields in the rows of a user's list, in the form in which the reader takes them back without doubt."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, time, timedelta
 from functools import cached_property
 from itertools import count
@@ -10,7 +10,7 @@ from typing import Any
 from mdvrp_xl.model.units import DAY, HOUR, MINUTE
 from mdvrp_xl.workbook.reader import Row, Table, parse_rows
 from mdvrp_xl.workbook.reader.appointments import windows_text
-from mdvrp_xl.workbook.reader.words import TIME_UNITS, header_unit, word_in
+from mdvrp_xl.workbook.reader.words import TIME_UNITS, header_unit, width_for, word_in
 from mdvrp_xl.workbook.schema import YES_NO
 from mdvrp_xl.xlsx.writer import NewValue, TabEdit
 
@@ -29,12 +29,13 @@ class TableEditor:
         self.table, self.columns = table, dict(table.columns)
         self._language = table.language
         self.cells: dict[tuple[int, int], NewValue] = {}
+        self._widths: dict[int, int] = {}
         used = table.grid.columns_from(table.header_row)
         self._free = (column for column in count(max(self.columns.values()) + 1) if column not in used)
 
     @property
     def edits(self) -> list[TabEdit]:
-        return [TabEdit.of_cells(self.table.name, self.cells)] if self.cells else []
+        return [replace(TabEdit.of_cells(self.table.name, self.cells), widths=self._widths)] if self.cells else []
 
     def set(self, row: int, field: str, value: Any) -> None:
         """Sets a field to a value as the reader gives it. None empties the cell. A column that is lacking is added."""
@@ -44,6 +45,7 @@ class TableEditor:
             if value is None:
                 return
             self.columns[field] = self.add_column(self.word(self.table.tab.column(field).header))
+            self._widths[self.columns[field]] = width_for(self.table.tab.column(field), self._language)
         self.cells[row, self.columns[field]] = None if value is None else self.cell_value(field, value)
 
     def add_column(self, header: str) -> int:

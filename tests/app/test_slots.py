@@ -9,6 +9,7 @@ from openpyxl.worksheet.table import Table
 
 import mdvrp_xl as api
 from mdvrp_xl.model.errors import InputError, PlannerError
+from mdvrp_xl.workbook.schema import CUSTOMERS
 from tests.office import MONDAY, Office, said, starts, ticket
 
 TUESDAY, WEDNESDAY, THURSDAY = (MONDAY + timedelta(days) for days in (1, 2, 3))
@@ -61,8 +62,8 @@ def test_a_job_that_cannot_be_booked_says_why(tmp_path, mdvrp_xl):
         (MONDAY, AFTERNOON, "not free"),
         (MONDAY + timedelta(5), AFTERNOON, "Saturday 10 January 2099, 12:00–16:00 is not free"),
         (TUESDAY, "18:00-20:00", "not free"),
-        (TUESDAY, "12:00", "from and to"),
-        ("soon", AFTERNOON, "soon"),
+        (TUESDAY, "12:00", "is no slot"),
+        ("06/01/2099", AFTERNOON, "is no slot"),
     ],
 )
 def test_a_slot_that_does_not_hold_is_not_booked(tmp_path, day, hours, words):
@@ -114,7 +115,9 @@ def test_new_columns_join_the_table_so_that_a_sort_takes_them_along(tmp_path):
     file["Customers"].add_table(Table(displayName="Jobs", ref="A1:I3"))
     file.save(office.path)
     book(office, "J1")
-    table = load_workbook(office.path)["Customers"].tables["Jobs"]
+    sheet = load_workbook(office.path)["Customers"]
+    table = sheet.tables["Jobs"]
+    assert sheet.column_dimensions["J"].width == CUSTOMERS.column("earliest").width
     assert (table.ref, table.autoFilter.ref, table.column_names[-2:]) == ("A1:K3", "A1:K3", ["Earliest", "Latest"])
 
 
@@ -185,3 +188,16 @@ def test_a_job_in_doubt_is_booked_with_a_word_on_what_it_waits_for(tmp_path):
     office.command("send")
     office.next_day()
     assert "Nobody has said how its last visit went" in book(office, "J1")
+
+
+def test_the_offices_own_words_for_hours_and_for_a_hold_give_way(tmp_path):
+    office = Office(tmp_path, [ticket(1, Half="AM", Stage="Waiting"), ticket(2, Half="AM", Stage="New")])
+    file = load_workbook(office.path)
+    values = file.create_sheet("Values")
+    values.append(["Column", "Value", "Status", "Earliest", "Latest"])
+    for row in (["Half", "AM", None, "08:00", "10:00"], ["Stage", "Waiting", "On hold"], ["Stage", "New", "Open"]):
+        values.append(row)
+    file.save(office.path)
+    book(office, "J1", WEDNESDAY, AFTERNOON, "--move")
+    assert cells(office, "J1") == BOOKED | {"Stage": "Waiting", "Status": "Open"}
+    assert office.plan()["held"] == [{"customer": "J1", "reason": "visit_date", "date": str(WEDNESDAY)}]

@@ -93,3 +93,20 @@ def test_a_slot_that_was_taken_while_the_list_was_open_is_not_booked(desk):
     offer, told = desk.click(BUTTON, take_it)
     assert "Tuesday" in offer.split("book it.\n")[1].splitlines()[0] and "not free" in told
     assert booking(desk, 4)[:2] == ["On hold", None]
+
+
+def test_a_caller_before_the_morning_closes_no_day_and_is_planned_on_the_day(open_in_excel, clock, tmp_path):
+    clock.set(MONDAY)
+    desk = open_in_excel(standing_workbook(tmp_path, [ticket(1), ticket(2, Status="On hold")]))
+    desk.click("Plan day")
+    clock.set(MONDAY + timedelta(1), "07:00")
+    point_at(desk, "Customers", "B2")
+    assert "Nobody has said how its last visit went" in desk.click(BUTTON, None)[0]
+    point_at(desk, "Customers", "B3")
+    routes = desk.state("Routes")
+    assert "booked for Wednesday" in desk.click(BUTTON, 0)[1] and desk.state("Routes") == routes
+    desk.click("Plan day")
+    assert "J2" in desk.text("To phone") and "J2" not in desk.text("Routes")
+    clock.set(MONDAY + timedelta(2))
+    desk.click("Plan day")
+    assert "J2" in desk.text("Routes")

@@ -35,7 +35,7 @@ def apply_edit(book: WorkbookPart, edit: TabEdit) -> None:
     tab = book.find(edit.tab)
     if tab is None:
         tab = book.add(edit.tab, edit.hidden)
-        xml = serialize(_new_sheet(edit.widths), book.package.strict)
+        xml = serialize(_new_sheet(), book.package.strict)
     else:
         xml = _as_utf8(book.package.raw(tab.part))
     opening = _ROWS_START.search(xml)
@@ -52,6 +52,7 @@ def apply_edit(book: WorkbookPart, edit: TabEdit) -> None:
     _grow_ranges(book, tab, frame, new, last_used)
     _widen_lists(book, tab, frame, new)
     _grow_dimension(frame, new)
+    _set_widths(frame, edit.widths)
     _add_drop_downs(frame, edit.choices, new.keys())
     writer = RowWriter(book, opening[1].decode(), column_styles(frame), edit.drops_formats)
     rows = writer.rewrite(old, new, last_used)
@@ -176,16 +177,22 @@ def _grow_dimension(frame: Element, new: Mapping[int, Runs]) -> None:
             frame.remove(dimension)  # It is only a hint, and this one made no sense.
 
 
-def _new_sheet(widths: Mapping[int, int]) -> Element:
+def _new_sheet() -> Element:
     sheet = etree.Element(tag("worksheet"), nsmap={None: MAIN})
     if is_right_to_left():
         views = etree.SubElement(sheet, tag("sheetViews"))
         etree.SubElement(views, tag("sheetView"), rightToLeft="1", workbookViewId="0")
-    for column, width in sorted(widths.items()):
-        entry = {"min": str(column), "max": str(column), "width": str(width), "customWidth": "1"}
-        etree.SubElement(child(sheet, "cols", ["sheetViews", "cols"]), tag("col"), entry)
     etree.SubElement(sheet, tag("sheetData"))
     return sheet
+
+
+def _set_widths(frame: Element, widths: Mapping[int, int]) -> None:
+    """Gives a width to the columns that have none, in which a date would show as ####."""
+    for column, width in widths.items():
+        columns = child(frame, "cols", ["sheetPr", "dimension", "sheetViews", "sheetFormatPr", "cols"])
+        if not any(int(it.get("min")) <= column <= int(it.get("max")) for it in columns):
+            entry = {"min": str(column), "max": str(column), "width": str(width), "customWidth": "1"}
+            columns.insert(sum(int(it.get("min")) < column for it in columns), etree.Element(tag("col"), entry))
 
 
 def _add_drop_downs(sheet: Element, choices: Mapping[int, Sequence[str]], rows: Collection[int]) -> None:

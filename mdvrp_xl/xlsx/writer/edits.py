@@ -29,12 +29,12 @@ class Block:
 
 @dataclass(frozen=True)
 class TabEdit:
-    """Cells to set on a tab. A tab that is not there is added, and `hidden` and `widths` apply only then."""
+    """Cells to set on a tab. A tab that is not there is added, and `hidden` applies only then."""
 
     tab: str
     blocks: Sequence[Block]
     hidden: bool = False
-    widths: Mapping[int, int] = field(default_factory=dict)  # by column
+    widths: Mapping[int, int] = field(default_factory=dict)  # by column, for those that have none of their own
     choices: Mapping[int, Sequence[str]] = field(default_factory=dict)  # drop-downs, for edited rows that have none
     drops_formats: bool = False  # whether a cell that is emptied leaves the file, and its format with it
 
@@ -47,6 +47,7 @@ class TabEdit:
 def one_for_each_tab(edits: Sequence[TabEdit]) -> Iterable[TabEdit]:
     merged: dict[str, TabEdit] = {}
     for edit in edits:
-        first = merged.get(edit.tab.casefold())
-        merged[edit.tab.casefold()] = replace(first, blocks=[*first.blocks, *edit.blocks]) if first else edit
+        if first := merged.get(name := edit.tab.casefold()):
+            edit = replace(first, blocks=[*first.blocks, *edit.blocks], widths={**edit.widths, **first.widths})
+        merged[name] = edit
     return merged.values()

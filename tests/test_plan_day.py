@@ -120,10 +120,11 @@ def test_a_day_with_every_rule_is_planned_as_its_workbook_is(tmp_path):
             "effort": "quick",
             "what_ifs": False,
             "break_may_interrupt_jobs_over_min": 120,
+            "days_ahead": 5,
         },
     )
     from_file = mdvrp_xl.plan_workbook(write_book(tmp_path / "day.xlsx", tabs))
-    for key in ("routes", "unserved", "held", "kpis", "risk"):
+    for key in ("routes", "unserved", "held", "week", "at_risk", "kpis", "risk"):
         assert result[key] == from_file[key]
     assert {customer for customer, _start in starts(result)} == {"A", "B", "C", "N"}
     assert "set T1's Max jobs to 4" in result["unserved"][0]["remedy"]

@@ -63,7 +63,7 @@ def note_texts(report: Report, english_titles: bool = False) -> dict[str, list[s
                 texts[note.title] += note.lines
     if report.left_for_safety and (what_ifs := texts.get(title(N_("What would help")))):
         what_ifs.append(_("This compares plans without delay protection. Jobs left out for safety may stay out."))
-    if report.week and (what_ifs := texts.get(title(N_("What would help")))):
+    if (report.week or report.is_chosen_for_later_days) and (what_ifs := texts.get(title(N_("What would help")))):
         what_ifs.append(_("These figures are for today alone."))
         what_ifs += [choice_text()] * report.is_chosen_for_later_days
     return {heading: lines for heading, lines in texts.items() if lines}

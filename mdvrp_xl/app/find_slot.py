@@ -92,7 +92,7 @@ def slots_for(
     offer = offer_slots(outlook, customer, windows, now, is_planned, on_progress, wanted)
     past = _("Plan date is {date}, which is past, and the slots follow that day. Clear it.", date=today)
     warnings = [tabs.lists.settings_tab.diagnostic("plan_date", past)] if tabs.lists.rota.is_past(today) else []
-    return SlotAnswer(caller, offer, tuple(warnings))
+    return SlotAnswer(caller, offer, (*warnings, *outlook.today.warnings))
 
 
 def as_caller(tabs: PlannedTabs, job: JobRow) -> Caller:

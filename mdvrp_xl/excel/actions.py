@@ -133,8 +133,8 @@ def find_slot(book: LiveWorkbook) -> str | None:
     while job:
         answer = slots_for(tabs, job, book.watch)
         if not (slots := answer.offer.slots):
-            return no_slot_text(answer.caller, answer.offer)
-        text = _paragraphs(*heading(answer.caller), _("Choose one to book it."))
+            return _paragraphs(no_slot_text(answer.caller, answer.offer), *answer.warnings)
+        text = _paragraphs(*heading(answer.caller), *answer.warnings, _("Choose one to book it."))
         if (choice := book.choose(text, [*map(slot_text, slots), _("Another job")])) is None:
             return None
         if choice < len(slots):

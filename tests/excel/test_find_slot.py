@@ -110,3 +110,10 @@ def test_a_caller_before_the_morning_closes_no_day_and_is_planned_on_the_day(ope
     clock.set(MONDAY + timedelta(2))
     desk.click("Plan day")
     assert "J2" in desk.text("Routes")
+
+
+def test_the_box_says_when_the_place_of_the_job_is_not_known(desk):
+    desk["Customers", "C4"] = desk["Customers", "D4"] = None
+    point_at(desk, "Customers", "B4")
+    (warning,) = find_slots(desk.save_copy(), "J3")["warnings"]
+    assert warning.startswith("Customers!") and warning in desk.click(BUTTON, None)[0]

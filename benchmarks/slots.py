@@ -1,6 +1,6 @@
 """A fortnight of callers who want an appointment: Find a slot against a fixed quota for each half day.
 
-python benchmarks/slots.py [--teams 5] [--notice 5] [--seeds 1] [--first-seed 1] [--effort normal] [OFFICE ...]
+python benchmarks/slots.py [--teams 4] [--notice 5] [--seeds 2] [--first-seed 1] [--effort normal] [OFFICE ...]
 
 More people call than the teams can visit. Each would accept some of the half days in the `--notice` working days after
 the call, takes the first of those that is offered, and is otherwise lost. A quota offers every half day that is not
@@ -201,9 +201,9 @@ def line(kind: str, way: str, outcome: Outcome, ours: Outcome) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("offices", nargs="*", default=list(OFFICES))
-    parser.add_argument("--teams", type=int, default=5)
+    parser.add_argument("--teams", type=int, default=4)
     parser.add_argument("--notice", type=int, default=5)
-    parser.add_argument("--seeds", type=int, default=1)
+    parser.add_argument("--seeds", type=int, default=2)
     parser.add_argument("--first-seed", type=int, default=1)
     parser.add_argument("--effort", default="normal")
     options = parser.parse_intermixed_args()

@@ -66,14 +66,27 @@ def test_a_minute_of_driving_is_not_worth_days_of_waiting():
     assert offer(job(30), booked(FRIDAY, AFTERNOON, 30), travel=along_a_road(0, 40, 1)).slots[0].date == TUESDAY
 
 
-def test_a_day_that_is_still_some_way_off_is_kept_for_callers_near_its_routes():
-    west = [booked(day, MORNING, 30) for day in (TUESDAY, THURSDAY, FRIDAY)]
-    office = {"travel": along_a_road(0, 40, *[-5] * 3), "absences": [Absence("T1", WEDNESDAY, WEDNESDAY)]}
-    days = [(slot.date - MONDAY).days for slot in offer(job(30), *west, **office).slots]
-    assert days == [1, 1, 7, 7, 8]
-    assert on(THURSDAY, job(30, due=THURSDAY), *west, **office) == set(HALVES)
-    office["absences"].append(Absence("T1", NEXT_MONDAY, date(2027, 6, 1)))
-    assert on(THURSDAY, job(30), *west, **office) == set(HALVES)
+@pytest.mark.parametrize(
+    ("caller", "tuesdays_minutes", "is_away_next_week", "days"),
+    [
+        (job(30), 300, False, [1, 7, 7, 8, 8]),
+        (job(30), 30, False, [1, 1, 3, 3, 4]),
+        (job(30, due=THURSDAY), 300, False, [1, 3, 3, 7, 7]),
+        (job(30), 300, True, [1, 3, 3, 4, 4]),
+    ],
+    ids=["days fill up", "a quiet week", "due by then", "nothing else"],
+)
+def test_where_days_fill_up_those_some_way_off_are_kept_for_callers_near_their_routes(
+    caller, tuesdays_minutes, is_away_next_week, days
+):
+    west = [
+        booked(TUESDAY, (at(8), at(8, 30)), tuesdays_minutes),
+        *(booked(day, MORNING, 30) for day in (THURSDAY, FRIDAY)),
+    ]
+    absences = [Absence("T1", WEDNESDAY, WEDNESDAY)]
+    absences += [Absence("T1", NEXT_MONDAY, date(2027, 6, 1))] * (is_away_next_week)
+    slots = offer(caller, *west, travel=along_a_road(0, 20, *[-5] * 3), absences=absences).slots
+    assert [(slot.date - MONDAY).days for slot in slots] == days
 
 
 def test_the_few_are_not_all_on_one_day():

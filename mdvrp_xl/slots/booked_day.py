@@ -61,8 +61,7 @@ class BookedDay:
         windows: Sequence[Interval],
         effort: float,
     ) -> None:
-        self._outlook, self.date, self._windows = outlook, day, windows
-        self._effort = effort
+        self._outlook, self._day, self._windows, self._effort = outlook, day, windows, effort
         reserve = usual_priority_jobs(outlook, day)
         self._coming = [*promised, *reserve, *[ComingJob(customer, day, is_fixed=True)] * len(windows)]
         self._problem = outlook.on(day, self._coming).problem
@@ -73,13 +72,18 @@ class BookedDay:
             *(with_windows(_bare(jobs[-1]), [window]) for window in windows),
         )
         nodes = len(self._problem.depots) + np.arange(len(jobs))
-        self._promised, self._reserve, self._callers = np.split(nodes, [len(promised), taken])
+        self._reserve, self._callers = nodes[len(promised) : taken], nodes[taken:]
         self._packs: dict[tuple[ComingJob, ...], _Packed] = {}
-        self.has_teams = any(team.available for team in self._problem.teams)
+        self._shifts = sum(team.end - team.start for team in self._problem.teams if team.available)
+
+    @property
+    def share_taken(self) -> float:
+        """How much of the shifts the promises take, with their drives."""
+        return new_routes(self._packed().plain, self._sketch.tours).duration.sum() / self._shifts if self._shifts else 0
 
     def fit(self, window: int) -> Fit | None:
         """Finds a way to start the job in one of the windows, at no cost to what is promised."""
-        if not self.has_teams:
+        if not self._shifts:
             return None
         job, tours = int(self._callers[window]), self._sketch.tours
         instance = _any_time(self._packed().wide, self._sketch.moved)
@@ -97,12 +101,11 @@ class BookedDay:
 
     def left_waiting(self, waiting: Sequence[ComingJob], fit: Fit | None = None) -> list[ComingJob]:
         """Fills the day with these jobs, in their order, and gives those that find no room."""
-        if not (self.has_teams and waiting):
+        if not (self._shifts and waiting):
             return list(waiting)
         # No more are tried than could fill the shifts twice, so that a long backlog costs no time.
-        shifts = sum(team.end - team.start for team in self._problem.teams if team.available)
         work = np.cumsum([self._outlook.job(job).service for job in waiting])
-        tried = tuple(waiting[: 1 + int(work.searchsorted(2 * shifts))])
+        tried = tuple(waiting[: 1 + int(work.searchsorted(2 * self._shifts))])
         instance = self._packed(tried).wide
         nodes = np.arange(len(instance.travel) - len(tried), len(instance.travel))
         instance = _any_time(instance, self._sketch.moved)
@@ -128,7 +131,7 @@ class BookedDay:
         if waiting not in self._packs:
             problem, jobs = self._problem, self._jobs
             if waiting:
-                jobs += tuple(map(_by_deadline, self._outlook.on(self.date, waiting).problem.customers))
+                jobs += tuple(map(_by_deadline, self._outlook.on(self._day, waiting).problem.customers))
                 roads = self._outlook.today.problem.only([job.customer for job in (*self._coming, *waiting)])
                 problem = replace(problem, travel=roads.travel)
             plain = pack(replace(problem, customers=jobs, appointments_first=False)).instance

@@ -20,9 +20,10 @@ from mdvrp_xl.solver.warmup import compile_solver
 FEW, _MOST_ON_A_DAY = 5, 2
 _FEWEST_DAYS, _MOST_DAYS = 5, 20  # working days
 _DAY_SOONER = 2 * MINUTE  # of driving
-# A detour of more than this, in jobs, takes room that callers nearer to the day's routes can use better. Its slot comes
-# after those of later days, except on the last days, for which those callers may not come any more.
-_MOST_DETOUR, _LAST_DAYS = 0.35, 2
+# Where days fill up, a long detour takes room that callers nearer to the routes can use better. Its slot then comes
+# after those of later days, unless it is on one of the next days, for which such callers may not come any more.
+_LONG_DETOUR = 0.35  # in jobs
+_NEXT_DAYS, _FILLED = 2, 0.6  # Days fill up if one of so many has this share taken.
 _FULL_EFFORT_UP_TO = 10  # slots
 
 
@@ -34,8 +35,10 @@ class _Try(NamedTuple):
 
 
 class _Holding(NamedTuple):
+    """A slot that holds."""
+
     slot: Slot
-    day: int  # which of those that are offered
+    day: int  # counted from the first that is offered
     is_wasteful: bool
 
 
@@ -72,7 +75,8 @@ def offer_slots(
         asked = {each.slot for each in tries(day) if wanted is None or each.slot[:3] == wanted[:3]}
         for slot, fit in _fits(diary.day(day), tries(day)) if asked else ():
             if slot in asked and not diary.makes_late(day, fit, max(day, usual[-1])):
-                is_wasteful = count >= _LAST_DAYS and fit.in_jobs > _MOST_DETOUR
+                filled = (diary.day(each).share_taken >= _FILLED for each in offered[:_NEXT_DAYS])
+                is_wasteful = count >= _NEXT_DAYS and fit.in_jobs > _LONG_DETOUR and any(filled)
                 found.append(_Holding(slot._replace(added_seconds=fit.added_seconds), count, is_wasteful))
     if found:
         return Offer(_best(found), offered[-1])

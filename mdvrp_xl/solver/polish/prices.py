@@ -1,6 +1,7 @@
 """What the preferences and the delays weigh at each level of protection, and how long each level is annealed."""
 
 from collections.abc import Callable, Sequence
+from statistics import median
 from typing import NamedTuple
 
 import numpy as np
@@ -62,9 +63,9 @@ def weights_for(
 
     late = prices.job * by_node(lambda job: prices.appointment * (job.latest < NEVER or bool(job.windows)))
     urgent = prices.job * by_node(lambda job: prices.priority * job.priority + prices.appointment * job.booked)
-    lost = prices.job * by_node(lambda job: 2 if is_replan and job.sent_window else 1)
+    usual = median([job.wait_cost for job in jobs if job.wait_cost] or [1])
+    lost = prices.job * by_node(lambda job: 2 if is_replan and job.sent_window else job.wait_cost / usual or 1)
     lost += protects * by_node(lambda job: _DUE * (job.due_today or job.cannot_wait) + _IMPORTANT * job.important)
-    lost += by_node(lambda job: max(0, job.wait_cost - job.service))
     variances = (settings.job_spread / 100) ** 2, (settings.travel_spread / 100) ** 2
     promises = _DEADLINE, _SENT_WINDOW, _LATENESS_WEIGHT
     may_drop = np.array([level == "firm" and job.may_give_way for job in jobs], np.bool_)

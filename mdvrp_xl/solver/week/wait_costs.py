@@ -18,7 +18,6 @@ _WAY_OUT, _MOST_WAY_OUT = 0.75, 0.8  # the share of the trip from the depot and 
 _PATIENCE = 0.15  # what the wait itself costs, in mean jobs
 _RATHER_TODAY = 1.15  # Time that is left unused today is lost.
 _NEAREST = 60
-_CAP = 1.0
 
 
 class LikelyVisits(NamedTuple):
@@ -37,7 +36,7 @@ def wait_costs(
     nodes, service = widened.node(0) + numbers, np.array([job.service for job in jobs], float)
     trip, shift, able = _from_depots(widened.travel, day, jobs, nodes)
     nearest_known = np.where(visits.known_from <= days_left[:, None], _between(widened, nodes, visits.known), np.inf)
-    farthest = np.minimum(trip / 2 * _CAP, nearest_known.min(axis=1, initial=np.inf))
+    farthest = np.minimum(trip, nearest_known.min(axis=1, initial=np.inf))
     rate = visits.a_day * able * days_left / max(1, len(visits.usual))
     detour = _DETOUR * _nearest_expected(_between(widened, nodes, visits.usual), farthest, -np.expm1(-rate))
     cost = (service + detour) / (1 - np.minimum(_WAY_OUT * trip / shift, _MOST_WAY_OUT)) + _PATIENCE * service.mean()

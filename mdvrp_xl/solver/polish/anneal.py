@@ -153,7 +153,8 @@ def _unserved_cost(instance: Instance, soft: SoftWeights, job: int) -> float:
 def _may_trade(instance: Instance, soft: SoftWeights, move: TrialMove) -> bool:
     """Whether the move may change which jobs are served.
 
-    Unless it may be dropped, a job leaves only for one that counts as much, and not once it is promised.
+    Unless it may be dropped, a job leaves only for one that counts as much, and not once it is promised. One that was
+    chosen by its wait cost stays too: safety's prices would outweigh that choice.
     """
     leaves, joins = move.job[LEAVES], move.job[JOINS]
     if leaves == NOWHERE:
@@ -161,7 +162,7 @@ def _may_trade(instance: Instance, soft: SoftWeights, move: TrialMove) -> bool:
     if soft.may_drop[leaves]:
         return True
     is_promised = instance.jobs.planned_team[leaves] != NO_TEAM or instance.jobs.promises[leaves, BOUND]
-    if joins == NOWHERE or not soft.protects or is_promised:
+    if joins == NOWHERE or not soft.protects or is_promised or instance.jobs.wait_cost[leaves]:
         return False
     lost = soft.delays.lost
     return instance.jobs.weight[leaves] == instance.jobs.weight[joins] and lost[joins] >= lost[leaves]

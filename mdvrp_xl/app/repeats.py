@@ -16,6 +16,7 @@ from mdvrp_xl.model.errors import Diagnostic
 from mdvrp_xl.model.job_state import Status
 from mdvrp_xl.model.labels import key, loose
 from mdvrp_xl.model.recurrence import Recurrence, meant_day
+from mdvrp_xl.workbook.cell_values import own_name
 from mdvrp_xl.workbook.reader import Row
 
 _OF_ONE_VISIT = ("reported", "visit_date", "actual_start", "actual_end", "team_remark", "last_remark", "visit_number")
@@ -27,7 +28,8 @@ class Rounds:
 
     added: list[Job] = field(default_factory=list)
     brought: list[Job] = field(default_factory=list)  # by an export, so that the planner adds none
-    ended: list[str] = field(default_factory=list)  # IDs, as is the next
+    ended: list[str] = field(default_factory=list)  # IDs, as are the next two
+    unread: list[str] = field(default_factory=list)
     overtaken: list[str] = field(default_factory=list)
     spare_rows: list[int] = field(default_factory=list)  # of added jobs whose place an export's has taken
 
@@ -39,6 +41,7 @@ class Rounds:
             (_("Come round again"), [dated(job) for job in self.added]),
             (_("Come round again with the export"), [dated(job) for job in dict.fromkeys(self.brought)]),
             (_("Cancelled or deleted, and so no longer repeated"), self.ended),
+            (_("Not repeated, since Repeat every cannot be read"), self.unread),
             (_("Not done after all, but a later visit stands in"), self.overtaken),
         ):
             if jobs:
@@ -97,6 +100,7 @@ def bring_round(work: JobList, leaving: Sequence[Job]) -> Rounds:
         if not (is_brought(job, last, due) or _has_next_row(work, job, done)):
             rounds.added.append(_add_next(work, job, last, due))
     rounds.ended += _deleted(work)
+    rounds.unread = _unread(work, leaving)
     rounds.overtaken = [job.id for job in open_again(work)]  # All others have come back.
     return rounds
 
@@ -145,6 +149,13 @@ def _hand_over(work: JobList, job: Job, every: Recurrence, done: date) -> None:
         work.set(job, "repeat_every", every)
     if facts.due and not (facts.available_from or facts.visit_date or facts.priority or job.life.attempts):
         work.set(job, "available_from", every.opening(facts.due, done, work.tabs.lists.calendar))
+
+
+def _unread(work: JobList, leaving: Sequence[Job]) -> list[str]:
+    """The jobs that leave as done with a Repeat every that counts as the office's own column."""
+    header = work.cells.table.own.unread_repeats
+    done = (job for job in leaving if header and _done_on(job) and not job.copy_of)
+    return [job.id for job in done if own_name(header) in (job.known.cells or ())]
 
 
 def _deleted(work: JobList) -> list[str]:

@@ -228,8 +228,17 @@ def test_an_older_workbook_keeps_a_column_that_means_something_else(tmp_path):
     office = Standing(tmp_path, [J1 | {EVERY: "ask Sam"}, J2 | {EVERY: "spring"}], **{"Format version": 2})
     assert "counts as your own column" in " ".join(office.plan()["warnings"])
     office.bring(job(3) | {EVERY: "autumn"})
-    done(office)
+    assert "Not repeated, since Repeat every cannot be read (1): J1." in done(office)
     assert {id_: row[EVERY] for id_, row in office.jobs().items()} == {"J2": "spring", "J3": "autumn"}
+
+
+@pytest.mark.parametrize("version", [None, 2])
+def test_cells_that_cannot_be_read_end_no_series_beside_them(tmp_path, version):
+    office = Standing(tmp_path, [J1, J2 | {EVERY: 30}, job(3) | {EVERY: 90}], **{"Format version": version})
+    assert "If it is a column of your own" in office.command("check")
+    office.type_in("Customers", "J2", "Status", "Done")
+    assert "J2 is done, but stays here" in done(office)
+    assert rounds(office) == ONCE and list(office.jobs()) == ["J1", "J2", "J3"]
 
 
 def test_it_keeps_its_formulas_and_typed_times_beside_other_work_under_its_id(tmp_path):

@@ -18,7 +18,7 @@ from mdvrp_xl.workbook.limits import MAX_MATRIX_CELLS
 from mdvrp_xl.workbook.reader.headers import find_header_row, find_tab, match_header
 from mdvrp_xl.workbook.reader.intervals import parse_interval, unit_in
 from mdvrp_xl.workbook.reader.meanings import word_key
-from mdvrp_xl.workbook.reader.rows import DASHES, is_mostly_unreadable
+from mdvrp_xl.workbook.reader.rows import DASHES, is_own_column
 from mdvrp_xl.workbook.reader.settings import (
     SettingLine,
     SettingsTab,
@@ -115,14 +115,21 @@ class Migration:
                     sound += bool(parse_interval(cell, unit_in(header)))
                 except CellProblem as problem:
                     faults += [(address(at, column), str(problem))] * (cell not in DASHES)
-            if is_mostly_unreadable(len(faults), sound):
+            if is_own_column(CUSTOMERS.column(match.field), len(faults), sound):
                 message = _(
-                    'Most of "{header}" is like this, so it counts as your own column, and no job comes round. '
+                    'All of "{header}" is like this, so it counts as your own column, and no job comes round. '
                     "If that is right, list it as Ignore on a tab named Headers.",
                     header=header,
                 )
                 log.warn(f"{faults[0][1]} {message}", customers.name, faults[0][0])
-                own = own.with_headers({header: IGNORE})
+                own = replace(own.with_headers({header: IGNORE}), unread_repeats=header)
+            elif sound and len(faults) > sound:
+                message = _(
+                    'Jobs come round where "{header}" can be read. '
+                    "If it is a column of your own, list it as Ignore on a tab named Headers.",
+                    header=header,
+                )
+                log.warn(message, customers.name, address(row or 1, column))
         return own
 
     def with_earlier_id(self, customers: Grid, own: Dialect, log: Log) -> Dialect:

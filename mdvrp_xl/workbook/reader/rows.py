@@ -65,16 +65,19 @@ def _parse_table(table: Table, plan_date: date | None) -> list[Row]:
     return rows
 
 
-def is_mostly_unreadable(faulty: int, sound: int) -> bool:
-    """Whether a column with so many cells of each kind is the office's own. One fault alone may be a slip."""
-    return faulty > max(1, sound)
+def is_own_column(column: Column, faulty: int, sound: int) -> bool:
+    """Whether a column with so many cells of each kind is the office's own. One fault alone may be a slip.
+
+    Nothing reads as an interval by chance, so one such cell settles it.
+    """
+    return faulty > max(1, sound) and not (sound and column.kind == "interval")
 
 
 def _pass_over_faults(rows: list[Row], column: Column) -> None:
     """Turns a column's faults into warnings. If most cells have one, it is the office's own and is not read at all."""
     field = column.field
     faulty = [row for row in rows if field in row.unreadable]
-    is_foreign = is_mostly_unreadable(len(faulty), sum(field in row.values for row in rows))
+    is_foreign = is_own_column(column, len(faulty), sum(field in row.values for row in rows))
     for row in faulty:
         for fault in row.unreadable.pop(field):
             if (fault.tab, fault.cell) != (row.table.name, row.table.cell(row.number, field)):

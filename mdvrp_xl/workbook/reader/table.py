@@ -45,6 +45,7 @@ class Dialect:
     unsure_headers: frozenset[str] = frozenset()  # the same for single synonyms, by their keys
     in_english: bool = False  # a header that is only a translation of ours is the office's own
     is_strict: bool = True  # if not, a doubt is a warning, and the office's own columns and tabs raise no questions
+    unread_repeats: str = ""  # the header of a Repeat every that is left to the office, which has not said so
 
     def explains(self, header: str) -> bool:
         """Whether Headers has a line for this header."""

@@ -1,9 +1,12 @@
 """Find a slot: when could one job be visited? Nothing is changed."""
 
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date
 from pathlib import Path
 
 from mdvrp_xl.app.mailed import mailed_on
-from mdvrp_xl.app.outlook import outlook_for_caller
+from mdvrp_xl.app.outlook import APPOINTMENT, outlook_for_caller
 from mdvrp_xl.app.planned_tabs import PlannedTabs, read_planned_tabs
 from mdvrp_xl.app.spare import refuse_if_superseded
 from mdvrp_xl.app.workbook_day import day_of_import
@@ -39,7 +42,7 @@ def find_slots(path: Path, job_id: str, on_progress: ProgressCallback = no_progr
         answer = slots_for(tabs, job_named(tabs, job_id), on_progress)
     except InputError as error:
         raise InputError([*error.findings, *unsaved]) from None
-    return SlotAnswer(answer.caller, answer.offer, (*unsaved, *answer.warnings))
+    return replace(answer, warnings=(*unsaved, *answer.warnings))
 
 
 def read_for_caller(book: PlannerBook) -> PlannedTabs:
@@ -80,7 +83,7 @@ def slots_for(
     """
     caller, settings, today = as_caller(tabs, job), tabs.lists.settings, day_of_import(tabs)
     outlook, customer = outlook_for_caller(tabs, job.row.number)
-    windows = list(slot_windows(settings))
+    windows = list(slot_windows(settings, outlook.rota.teams))
     if wanted and (wanted.earliest % DAY, wanted.latest % DAY) not in [(a % DAY, b % DAY) for a, b in windows]:
         windows = [(wanted.earliest, wanted.latest)]
     # In a night that is under way, and with a Plan date that is past, the workbook's day is behind the computer's.
@@ -90,9 +93,24 @@ def slots_for(
     from mdvrp_xl.slots.offer import offer_slots  # slow to import, and news of bad input should not wait for it
 
     offer = offer_slots(outlook, customer, windows, now, is_planned, on_progress, wanted)
-    past = _("Plan date is {date}, which is past, and the slots follow that day. Clear it.", date=today)
-    warnings = [tabs.lists.settings_tab.diagnostic("plan_date", past)] if tabs.lists.rota.is_past(today) else []
-    return SlotAnswer(caller, offer, (*warnings, *outlook.today.warnings))
+    return SlotAnswer(caller, offer, (*_doubts(tabs, job, today), *outlook.today.warnings))
+
+
+def _doubts(tabs: PlannedTabs, caller: JobRow, today: date) -> Iterator[Diagnostic]:
+    """Gives what is typed elsewhere in the workbook, and makes the slots other than the dispatcher would expect."""
+    settings = tabs.lists.settings_tab
+    if tabs.lists.rota.is_past(today):
+        past = _("Plan date is {date}, which is past, and the slots follow that day. Clear it.", date=today)
+        yield settings.diagnostic("plan_date", past)
+    yield from settings.passed_over.get("slots", ())
+    rows = (job.row for job in tabs.jobs if job is not caller and not is_closed(job) and job.status != "on hold")
+    unread = [(row, name) for row in rows for name in APPOINTMENT if name in row.unreadable.keys() - row.passed_over]
+    if unread:
+        message = _(
+            "No room is kept for an appointment that cannot be read: {jobs}. Correct it, and look again.",
+            jobs=listed(dict.fromkeys(row.id for row, _name in unread)),
+        )
+        yield unread[0][0].diagnostic(unread[0][1], message)
 
 
 def as_caller(tabs: PlannedTabs, job: JobRow) -> Caller:

@@ -33,6 +33,7 @@ from mdvrp_xl.workbook.reader.lists import Selection, site_of
 from mdvrp_xl.workbook.reader.matrix import Matrix
 from mdvrp_xl.workbook.schema import CUSTOMERS
 
+APPOINTMENT = ("visit_date", "earliest", "latest", "windows")  # the fields of a row
 _MOST_LATER = 2000  # The drives grow as the square of the jobs.
 _MOST_TICKETS = 1000
 _USUAL_SERVICE = 30 * MINUTE  # where no job at all gives one
@@ -85,10 +86,9 @@ def _callers_row(lists: Lists, number: int) -> Row:
     table = lists.tables[CUSTOMERS.name]
     if (row := next((row for row in lists.customer_rows if row.number == number), None)) is None:
         raise InputError([Diagnostic(_("There is no job in this row."), table.name, table.cell(number, "id"))])
-    appointment = ("visit_date", "earliest", "latest", "windows")
-    cells = {table.cell(number, name) for name in appointment if name in table.columns}
+    cells = {table.cell(number, name) for name in APPOINTMENT if name in table.columns}
     row.log.errors[:] = [fault for fault in row.log.errors if fault.cell not in cells]
-    for name in appointment:
+    for name in APPOINTMENT:
         for part in (row.values, row.unreadable, row.days):
             part.pop(name, None)
     row.is_for_night_before = False

@@ -11,6 +11,7 @@ Interval = tuple[int, int]  # a shift or a window
 OpenInterval = tuple[int | None, int | None]  # a window as typed, which may lack a bound
 
 _USUAL_BREAK_START, _USUAL_BREAK_WINDOW, _USUAL_WORK_BEFORE_BREAK = 12 * HOUR, 90 * MINUTE, 4 * HOUR
+_ROUND_TIME = 30 * MINUTE  # Nobody tells a caller "before 12:37".
 
 
 def shift_between(start: int, end: int) -> Interval:
@@ -86,12 +87,18 @@ def readings(window: OpenInterval, teams: Sequence[Team]) -> Iterator[Interval]:
             yield dusk, latest + DAY
 
 
-def slot_windows(settings: Settings) -> tuple[Interval, ...]:
-    """Gives the windows that a caller is offered, as times of the day on which the office's shift starts."""
+def slot_windows(settings: Settings, teams: Sequence[Team]) -> tuple[Interval, ...]:
+    """Gives the windows that a caller is offered, as times of the day on which the shifts start.
+
+    The day is that of Settings, unless all the teams work mostly outside it.
+    """
     start, end = settings.day_start, settings.day_end
+    if teams and all(2 * (min(end, team.end) - max(start, team.start)) < team.end - team.start for team in teams):
+        start = min(team.start for team in teams)
+        end = min(max(team.end for team in teams), start + DAY)
     if settings.slots is None:
-        middle = (start + end) // 2 // MINUTE * MINUTE
-        return (start, middle), (middle, end)
+        middle = (start + end) // 2 // _ROUND_TIME * _ROUND_TIME
+        return ((start, middle), (middle, end)) if start < middle else ((start, end),)
 
     def placed(earliest: int, latest: int) -> Interval:
         # "Before 12:00" and "after 12:00" reach as far as the office's day does.

@@ -16,7 +16,7 @@ _OBSTACLES: dict[Obstacle, str] = {
     "no_skill": N_("No team has all the skills that it needs. Compare its Skills with those on Teams."),
     "too_heavy": N_("No team can carry its Load. Compare that with Capacity on Teams."),
     "no_road": N_("No team can get there and back. Check its position and its travel times."),
-    "too_long": N_("With the drive, it is longer than any shift. Check its Service (min), or split the job."),
+    "too_long": N_("With the drive, it is longer than any shift. Check its position and Service (min), or split it."),
     "outside_shifts": N_("No team can start it within the hours that are offered. Change Slots in Settings."),
     "full": N_(
         "Until {date}, there is no room beside what is promised. Add a team or lengthen a shift, "
@@ -85,6 +85,7 @@ def cautions(caller: Caller) -> list[str]:
 def booked_lines(caller: Caller, slot: Slot) -> list[str]:
     """What was booked, and what is left to do about it."""
     lines = [_("{job} is booked for {when}.", job=who(caller.id, caller.name), when=when(slot))]
+    lines += [_("That is after its due date.")] * slot.is_late
     if (route := caller.route) and route.is_sent:
         lines.append(_("{team} still has it on its sheet. Click Replan, then Email teams.", team=route.team))
     elif route:

@@ -70,6 +70,39 @@ def test_a_slot_that_does_not_hold_is_not_booked(tmp_path, day, hours, words):
     assert words in Office(tmp_path, [ticket(1)]).refusal("slots", "J1", "--book", day, hours)
 
 
+@pytest.mark.parametrize(
+    ("shifts", "hours"),
+    [
+        ([("22:00", "06:00")], {("22:00", "02:00"), ("02:00", "06:00")}),
+        ([("14:00", "22:00")], {("14:00", "18:00"), ("18:00", "22:00")}),
+        ([("06:00", "14:00"), ("14:00", "22:00")], {("08:00", "12:00"), ("12:00", "16:00")}),
+    ],
+)
+def test_the_halves_are_those_of_the_shifts_if_no_team_keeps_the_offices_day(tmp_path, shifts, hours):
+    office = Office(tmp_path, [ticket(1)], teams=len(shifts))
+    file = load_workbook(office.path)
+    first = file["Teams"].max_column + 1
+    for row, shift in enumerate([("Shift start", "Shift end"), *shifts], 1):
+        for column, value in enumerate(shift, first):
+            file["Teams"].cell(row, column, value)
+    file.save(office.path)
+    assert {(slot["earliest"], slot["latest"]) for slot in api.find_slots(office.path, "J1")["slots"]} == hours
+
+
+def test_hours_and_appointments_that_cannot_be_read_are_not_passed_over_in_silence(tmp_path):
+    vague = {"Visit date": "some day"}
+    jobs = [ticket(1, **vague), ticket(2, **vague), ticket(3, Status="Done", **vague)]
+    jobs += [ticket(n, **{"Visit date": THURSDAY, "Time window": "double glazed"}) for n in range(4, 8)]
+    hours, appointment = api.find_slots(Office(tmp_path, jobs, Slots="12:00-4:00").path, "J1")["warnings"]
+    assert hours.startswith("Settings!") and "24-hour clock" in hours
+    assert appointment.startswith("Customers!H3") and "cannot be read: J2." in appointment
+
+
+def test_a_booking_after_the_due_date_says_so(tmp_path):
+    office = Office(tmp_path, [ticket(1, Due=TUESDAY), ticket(2, Due=WEDNESDAY)])
+    assert ["after its due date" in book(office, job) for job in ("J1", "J2")] == [True, False]
+
+
 def test_the_second_caller_sees_the_first_booking(tmp_path):
     office = Office(tmp_path, [ticket(number, service=300, Status="On hold") for number in (1, 2)], teams=1)
     slot = api.find_slots(office.path, "J2")["slots"][0]

@@ -179,6 +179,7 @@ def _without_own_notes(tab: SettingsTab, lines: list[SettingLine], log: Log) -> 
         if setting and setting.field in _SETTINGS_SINCE_FORMAT_3:
             namesakes = [*(earlier for earlier in kept if earlier.setting == setting), line]
             parse_settings(replace(tab, rows={}, labels={}), namesakes, trial).settled(trial)
+            tab.passed_over.setdefault(setting.field, []).extend(trial.errors)
         log.warnings += trial.errors
         kept += [] if trial.errors else [line]
     return kept

@@ -54,6 +54,7 @@ class SettingsTab:
     rows: dict[str, int] = field(default_factory=dict)  # by field; those with a blank value too
     labels: dict[str, str] = field(default_factory=dict)  # by field, as typed
     faulty: set[str] = field(default_factory=set)
+    passed_over: dict[str, list[Diagnostic]] = field(default_factory=dict)  # by field: why a row was left to the office
 
     @property
     def plan_date(self) -> date:

@@ -64,6 +64,7 @@ def test_an_unknown_setting_is_a_warning(book):
     ("typed", "day", "hours"),
     [
         (None, ("08:00", "17:00"), [(8, 12.5), (12.5, 17)]),
+        (None, ("08:00", "17:15"), [(8, 12.5), (12.5, 17.25)]),
         ("12:00-16:00, 08:00-12:00", ("08:00", "16:00"), [(8, 12), (12, 16)]),
         ("8h-12h et 13h30-16h", ("08:00", "16:00"), [(8, 12), (13.5, 16)]),
         ("8-12; 10-14", ("08:00", "16:00"), [(8, 12), (10, 14)]),
@@ -75,7 +76,7 @@ def test_an_unknown_setting_is_a_warning(book):
 )
 def test_slots_are_read_as_windows_of_the_offices_day(book, typed, day, hours):
     settings = read_day(book(["Slots", typed], ["Day start", day[0]], ["Day end", day[1]])).settings
-    assert [(earliest / HOUR, latest / HOUR) for earliest, latest in slot_windows(settings)] == hours
+    assert [(earliest / HOUR, latest / HOUR) for earliest, latest in slot_windows(settings, ())] == hours
 
 
 @pytest.mark.parametrize(

@@ -104,7 +104,7 @@ def _doubts(tabs: PlannedTabs, caller: JobRow, today: date) -> Iterator[Diagnost
         yield settings.diagnostic("plan_date", past)
     yield from settings.passed_over.get("slots", ())
     rows = (job.row for job in tabs.jobs if job is not caller and not is_closed(job) and job.status != "on hold")
-    unread = [(row, name) for row in rows for name in APPOINTMENT if name in row.unreadable.keys() - row.passed_over]
+    unread = [(row, name) for row in rows for name in APPOINTMENT if name in {*row.unreadable, *row.passed_over}]
     if unread:
         message = _(
             "No room is kept for an appointment that cannot be read: {jobs}. Correct it, and look again.",

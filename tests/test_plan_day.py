@@ -27,7 +27,7 @@ DAY = {
 NOT_FOR_A_PLAN = {
     *("email", "actual_start", "actual_end", "team_remark", "visit_number", "last_remark", "repeat_every"),
     *("history_days", "managers", "sender", "print_columns", "format_version"),
-    *("unreported_jobs", "tickets_that_leave_the_export", "managers_get"),
+    *("unreported_jobs", "tickets_that_leave_the_export", "managers_get", "slots"),
 }
 
 

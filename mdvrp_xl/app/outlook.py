@@ -106,7 +106,7 @@ def _is_served(job: JobRow) -> bool:
 
 
 def _first_day(row: Row, today: date) -> date:
-    return row.shift_day if row.shift_day and row.shift_day > today else max(today, row.available_from or today)
+    return row.shift_day if row.shift_day and row.shift_day > today else max(today, row.opens_on or today)
 
 
 def _later(rows: Iterable[Row], today: date) -> list[Row]:

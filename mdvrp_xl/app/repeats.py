@@ -12,6 +12,7 @@ from mdvrp_xl.jobs.identity import is_later_round, is_same_job
 from mdvrp_xl.jobs.job import Job
 from mdvrp_xl.jobs.register import LastRound
 from mdvrp_xl.jobs.rounds import is_brought_by, is_untouched
+from mdvrp_xl.model.calendar import OfficeCalendar
 from mdvrp_xl.model.errors import Diagnostic
 from mdvrp_xl.model.job_state import Status
 from mdvrp_xl.model.labels import key, loose
@@ -95,7 +96,7 @@ def bring_round(work: JobList, leaving: Sequence[Job]) -> Rounds:
         if (done := _done_on(job)) is None:
             rounds.ended += [job.id] * (not job.copy_of)
             continue
-        due, day_of_month = _next_due(job, done)
+        due, day_of_month = _next_due(job, done, work.tabs.lists.calendar)
         last = LastRound(job.facts, done, day_of_month)
         if not (is_brought(job, last, due) or _has_next_row(work, job, done)):
             rounds.added.append(_add_next(work, job, last, due))
@@ -110,12 +111,12 @@ def _done_on(job: Job) -> date | None:
     return closing.day if closing and closing.outcome == "done" else None
 
 
-def _next_due(job: Job, done: date) -> tuple[date, int]:
+def _next_due(job: Job, done: date, calendar: OfficeCalendar) -> tuple[date, int]:
     """The next Due, and the day of the month that it stands for. A job with no Due counts from its visit."""
     assert job.facts.every is not None
     due, last = job.facts.due or done, job.known.follows
     day_of_month = meant_day(due, last.day_of_month if last else 0)
-    return job.facts.every.next_due(due, done, day_of_month), day_of_month
+    return job.facts.every.next_due(due, done, calendar, day_of_month), day_of_month
 
 
 def _has_next_row(work: JobList, job: Job, done: date) -> bool:

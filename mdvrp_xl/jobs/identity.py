@@ -107,7 +107,10 @@ def is_later_job(job: JobFacts, closed: JobFacts | PastVisit, closed_on: date) -
         return True
     if is_later_round(job, closed, closed_on):
         return True
-    dates = (job.visit_date, closed.visit_date), (job.available_from, closed.available_from)
+    dates = [(job.visit_date, closed.visit_date)]
+    # An old row that is pasted over its next round may leave that one's Available from.
+    if not (job.every and job.due and job.due == _due_day(closed)):
+        dates.append((job.available_from, closed.available_from))
     return any(ours and ours > closed_on and ours != theirs for ours, theirs in dates)
 
 
@@ -115,8 +118,11 @@ def is_later_round(job: JobFacts, closed: JobFacts | PastVisit, closed_on: date)
     """Whether the job repeats, and its Due is nearer to a later round than to the one that was closed."""
     if not (job.every and job.due):
         return False
-    due = closed.due.date() if isinstance(closed.due, datetime) else closed.due
-    return (job.due - (due or closed_on)) * 2 > job.every.length
+    return (job.due - (_due_day(closed) or closed_on)) * 2 > job.every.length
+
+
+def _due_day(job: JobFacts | PastVisit) -> date | None:
+    return job.due.date() if isinstance(job.due, datetime) else job.due
 
 
 def lives_in(visits: Sequence[PastVisit]) -> list[list[PastVisit]]:

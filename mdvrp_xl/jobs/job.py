@@ -157,7 +157,7 @@ class Job:
             return Hold("unconfirmed", visit.day)
         if life.gone:
             return Hold("gone", life.gone.day)
-        hold = hold_on(self.today, self.status, self.facts.shift_day, self.facts.available_from)
+        hold = hold_on(self.today, self.status, self.facts.shift_day, self.facts.opens_on)
         return Hold("rebook", life.lapsed.day) if life.lapsed and self.is_to_rebook and not hold else hold
 
     @property

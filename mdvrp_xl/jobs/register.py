@@ -7,7 +7,7 @@ from mdvrp_xl.jobs.life import Entry
 from mdvrp_xl.jobs.statements import Appointment, Statement
 from mdvrp_xl.model.job_state import Status
 from mdvrp_xl.model.problem import LatLon
-from mdvrp_xl.model.recurrence import Recurrence
+from mdvrp_xl.model.recurrence import Recurrence, opens_on
 
 Standing = Literal["open", "held", "closed"]
 
@@ -48,6 +48,10 @@ class JobFacts(NamedTuple):
     def shift_day(self) -> date | None:
         """The day whose plan has its Visit date."""
         return self.visit_date and self.visit_date - timedelta(self.is_for_night_before)
+
+    @property
+    def opens_on(self) -> date | None:
+        return opens_on(self.available_from, self.every, self.shift_day, self.due)
 
     @property
     def appointment(self) -> Appointment | None:

@@ -30,7 +30,7 @@ def is_overtaken(job: Job, others: Iterable[Job]) -> bool:
 
 def shows_last_round(row: JobFacts, last: LastRound) -> bool:
     """Whether a row has the dates of the round before, as when an old list is pasted over the new one."""
-    return (row.due, row.available_from) == (last.facts.due, last.facts.available_from)
+    return row.due == last.facts.due and (row.due is not None or row.available_from == last.facts.available_from)
 
 
 def is_ticket_for(job: JobFacts, last: LastRound, ticket: JobFacts) -> bool:

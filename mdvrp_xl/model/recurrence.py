@@ -35,9 +35,10 @@ class Recurrence(NamedTuple):
         year, month = divmod(12 * day.year + day.month - 1 + self.months * times, 12)
         return _in_month(year, month + 1, day_of_month or day.day)
 
-    def next_due(self, due: date, done: date, day_of_month: int = 0) -> date:
-        """The next Due in the rhythm. A late visit stands in for those that had fallen due by its day."""
-        return next(day for times in count(1) if (day := self.after(due, times, day_of_month)) > done)
+    def next_due(self, due: date, done: date, calendar: OfficeCalendar, day_of_month: int = 0) -> date:
+        """The next Due in the rhythm that can be met. A visit stands in for those before the next working day."""
+        first = calendar.next_working_day(done)
+        return next(day for times in count(1) if (day := self.after(due, times, day_of_month)) >= first)
 
     def opening(self, due: date, done: date, calendar: OfficeCalendar) -> date:
         """The first day for the job that is next due. It is a working day, so that one is left before the Due."""
@@ -45,6 +46,16 @@ class Recurrence(NamedTuple):
         while day > first and not calendar.is_working_day(day):
             day -= timedelta(1)
         return max(day, first)
+
+
+def opens_on(
+    available_from: date | None, every: Recurrence | None, booked: date | None, due: date | None
+) -> date | None:
+    """A job's first day. The Available from of one that repeats gives way if its visit has been brought forward."""
+    if not (every and available_from):
+        return available_from
+    by_due = due - every.lead if due and due < available_from else available_from
+    return min(by_due, booked or by_due)
 
 
 def meant_day(due: date, earlier: int) -> int:

@@ -9,7 +9,7 @@ from mdvrp_xl.app.report import write_report
 from mdvrp_xl.workbook.record.tab import RECORD_TAB
 from tests.books import small_day, write_book
 from tests.office import MONDAY
-from tests.standing import TUESDAY, Standing, held, job, planned
+from tests.standing import THURSDAY, TUESDAY, Standing, held, job, planned
 from tests.to_ask import answer
 
 EVERY = "Repeat every"
@@ -189,14 +189,26 @@ def test_an_export_with_several_past_rounds_starts_one_series(tmp_path):
     assert rounds(office) == NOT_YET
 
 
-def test_the_old_row_pasted_over_the_next_is_not_visited_twice(tmp_path):
+@pytest.mark.parametrize("opens", [None, OPENS], ids=["whole", "without Available from"])
+def test_the_old_row_pasted_over_the_next_is_not_visited_twice(tmp_path, opens):
     office = Standing(tmp_path, [J1, J2])
     done(office)
-    for header, value in (("Due", DUE), ("Available from", None)):
+    for header, value in (("Due", DUE), ("Available from", opens)):
         office.type_in("Customers", "J1", header, value)
     assert held(office.plan()) == {"J1": "closed_before"}
     office.close()
     assert rounds(office) == ONCE and len(office.visits()) == 1
+
+
+@pytest.mark.parametrize(("header", "day"), [("Visit date", THURSDAY), ("Due", THURSDAY + timedelta(6))])
+def test_a_next_one_that_is_brought_forward_does_not_wait_for_its_available_from(tmp_path, header, day):
+    done(office := Standing(tmp_path, [J1, J2]))
+    office.type_in("Customers", "J1", header, day)
+    assert [job["date"] for job in office.plan()["held"]] == [str(THURSDAY)]
+    office.go_to(THURSDAY)
+    assert "J1" in planned(office.work())
+    done(office)
+    assert rounds(office) == [("J1", (day if header == "Due" else NEXT) + timedelta(21))]
 
 
 def test_the_last_of_the_month_comes_back_and_no_due_counts_from_the_visit(tmp_path):

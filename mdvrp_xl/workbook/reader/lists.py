@@ -160,7 +160,7 @@ def _rows(book: InputBook, tab: Tab, limit: int, lists: Lists) -> list[Row]:
 
 
 def hold_of(row: Row, status: Status | None, today: date) -> Hold | None:
-    return hold_on(today, status, row.shift_day, row.available_from)
+    return hold_on(today, status, row.shift_day, row.opens_on)
 
 
 def may_be_priority(row: Row) -> bool:

@@ -10,6 +10,7 @@ from mdvrp_xl.i18n import ENGLISH, N_, _
 from mdvrp_xl.model.errors import Diagnostic, Log
 from mdvrp_xl.model.labels import key
 from mdvrp_xl.model.problem import LatLon
+from mdvrp_xl.model.recurrence import opens_on
 from mdvrp_xl.workbook.reader.questions import WordQuestion
 from mdvrp_xl.workbook.reader.words import language_of, without_unit
 from mdvrp_xl.workbook.schema import Tab
@@ -203,6 +204,11 @@ class Row(CustomerCells, TeamCells):
     def shift_day(self) -> date | None:
         """The day whose plan has its Visit date."""
         return self.visit_date and self.visit_date - timedelta(self.is_for_night_before)
+
+    @property
+    def opens_on(self) -> date | None:
+        """The day before which it is not planned."""
+        return opens_on(self.available_from, self.repeat_every, self.shift_day, self.due and self.due.date())
 
     @property
     def position(self) -> LatLon | None:

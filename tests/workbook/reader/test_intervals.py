@@ -50,9 +50,10 @@ def test_a_header_gives_a_bare_number_its_unit():
         ("week", "2027-01-04", "2027-01-04", "2027-01-11", "2027-01-08"),  # Friday, and not Saturday
         ("week", "2027-01-04", "2027-02-01", "2027-02-08", "2027-02-05"),
         ("day", "2027-01-04", "2027-01-04", "2027-01-05", "2027-01-05"),
+        ("day", "2027-01-08", "2027-01-08", "2027-01-11", "2027-01-09"),  # Nobody could go on the Saturday.
     ],
 )
 def test_the_next_due_keeps_the_rhythm_and_opens_shortly_before(every, due, done, next_due, opens):
     interval, (due, done) = parse_interval(every), map(date.fromisoformat, (due, done))
-    found = interval.next_due(due, done)
+    found = interval.next_due(due, done, OfficeCalendar())
     assert (str(found), str(interval.opening(found, done, OfficeCalendar()))) == (next_due, opens)

@@ -62,6 +62,11 @@ def test_the_day_with_a_visit_next_door_comes_first():
     assert (best.date, best.added_seconds) == (FRIDAY, 2 * MINUTE)
 
 
+def test_so_does_the_day_for_which_a_job_next_door_waits():
+    best = offer(job(30), (FRIDAY, job(30)), travel=along_a_road(0, 41, 40)).slots[0]
+    assert (best.date, best.added_seconds) == (FRIDAY, 2 * MINUTE)
+
+
 def test_a_minute_of_driving_is_not_worth_days_of_waiting():
     assert offer(job(30), booked(FRIDAY, AFTERNOON, 30), travel=along_a_road(0, 40, 1)).slots[0].date == TUESDAY
 
@@ -226,6 +231,13 @@ def test_it_looks_further_only_while_there_are_too_few():
 def test_slots_that_keep_the_due_date_come_first_and_the_others_are_marked():
     slots = offer(job(30, due=TUESDAY), booked(FRIDAY, AFTERNOON, 30), travel=along_a_road(0, 41, 40)).slots
     assert [(slot.date, slot.is_late) for slot in slots[:3]] == [(TUESDAY, False), (TUESDAY, False), (FRIDAY, True)]
+
+
+@pytest.mark.parametrize(("due_time", "is_late"), [(time(10), True), (time(15), False), (time(8, 5), False)])
+def test_a_job_that_was_booked_in_time_for_its_deadline_stays_so(due_time, is_late):
+    earlier = booked(TUESDAY, MORNING, 90, due=TUESDAY, due_time=due_time)
+    slots = offer(job(90, due=TUESDAY, due_time=time(10)), earlier, settings=STEADY).slots
+    assert [slot.is_late for slot in slots if slot[:3] == (TUESDAY, *MORNING)] == [is_late]
 
 
 @pytest.mark.parametrize(("before", "is_late"), [([], False), ([booked(TUESDAY, (at(8), at(8, 30)), 90)], True)])

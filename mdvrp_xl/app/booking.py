@@ -56,14 +56,14 @@ def book_slot(
 def confirmed(tabs: PlannedTabs, job: JobRow, wanted: Slot, on_progress: ProgressCallback) -> SlotAnswer:
     """The slot, with the driving that it adds to the workbook as it is now. Raises InputError if it does not hold."""
     answer = slots_for(tabs, job, on_progress, wanted)
-    if not answer.offer.slots:
-        message = _(
-            "{when} is not free for {job}, so nothing was booked. Look for slots again.",
-            when=when(wanted),
-            job=who(job.id, job.row.name),
-        )
-        raise InputError(message)
-    return answer
+    if answer.offer.slots:
+        return answer
+    values = {"when": when(wanted), "job": who(job.id, job.row.name)}
+    if answer.offer.obstacle:
+        raise InputError(_("{when} is not free for {job}, so nothing was booked. Look for slots again.", **values))
+    raise InputError(
+        _("{job} cannot be booked for {when}. Choose a later working day, from its Available from on.", **values)
+    )
 
 
 def booking_edits(tabs: PlannedTabs, job: JobRow, slot: Slot) -> list[TabEdit]:

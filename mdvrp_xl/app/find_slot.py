@@ -92,8 +92,13 @@ def slots_for(
 
     from mdvrp_xl.slots.offer import offer_slots  # slow to import, and news of bad input should not wait for it
 
-    offer = offer_slots(outlook, customer, windows, now, is_planned, on_progress, wanted)
+    offer = offer_slots(outlook, customer, windows, now, is_planned, on_progress, wanted, _pencilled(tabs))
     return SlotAnswer(caller, offer, (*_doubts(tabs, job, today), *outlook.today.warnings))
+
+
+def _pencilled(tabs: PlannedTabs) -> dict[str, date]:
+    days = tabs.record.week.coming if tabs.record and tabs.record.week else ()
+    return {job.id: day.date for day in days for team in day.teams for job in team.jobs}
 
 
 def _doubts(tabs: PlannedTabs, caller: JobRow, today: date) -> Iterator[Diagnostic]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from mdvrp_xl.model.arrays import Ints, Mask
 from mdvrp_xl.model.outlook import ComingJob, Outlook
-from mdvrp_xl.model.problem import Customer
+from mdvrp_xl.model.problem import Customer, Problem
 from mdvrp_xl.model.shifts import Interval, with_windows
 from mdvrp_xl.model.units import NEVER
 from mdvrp_xl.slots.margins import able_alone, with_margins
@@ -49,7 +49,8 @@ class _Packed(NamedTuple):
 class BookedDay:
     """Sketches a day's appointments and the priority jobs that it must expect, with margins for overruns.
 
-    Its jobs are those, then the caller's once for each window, then any that wait.
+    Its jobs are those, then the caller's once for each window, then any that wait. The `expected` jobs will probably
+    be done on this day too. They hold no room, but the caller may share a drive with them.
     """
 
     def __init__(
@@ -57,17 +58,19 @@ class BookedDay:
         outlook: Outlook,
         day: date,
         promised: Sequence[ComingJob],
+        expected: Sequence[ComingJob],
         customer: int,
         windows: Sequence[Interval],
         effort: float,
     ) -> None:
         self._outlook, self._day, self._windows, self._effort = outlook, day, windows, effort
+        self._expected = expected
         reserve = usual_priority_jobs(outlook, day)
         self._coming = [*promised, *reserve, *[ComingJob(customer, day, is_fixed=True)] * len(windows)]
         self._problem = outlook.on(day, self._coming).problem
         jobs, taken = self._problem.customers, len(promised) + len(reserve)
         self._jobs = (
-            *(replace(job, deadline=NEVER, due_today=False, important=False) for job in jobs[: len(promised)]),
+            *_as_promised(self._problem.only(range(len(promised)))),
             *(_bare(job, priority=True) for job in jobs[len(promised) : taken]),
             *(with_windows(_bare(jobs[-1]), [window]) for window in windows),
         )
@@ -103,14 +106,16 @@ class BookedDay:
         """Fills the day with these jobs, in their order, and gives those that find no room."""
         if not (self._shifts and waiting):
             return list(waiting)
+        served = set(_served(self._filled(fit.tours if fit else self._sketch.tours, waiting)[1]))
+        return [job for node, job in enumerate(waiting, self._callers[-1] + 1) if node not in served]
+
+    def _filled(self, tours: Tours, waiting: Sequence[ComingJob]) -> tuple[Instance, Tours]:
+        """Adds those of the jobs that fit, in their order. Gives the routes, and their day without margins."""
         # No more are tried than could fill the shifts twice, so that a long backlog costs no time.
         work = np.cumsum([self._outlook.job(job).service for job in waiting])
-        tried = tuple(waiting[: 1 + int(work.searchsorted(2 * self._shifts))])
-        instance = self._packed(tried).wide
-        nodes = np.arange(len(instance.travel) - len(tried), len(instance.travel))
-        instance = _any_time(instance, self._sketch.moved)
-        served = set(_served(_inserted(instance, fit.tours if fit else self._sketch.tours, nodes)))
-        return [*(job for job, node in zip(tried, nodes, strict=True) if node not in served), *waiting[len(tried) :]]
+        plain, wide = self._packed(tuple(waiting[: 1 + int(work.searchsorted(2 * self._shifts))]))
+        nodes = np.arange(self._callers[-1] + 1, len(wide.travel))
+        return plain, _inserted(_any_time(wide, self._sketch.moved), tours, nodes)
 
     @cached_property
     def _sketch(self) -> _Sketch:
@@ -161,13 +166,37 @@ class BookedDay:
         """Finds the job's least detour among the real jobs, since nobody knows where the others will be."""
         reserve = set(self._reserve.tolist())
         real = [[node for node in tour if node not in reserve] for tour in tours]
-        without = [[node for node in tour if node != job] for tour in real]
+        without = _without(real, job)
         cheapest, plain = _inserted(instance, without, [job]), self._packed().plain
-        before, after = (
-            new_routes(plain, plan).duration.sum() for plan in (without, real if cheapest == without else cheapest)
-        )
-        added = max(0, int(after - before - plain.jobs.service[job]))
-        return Fit(tours, added, added * len(_served(without)) / max(1, before))
+        real = real if cheapest == without else cheapest
+        added = _detour(plain, real, job)
+        if self._expected:
+            added = min(added, _detour(*self._filled(real, self._expected), job))
+        return Fit(tours, added, added * len(_served(without)) / max(1, new_routes(plain, without).duration.sum()))
+
+
+def _detour(instance: Instance, tours: Tours, job: int) -> int:
+    before, after = (new_routes(instance, plan).duration.sum() for plan in (_without(tours, job), tours))
+    return max(0, int(after - before - instance.jobs.service[job]))
+
+
+def _without(tours: Tours, job: int) -> Tours:
+    return [[node for node in tour if node != job] for tour in tours]
+
+
+def _as_promised(problem: Problem) -> list[Customer]:
+    """The jobs with windows that close in time for their deadlines, where a team could keep those at all."""
+    jobs = [replace(job, deadline=NEVER, due_today=False, important=False) for job in problem.customers]
+    in_time = [
+        job if job.windows or due == NEVER else replace(job, latest=min(job.latest, due - job.service))
+        for job, due in zip(jobs, (job.deadline for job in problem.customers), strict=True)
+    ]
+    if in_time == jobs:
+        return jobs
+    able = able_alone(pack(replace(problem, customers=tuple(in_time))).instance)[len(problem.depots) :]
+    return [
+        it if can.any() and it.earliest <= it.latest else job for job, it, can in zip(jobs, in_time, able, strict=True)
+    ]
 
 
 def _bare(job: Customer, priority: bool = False) -> Customer:

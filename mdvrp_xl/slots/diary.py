@@ -1,7 +1,7 @@
 """The coming days in turn: what is promised on each, and the jobs that must be done somewhere among them."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date, time
 
 from mdvrp_xl.model.outlook import ComingJob, Outlook
@@ -11,7 +11,8 @@ from mdvrp_xl.slots.booked_day import BookedDay, Fit
 class Diary:
     """Holds the days that are still to be planned, each sketched when it is first asked for.
 
-    `sketch` makes such a day from the jobs that are promised on it.
+    `sketch` makes such a day from the jobs that are promised on it, and those that are expected: on the day for which
+    they are `pencilled`, by ID, or else on the one that they wait for.
     """
 
     def __init__(
@@ -19,20 +20,22 @@ class Diary:
         outlook: Outlook,
         customer: int,
         days: Sequence[date],
-        sketch: Callable[[date, list[ComingJob]], BookedDay],
+        pencilled: Mapping[str, date],
+        sketch: Callable[[date, list[ComingJob], list[ComingJob]], BookedDay],
     ) -> None:
         self._outlook, self._customer, self._days, self._sketch = outlook, customer, days, sketch
         self._promised: dict[date, list[ComingJob]] = defaultdict(list)
+        self._expected: dict[date, list[ComingJob]] = defaultdict(list)
         self._last_days: dict[ComingJob, date] = {}
         for coming in outlook.known:
-            self._enter(coming)
+            self._enter(coming, pencilled.get(outlook.job(coming).id))
         self._waiting = sorted(self._last_days, key=self._urgency)
         self._booked: dict[date, BookedDay] = {}
         self._left_after: dict[date, list[ComingJob]] = {}
 
     def day(self, day: date) -> BookedDay:
         if day not in self._booked:
-            self._booked[day] = self._sketch(day, self._promised[day])
+            self._booked[day] = self._sketch(day, self._promised[day], self._expected[day])
         return self._booked[day]
 
     def makes_late(self, day: date, fit: Fit, until: date) -> bool:
@@ -53,7 +56,7 @@ class Diary:
             waiting = [job for job in left if self._last_days[job] > later]
         return False
 
-    def _enter(self, coming: ComingJob) -> None:
+    def _enter(self, coming: ComingJob, pencilled: date | None) -> None:
         job, days = self._outlook.job(coming), self._days
         is_of_today = coming.first <= self._outlook.today.plan_date
         if coming.is_fixed or (is_of_today and job.has_appointment):
@@ -64,7 +67,10 @@ class Diary:
         elif open_days := [day for day in days if day >= coming.first]:
             if job.priority and coming.customer != self._customer:
                 self._promised[open_days[0]].append(coming)
-            elif job.due and job.due <= days[-1]:
+                return
+            if coming.customer != self._customer and (pencilled in open_days or not is_of_today):
+                self._expected[max(open_days[0], pencilled or date.min)].append(coming)
+            if job.due and job.due <= days[-1]:
                 self._last_days[coming] = max(day for day in open_days if day <= job.due or day == open_days[0])
 
     def _urgency(self, coming: ComingJob) -> tuple[date, time, int]:

@@ -1,7 +1,7 @@
 """Chooses the few slots to offer for a job."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, datetime, timedelta
 from functools import cache, partial
 from typing import NamedTuple
@@ -50,24 +50,29 @@ def offer_slots(
     is_planned: bool = False,
     on_progress: ProgressCallback = no_progress,
     wanted: Slot | None = None,
+    pencilled: Mapping[str, date] | None = None,
 ) -> Offer:
     """Finds the best few slots for one of `outlook.known`, among these windows of each working day after `now`.
 
     If Plan date `is_planned`, the outlook lacks the jobs of that plan, and the day takes no more.
     With a `wanted` slot, which is in one of the windows, the offer has that one if it holds, and no other.
+    If its day cannot be booked at all, no obstacle is named. `pencilled` has the days of jobs on Week, by ID.
     """
     compile_solver(on_progress, ["three_stages", "search"])
-    days, offered = _days(outlook, outlook.known[customer], now.date(), is_planned)
+    caller = outlook.known[customer]
+    days, offered = _days(outlook, caller, now.date(), is_planned)
+    if wanted and wanted.date > offered[-1]:  # A slot in the small hours is in the shift of the day before.
+        days, offered = _days(outlook, caller._replace(first=wanted.date - timedelta(1)), now.date(), is_planned)
     tries = cache(partial(_tries, outlook, outlook.today.problem.customers[customer], windows))
     usual = offered[: max(outlook.today.settings.days_ahead, _FEWEST_DAYS)]
 
-    def sketch(day: date, promised: list[ComingJob]) -> BookedDay:
+    def sketch(day: date, promised: list[ComingJob], expected: list[ComingJob]) -> BookedDay:
         # Many windows share the effort, and it falls off with each further day, so that a full diary is quick too.
         further = max(1, sum(each <= day for each in offered) / len(usual))
         effort = min(1, _FULL_EFFORT_UP_TO / (len(windows) * len(usual))) / further**2
-        return BookedDay(outlook, day, promised, customer, [each.window for each in tries(day)], effort)
+        return BookedDay(outlook, day, promised, expected, customer, [each.window for each in tries(day)], effort)
 
-    diary = Diary(outlook, customer, days, sketch)
+    diary = Diary(outlook, customer, days, pencilled or {}, sketch)
     found: list[_Holding] = []
     for count, day in enumerate(offered):
         if day not in usual and _is_enough(found):
@@ -80,6 +85,8 @@ def offer_slots(
                 found.append(_Holding(slot._replace(added_seconds=fit.added_seconds), count, is_wasteful))
     if found:
         return Offer(_best(found), offered[-1])
+    if wanted and all(each.slot[:3] != wanted[:3] for day in offered for each in tries(day)):
+        return Offer((), offered[-1])
     alone = ((day, outlook.on(day, [ComingJob(customer, day, is_fixed=True)]).problem) for day in offered)
     return Offer((), offered[-1], obstacle((job, [each.window for each in tries(day)]) for day, job in alone))
 

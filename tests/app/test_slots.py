@@ -59,8 +59,8 @@ def test_a_job_that_cannot_be_booked_says_why(tmp_path, mdvrp_xl):
 @pytest.mark.parametrize(
     ("day", "hours", "words"),
     [
-        (MONDAY, AFTERNOON, "not free"),
-        (MONDAY + timedelta(5), AFTERNOON, "Saturday 10 January 2099, 12:00–16:00 is not free"),
+        (MONDAY, AFTERNOON, "Choose a later working day"),
+        (MONDAY + timedelta(5), AFTERNOON, "cannot be booked for Saturday 10 January 2099, 12:00–16:00"),
         (TUESDAY, "18:00-20:00", "not free"),
         (TUESDAY, "12:00", "is no slot"),
         ("06/01/2099", AFTERNOON, "is no slot"),
@@ -101,6 +101,22 @@ def test_hours_and_appointments_that_cannot_be_read_are_not_passed_over_in_silen
 def test_a_booking_after_the_due_date_says_so(tmp_path):
     office = Office(tmp_path, [ticket(1, Due=TUESDAY), ticket(2, Due=WEDNESDAY)])
     assert ["after its due date" in book(office, job) for job in ("J1", "J2")] == [True, False]
+
+
+def test_a_day_beyond_those_that_are_offered_is_booked_while_it_has_room(tmp_path):
+    office, day = Office(tmp_path, [ticket(1, service=300), ticket(2, service=300)], teams=1), MONDAY + timedelta(70)
+    assert "is booked for Monday 16 March" in book(office, "J1", day, "08:00-12:00")
+    assert "not free" in office.refusal("slots", "J2", "--book", day, "08:00-12:00")
+
+
+def test_the_day_for_which_a_neighbour_is_pencilled_in_comes_first(tmp_path):
+    village = {"Latitude": 36.8, "Longitude": 7.8}
+    jobs = [ticket(1, Status="On hold", **village), ticket(2, **village)]
+    jobs += [ticket(n, service=400, **{"Visit date": day}) for n, day in ((3, MONDAY), (4, TUESDAY))]
+    office = Office(tmp_path, jobs, teams=1)
+    assert api.find_slots(office.path, "J1")["slots"][0]["added_minutes"] > 60
+    (day,) = (day["date"] for day in office.plan()["week"] if "J2" in (job["customer"] for job in day["jobs"]))
+    assert {it["date"] for it in api.find_slots(office.path, "J1")["slots"] if it["added_minutes"] < 5} == {day}
 
 
 def test_the_second_caller_sees_the_first_booking(tmp_path):

@@ -41,7 +41,7 @@ class Rounds:
         for kind, jobs in (
             (_("Come round again"), [dated(job) for job in self.added]),
             (_("Come round again with the export"), [dated(job) for job in dict.fromkeys(self.brought)]),
-            (_("Cancelled or deleted, and so no longer repeated"), self.ended),
+            (_("Cancelled, deleted or cleared, and so no longer repeated"), self.ended),
             (_("Not repeated, since Repeat every cannot be read"), self.unread),
             (_("Not done after all, but a later visit stands in"), self.overtaken),
         ):
@@ -58,7 +58,7 @@ def hear_corrected_rounds(work: JobList) -> None:
 
 def unclear_repeat(job: Job, row: Row) -> Diagnostic | None:
     """The warning on a job that is done, and must keep its row because nobody knows when it comes round."""
-    if not (_done_on(job) and "repeat_every" in (*row.unreadable, *row.passed_over)):
+    if not (_done_on(job) and _is_unreadable(row)):
         return None
     message = _(
         "{job} is done, but stays here until this cell can be read. Type how often it comes round, such as 3 weeks, "
@@ -66,6 +66,10 @@ def unclear_repeat(job: Job, row: Row) -> Diagnostic | None:
         job=job.id,
     )
     return row.diagnostic("repeat_every", message)
+
+
+def _is_unreadable(row: Row) -> bool:
+    return "repeat_every" in (*row.unreadable, *row.passed_over)
 
 
 def bring_round(work: JobList, leaving: Sequence[Job]) -> Rounds:
@@ -100,7 +104,7 @@ def bring_round(work: JobList, leaving: Sequence[Job]) -> Rounds:
         last = LastRound(job.facts, done, day_of_month)
         if not (is_brought(job, last, due) or _has_next_row(work, job, done)):
             rounds.added.append(_add_next(work, job, last, due))
-    rounds.ended += _deleted(work)
+    rounds.ended += [*_deleted(work), *_cleared(work)]
     rounds.unread = _unread(work, leaving)
     rounds.overtaken = [job.id for job in open_again(work)]  # All others have come back.
     return rounds
@@ -157,6 +161,13 @@ def _unread(work: JobList, leaving: Sequence[Job]) -> list[str]:
     header = work.cells.table.own.unread_repeats
     done = (job for job in leaving if header and _done_on(job) and not job.copy_of)
     return [job.id for job in done if own_name(header) in (job.known.cells or ())]
+
+
+def _cleared(work: JobList) -> Iterator[str]:
+    """The jobs that have lost their Repeat every since the record was saved, as by an export or a renamed header."""
+    for job, row in work.rows.items():
+        if job.saved.facts and job.saved.facts.every and not (job.facts.every or _is_unreadable(row)):
+            yield job.id
 
 
 def _deleted(work: JobList) -> list[str]:

@@ -108,6 +108,14 @@ def test_a_next_one_that_the_dispatcher_ends_does_not_come_back(tmp_path, way):
     assert rounds(office) == []
 
 
+def test_a_series_that_an_export_or_a_renamed_header_ends_is_named_once(tmp_path):
+    office = exported(tmp_path, J1, J2 | {EVERY: "month"})
+    assert "no longer repeated (1): J1." in office.bring(J1 | {EVERY: None}, J2 | {EVERY: "month"})
+    office.fill("Customers", ["Contract" if header == EVERY else header for header in office.jobs()["J2"]])
+    assert "no longer repeated (1): J2." in office.command("run")
+    assert "repeated" not in office.close()
+
+
 @pytest.mark.parametrize("way", ["history", "not visited", "report", "reopened", "assumed"])
 def test_a_done_that_is_taken_back_takes_the_next_with_it(tmp_path, way):
     office = exported(tmp_path, **{"Unreported jobs": "done"})

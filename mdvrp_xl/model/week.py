@@ -41,18 +41,20 @@ class WeekDay(NamedTuple):
 class Fix(NamedTuple):
     """A step that lets some jobs be served after all. It has passed the audit, on top of the steps before it.
 
-    "room" is that which likely tickets hold, and "call_in" needs a team that is absent.
+    "room" is that which likely tickets hold, and "call_in" needs a team that is absent. "today" stands for the
+    remedies on Unserved, each of which was audited alone.
     """
 
-    kind: Literal["room", "overtime", "move", "call_in"]
+    kind: Literal["room", "overtime", "move", "call_in", "today"]
     day: date
     jobs: tuple[str, ...]
     teams: tuple[tuple[str, int], ...] = ()  # each with its seconds of overtime
     slot: Interval | None = None  # to move to, in times of day
 
 
-# "today" is whatever Unserved or Summary says of the job. A job that is "not_available" may not be visited in time.
-Cause = Literal["today", "full", "absent", "no_skill", "holiday", "impossible", "not_available"]
+# "today" is whatever Unserved or Summary says of the job. A job that is "not_available" may not be visited in time,
+# and one that misses its "hour" is pencilled in for its due day.
+Cause = Literal["today", "full", "hour", "absent", "no_skill", "holiday", "impossible", "not_available"]
 
 
 class Trouble(NamedTuple):

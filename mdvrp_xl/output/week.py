@@ -65,7 +65,7 @@ def add_week(book: Workbook, report: Report) -> None:
 
 def _add_troubles(page: Page, troubles: Sequence[Trouble]) -> None:
     if not troubles:
-        page.line(_("As it is pencilled in, no deadline is missed and no slot is overbooked."), GOOD, padding=8)
+        page.line(_("As it is pencilled in, no coming deadline is missed and no slot is overbooked."), GOOD, padding=8)
     columns = len(page.widths)
     middle = 4 + (columns - 3) * 2 // 5
     spans = (1, 3), (4, middle - 1), (middle, columns)

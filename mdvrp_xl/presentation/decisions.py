@@ -144,7 +144,8 @@ def _left_out(report: Report) -> Iterator[Decision]:
         yield Decision(left_for_safety(len(for_safety)), "unserved", for_safety[0])
     told = {row for row, job in jobs if job.booked or due_state(job)}.union(for_safety, calm)
     told |= {row for row, unserved in enumerate(report.unserved) if unserved.priority or unserved.customer is None}
-    if at := [row for row, _job in jobs if row not in told]:
+    at_risk = {job for trouble in report.week.coming_troubles for job in trouble.jobs} if report.week else ()
+    if at := [row for row, job in jobs if row not in told and job.id not in at_risk]:
         text = ngettext("{n} customer is not planned.", "{n} customers are not planned.", len(at))
         if told:
             text = ngettext("{n} other customer is not planned.", "{n} other customers are not planned.", len(at))

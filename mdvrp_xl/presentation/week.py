@@ -57,6 +57,7 @@ def trouble_text(trouble: Trouble) -> str:
             len(trouble.absent),
             teams=absent,
         ),
+        "hour": _("The day has room, but only after the hour in Due."),
         "no_skill": _("No team that may take the work has the skills."),
         "holiday": _("That day is a holiday."),
         "impossible": _("No team could do the work that day, even with nothing else to do."),
@@ -76,6 +77,8 @@ def _without_fix(trouble: Trouble, n: int) -> str:
         return _("See Summary and Unserved.")
     if trouble.cause == "not_available":
         return _("Change Available from or Due.")
+    if trouble.cause == "no_skill":
+        return _("Add to a team's Skills, or change the job's.")
     if trouble.reason == "late":
         return ngettext(
             "No way was found to do {n} job in time. Agree a later Due.",
@@ -101,6 +104,12 @@ def _fix_text(fix: Fix) -> str:
                 n,
                 when=when,
                 teams=_overtimes(fix.teams),
+            )
+        case "today":
+            return ngettext(
+                "Unserved says how {n} job could be done today. Or agree a later Due.",
+                "Unserved says how any one of {n} jobs could be done today. Or agree a later Due.",
+                n,
             )
         case "call_in":
             return ngettext(
@@ -184,5 +193,6 @@ def wait_text(job: Customer, wait: Wait) -> str:
         return text
     due = day_text(job.due)
     if wait.is_late:
+        due = _("{day}, {hours}", day=due, hours=_("at {time}", time=f"{job.due_time:%H:%M}")) if job.due_time else due
         return f"{text} " + _("It will be late: it is due on {day}.", day=due)
     return f"{text} " + _("It is not due until {day}.", day=due) if job.due > wait.until else text

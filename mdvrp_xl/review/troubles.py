@@ -45,7 +45,7 @@ def coming_troubles(
 ) -> list[Trouble]:
     failures = [*_on_holidays(outlook, pencil[-1].day.plan_date)]
     for pencilled, own in zip(pencil, schedules, strict=True):
-        failures += _failures(pencilled, _visits(own))
+        failures += _failures(pencilled, _visits(own), outlook.today.plan_date)
     failures += _not_available(outlook, pencil)
     groups: dict[tuple[Trouble, date], dict[ComingJob, Customer]] = defaultdict(dict)
     for failure in _first_of_each(failures, outlook):
@@ -69,16 +69,20 @@ def _reason(job: Customer, visit: Visit | None, is_booked: bool) -> Literal["lat
     return "late" if is_missed and not (job.overdue or job.is_waived) else None
 
 
-def _failures(pencilled: PencilledDay, visits: dict[int, Visit]) -> Iterator[_Failure]:
+def _failures(pencilled: PencilledDay, visits: dict[int, Visit], today: date) -> Iterator[_Failure]:
     day, jobs, problem = pencilled.day, pencilled.jobs, pencilled.day.problem
-    known = (index for index, job in enumerate(jobs) if not job.is_likely)
+    known = [index for index, job in enumerate(jobs) if not job.is_likely]
     reasons = {i: why for i in known if (why := _reason(problem.customers[i], visits.get(i), jobs[i].is_fixed))}
+    # A priority job is due on the first day on which it may be visited, whatever its Due.
+    urgent = {i for i in known if problem.customers[i].priority and jobs[i].first > today and i not in visits}
+    for index in sorted(urgent):
+        reasons.setdefault(index, "late")
     proven = {it.customer for it in explain(problem, reasons.keys() - visits.keys()) if it.proven}
     slots = _slots([problem.customers[index] for index, reason in reasons.items() if reason == "overbooked"], day)
     for index, reason in reasons.items():
         job = problem.customers[index]
-        cause, absent = _cause(problem, job) if index in proven else ("full", ())
-        when = job.due if reason == "late" and job.due else day.plan_date
+        cause, absent = _cause(problem, job) if index in proven else ("hour" if index in visits else "full", ())
+        when = job.due if reason == "late" and job.due and job.due_today and not job.overdue else day.plan_date
         yield _Failure(jobs[index], job, day.plan_date, Trouble(reason, when, cause, (), slots.get(job.id), absent))
 
 

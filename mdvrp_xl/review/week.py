@@ -16,7 +16,7 @@ from mdvrp_xl.model.report import Report
 from mdvrp_xl.model.rota import working_time
 from mdvrp_xl.model.units import MINUTE, NO_ROAD
 from mdvrp_xl.model.unserved import Unserved
-from mdvrp_xl.model.week import PencilledJob, TeamDay, Trouble, Wait, Week, WeekDay
+from mdvrp_xl.model.week import Fix, PencilledJob, TeamDay, Trouble, Wait, Week, WeekDay
 from mdvrp_xl.review.audit import audit
 from mdvrp_xl.review.troubles import coming_troubles, todays_troubles
 
@@ -34,7 +34,7 @@ def with_pencil(report: Report, outlook: Outlook | None, pencil: Sequence[Pencil
     )
     placed = {job.id for day in coming for team in day.teams for job in team.jobs}
     beyond = tuple(it.id for it in report.unserved if it.customer is not None and it.id not in placed)
-    troubles = tuple(coming_troubles(outlook, pencil, schedules))
+    troubles = tuple(_with_todays_fix(report, it) for it in coming_troubles(outlook, pencil, schedules))
     return _with(report, coming, troubles, beyond)
 
 
@@ -62,6 +62,13 @@ def with_week(report: Report, week: Week | None) -> Report:
 
 def without_week(report: Report) -> Report:
     return replace(report, week=None, unserved=tuple(replace(missed, wait=None) for missed in report.unserved))
+
+
+def _with_todays_fix(report: Report, trouble: Trouble) -> Trouble:
+    """A job that no coming day does in time may still have a remedy today."""
+    has_remedy = {it.id for it in report.unserved if any(not remedy.makes_late for remedy in it.remedies)}
+    jobs = tuple(job for job in trouble.unfixed if job in has_remedy)
+    return trouble._replace(fixes=(*trouble.fixes, Fix("today", report.day.plan_date, jobs))) if jobs else trouble
 
 
 def _with(report: Report, coming: tuple[WeekDay, ...], troubles: Sequence[Trouble], beyond: tuple[str, ...]) -> Report:

@@ -54,8 +54,10 @@ class Fixer:
     def _nearest_slots(self, day: date, own: Interval | None) -> list[tuple[date, Interval]]:
         """The other slots, the nearest day first, and a later day before an earlier one."""
         opens, closes = own or (0, NEVER)
-        windows = slot_windows(self._outlook.today.settings, self._outlook.rota.teams)
-        slots = [(other, slot) for other in self._pencil for slot in windows]
+        hours = slot_windows(self._outlook.today.settings, self._outlook.rota.teams)
+        if closes < NEVER and not any(a <= closes and opens <= b for a, b in hours):
+            hours += ((opens, closes),)  # Work that is booked outside the office's slots, as at night, keeps its hours.
+        slots = [(other, slot) for other in self._pencil for slot in hours]
         slots = [(other, (a, b)) for other, (a, b) in slots if other != day or a < opens or closes < b]
         return sorted(slots, key=lambda it: (abs(it[0] - day), it[0] < day, abs(it[1][0] - opens)))
 

@@ -110,6 +110,13 @@ def test_a_day_with_nothing_to_come_gets_no_tab(tmp_path):
     assert "Week" not in load_workbook(path).sheetnames
 
 
+@pytest.mark.parametrize(("minutes", "is_chosen"), [(300, True), (600, False)])
+def test_a_job_that_no_plan_could_serve_was_not_chosen_to_wait(tmp_path, minutes, is_chosen):
+    jobs = [["ID", "Service (min)", "Due"], ["A", 300, WEDNESDAY], ["B", minutes, WEDNESDAY]]
+    plan_workbook(path := write_book(tmp_path / "day.xlsx", office(Customers=jobs)))
+    assert ("The jobs that wait are chosen" in week_tab(path, "Summary")[1]) == is_chosen
+
+
 def test_an_office_keeps_its_own_tab_called_week(tmp_path):
     plan_workbook(path := write_book(tmp_path / "day.xlsx", office(Week=[["Ours"]])))
     assert week_tab(path) == ("visible", "Ours") and "Overbooked" in week_tab(path, "Week (planner)")[1]

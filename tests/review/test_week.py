@@ -16,6 +16,7 @@ from mdvrp_xl.output import render_report
 from mdvrp_xl.presentation.decisions import decisions
 from mdvrp_xl.presentation.notes import note_texts
 from mdvrp_xl.presentation.plan_result import as_result
+from mdvrp_xl.review.remedies import with_remedies
 from mdvrp_xl.review.report import review
 from mdvrp_xl.review.week import with_pencil
 from tests.problems import at
@@ -29,7 +30,7 @@ def job(name, minutes=60, **fields):
     return customer(1, id=name, service=minutes * 60, **fields)
 
 
-def week_of(today, routes, later=(), likely=(), teams=1, absences=(), days_ahead=3):
+def week_of(today, routes, later=(), likely=(), teams=1, absences=(), days_ahead=3, reviewed=review):
     """`routes` has for each date a text for each team. `later` has jobs with the fields of ComingJob."""
     jobs = [*today, *(it[0] for it in later), *(it[0] for it in likely)]
     whole = day_of(jobs, teams, settings=Settings(days_ahead=days_ahead), absences=tuple(absences))
@@ -49,7 +50,7 @@ def week_of(today, routes, later=(), likely=(), teams=1, absences=(), days_ahead
         waiting = (it for it in (*outlook.known, *tickets) if jobs[it.customer].id not in done)
         own = tuple(it for it in waiting if it.first == date or (it.first < date and not it.is_fixed))
         pencil.append(PencilledDay(then := outlook.on(date, own), own, plan_of(then)))
-    return with_pencil(review(day, plan_of(day)), outlook, pencil)
+    return with_pencil(reviewed(day, plan_of(day)), outlook, pencil)
 
 
 def risks(report):
@@ -112,6 +113,34 @@ def test_each_job_that_will_be_late_is_listed_once_and_none_that_is_overdue_alre
         "3 jobs will be late, the first due on Tuesday 5 March."
     ]
     assert messages(report)["DAY"].endswith("It will be late: it is due on Tuesday 5 March.")
+    assert messages(report)["HOUR"].endswith("It will be late: it is due on Tuesday 5 March, at 10:00.")
+    assert "only after the hour in Due.\nHOUR" in text_of(render_report(report)["Week"])
+
+
+def test_a_job_that_will_be_late_is_one_decision_and_keeps_the_remedy_that_today_has():
+    jobs = [job("A", 400), job("B", 100, due=TUESDAY), job("C", 460, due=TUESDAY)]
+    routes, closed = {TODAY: ["A"], TUESDAY: ["C"]}, Absence("T1", *map(Rota().clock(TUESDAY).moment, (at(16), at(20))))
+    report = week_of(jobs, routes, absences=[closed], reviewed=lambda *it: with_remedies(review(*it)))
+    assert remedies(report) == {"B": "Unserved says how 1 job could be done today. Or agree a later Due."}
+    assert [decision.topic for decision in decisions(report)] == ["week"]
+
+
+@pytest.mark.parametrize("due", [None, TODAY - timedelta(3), THURSDAY])
+def test_a_priority_job_is_late_if_its_first_day_leaves_it_out(due):
+    later = [(job(name, 400, priority=True, due=due), TUESDAY) for name in "PQ"]
+    assert risks(week_of([], {TUESDAY: ["P"], WEDNESDAY: ["Q"]}, later)) == [("Q", "2030-03-05", "late")]
+
+
+def test_neither_room_nor_time_is_the_remedy_for_a_skill_that_no_team_has():
+    gas = frozenset({"gas"})
+    report = week_of([], {}, [*booked(1, skills=gas), (job("L", skills=gas, due=TUESDAY), TUESDAY)])
+    assert remedies(report) == dict.fromkeys(("L", "B1"), "Add to a team's Skills, or change the job's.")
+
+
+def test_an_appointment_outside_the_slots_keeps_its_hours_on_another_day():
+    late_shift = [Team("T1", 0, start=at(17), end=at(23))]
+    report = week_of([], {TUESDAY: ["B1"]}, booked(2, 120, TUESDAY, earliest=at(19), latest=at(20)), teams=late_shift)
+    assert remedies(report) == {"B2": "Move 1 appointment to Wednesday 6 March, 19:00 to 20:00."}
 
 
 @pytest.mark.parametrize(

@@ -106,7 +106,7 @@ def _is_served(job: JobRow) -> bool:
 
 
 def _first_day(row: Row, today: date) -> date:
-    return row.shift_day if row.shift_day and row.shift_day > today else max(today, row.opens_on or today)
+    return max(today, row.shift_day or today, row.opens_on or today)
 
 
 def _later(rows: Iterable[Row], today: date) -> list[Row]:
@@ -132,7 +132,7 @@ def _widened(
     firsts, reader = [_first_day(row, today) for row in rows], cache(lists.reader)
     jobs = [*problem.customers, *(reader(first).read_leniently(row) for row, first in zip(rows, firsts, strict=True))]
     later = tuple(
-        ComingJob(index, first, row.shift_day == first)
+        ComingJob(index, first, row.shift_day == first, available_from=None if row.repeat_every else row.available_from)
         for index, (row, first) in enumerate(zip(rows, firsts, strict=True), len(problem.customers))
     )
     by_number = {row.number: row for row in (*lists.customer_rows, *rows)}

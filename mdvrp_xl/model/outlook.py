@@ -22,6 +22,7 @@ class ComingJob(NamedTuple):
     first: date  # the first day on which it may be visited
     is_fixed: bool = False  # to that day, by its Visit date
     is_likely: bool = False  # It has not come in yet. A ticket of the past stands for it.
+    available_from: date | None = None  # Its appointment may not be moved to an earlier day.
 
 
 @dataclass(frozen=True, eq=False)

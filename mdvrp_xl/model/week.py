@@ -54,7 +54,7 @@ class Fix(NamedTuple):
 
 # "today" is whatever Unserved or Summary says of the job. A job that is "not_available" may not be visited in time,
 # and one that misses its "hour" is pencilled in for its due day.
-Cause = Literal["today", "full", "hour", "absent", "no_skill", "holiday", "impossible", "not_available"]
+Cause = Literal["today", "full", "hour", "absent", "no_skill", "holiday", "day_off", "impossible", "not_available"]
 
 
 class Trouble(NamedTuple):

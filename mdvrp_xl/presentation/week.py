@@ -60,6 +60,7 @@ def trouble_text(trouble: Trouble) -> str:
         "hour": _("The day has room, but only after the hour in Due."),
         "no_skill": _("No team that may take the work has the skills."),
         "holiday": _("That day is a holiday."),
+        "day_off": _("That day is not among the Working days in Settings."),
         "impossible": _("No team could do the work that day, even with nothing else to do."),
         "not_available": _("Available from leaves no working day in time."),
     }

@@ -43,7 +43,7 @@ def todays_troubles(report: Report) -> list[Trouble]:
 def coming_troubles(
     outlook: Outlook, pencil: Sequence[PencilledDay], schedules: Sequence[Sequence[Schedule]]
 ) -> list[Trouble]:
-    failures = [*_on_holidays(outlook, pencil[-1].day.plan_date)]
+    failures = [*_on_days_off(outlook, pencil[-1].day.plan_date)]
     for pencilled, own in zip(pencil, schedules, strict=True):
         failures += _failures(pencilled, _visits(own), outlook.today.plan_date)
     failures += _not_available(outlook, pencil)
@@ -108,11 +108,13 @@ def _slots(jobs: Sequence[Customer], day: Day) -> dict[str, Interval]:
     return {job: (first and at(first), at(last) if last < NEVER else last) for job, (first, last) in span_of.items()}
 
 
-def _on_holidays(outlook: Outlook, last: date) -> Iterator[_Failure]:
+def _on_days_off(outlook: Outlook, last: date) -> Iterator[_Failure]:
+    """The appointments on days that Next day passes over."""
     calendar = outlook.today.calendar
     for job in outlook.later:
-        if job.is_fixed and job.first <= last and calendar.is_holiday(job.first):
-            yield _Failure(job, outlook.job(job), job.first, Trouble("overbooked", job.first, "holiday", ()))
+        if job.is_fixed and job.first <= last and not calendar.is_working_day(job.first):
+            cause: Cause = "holiday" if calendar.is_holiday(job.first) else "day_off"
+            yield _Failure(job, outlook.job(job), job.first, Trouble("overbooked", job.first, cause, ()))
 
 
 def _not_available(outlook: Outlook, pencil: Sequence[PencilledDay]) -> Iterator[_Failure]:

@@ -46,7 +46,8 @@ class Fixer:
             if not left:
                 return
             first, last = map(self._room(other).clock.at, slot)
-            moved = {job: replace(_sooner(it), earliest=first, latest=last, windows=()) for job, it in left.items()}
+            free = {job: it for job, it in left.items() if (job.available_from or other) <= other}
+            moved = {job: replace(_sooner(it), earliest=first, latest=last, windows=()) for job, it in free.items()}
             yield self._put(other, moved, left)._replace(kind="move", slot=slot)
         if day in self._pencil:
             yield self._put(day, left, left, call_in=True)

@@ -117,6 +117,17 @@ def test_a_job_that_no_plan_could_serve_was_not_chosen_to_wait(tmp_path, minutes
     assert ("The jobs that wait are chosen" in week_tab(path, "Summary")[1]) == is_chosen
 
 
+def test_no_day_before_available_from_is_pencilled_in_or_offered(tmp_path):
+    jobs = [["ID", "Service (min)", "Visit date", "Available from"], ["A", 10, TUESDAY, WEDNESDAY]]
+    jobs += [[job, 400, WEDNESDAY, WEDNESDAY] for job in ("B", "W1", "W2")]
+    result = plan_workbook(write_book(tmp_path / "day.xlsx", office(Customers=jobs)))
+    assert day_of(result, "A") == "2099-03-04"
+    assert sorted(it["remedy"] for it in result["at_risk"]) == [
+        "Move 1 appointment to Thursday 5 March, 08:00 to 12:00.",
+        "No room was found for 1 appointment in these days.",
+    ]
+
+
 def test_an_office_keeps_its_own_tab_called_week(tmp_path):
     plan_workbook(path := write_book(tmp_path / "day.xlsx", office(Week=[["Ours"]])))
     assert week_tab(path) == ("visible", "Ours") and "Overbooked" in week_tab(path, "Week (planner)")[1]

@@ -138,8 +138,10 @@ def test_neither_room_nor_time_is_the_remedy_for_a_skill_that_no_team_has():
 
 
 def test_an_appointment_outside_the_slots_keeps_its_hours_on_another_day():
-    late_shift = [Team("T1", 0, start=at(17), end=at(23))]
-    report = week_of([], {TUESDAY: ["B1"]}, booked(2, 120, TUESDAY, earliest=at(19), latest=at(20)), teams=late_shift)
+    gas = frozenset({"gas"})
+    teams = [Team("T1", 0, start=at(17), end=at(23), skills=gas), Team("T2", 0)]
+    later = booked(2, 120, TUESDAY, earliest=at(19), latest=at(20), skills=gas)
+    report = week_of([], {TUESDAY: ["B1"]}, later, teams=teams)
     assert remedies(report) == {"B2": "Move 1 appointment to Wednesday 6 March, 19:00 to 20:00."}
 
 
@@ -197,6 +199,12 @@ def test_an_absent_skill_and_a_holiday_are_named():
     }
     text = text_of(render_report(report)["Week"])
     assert all(it in text for it in ("T2 alone can do the work", "That day is a holiday.", "Holiday: Tuesday 5", "Off"))
+
+
+def test_an_appointment_on_a_day_off_is_at_risk():
+    report = week_of([], {}, booked(1, day=TODAY + timedelta(5)), days_ahead=6)
+    assert remedies(report) == {"B1": "Move 1 appointment to Friday 8 March, 08:00 to 12:00."}
+    assert "not among the Working days" in text_of(render_report(report)["Week"])
 
 
 def test_with_many_teams_the_page_has_the_depots_and_the_teams_are_below_it():

@@ -33,7 +33,7 @@ def plan_day(day: Day, on_progress: ProgressCallback = no_progress, outlook: Out
     report = with_safety_found(with_remedies(audited(day, solution), on_progress=on_progress), solution.unprotected)
     what_ifs = what_if_notes(day.problem, solution.unprotected or solution.plan, solution.what_ifs)
     waiting = [missed for missed in report.unserved if missed.customer is not None]
-    choice = ChoiceNote(len(waiting)) if solution.priced and not all(missed.proven for missed in waiting) else None
+    choice = ChoiceNote(len(waiting)) if solution.is_priced and not all(missed.proven for missed in waiting) else None
     notes = (*filter(None, [solution.proof, choice]), *what_ifs, *firm_notes(day, solution.firm))
     return with_pencil(replace(report, notes=notes), outlook, solution.pencil)
 

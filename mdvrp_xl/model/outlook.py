@@ -18,10 +18,14 @@ from mdvrp_xl.model.rota import Rota
 class ComingJob(NamedTuple):
     """A job that a coming day may get."""
 
-    customer: int  # in Outlook.problem
+    customer: int  # its number among the outlook's customers
     first: date  # the first day on which it may be visited
     is_fixed: bool = False  # to that day, by its Visit date
     is_likely: bool = False  # It has not come in yet. A ticket of the past stands for it.
+
+    def is_open_on(self, day: date) -> bool:
+        return self.first == day or (self.first < day and not self.is_fixed)
+
     available_from: date | None = None  # Its appointment may not be moved to an earlier day.
 
 

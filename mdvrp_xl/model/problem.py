@@ -165,6 +165,12 @@ class Customer:
         return not (self.priority or self.booked or is_pressing or self.important or self.added_by_hand)
 
     @property
+    def may_wait(self) -> bool:
+        """Whether the job is free to go on another day. One that a team was given for today is not."""
+        is_given = self.planned_team is not None and self.planned_team >= 0
+        return not (self.priority or self.booked or self.due_today or self.important or is_given)
+
+    @property
     def has_appointment(self) -> bool:
         """Whether a visit was agreed for today."""
         return self.booked and not self.has_past_visit_date

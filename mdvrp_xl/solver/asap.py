@@ -9,7 +9,7 @@ import numpy as np
 
 from mdvrp_xl.model.units import NEVER
 from mdvrp_xl.solver.core.budget import Budget
-from mdvrp_xl.solver.core.instance import NO_TEAM, PRIORITY, Instance, Subproblem, Tours
+from mdvrp_xl.solver.core.instance import NO_TEAM, PRIORITY, Instance, Subproblem, Tours, with_weights
 from mdvrp_xl.solver.core.routes import ARRIVE_BY, LEAVE, UNSERVED, new_routes
 from mdvrp_xl.solver.core.timing import direct_start, with_latest_start
 from mdvrp_xl.solver.exact import is_small, solve_exactly
@@ -51,7 +51,7 @@ def _bring_forward(
     kept = served & (weight >= PRIORITY) & (planned != NO_TEAM) & (planned < len(tours))
     kept[jobs] = True
     # Counting twice, neither an ASAP job nor a promised one is traded for another priority job.
-    instance = instance._replace(jobs=instance.jobs._replace(weight=weight + PRIORITY * kept), timed=True)
+    instance = with_weights(instance, weight + PRIORITY * kept)._replace(timed=True)
     place = {job: position for tour in told or [] for position, job in enumerate(tour)}
     jobs.sort(key=lambda job: (place.get(job, NEVER), direct_start(instance, job), instance.jobs.service[job]))
     for done, job in enumerate(jobs):

@@ -20,7 +20,7 @@ from mdvrp_xl.solver.proof.stage import Prove
 from mdvrp_xl.solver.run import Conclude, RepairToldRoutes, Run, Search, Solution, Step
 from mdvrp_xl.solver.three_stage.stages import RouteDepots
 from mdvrp_xl.solver.warmup import compile_solver
-from mdvrp_xl.solver.week.stage import LookAhead, PencilWeek
+from mdvrp_xl.solver.week.stage import LookAhead, PencilWeek, SettleWhoWaits
 from mdvrp_xl.solver.what_ifs import TryWhatIfs
 
 STEPS: tuple[type[Step], ...] = (
@@ -30,15 +30,16 @@ STEPS: tuple[type[Step], ...] = (
     GrantOvertime,
     BringForward,
     Search,
+    SettleWhoWaits,
     FinishEarly,
     EndSearch,
     Prove,
     ApplyPreferences,
     Protect,
     Conclude,
-    PencilWeek,
     TryFirmProtection,
     TryWhatIfs,
+    PencilWeek,
 )
 
 
@@ -87,7 +88,7 @@ def pencil_in(
     run, threads = Run(pack(problem), settings, plan, outlook), settings.threads or cores()
     run.tours, run.solution, step = run.packed.tours(plan), Solution(plan), PencilWeek(run)
     compile_solver(on_progress, set(step.parts), threads)
-    run.start_clock(Budget(threads, time.perf_counter() + (settings.time_limit or math.inf)))
+    run.start_clock(Budget(threads))
     return interruptibly(lambda: _take([step], run), lambda: on_progress(Searching(*run.status)), run.budget)
 
 

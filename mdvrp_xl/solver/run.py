@@ -10,7 +10,7 @@ from mdvrp_xl.i18n import _, ngettext
 from mdvrp_xl.model.notes import Proof
 from mdvrp_xl.model.outlook import Outlook, PencilledDay
 from mdvrp_xl.model.plan import Plan, Stage, StageResult
-from mdvrp_xl.model.problem import Customer, Problem
+from mdvrp_xl.model.problem import Customer
 from mdvrp_xl.model.progress import Progress
 from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.model.unserved import WhatIf
@@ -43,9 +43,7 @@ class Solution(NamedTuple):
     firm: Plan = ()  # roughly what firm protection would make of the day, where that was tried
     proof: Proof | None = None
     pencil: tuple[PencilledDay, ...] = ()  # the coming days, where the plan looks ahead
-    priced: Problem | None = (
-        None  # the day with each job's `wait_cost` and `cannot_wait`, if it chose who waits by them
-    )
+    is_priced: bool = False  # whether the jobs that wait were chosen by their wait costs
 
 
 class Milestone(NamedTuple):

@@ -11,10 +11,10 @@ from mdvrp_xl.model.progress import Progress
 from mdvrp_xl.model.units import MINUTE, NEVER
 from mdvrp_xl.model.unserved import WhatIf
 from mdvrp_xl.solver.core.budget import Budget
-from mdvrp_xl.solver.core.instance import pack, unserved_count
+from mdvrp_xl.solver.core.instance import pack, unserved_count, with_weights
 from mdvrp_xl.solver.core.promises import objective
 from mdvrp_xl.solver.core.timing import with_latest_starts_of
-from mdvrp_xl.solver.overtime import Overtime
+from mdvrp_xl.solver.least_overtime import Overtime
 from mdvrp_xl.solver.run import MOST_JOBS_COUNTED, Step, best_found
 from mdvrp_xl.solver.search.improve import SearchParams
 from mdvrp_xl.solver.three_stage.repair import make_feasible
@@ -57,9 +57,10 @@ class TryWhatIfs(Step):
         """Plans the question's day with this share of the effort. Returns what is missed, and the answer."""
         run, packed = self.run, pack(question.problem)
         instance = packed.instance
-        if run.asap or run.has_overtime:  # Packing anew has lost the starts and the tiers that those steps hold.
+        # Packing anew has lost the weights and the starts that earlier steps hold.
+        instance = with_weights(instance, run.instance.jobs.weight)
+        if run.asap or run.has_overtime:
             instance = with_latest_starts_of(run.instance, instance)
-            instance = instance._replace(jobs=instance.jobs._replace(weight=run.instance.jobs.weight))
         tours = make_feasible(instance, packed.tours(question.plan), budget)
         if run.searches:
             params = SearchParams(int(run.iterations * _EFFORT * share), run.settings.seed, warm_start=True)

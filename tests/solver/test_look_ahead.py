@@ -111,6 +111,19 @@ def test_jobs_that_cannot_all_meet_tomorrows_hour_are_not_all_left_for_it():
     assert served(*office([(100, 60, early), (-100, 60, early), *in_town(14)])) & {0, 1}
 
 
+def test_if_the_job_that_tomorrow_pushes_out_does_not_fit_today_others_make_room_for_it():
+    tomorrows = [(0, minutes, {"due": TUESDAY}) for minutes in (450, 30, 30)]
+    today = [*tomorrows, (90, 30, {"priority": True}), (91, 260, {"due": NEXT_WEEK})]
+    assert served(*office(today)) == {1, 2, 3}
+
+
+def test_a_job_that_nobody_can_do_changes_nothing_for_the_others():
+    today = [(90, 30, {"priority": True}), (91, 100, {"due": WEDNESDAY}), *in_town(12, due=THURSDAY)]
+    assert 1 in served(*office([*today, (5, 600, {"due": THURSDAY})]))
+    day, outlook = office([*today[:4], (5, 30, {"due": FRIDAY, "skills": FIBRE})])
+    assert not solve(day.problem, day.settings, outlook=outlook).is_priced
+
+
 def test_a_priority_job_and_a_due_one_are_never_traded_for_driving():
     today = [(110, 15, {"priority": True, "due": FRIDAY}), (-100, 15, {"due": MONDAY}), *in_town(14)]
     assert {0, 1} <= served(*office(today, later=[(110, 30, {}, TUESDAY), (-100, 30, {}, WEDNESDAY)]))
@@ -122,7 +135,7 @@ def test_the_plan_is_that_of_one_day_where_nothing_need_or_may_wait(fields):
     today = [(int(random.integers(-70, 70)), 30, fields) for _ in range(20 if fields else 40)]
     day, outlook = office(today, past=[(60, 20, {}, 2)] * 20, a_day=10, teams=[{}, {}])
     solution = solve(day.problem, day.settings, outlook=outlook)
-    assert (solution.plan, solution.priced) == (solve(day.problem, day.settings).plan, None)
+    assert (solution.plan, solution.is_priced) == (solve(day.problem, day.settings).plan, False)
 
 
 @pytest.mark.parametrize("settings", [{"method": "paper"}, {"days_ahead": 1}])
@@ -148,11 +161,11 @@ def _drawn_office(seed, **settings):
     return office([drawn() for _ in range(36)], later, past, 8, [{"skills": FIBRE}, {}], away, **settings)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(6))
 def test_no_job_waits_that_fits_today_and_each_is_pencilled_in_once_within_the_rules(seed):
-    day, outlook = _drawn_office(seed)
+    day, outlook = _drawn_office(seed, delay_protection="light" if seed % 2 else "none")
     report, solution = plan_day(day, outlook=outlook), solve(day.problem, day.settings, outlook=outlook)
-    assert solution.priced
+    assert solution.is_priced
     assert not [missed.id for missed in report.unserved if missed.free_place]
     assert report.stages[-1].score.unserved == len(report.unserved)
     assert report.stages[-1].score.seconds == report.kpis.travel + report.kpis.service
@@ -175,9 +188,31 @@ def test_the_proof_bounds_today_and_leaves_the_choice_alone():
 def test_a_replan_does_not_trade_the_jobs_that_were_given_out_for_more_short_ones():
     day, outlook = office([(90, 30, {"priority": True}), (91, 100, {"due": WEDNESDAY}), *in_town(12)])
     plan = plan_day(day, outlook=outlook).plan
+    assert resume_day(_at_eight(day), plan, outlook=outlook).plan == plan
+
+
+def test_a_replan_does_not_swap_a_job_that_was_given_out_for_one_that_is_as_pressing():
+    today = [(place, 200, {"due": WEDNESDAY}) for place in (10, 20, 30)]
+    day, outlook = office(today, absences=[Absence("T1", TUESDAY, WEDNESDAY)])
+    plan = plan_day(day, outlook=outlook).plan
+    assert resume_day(_at_eight(day), plan, outlook=outlook).plan == plan
+
+
+def test_a_replan_makes_room_for_all_new_jobs_if_it_can():
+    day, outlook = office([(0, minutes, {"due": FRIDAY}) for minutes in (240, 240, 480)], teams=[{}, {}])
+    assert not resume_day(_at_eight(day), ((0,), (1,)), outlook=outlook).unserved
+
+
+def _at_eight(day):
     teams = tuple(replace(team, progress=team.so_far) for team in day.problem.teams)
-    day = replace(day, problem=replace(day.problem, teams=teams), replanned_at=at(8))
-    assert resume_day(day, plan, outlook=outlook).plan == plan
+    return replace(day, problem=replace(day.problem, teams=teams), replanned_at=at(8))
+
+
+def test_the_pencil_uses_the_overtime_that_a_team_allows():
+    later = [(10, 60, {"earliest": at(15, 30), "latest": at(16)}, TUESDAY)]
+    for overtime, troubles in ((at(2), 0), (0, 1)):
+        day, outlook = office(in_town(2), later=later, teams=[{"overtime": overtime}])
+        assert len(plan_day(day, outlook=outlook).week.coming_troubles) == troubles
 
 
 @pytest.mark.parametrize("seed", range(30))

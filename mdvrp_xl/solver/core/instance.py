@@ -18,6 +18,7 @@ TIERS = PRIORITY, BOOKED, DUE, IMPORTANT, REGULAR = _BASE**4, _BASE**3, _BASE**2
 # In the same way a plan's cost holds the last two: jobs moved by a replan, then seconds.
 MOVED = 1 << 44
 NO_TEAM = -1
+_CANNOT_WAIT = 8  # Such a job counts as so many: about all that would fit in its place.
 _LOAD_TOLERANCE = 1e-12  # of the capacity: a cell holds 1/6 to 15 digits, and six of those must fit into 1
 _NODE_FIELDS = "depot", "start_node", "end_node"
 _NO_BREAK = BreakRule(length=0, earliest=0, latest=-1)
@@ -76,6 +77,10 @@ class Instance(NamedTuple):
 
 def job_nodes(instance: Instance) -> Ints:
     return np.arange(instance.first_job, len(instance.travel))
+
+
+def with_weights(instance: Instance, weight: Ints) -> Instance:
+    return instance._replace(jobs=instance.jobs._replace(weight=weight))
 
 
 def unserved_count(instance: Instance, tours: Tours) -> int:
@@ -147,7 +152,7 @@ def _room(problem: Problem, team: Team) -> float:
 def _weight(problem: Problem, job: Customer) -> int:
     booked = job.booked and problem.appointments_first
     urgency = PRIORITY * job.priority + BOOKED * booked + DUE * job.due_today + IMPORTANT * job.important
-    return urgency + REGULAR * (2 if job.cannot_wait else not job.wait_cost)
+    return urgency + REGULAR * (_CANNOT_WAIT if job.cannot_wait else not job.wait_cost)
 
 
 def _promises(job: Customer, is_replan: bool) -> tuple[int, ...]:

@@ -11,7 +11,7 @@ from mdvrp_xl.model.settings import Protection, Settings
 from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.chance import POLISH_STREAM, new_rng
 from mdvrp_xl.solver.core.insertion import repair, repair_order
-from mdvrp_xl.solver.core.instance import PackedProblem, Subproblem, Tours, job_nodes
+from mdvrp_xl.solver.core.instance import Instance, PackedProblem, Subproblem, Tours, job_nodes
 from mdvrp_xl.solver.core.promises import with_promises_bound
 from mdvrp_xl.solver.core.routes import new_routes, tours_of
 from mdvrp_xl.solver.core.timing import shift_lengths
@@ -41,9 +41,7 @@ class ApplyPreferences(Step):
     def take(self, budget: Budget) -> None:
         run = self.run
         tours = Polisher(run.packed_now, run.settings).protect(run.tours, "none", run.iterations, budget)
-        routes = new_routes(bound := with_promises_bound(run.instance, tours), tours)
-        repair(bound, routes, repair_order(bound))  # the moves may have opened a gap
-        run.tours = tours_of(routes)
+        run.tours = _with_gaps_filled(run.instance, tours)
         trim_overtime(run)
         run.record("preferences")
 
@@ -151,11 +149,19 @@ class Polisher:
             part.write_back(min(found[at * chains : (at + 1) * chains])[1], tours)
             if self._told and level != "none":
                 _keep_told_order(part, weights[part](1), OTHER_ORDER * prices.job, tours, self._told)
-        return tours
+        # Among so many jobs that wait, some fit any gap. Only firm protection may keep one free.
+        return _with_gaps_filled(self._instance, tours) if level == "light" and instance.jobs.wait_cost.any() else tours
 
     def _fair_share(self, tours: Tours) -> float:
         shifts = np.maximum(shift_lengths(self._instance), 0).sum()
         return float(new_routes(self._instance, tours).duration.sum() / max(1, shifts))
+
+
+def _with_gaps_filled(instance: Instance, tours: Tours) -> Tours:
+    """Inserts the jobs that the moves have made room for, and keeps the order of the rest."""
+    routes = new_routes(bound := with_promises_bound(instance, tours), tours)
+    repair(bound, routes, repair_order(bound))
+    return tours_of(routes)
 
 
 def _keep_told_order(part: Subproblem, soft: SoftWeights, margin: float, tours: Tours, told: Tours) -> None:

@@ -27,7 +27,8 @@ from mdvrp_xl.solver.core.instance import (
 from mdvrp_xl.solver.core.promises import objective
 from mdvrp_xl.solver.exact import is_small
 from mdvrp_xl.solver.finish_early import FinishEarly
-from mdvrp_xl.solver.overtime import EndSearch, Overtime
+from mdvrp_xl.solver.least_overtime import Overtime
+from mdvrp_xl.solver.overtime import EndSearch
 from mdvrp_xl.solver.proof.bound import ColumnGeneration
 from mdvrp_xl.solver.proof.master import Floor, TeamRoute
 from mdvrp_xl.solver.proof.relaxation import is_too_big, relax
@@ -58,7 +59,7 @@ class Prove(Step):
 
     def _proof(self, budget: Budget) -> Proof:
         run = self.run
-        seeks_most = run.searches and not run.solution.priced
+        seeks_most = run.searches and not run.solution.is_priced
         if seeks_most and is_small(run.instance) and not (run.asap or run.allows_overtime):
             return Proof(sum(map(len, run.tours)))
         # Trimming overtime may still take off due jobs. A plan that meets more deadlines may miss any Important one.

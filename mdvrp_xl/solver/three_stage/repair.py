@@ -6,7 +6,7 @@ from mdvrp_xl.model.arrays import Ints
 from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.compiled import ONE, compiled, inner
 from mdvrp_xl.solver.core.insertion import NO_FIT, NOWHERE, cheapest_place, insert, remove, repair, repair_order
-from mdvrp_xl.solver.core.instance import DUE, IMPORTANT, ON_TIME, REGULAR, Instance, Tours
+from mdvrp_xl.solver.core.instance import DUE, IMPORTANT, ON_TIME, REGULAR, Instance, Tours, with_weights
 from mdvrp_xl.solver.core.promises import has_promises, with_promises_bound
 from mdvrp_xl.solver.core.routes import UNSERVED, Paths, Routes, copy_route, new_routes, tours_of, update_route
 from mdvrp_xl.solver.core.two_opt import new_scratch, two_opt_all
@@ -32,7 +32,7 @@ def _serve_more(instance: Instance, tours: Tours, budget: Budget) -> Tours:
         return tours_of(routes)
     order, weight = repair_order(instance), instance.jobs.weight
     # Being Important must not push out a job that meets its deadline.
-    instance = instance._replace(jobs=instance.jobs._replace(weight=weight - weight % DUE + weight % IMPORTANT))
+    instance = with_weights(instance, weight - weight % DUE + weight % IMPORTANT)
     while True:
         routes = new_routes(bound := with_promises_bound(instance, tours), tours)
         repair(bound, routes, order)

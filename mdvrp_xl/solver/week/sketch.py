@@ -1,7 +1,11 @@
 """A plan that is good enough for a day that is not sent."""
 
+import numpy as np
+
 from mdvrp_xl.solver.core.budget import Budget
-from mdvrp_xl.solver.core.instance import Instance, Tours, job_nodes, unserved_count
+from mdvrp_xl.solver.core.insertion import repair
+from mdvrp_xl.solver.core.instance import Instance, Tours, job_nodes
+from mdvrp_xl.solver.core.routes import new_routes
 from mdvrp_xl.solver.search.improve import SearchParams, improve
 from mdvrp_xl.solver.three_stage.repair import make_feasible
 
@@ -10,9 +14,9 @@ _ROUNDS = 4
 _NEARLY_ALL = 0.85  # The search fits up to an eighth more jobs than a first plan does.
 
 
-def inserted(instance: Instance, budget: Budget) -> Tours:
+def inserted(instance: Instance, budget: Budget, start: Tours | None = None) -> Tours:
     """Plans a day by insertion alone."""
-    tours: Tours = [[] for _team in instance.teams.depot]
+    tours = start or [[] for _team in instance.teams.depot]
     return make_feasible(instance, tours, budget) if tours and len(job_nodes(instance)) else tours
 
 
@@ -25,6 +29,15 @@ def searched(instance: Instance, tours: Tours, seed: int, budget: Budget) -> Tou
     return make_feasible(instance, improve(instance, tours, params, budget), budget)
 
 
+def fits_alone(instance: Instance, job: int) -> bool:
+    return bool(repair(instance, new_routes(instance), np.array([job], np.int64)))
+
+
+def lacking_room(instance: Instance, tours: Tours) -> int:
+    """How many unserved jobs a team could do if it did no other. The rest say nothing of how full the day is."""
+    return sum(fits_alone(instance, job) for job in set(job_nodes(instance).tolist()).difference(*tours))
+
+
 def may_all_fit(instance: Instance, tours: Tours) -> bool:
-    """Whether a search from this first plan might serve everyone."""
-    return unserved_count(instance, tours) <= 1 + (1 - _NEARLY_ALL) * len(job_nodes(instance))
+    """Whether a search from this first plan might find room for everyone."""
+    return lacking_room(instance, tours) <= 1 + (1 - _NEARLY_ALL) * len(job_nodes(instance))

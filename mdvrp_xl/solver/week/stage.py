@@ -1,14 +1,21 @@
 """The steps that look beyond today."""
 
+import math
+from dataclasses import replace
+
+import numpy as np
+
 from mdvrp_xl.i18n import _
 from mdvrp_xl.model.progress import Progress
 from mdvrp_xl.solver.core.budget import Budget
-from mdvrp_xl.solver.core.instance import pack, unserved_count
+from mdvrp_xl.solver.core.instance import REGULAR, pack, with_weights
 from mdvrp_xl.solver.run import Part, Step
-from mdvrp_xl.solver.week.sketch import may_all_fit
+from mdvrp_xl.solver.search.improve import SearchParams
+from mdvrp_xl.solver.week.sketch import lacking_room, may_all_fit
 
 _PARTS: tuple[Part, ...] = ("three_stages", "promises", "search")
-_ALL_FIT_SHARE, _LAST_DAYS_SHARE, _PENCIL_SHARE = 0.4, 0.15, 0.15  # of the time left at each
+_ALL_FIT_SHARE, _LAST_DAYS_SHARE = 0.4, 0.15  # of the time left at each
+_SETTLING = 0.2  # of the search's effort, and of its time
 
 
 class LookAhead(Step):
@@ -20,35 +27,57 @@ class LookAhead(Step):
         return self.run.week is not None and self.run.week.has_later_dates
 
     def take(self, budget: Budget) -> None:
-        run, week = self.run, self.run.week
+        run, week, first = self.run, self.run.week, self.run.tours
         assert week is not None
-        # A replan must not trade the jobs that were given out for a greater number of shorter ones.
-        if not run.is_replan and may_all_fit(run.instance, run.tours):
+        week.last_days.find(run.packed, first, budget.share(_LAST_DAYS_SHARE))
+        if may_all_fit(run.instance, first):
             run.search(budget.share(_ALL_FIT_SHARE))
-        problem = run.packed.problem
-        week.find_last_days(problem, budget.share(_LAST_DAYS_SHARE))
-        if run.is_replan or unserved_count(run.instance, run.tours):
+        if lacking_room(run.instance, run.tours):
+            problem = run.packed.problem
             priced = week.priced(week.outlook.today.plan_date, problem, range(len(problem.customers)))
             if priced.customers != problem.customers:
-                run.packed, run.solution = pack(priced), run.solution._replace(priced=priced)
+                run.packed, run.solution = pack(priced), run.solution._replace(is_priced=True)
                 run.instance, run.is_settled = run.packed.instance, False
+                if run.is_replan:  # The search for all may have traded jobs that were given out for shorter ones.
+                    run.tours = first
+
+
+class SettleWhoWaits(Step):
+    """Keeps the jobs that are planned now, and searches on.
+
+    Those that went in only because there was room were put where they fitted, and not where they are best.
+    """
+
+    def applies(self) -> bool:
+        return LookAhead(self.run).applies()
+
+    def share(self) -> float:
+        return _SETTLING
+
+    def take(self, budget: Budget) -> None:
+        run = self.run
+        if run.solution.is_priced:
+            weight = run.instance.jobs.weight.copy()
+            planned = [job for tour in run.tours for job in tour]
+            weight[planned] = np.maximum(weight[planned], REGULAR)
+            run.instance = with_weights(run.instance, weight)
+            params = SearchParams(int(run.iterations * _SETTLING), run.settings.seed, chains=2, warm_start=True)
+            run.search_with(params, budget)
+        elif budget.limited:
+            run.search(budget)
 
 
 class PencilWeek(Step):
-    """Plans the coming days in turn, each with what the days before it have left."""
+    """Plans the coming days in turn. No time limit hurries that, since a rushed plan would raise false alarms."""
 
     parts = _PARTS
 
     def applies(self) -> bool:
         return self.run.week is not None
 
-    def share(self) -> float:
-        return _PENCIL_SHARE if LookAhead(self.run).applies() else 0
-
     def take(self, budget: Budget) -> None:
         run = self.run
         assert run.week is not None
         run.status = Progress(_("Pencilling in the coming days"), 0.95)
-        pencil = () if budget.stop.is_set() else run.week.pencil(run.solution.plan, budget)
-        # Days that were planned in a hurry would raise false alarms.
+        pencil = () if budget.stop.is_set() else run.week.pencil(run.solution.plan, replace(budget, deadline=math.inf))
         run.solution = run.solution._replace(pencil=() if budget.stop.is_set() else pencil)

@@ -1,6 +1,6 @@
 """What a job is expected to take of a later day if it waits: its work, its detour and its share of the way out.
 
-The figures were chosen on drawn offices, and the result hardly changes with them. docs/method.md has the reasons.
+The factors were chosen on drawn offices. docs/method.md has the reasons.
 """
 
 from collections.abc import Sequence

@@ -1,0 +1,124 @@
+"""Plans the coming days backwards, to learn which jobs must go before they are due."""
+
+from collections.abc import Sequence
+from datetime import date
+
+import numpy as np
+
+from mdvrp_xl.model.outlook import ComingJob, Outlook
+from mdvrp_xl.model.problem import Problem
+from mdvrp_xl.solver.core.budget import Budget
+from mdvrp_xl.solver.core.instance import (
+    BOUND,
+    DUE,
+    MADE,
+    REGULAR,
+    Instance,
+    PackedProblem,
+    Subproblem,
+    Tours,
+    job_nodes,
+    pack,
+    with_weights,
+)
+from mdvrp_xl.solver.core.promises import with_promises_bound
+from mdvrp_xl.solver.week.sketch import fits_alone, inserted, searched
+
+_MOST_JOBS = 3_000  # on a coming day, as on any
+
+
+class LastDays:
+    """What the coming days have no room for. Jobs go by their places in `jobs`."""
+
+    def __init__(self, outlook: Outlook, jobs: Sequence[ComingJob], seed: int) -> None:
+        self._outlook, self._jobs, self._seed = outlook, jobs, seed
+        self.sooner: dict[int, date] = {}  # the last day, where that is before the job is due
+        self.in_danger: set[int] = set()  # Today has no room for all that must go, so any of these may be late.
+
+    def find(self, today: PackedProblem, tours: Tours, budget: Budget) -> None:
+        """Puts each job on its last day, from the last day back. What finds no room there must go a day sooner."""
+        days, due_on = self._outlook.days, self._due_on(today.problem)
+        pushed: list[int] = []
+        crowd: set[int] = set()  # the jobs of the days from this one on, for as long as each is too full
+        for at in reversed(range(len(days))):
+            self.sooner |= dict.fromkeys(pushed, days[at])
+            numbers = most_urgent(self._outlook, self._jobs, due_on[at] + pushed)
+            pushed, is_full = self._pushed_out(at, numbers, today.problem, budget.share(1 / (at + 2)))
+            crowd = crowd.union(numbers) if is_full else set()
+        left_out = self._left_out_today(today, tours, pushed, budget)
+        self.sooner |= dict.fromkeys(set(pushed) - left_out, self._outlook.today.plan_date)
+        self.in_danger = left_out | crowd if left_out else set()
+
+    def _due_on(self, today: Problem) -> list[list[int]]:
+        """The jobs of which each coming day is the last. Those that today must serve anyway are on none."""
+        outlook, open_jobs = self._outlook, today.customers
+        left = {n: outlook.job(job) for n, job in enumerate(self._jobs) if n >= len(open_jobs) or open_jobs[n].may_wait}
+        due_on = []
+        for day in outlook.days:
+            following = outlook.today.calendar.next_working_day(day)
+            near = [
+                number
+                for number, job in left.items()
+                if (coming := self._jobs[number]).is_open_on(day)
+                and (job.priority or job.has_window or coming.is_fixed or (job.due or date.max) <= following)
+            ]
+            jobs = outlook.on(day, [self._jobs[number] for number in near]).problem.customers
+            due_on.append([n for n, job in zip(near, jobs, strict=True) if job.priority or job.booked or job.due_today])
+            for number in due_on[-1]:
+                del left[number]
+        return due_on
+
+    def _pushed_out(self, at: int, numbers: list[int], today: Problem, budget: Budget) -> tuple[list[int], bool]:
+        """The jobs that a coming day cannot do in time and an earlier one might, and whether any only lacks room."""
+        outlook, rota = self._outlook, self._outlook.rota.with_all_available()
+        earlier = [(outlook.today.plan_date, today.teams), *((day, rota.teams_on(day)) for day in outlook.days[:at])]
+        skills_on = [(day, {team.skills for team in teams if team.available}) for day, teams in earlier]
+        packed = pack(outlook.on(outlook.days[at], jobs := [self._jobs[number] for number in numbers]).problem)
+        first, can_move = (
+            packed.instance.first_job,
+            [
+                any(coming.first <= day and any(job.skills <= own for own in skills) for day, skills in skills_on)
+                for coming, job in zip(jobs, packed.problem.customers, strict=True)
+            ],
+        )
+        missed = self._left_out(packed.instance, (first + np.flatnonzero(can_move)).tolist(), None, budget)
+        return [numbers[job - first] for job in missed], any(fits_alone(packed.instance, job) for job in missed)
+
+    def _left_out_today(self, today: PackedProblem, tours: Tours, pushed: list[int], budget: Budget) -> set[int]:
+        """Those of the jobs that find no room beside the ones that may not wait at all."""
+        jobs, offered = job_nodes(today.instance).tolist(), set(pushed)
+        numbers = dict(zip(jobs, (today.nodes[jobs] - today.problem.node(0)).tolist(), strict=True))
+        chosen = [job for job in jobs if numbers[job] in offered or not today.customer(job).may_wait]
+        if not (pushed and today.teams):
+            return offered
+        part = Subproblem(today.instance, np.arange(len(tours)), np.array(chosen, np.int64))
+        own = [at for at, job in enumerate(chosen, part.instance.first_job) if numbers[job] in offered]
+        return {numbers[int(part.nodes[job])] for job in self._left_out(part.instance, own, part.read(tours), budget)}
+
+    def _left_out(self, instance: Instance, movable: list[int], start: Tours | None, budget: Budget) -> list[int]:
+        """Those of the movable jobs that a sketch does not serve in time. The others take their room first."""
+        if not movable:
+            return []
+        weight = instance.jobs.weight + DUE * (instance.jobs.weight > 0)
+        weight[movable] = REGULAR
+        instance = with_weights(instance, weight)
+        tours = inserted(instance, budget, start)
+        if _missed(instance, tours, job_nodes(instance).tolist()):
+            tours = searched(instance, tours, self._seed, budget)
+        return _missed(instance, tours, movable)
+
+
+def most_urgent(outlook: Outlook, jobs: Sequence[ComingJob], numbers: list[int]) -> list[int]:
+    """As many of these jobs as a day may have."""
+
+    def urgency(number: int) -> tuple[bool, bool, date]:
+        job = outlook.job(coming := jobs[number])
+        return not (job.priority or coming.is_fixed), coming.is_likely, job.due or date.max
+
+    return numbers if len(numbers) <= _MOST_JOBS else sorted(numbers, key=urgency)[:_MOST_JOBS]
+
+
+def _missed(instance: Instance, tours: Tours, jobs: list[int]) -> list[int]:
+    """Those of the jobs that are unserved, or served after their deadlines."""
+    promises, served = with_promises_bound(instance, tours).jobs.promises, set[int]().union(*tours)
+    return [job for job in jobs if job not in served or promises[job, MADE] != promises[job, BOUND]]

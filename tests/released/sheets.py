@@ -54,6 +54,7 @@ def assume_done(path):
 def choose_old_defaults(path):
     """Format 1 had none of these settings, and planned as if they were off. An office that wants that now says so."""
     old = {"Delay protection": "none", "Appointments first": "No", "Break may interrupt jobs over (min)": "never"}
+    old["Days ahead"] = 1
     with editing(path) as book:
         known = cells(book["Settings"]).values()
         for row in (row for row in old.items() if row[0] not in known):

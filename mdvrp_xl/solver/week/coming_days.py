@@ -67,7 +67,9 @@ class ComingDays:
         for day in self.outlook.days:
             numbers = [n for n, job in enumerate(self.jobs) if n not in done and job.is_open_on(day)]
             numbers = most_urgent(self.outlook, self.jobs, numbers)
-            pencil.append(self._pencilled(day, numbers, budget))
+            to_do = (job for n, job in enumerate(self.outlook.known) if n not in done)
+            matters = any(job.first >= day or not job.is_fixed for job in to_do)  # No time goes on likely jobs alone.
+            pencil.append(self._pencilled(day, numbers, budget if matters else replace(budget, deadline=0)))
             done.update(numbers[index] for route in pencil[-1].plan for index in route)
         return tuple(pencil)
 

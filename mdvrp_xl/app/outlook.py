@@ -8,30 +8,27 @@ from statistics import median_low
 
 import numpy as np
 
-from mdvrp_xl.app.day_loader import Overrides, given
-from mdvrp_xl.app.past_tickets import as_every_day, past_tickets
+from mdvrp_xl.app.past_tickets import past_tickets
 from mdvrp_xl.app.planned_tabs import PlannedTabs
-from mdvrp_xl.app.workbook_day import day_of_import, is_to_close
 from mdvrp_xl.geocoding.glance import whereabouts_of
 from mdvrp_xl.i18n import _
 from mdvrp_xl.jobs.arrivals import Arrivals
 from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.due_today import with_deadlines
-from mdvrp_xl.model.errors import Diagnostic, InputError
+from mdvrp_xl.model.errors import Diagnostic
 from mdvrp_xl.model.history import PastVisit
 from mdvrp_xl.model.job_state import CLOSED, UNSETTLED
 from mdvrp_xl.model.outlook import ComingJob, Outlook
-from mdvrp_xl.model.problem import LAST_JOB, Customer, Problem
+from mdvrp_xl.model.problem import Customer
 from mdvrp_xl.model.units import DAY, MINUTE
 from mdvrp_xl.travel_times.rough import RoughPlace, rough_travel
 from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.job_rows import JobRow
-from mdvrp_xl.workbook.reader import Lists, Row, read_lists
+from mdvrp_xl.workbook.reader import Lists, Row
 from mdvrp_xl.workbook.reader.input_book import InputBook
 from mdvrp_xl.workbook.reader.layouts import read_times
-from mdvrp_xl.workbook.reader.lists import Selection, site_of
+from mdvrp_xl.workbook.reader.lists import site_of
 from mdvrp_xl.workbook.reader.matrix import Matrix
-from mdvrp_xl.workbook.schema import CUSTOMERS
 
 APPOINTMENT = ("visit_date", "earliest", "latest", "windows")  # the fields of a row
 _MOST_LATER = 2000  # The drives grow as the square of the jobs.
@@ -43,7 +40,7 @@ def outlook_for(day: Day, tabs: PlannedTabs) -> Outlook | None:
     """Gives the outlook of a day that was loaded from these tabs, or None if it is planned alone."""
     if not day.settings.looks_ahead:
         return None
-    rows = [job.row for job in tabs.jobs if _is_to_do(job)]
+    rows = [job.row for job in tabs.jobs if is_to_do(job)]
     return outlook_of_lists(day, tabs.book, tabs.lists, rows)
 
 
@@ -51,71 +48,25 @@ def outlook_of_lists(day: Day, book: InputBook, lists: Lists, to_do: Iterable[Ro
     """Gives the outlook of a day, whose later jobs are among the rows `to_do`. Only a workbook has a history."""
     today, planned = day.plan_date, {job.row for job in day.problem.customers}
     last_day = Outlook(day, lists.rota).working_days(day.settings.days_ahead)[-1]
-    later = [row for row in _later(to_do, today) if row.number not in planned and _first_day(row, today) < last_day]
-    return _widened(day, book, lists, later, is_loaded=True)
+    later = [row for row in later_rows(to_do, today) if row.number not in planned and first_day(row, today) < last_day]
+    return widened(day, book, lists, later, is_loaded=True)
 
 
-def outlook_for_caller(tabs: PlannedTabs, row_number: int, overrides: Overrides = None) -> tuple[Outlook, int]:
-    """Gives the outlook in which to find a slot for a row of Customers, and that job's number in it.
-
-    Today's customers are the open jobs that no plan serves. The caller's job is the last of the later ones, without
-    the appointment that it may have. Nothing is fetched or stored, and other jobs' faults do not matter.
-    """
-    book = tabs.book
-    chosen = {"plan_date": day_of_import(tabs), **given(overrides), "skip_bad_rows": False}
-    lists = read_lists(book, chosen, Selection(only=frozenset()))
-    lists.log.raise_errors()
-    today, caller = lists.plan_date, _callers_row(lists, row_number)
-    has_plan = tabs.record is not None and (tabs.record.plan_date == today or is_to_close(tabs, today))
-    to_do = [job.row for job in tabs.jobs if _is_to_do(job) and not (has_plan and _is_served(job))]
-    to_do = [row for row in to_do if row.number != row_number]
-    open_rows = [row for row in to_do if _first_day(row, today) == today]
-    depots = [*lists.depots, *[LAST_JOB] * any(team.end_at == len(lists.depots) for team in lists.teams)]
-    jobs = tuple(map(lists.reader().read_leniently, open_rows))
-    rules = lists.settings.assignment, lists.settings.appointments_first, lists.clock
-    problem = Problem(tuple(depots), tuple(lists.teams), jobs, np.zeros((0, 0), np.int32), None, *rules)
-    day = Day(problem, lists.settings, today, absences=tuple(lists.rota.absences))
-    served = [job.row for job in tabs.jobs if has_plan and job.stop and job.row.number != row_number]
-    like_today = as_every_day(served or open_rows, lists)
-    outlook = _widened(day, book, lists, [*_later(to_do, today), caller], is_loaded=False, unless_known=like_today)
-    return outlook, outlook.later[-1].customer
-
-
-def _callers_row(lists: Lists, number: int) -> Row:
-    """The row as if it had no appointment, which is about to be replaced. Raises InputError for its other faults."""
-    table = lists.tables[CUSTOMERS.name]
-    if (row := next((row for row in lists.customer_rows if row.number == number), None)) is None:
-        raise InputError([Diagnostic(_("There is no job in this row."), table.name, table.cell(number, "id"))])
-    cells = {table.cell(number, name) for name in APPOINTMENT if name in table.columns}
-    row.log.errors[:] = [fault for fault in row.log.errors if fault.cell not in cells]
-    for name in APPOINTMENT:
-        for part in (row.values, row.unreadable, row.days):
-            part.pop(name, None)
-    row.is_for_night_before = False
-    lists.reader().read(row, row.log)
-    row.log.raise_errors()
-    return row
-
-
-def _is_to_do(job: JobRow) -> bool:
+def is_to_do(job: JobRow) -> bool:
     return job.status not in (*CLOSED, "on hold") and not (job.hold and job.hold.reason in UNSETTLED)
 
 
-def _is_served(job: JobRow) -> bool:
-    return job.state in ("planned", "started", "assumed_started", "assumed_done")
-
-
-def _first_day(row: Row, today: date) -> date:
+def first_day(row: Row, today: date) -> date:
     return max(today, row.shift_day or today, row.opens_on or today)
 
 
-def _later(rows: Iterable[Row], today: date) -> list[Row]:
+def later_rows(rows: Iterable[Row], today: date) -> list[Row]:
     """The rows that wait for a later day, the soonest first."""
-    waiting = (row for row in rows if _first_day(row, today) > today)
-    return sorted(waiting, key=lambda row: _first_day(row, today))[:_MOST_LATER]
+    waiting = (row for row in rows if first_day(row, today) > today)
+    return sorted(waiting, key=lambda row: first_day(row, today))[:_MOST_LATER]
 
 
-def _widened(
+def widened(
     day: Day,
     book: InputBook,
     lists: Lists,
@@ -129,7 +80,7 @@ def _widened(
     `unless_known` stands for the past tickets where there is no history.
     """
     problem, today, settings = day.problem, day.plan_date, day.settings
-    firsts, reader = [_first_day(row, today) for row in rows], cache(lists.reader)
+    firsts, reader = [first_day(row, today) for row in rows], cache(lists.reader)
     jobs = [*problem.customers, *(reader(first).read_leniently(row) for row, first in zip(rows, firsts, strict=True))]
     later = tuple(
         ComingJob(index, first, row.shift_day == first, available_from=None if row.repeat_every else row.available_from)

@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 
 from mdvrp_xl.app import solve
+from mdvrp_xl.app.caller_outlook import outlook_for_caller
 from mdvrp_xl.app.day_loader import load_day
 from mdvrp_xl.app.next_day import write_next_day
-from mdvrp_xl.app.outlook import outlook_for, outlook_for_caller
+from mdvrp_xl.app.outlook import outlook_for
 from mdvrp_xl.app.planned_tabs import read_planned_tabs
 from mdvrp_xl.app.replan import replan
 from mdvrp_xl.app.run import draft_plan

@@ -1,0 +1,66 @@
+"""Builds the outlook for Find a slot, quickly and from rows that need not be ready to plan."""
+
+import numpy as np
+
+from mdvrp_xl.app.day_loader import Overrides, given
+from mdvrp_xl.app.past_tickets import as_every_day
+from mdvrp_xl.app.planned_tabs import PlannedTabs
+from mdvrp_xl.app.workbook_day import day_of_import, is_to_close
+from mdvrp_xl.i18n import _
+from mdvrp_xl.model.day import Day
+from mdvrp_xl.model.errors import Diagnostic, InputError
+from mdvrp_xl.model.outlook import Outlook
+from mdvrp_xl.model.problem import LAST_JOB, Problem
+from mdvrp_xl.workbook.job_rows import JobRow
+from mdvrp_xl.workbook.reader import Lists, Row, read_lists
+from mdvrp_xl.workbook.reader.lists import Selection
+from mdvrp_xl.workbook.schema import CUSTOMERS
+
+APPOINTMENT = ("visit_date", "earliest", "latest", "windows")  # the fields of a row
+from mdvrp_xl.app.outlook import first_day, is_to_do, later_rows, widened
+
+
+def outlook_for_caller(tabs: PlannedTabs, row_number: int, overrides: Overrides = None) -> tuple[Outlook, int]:
+    """Gives the outlook in which to find a slot for a row of Customers, and that job's number in it.
+
+    Today's customers are the open jobs that no plan serves. The caller's job is the last of the later ones, without
+    the appointment that it may have. Nothing is fetched or stored, and other jobs' faults do not matter.
+    """
+    book = tabs.book
+    chosen = {"plan_date": day_of_import(tabs), **given(overrides), "skip_bad_rows": False}
+    lists = read_lists(book, chosen, Selection(only=frozenset()))
+    lists.log.raise_errors()
+    today, caller = lists.plan_date, _callers_row(lists, row_number)
+    has_plan = tabs.record is not None and (tabs.record.plan_date == today or is_to_close(tabs, today))
+    to_do = [job.row for job in tabs.jobs if is_to_do(job) and not (has_plan and _is_served(job))]
+    to_do = [row for row in to_do if row.number != row_number]
+    open_rows = [row for row in to_do if first_day(row, today) == today]
+    depots = [*lists.depots, *[LAST_JOB] * any(team.end_at == len(lists.depots) for team in lists.teams)]
+    jobs = tuple(map(lists.reader().read_leniently, open_rows))
+    rules = lists.settings.assignment, lists.settings.appointments_first, lists.clock
+    problem = Problem(tuple(depots), tuple(lists.teams), jobs, np.zeros((0, 0), np.int32), None, *rules)
+    day = Day(problem, lists.settings, today, absences=tuple(lists.rota.absences))
+    served = [job.row for job in tabs.jobs if has_plan and job.stop and job.row.number != row_number]
+    like_today = as_every_day(served or open_rows, lists)
+    outlook = widened(day, book, lists, [*later_rows(to_do, today), caller], is_loaded=False, unless_known=like_today)
+    return outlook, outlook.later[-1].customer
+
+
+def _callers_row(lists: Lists, number: int) -> Row:
+    """The row as if it had no appointment, which is about to be replaced. Raises InputError for its other faults."""
+    table = lists.tables[CUSTOMERS.name]
+    if (row := next((row for row in lists.customer_rows if row.number == number), None)) is None:
+        raise InputError([Diagnostic(_("There is no job in this row."), table.name, table.cell(number, "id"))])
+    cells = {table.cell(number, name) for name in APPOINTMENT if name in table.columns}
+    row.log.errors[:] = [fault for fault in row.log.errors if fault.cell not in cells]
+    for name in APPOINTMENT:
+        for part in (row.values, row.unreadable, row.days):
+            part.pop(name, None)
+    row.is_for_night_before = False
+    lists.reader().read(row, row.log)
+    row.log.raise_errors()
+    return row
+
+
+def _is_served(job: JobRow) -> bool:
+    return job.state in ("planned", "started", "assumed_started", "assumed_done")

@@ -3,6 +3,7 @@
 import numpy as np
 
 from mdvrp_xl.app.day_loader import Overrides, given
+from mdvrp_xl.app.outlook import first_day, is_to_do, later_rows, widened
 from mdvrp_xl.app.past_tickets import as_every_day
 from mdvrp_xl.app.planned_tabs import PlannedTabs
 from mdvrp_xl.app.workbook_day import day_of_import, is_to_close
@@ -17,7 +18,6 @@ from mdvrp_xl.workbook.reader.lists import Selection
 from mdvrp_xl.workbook.schema import CUSTOMERS
 
 APPOINTMENT = ("visit_date", "earliest", "latest", "windows")  # the fields of a row
-from mdvrp_xl.app.outlook import first_day, is_to_do, later_rows, widened
 
 
 def outlook_for_caller(tabs: PlannedTabs, row_number: int, overrides: Overrides = None) -> tuple[Outlook, int]:

@@ -5,9 +5,8 @@ from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
-from mdvrp_xl.app.caller_outlook import outlook_for_caller
+from mdvrp_xl.app.caller_outlook import APPOINTMENT, outlook_for_caller
 from mdvrp_xl.app.mailed import mailed_on
-from mdvrp_xl.app.outlook import APPOINTMENT
 from mdvrp_xl.app.planned_tabs import PlannedTabs, read_planned_tabs
 from mdvrp_xl.app.spare import refuse_if_superseded
 from mdvrp_xl.app.workbook_day import day_of_import

@@ -30,7 +30,6 @@ from mdvrp_xl.workbook.reader.layouts import read_times
 from mdvrp_xl.workbook.reader.lists import site_of
 from mdvrp_xl.workbook.reader.matrix import Matrix
 
-APPOINTMENT = ("visit_date", "earliest", "latest", "windows")  # the fields of a row
 _MOST_LATER = 2000  # The drives grow as the square of the jobs.
 _MOST_TICKETS = 1000
 _USUAL_SERVICE = 30 * MINUTE  # where no job at all gives one

@@ -72,26 +72,32 @@ def test_a_minute_of_driving_is_not_worth_days_of_waiting():
 
 
 @pytest.mark.parametrize(
-    ("caller", "tuesdays_minutes", "is_away_next_week", "days"),
+    ("caller", "tuesdays_minutes", "later_jobs", "is_away_next_week", "days"),
     [
-        (job(30), 300, False, [1, 7, 7, 8, 8]),
-        (job(30), 30, False, [1, 1, 3, 3, 4]),
-        (job(30, due=THURSDAY), 300, False, [1, 3, 3, 7, 7]),
-        (job(30), 300, True, [1, 3, 3, 4, 4]),
+        (job(30), 300, 6, False, [7, 7, 8, 8, 1]),
+        (job(30), 300, 1, False, [7, 7, 3, 3, 1]),
+        (job(30), 30, 6, False, [1, 1, 3, 3, 4]),
+        (job(30, priority=True), 300, 6, False, [1, 3, 3, 4, 4]),
+        (job(30, due=THURSDAY), 300, 6, False, [3, 3, 1, 7, 7]),
+        (job(30), 300, 6, True, [4, 4, 3, 3, 1]),
     ],
-    ids=["days fill up", "a quiet week", "due by then", "nothing else"],
+    ids=["days fill up", "room to spare", "a quiet week", "priority", "due by then", "nothing else"],
 )
-def test_where_days_fill_up_those_some_way_off_are_kept_for_callers_near_their_routes(
-    caller, tuesdays_minutes, is_away_next_week, days
+def test_where_days_fill_up_a_detour_goes_where_later_callers_may_share_it_and_leaves_them_room(
+    caller, tuesdays_minutes, later_jobs, is_away_next_week, days
 ):
     west = [
         booked(TUESDAY, (at(8), at(8, 30)), tuesdays_minutes),
-        *(booked(day, MORNING, 30) for day in (THURSDAY, FRIDAY)),
+        *(booked(day, (at(8), at(16)), 45) for day in (THURSDAY, FRIDAY) * later_jobs),
     ]
     absences = [Absence("T1", WEDNESDAY, WEDNESDAY)]
     absences += [Absence("T1", NEXT_MONDAY, date(2027, 6, 1))] * (is_away_next_week)
-    slots = offer(caller, *west, travel=along_a_road(0, 20, *[-5] * 3), absences=absences).slots
+    slots = offer(caller, *west, travel=along_a_road(0, 20, *[-5] * len(west)), absences=absences).slots
     assert [(slot.date - MONDAY).days for slot in slots] == days
+
+
+def test_priority_jobs_that_may_come_do_not_make_an_empty_diary_look_busy():
+    assert offer(job(30), past=[job(100, priority=True)], arrivals=(3,) * 7).slots[0].date == TUESDAY
 
 
 def test_the_few_are_not_all_on_one_day():

@@ -79,10 +79,13 @@ class BookedDay:
         self._packs: dict[tuple[ComingJob, ...], _Packed] = {}
         self._shifts = sum(team.end - team.start for team in self._problem.teams if team.available)
 
-    @property
+    @cached_property
     def share_taken(self) -> float:
         """How much of the shifts the promises take, with their drives."""
-        return new_routes(self._packed().plain, self._sketch.tours).duration.sum() / self._shifts if self._shifts else 0
+        if not self._shifts:
+            return 0
+        real = _without(self._sketch.tours, *self._reserve.tolist())
+        return new_routes(self._packed().plain, real).duration.sum() / self._shifts
 
     def fit(self, window: int) -> Fit | None:
         """Finds a way to start the job in one of the windows, at no cost to what is promised."""
@@ -164,8 +167,7 @@ class BookedDay:
 
     def _priced(self, instance: Instance, tours: Tours, job: int) -> Fit:
         """Finds the job's least detour among the real jobs, since nobody knows where the others will be."""
-        reserve = set(self._reserve.tolist())
-        real = [[node for node in tour if node not in reserve] for tour in tours]
+        real = _without(tours, *self._reserve.tolist())
         without = _without(real, job)
         cheapest, plain = _inserted(instance, without, [job]), self._packed().plain
         real = real if cheapest == without else cheapest
@@ -180,8 +182,9 @@ def _detour(instance: Instance, tours: Tours, job: int) -> int:
     return max(0, int(after - before - instance.jobs.service[job]))
 
 
-def _without(tours: Tours, job: int) -> Tours:
-    return [[node for node in tour if node != job] for tour in tours]
+def _without(tours: Tours, *jobs: int) -> Tours:
+    gone = set(jobs)
+    return [[node for node in tour if node not in gone] for tour in tours]
 
 
 def _as_promised(problem: Problem) -> list[Customer]:

@@ -20,10 +20,12 @@ from mdvrp_xl.solver.warmup import compile_solver
 FEW, _MOST_ON_A_DAY = 5, 2
 _FEWEST_DAYS, _MOST_DAYS = 5, 20  # working days
 _DAY_SOONER = 2 * MINUTE  # of driving
-# Where days fill up, a long detour takes room that callers nearer to the routes can use better. Its slot then comes
-# after those of later days, unless it is on one of the next days, for which such callers may not come any more.
-_LONG_DETOUR = 0.35  # in jobs
 _NEXT_DAYS, _FILLED = 2, 0.6  # Days fill up if one of so many has this share taken.
+# Where they do, each day until a slot brings more callers. Some will share its detour. Those near the routes can use
+# the room better than a long detour does, so its slot comes last once the day has less left to book than they want.
+_SHARERS, _ROOM_WANTED = 0.5, 0.3  # for each day of calls: in callers, and as a share of the shifts
+_DAYS_OF_CALLS = 4  # at most: few callers book further ahead
+_LONG_DETOUR = 0.35  # in jobs
 _FULL_EFFORT_UP_TO = 10  # slots
 
 
@@ -39,6 +41,7 @@ class _Holding(NamedTuple):
 
     slot: Slot
     day: int  # counted from the first that is offered
+    cost: float  # in seconds of driving
     is_wasteful: bool
 
 
@@ -63,7 +66,8 @@ def offer_slots(
     days, offered = _days(outlook, caller, now.date(), is_planned)
     if wanted and wanted.date > offered[-1]:  # A slot in the small hours is in the shift of the day before.
         days, offered = _days(outlook, caller._replace(first=wanted.date - timedelta(1)), now.date(), is_planned)
-    tries = cache(partial(_tries, outlook, outlook.today.problem.customers[customer], windows))
+    job = outlook.today.problem.customers[customer]
+    tries = cache(partial(_tries, outlook, job, windows))
     usual = offered[: max(outlook.today.settings.days_ahead, _FEWEST_DAYS)]
 
     def sketch(day: date, promised: list[ComingJob], expected: list[ComingJob]) -> BookedDay:
@@ -81,14 +85,14 @@ def offer_slots(
         for slot, fit in _fits(diary.day(day), tries(day)) if asked else ():
             if slot in asked and not diary.makes_late(day, fit, max(day, usual[-1])):
                 filled = (diary.day(each).share_taken >= _FILLED for each in offered[:_NEXT_DAYS])
-                is_wasteful = count >= _NEXT_DAYS and fit.in_jobs > _LONG_DETOUR and any(filled)
-                found.append(_Holding(slot._replace(added_seconds=fit.added_seconds), count, is_wasteful))
+                is_contested = not job.priority and any(filled)  # A priority job gives way to no later caller.
+                found.append(_weighed(slot, fit, count, diary.day(day).share_taken, is_contested))
     if found:
         return Offer(_best(found), offered[-1])
     if wanted and all(each.slot[:3] != wanted[:3] for day in offered for each in tries(day)):
         return Offer((), offered[-1])
     alone = ((day, outlook.on(day, [ComingJob(customer, day, is_fixed=True)]).problem) for day in offered)
-    return Offer((), offered[-1], obstacle((job, [each.window for each in tries(day)]) for day, job in alone))
+    return Offer((), offered[-1], obstacle((it, [each.window for each in tries(day)]) for day, it in alone))
 
 
 def _days(outlook: Outlook, job: ComingJob, today: date, is_planned: bool) -> tuple[list[date], list[date]]:
@@ -130,14 +134,23 @@ def _fits(day: BookedDay, tries: Sequence[_Try]) -> Iterator[tuple[Slot, Fit]]:
             yield slot, fit
 
 
+def _weighed(slot: Slot, fit: Fit, day: int, share_taken: float, is_contested: bool) -> _Holding:
+    """Weighs a slot by its driving and its wait, and against the callers still to come if they will want its day."""
+    days_of_calls = min(day, _DAYS_OF_CALLS) * is_contested
+    cost = (fit.added_seconds + _DAY_SOONER * day) / (1 + _SHARERS * days_of_calls)
+    is_wasteful = days_of_calls > 0 and fit.in_jobs > _LONG_DETOUR and share_taken > 1 - _ROOM_WANTED * days_of_calls
+    return _Holding(slot._replace(added_seconds=fit.added_seconds), day, cost, is_wasteful)
+
+
 def _is_enough(found: Sequence[_Holding]) -> bool:
     by_day = Counter(it.day for it in found if not it.is_wasteful)
     return sum(min(count, _MOST_ON_A_DAY) for count in by_day.values()) >= FEW
 
 
 def _best(found: Sequence[_Holding]) -> tuple[Slot, ...]:
-    """Chooses by added driving, and a little for being sooner. No day has more than its share while another has one."""
-    ranked = sorted(found, key=lambda it: (it.slot.is_late, it.slot.added_seconds + _DAY_SOONER * it.day, it.slot))
+    """Chooses the soonest and the cheapest. No day has more than its share while another has one."""
+    ranked = sorted(found, key=lambda it: (it.slot.is_late, it.cost, it.slot))
     is_third = {it: sum(other.day == it.day for other in ranked[:at]) >= _MOST_ON_A_DAY for at, it in enumerate(ranked)}
-    chosen = sorted(ranked, key=lambda it: (is_third[it], it.slot.is_late, it.is_wasteful))[:FEW]
+    soonest = min(ranked, key=lambda it: (it.slot.is_late, it.is_wasteful, it.day))
+    chosen = sorted(ranked, key=lambda it: (it != soonest, is_third[it], it.slot.is_late, it.is_wasteful))[:FEW]
     return tuple(it.slot for it in ranked if it in chosen)

@@ -69,6 +69,12 @@ def test_a_long_job_goes_today_while_a_team_is_in_its_village():
     assert 1 in served(day, outlook)
 
 
+def test_a_passing_peak_serves_the_most_today_since_the_rest_is_done_tomorrow():
+    today = [(90, 30, {"priority": True}), (91, 100, {"due": WEDNESDAY}), *in_town(6)]
+    for a_day, left in ((2, {1}), (12, {2, 3, 4, 5, 6, 7})):
+        assert set(range(8)) - served(*office(today, past=[(5, 40, {}, 2)] * 20, a_day=a_day)) <= left
+
+
 def test_of_two_villages_the_one_that_often_has_tickets_waits():
     today = [(-60, 120, {"due": FRIDAY}), (55, 120, {"due": FRIDAY}), (0, 200, {"priority": True})]
     for busy, waits in ((-60, 0), (55, 1)):

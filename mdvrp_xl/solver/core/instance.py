@@ -107,8 +107,11 @@ class PackedProblem:
     teams: list[int]  # those at work
     nodes: Ints  # the Problem's node for each of ours
 
+    def number(self, job: int) -> int:
+        return int(self.nodes[job]) - len(self.problem.depots)
+
     def customer(self, job: int) -> Customer:
-        return self.problem.customers[self.nodes[job] - len(self.problem.depots)]
+        return self.problem.customers[self.number(job)]
 
     def plan(self, tours: Tours) -> Plan:
         routes = [[visit.customer for visit in team.so_far.visits] for team in self.problem.teams]
@@ -117,7 +120,7 @@ class PackedProblem:
         return tuple(map(tuple, routes))
 
     def tours(self, plan: Plan) -> Tours:
-        job_of = {int(self.nodes[job]) - len(self.problem.depots): int(job) for job in job_nodes(self.instance)}
+        job_of = {self.number(job): int(job) for job in job_nodes(self.instance)}
         return [[job_of[customer] for customer in plan[team] if customer in job_of] for team in self.teams]
 
 

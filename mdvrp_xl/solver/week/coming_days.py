@@ -38,6 +38,19 @@ class ComingDays:
         has_later_due = any(job.due and not job.due_today for job in open_jobs)
         return has_later_due or any(job.is_fixed or self.outlook.job(job).due for job in later)
 
+    def is_a_passing_peak(self, left: set[int], budget: Budget) -> bool:
+        """Whether the next day has room for these of today's jobs, on top of its own and the usual tickets."""
+        day, open_jobs = self.outlook.days[0], len(self.outlook.known) - len(self.outlook.later)
+        own = [n for n, job in enumerate(self.jobs) if n >= open_jobs and job.is_open_on(day)]
+        if not self.outlook.past_tickets or not left.isdisjoint(
+            self.last_days.sooner.keys() | self.last_days.in_danger
+        ):
+            return False
+        jobs = [self.jobs[number] for number in most_urgent(self.outlook, self.jobs, [*sorted(left), *own])]
+        instance = pack(self.outlook.on(day, jobs).problem).instance
+        tours = inserted(instance, budget)
+        return any(tours) and not lacking_room(instance, searched(instance, tours, self._seed, budget))
+
     def priced(self, day: date, problem: Problem, numbers: Sequence[int]) -> Problem:
         """The day of these jobs, in which each that may wait has a wait cost, or says that it cannot after all."""
         customers, sooner, free = list(problem.customers), self.last_days.sooner, []

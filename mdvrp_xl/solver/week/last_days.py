@@ -87,13 +87,12 @@ class LastDays:
     def _left_out_today(self, today: PackedProblem, tours: Tours, pushed: list[int], budget: Budget) -> set[int]:
         """Those of the jobs that find no room beside the ones that may not wait at all."""
         jobs, offered = job_nodes(today.instance).tolist(), set(pushed)
-        numbers = dict(zip(jobs, (today.nodes[jobs] - today.problem.node(0)).tolist(), strict=True))
-        chosen = [job for job in jobs if numbers[job] in offered or not today.customer(job).may_wait]
+        chosen = [job for job in jobs if today.number(job) in offered or not today.customer(job).may_wait]
         if not (pushed and today.teams):
             return offered
         part = Subproblem(today.instance, np.arange(len(tours)), np.array(chosen, np.int64))
-        own = [at for at, job in enumerate(chosen, part.instance.first_job) if numbers[job] in offered]
-        return {numbers[int(part.nodes[job])] for job in self._left_out(part.instance, own, part.read(tours), budget)}
+        own = [at for at, job in enumerate(chosen, part.instance.first_job) if today.number(job) in offered]
+        return {today.number(part.nodes[job]) for job in self._left_out(part.instance, own, part.read(tours), budget)}
 
     def _left_out(self, instance: Instance, movable: list[int], start: Tours | None, budget: Budget) -> list[int]:
         """Those of the movable jobs that a sketch does not serve in time. The others take their room first."""

@@ -33,11 +33,11 @@ def fits_alone(instance: Instance, job: int) -> bool:
     return bool(repair(instance, new_routes(instance), np.array([job], np.int64)))
 
 
-def lacking_room(instance: Instance, tours: Tours) -> int:
-    """How many unserved jobs a team could do if it did no other. The rest say nothing of how full the day is."""
-    return sum(fits_alone(instance, job) for job in set(job_nodes(instance).tolist()).difference(*tours))
+def lacking_room(instance: Instance, tours: Tours) -> list[int]:
+    """The unserved jobs that a team could do if it did no other. The rest say nothing of how full the day is."""
+    return [job for job in set(job_nodes(instance).tolist()).difference(*tours) if fits_alone(instance, job)]
 
 
 def may_all_fit(instance: Instance, tours: Tours) -> bool:
     """Whether a search from this first plan might find room for everyone."""
-    return lacking_room(instance, tours) <= 1 + (1 - _NEARLY_ALL) * len(job_nodes(instance))
+    return len(lacking_room(instance, tours)) <= 1 + (1 - _NEARLY_ALL) * len(job_nodes(instance))

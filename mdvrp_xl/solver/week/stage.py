@@ -32,14 +32,19 @@ class LookAhead(Step):
         week.last_days.find(run.packed, first, budget.share(_LAST_DAYS_SHARE))
         if may_all_fit(run.instance, first):
             run.search(budget.share(_ALL_FIT_SHARE))
-        if lacking_room(run.instance, run.tours):
-            problem = run.packed.problem
-            priced = week.priced(week.outlook.today.plan_date, problem, range(len(problem.customers)))
-            if priced.customers != problem.customers:
-                run.packed, run.solution = pack(priced), run.solution._replace(is_priced=True)
-                run.instance, run.is_settled = run.packed.instance, False
-                if run.is_replan:  # The search for all may have traded jobs that were given out for shorter ones.
-                    run.tours = first
+            if not (left := lacking_room(run.instance, run.tours)):
+                return
+            # What is left will be done tomorrow anyway, so no job can wait for a better day.
+            numbers = {run.packed.number(job) for job in left}
+            if not run.is_replan and week.is_a_passing_peak(numbers, budget.share(_LAST_DAYS_SHARE)):
+                return
+        problem = run.packed.problem
+        priced = week.priced(week.outlook.today.plan_date, problem, range(len(problem.customers)))
+        if priced.customers != problem.customers:
+            run.packed, run.solution = pack(priced), run.solution._replace(is_priced=True)
+            run.instance, run.is_settled = run.packed.instance, False
+            if run.is_replan:  # The search for all may have traded jobs that were given out for shorter ones.
+                run.tours = first
 
 
 class SettleWhoWaits(Step):

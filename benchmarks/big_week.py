@@ -15,7 +15,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 from big_day import command
-from openpyxl import Workbook
+from plain_book import save_tabs
 
 MONDAY, A_DAY = date(2027, 3, 1), 11
 DAYS_TO_DUE, SHARES = (0, 2, 7, 14), (0.15, 0.4, 0.3, 0.15)
@@ -52,12 +52,7 @@ def draw_office(path: Path, jobs: int, teams: int, days_ahead: int) -> None:
             ["Days ahead", days_ahead],
         ],
     }
-    book = Workbook(write_only=True)
-    for name, rows in tabs.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(path)
+    save_tabs(tabs, path)
 
 
 def main() -> None:

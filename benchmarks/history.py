@@ -19,7 +19,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory, mkdtemp
 
 import numpy as np
-from openpyxl import Workbook
+from plain_book import save_tabs
 
 from mdvrp_xl.workbook.change import write_change
 from mdvrp_xl.workbook.door import PlannerBook
@@ -51,12 +51,7 @@ def empty_book(path: Path, days: int) -> Path:
         "Teams": [["ID", "Depot", "Email"], *([f"T{n}", "D", f"t{n}@example.com"] for n in range(TEAMS))],
         "Settings": [["Setting", "Value"], *settings.items()],
     }
-    book = Workbook(write_only=True)
-    for name, rows in tabs.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(path)
+    save_tabs(tabs, path)
     return path
 
 

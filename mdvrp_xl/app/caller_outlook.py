@@ -12,12 +12,12 @@ from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.errors import Diagnostic, InputError
 from mdvrp_xl.model.outlook import Outlook
 from mdvrp_xl.model.problem import LAST_JOB, Problem
-from mdvrp_xl.workbook.job_rows import JobRow
+from mdvrp_xl.workbook.job_rows import HOURS, JobRow
 from mdvrp_xl.workbook.reader import Lists, Row, read_lists
 from mdvrp_xl.workbook.reader.lists import Selection
 from mdvrp_xl.workbook.schema import CUSTOMERS
 
-APPOINTMENT = ("visit_date", "earliest", "latest", "windows")  # the fields of a row
+APPOINTMENT = ("visit_date", *HOURS)  # the fields of a row
 
 
 def outlook_for_caller(tabs: PlannedTabs, row_number: int, overrides: Overrides = None) -> tuple[Outlook, int]:

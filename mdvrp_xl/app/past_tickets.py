@@ -18,6 +18,7 @@ from mdvrp_xl.workbook import limits
 from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.history import HISTORY, History
 from mdvrp_xl.workbook.reader import Lists, Row, locate, parse_rows
+from mdvrp_xl.workbook.reader.customers import is_priority
 from mdvrp_xl.workbook.reader.headers import columns_in, find_header_row
 from mdvrp_xl.workbook.reader.table import IGNORE
 from mdvrp_xl.workbook.reader.words import in_any_language
@@ -52,7 +53,7 @@ def past_tickets(book: PlannerBook, lists: Lists, today: date) -> Arrivals:
 def as_every_day(todays: Iterable[Row], lists: Lists) -> Arrivals:
     """Takes each day to bring priority jobs like today's, for an office with no history."""
     today = lists.plan_date
-    visits = (visit_to(row, today, lists) for row in todays if row.priority or row.asap)
+    visits = (visit_to(row, today, lists) for row in todays if is_priority(row))
     tickets = tuple(PastTicket(visit, today, 0) for visit in visits if not visit.had_appointment)
     work = MINUTE * sum(ticket.visit.planned_minutes or 0 for ticket in tickets)
     most = _MOST_OF_SHIFTS * sum(team.end - team.start for team in lists.rota.teams)

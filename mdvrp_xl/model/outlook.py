@@ -22,11 +22,10 @@ class ComingJob(NamedTuple):
     first: date  # the first day on which it may be visited
     is_fixed: bool = False  # to that day, by its Visit date
     is_likely: bool = False  # It has not come in yet. A ticket of the past stands for it.
+    available_from: date | None = None  # Its appointment may not be moved to an earlier day.
 
     def is_open_on(self, day: date) -> bool:
         return self.first == day or (self.first < day and not self.is_fixed)
-
-    available_from: date | None = None  # Its appointment may not be moved to an earlier day.
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,11 +52,15 @@ class Outlook:
         customers = len(self.today.problem.customers)
         return range(customers - len(self.days_to_due), customers)
 
+    @property
+    def open_jobs(self) -> range:
+        """Today's own customers."""
+        return range(self.past_tickets.start - len(self.later))
+
     @cached_property
     def known(self) -> list[ComingJob]:
         """Today's jobs and the later ones, by their numbers as customers."""
-        open_jobs = range(self.past_tickets.start - len(self.later))
-        return [*(ComingJob(index, self.today.plan_date) for index in open_jobs), *self.later]
+        return [*(ComingJob(index, self.today.plan_date) for index in self.open_jobs), *self.later]
 
     def working_days(self, count: int, after: date | None = None) -> list[date]:
         calendar, days = self.today.calendar, [after or self.today.plan_date]

@@ -135,8 +135,7 @@ def _is_overdue(job: Customer, day: Day) -> bool:
 
 def _first_of_each(failures: Sequence[_Failure], outlook: Outlook) -> Iterator[_Failure]:
     """Tells of each job once, and of none that is due today: today's plan speaks of those."""
-    open_today = range(len(outlook.known) - len(outlook.later))
-    told = {index for index in open_today if outlook.today.problem.customers[index].due_today}
+    told = {index for index in outlook.open_jobs if outlook.today.problem.customers[index].due_today}
     for failure in failures:
         if failure.job.customer not in told:
             told.add(failure.job.customer)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mdvrp_xl.model.arrays import Ints, Mask
+from mdvrp_xl.model.arrays import Mask
 from mdvrp_xl.model.outlook import ComingJob, Outlook
 from mdvrp_xl.model.problem import Customer, Problem
 from mdvrp_xl.model.shifts import Interval, with_windows
@@ -16,9 +16,9 @@ from mdvrp_xl.model.units import NEVER
 from mdvrp_xl.slots.margins import able_alone, with_margins
 from mdvrp_xl.slots.reserve import usual_priority_jobs
 from mdvrp_xl.solver.core.budget import Budget
-from mdvrp_xl.solver.core.insertion import repair, repair_order
+from mdvrp_xl.solver.core.insertion import repair_order, with_inserted
 from mdvrp_xl.solver.core.instance import Instance, Subproblem, Tours, pack
-from mdvrp_xl.solver.core.routes import new_routes, tours_of
+from mdvrp_xl.solver.core.routes import new_routes
 from mdvrp_xl.solver.search.improve import SearchParams, improve
 
 # The search's iterations for each job: to tidy routes that have every job, and to find room for one that is left out.
@@ -98,7 +98,7 @@ class BookedDay:
         if not allowed[job].any():
             return None
         instance = instance._replace(jobs=instance.jobs._replace(allowed=allowed))
-        found = _inserted(instance, tours, [job])
+        found = with_inserted(instance, tours, [job])
         if _left_out([job], found):
             found = self._searched(instance, tours, [job], _NEAR_TEAMS)
         if _left_out([job, *_served(tours)], found):
@@ -118,18 +118,20 @@ class BookedDay:
         work = np.cumsum([self._outlook.job(job).service for job in waiting])
         plain, wide = self._packed(tuple(waiting[: 1 + int(work.searchsorted(2 * self._shifts))]))
         nodes = np.arange(self._callers[-1] + 1, len(wide.travel))
-        return plain, _inserted(_any_time(wide, self._sketch.moved), tours, nodes)
+        return plain, with_inserted(_any_time(wide, self._sketch.moved), tours, nodes)
 
     @cached_property
     def _sketch(self) -> _Sketch:
         plain, wide = self._packed()
         able = able_alone(plain)
         jobs = [job for job in repair_order(wide).tolist() if job not in self._callers and able[job].any()]
-        tours = _inserted(wide, [[] for _team in wide.teams.start], sorted(jobs, key=lambda job: wide.jobs.latest[job]))
+        tours = with_inserted(
+            wide, [[] for _team in wide.teams.start], sorted(jobs, key=lambda job: wide.jobs.latest[job])
+        )
         left_out = _left_out(jobs, tours)
         tours = self._searched(wide, tours, left_out, len(tours) if left_out else _NEAR_TEAMS)
-        moved = _left_out(jobs, tours := _inserted(wide, tours, jobs))
-        tours = _inserted(_any_time(wide, moved), tours, moved)
+        moved = _left_out(jobs, tours := with_inserted(wide, tours, jobs))
+        tours = with_inserted(_any_time(wide, moved), tours, moved)
         opens, closes = plain.jobs.earliest[moved], np.maximum(plain.jobs.latest, plain.jobs.earliest + 1)[moved]
         is_nowhere = np.isin(moved, _left_out(moved, tours))
         rivals = np.array([is_nowhere | ((opens < last) & (first < closes)) for first, last in self._windows])
@@ -169,7 +171,7 @@ class BookedDay:
         """Finds the job's least detour among the real jobs, since nobody knows where the others will be."""
         real = _without(tours, *self._reserve.tolist())
         without = _without(real, job)
-        cheapest, plain = _inserted(instance, without, [job]), self._packed().plain
+        cheapest, plain = with_inserted(instance, without, [job]), self._packed().plain
         real = real if cheapest == without else cheapest
         added = _detour(plain, real, job)
         if self._expected:
@@ -227,11 +229,6 @@ def _any_time(instance: Instance, jobs: list[int]) -> Instance:
     earliest, latest, gaps = instance.jobs.earliest.copy(), instance.jobs.latest.copy(), instance.jobs.gaps.copy()
     earliest[jobs], latest[jobs], gaps[jobs] = 0, NEVER - 1, 0
     return instance._replace(jobs=instance.jobs._replace(earliest=earliest, latest=latest, gaps=gaps))
-
-
-def _inserted(instance: Instance, tours: Tours, jobs: Sequence[int] | Ints) -> Tours:
-    repair(instance, routes := new_routes(instance, tours), np.array(jobs, np.int64))
-    return tours_of(routes)
 
 
 def _served(tours: Tours) -> list[int]:

@@ -1,12 +1,24 @@
 """Inserting and removing jobs, where a job fits, and the repair that offers every unserved job a place."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from mdvrp_xl.model.arrays import Ints
 from mdvrp_xl.model.units import NEVER
 from mdvrp_xl.solver.core.compiled import ONE, compiled, inlined, inner, unsigned
-from mdvrp_xl.solver.core.instance import MOVED, Instance, job_nodes
-from mdvrp_xl.solver.core.routes import ARRIVE_BY, LEAVE, UNSERVED, Routes, clocks_at, is_move, update_route
+from mdvrp_xl.solver.core.instance import MOVED, Instance, Tours, job_nodes
+from mdvrp_xl.solver.core.routes import (
+    ARRIVE_BY,
+    LEAVE,
+    UNSERVED,
+    Routes,
+    clocks_at,
+    is_move,
+    new_routes,
+    tours_of,
+    update_route,
+)
 from mdvrp_xl.solver.core.timing import fits_between, overtime_of_sum
 
 NOWHERE = -ONE
@@ -17,6 +29,12 @@ def repair_order(instance: Instance, urgent_first: bool = True) -> Ints:
     """The order in which unserved jobs are offered a place. Short ones go first among equals, since more fit."""
     jobs = job_nodes(instance)
     return jobs[np.lexsort((instance.jobs.service[jobs], -instance.jobs.weight[jobs] * urgent_first))]
+
+
+def with_inserted(instance: Instance, tours: Tours | None, jobs: Sequence[int] | Ints) -> Tours:
+    """The tours with those of the jobs that fit, offered in this order. The others keep their places."""
+    repair(instance, routes := new_routes(instance, tours), np.array(jobs, np.int64))
+    return tours_of(routes)
 
 
 @inlined

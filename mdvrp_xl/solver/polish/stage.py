@@ -10,10 +10,10 @@ from mdvrp_xl.model.progress import Progress
 from mdvrp_xl.model.settings import Protection, Settings
 from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.chance import POLISH_STREAM, new_rng
-from mdvrp_xl.solver.core.insertion import repair, repair_order
+from mdvrp_xl.solver.core.insertion import repair_order, with_inserted
 from mdvrp_xl.solver.core.instance import Instance, PackedProblem, Subproblem, Tours, job_nodes
 from mdvrp_xl.solver.core.promises import with_promises_bound
-from mdvrp_xl.solver.core.routes import new_routes, tours_of
+from mdvrp_xl.solver.core.routes import new_routes
 from mdvrp_xl.solver.core.timing import shift_lengths
 from mdvrp_xl.solver.overtime import trim_overtime
 from mdvrp_xl.solver.polish.anneal import WeightsAtCaution, anneal, route_costs
@@ -159,9 +159,7 @@ class Polisher:
 
 def _with_gaps_filled(instance: Instance, tours: Tours) -> Tours:
     """Inserts the jobs that the moves have made room for, and keeps the order of the rest."""
-    routes = new_routes(bound := with_promises_bound(instance, tours), tours)
-    repair(bound, routes, repair_order(bound))
-    return tours_of(routes)
+    return with_inserted(bound := with_promises_bound(instance, tours), tours, repair_order(bound))
 
 
 def _keep_told_order(part: Subproblem, soft: SoftWeights, margin: float, tours: Tours, told: Tours) -> None:

@@ -33,19 +33,17 @@ class ComingDays:
     @property
     def has_later_dates(self) -> bool:
         """Whether anything is due or booked after today. If not, the coming days have no say in today's plan."""
-        later = self.outlook.later
-        open_jobs = self.outlook.today.problem.customers[: len(self.outlook.known) - len(later)]
+        open_jobs = self.outlook.today.problem.customers[: len(self.outlook.open_jobs)]
         has_later_due = any(job.due and not job.due_today for job in open_jobs)
-        return has_later_due or any(job.is_fixed or self.outlook.job(job).due for job in later)
+        return has_later_due or any(job.is_fixed or self.outlook.job(job).due for job in self.outlook.later)
 
     def is_a_passing_peak(self, left: set[int], budget: Budget) -> bool:
         """Whether the next day has room for these of today's jobs, on top of its own and the usual tickets."""
-        day, open_jobs = self.outlook.days[0], len(self.outlook.known) - len(self.outlook.later)
-        own = [n for n, job in enumerate(self.jobs) if n >= open_jobs and job.is_open_on(day)]
-        if not self.outlook.past_tickets or not left.isdisjoint(
-            self.last_days.sooner.keys() | self.last_days.in_danger
-        ):
+        pressing = self.last_days.sooner.keys() | self.last_days.in_danger
+        if not self.outlook.past_tickets or left & pressing:
             return False
+        day, open_jobs = self.outlook.days[0], self.outlook.open_jobs
+        own = [n for n, job in enumerate(self.jobs) if n not in open_jobs and job.is_open_on(day)]
         jobs = [self.jobs[number] for number in most_urgent(self.outlook, self.jobs, [*sorted(left), *own])]
         instance = pack(self.outlook.on(day, jobs).problem).instance
         tours = inserted(instance, budget)
@@ -90,9 +88,9 @@ class ComingDays:
         jobs = tuple(self.jobs[number] for number in numbers)
         coming = self.outlook.on(day, jobs)
         tours = inserted((packed := pack(coming.problem)).instance, budget)
-        if may_all_fit(packed.instance, tours):
+        if is_roomy := may_all_fit(packed.instance, tours):
             tours = searched(packed.instance, tours, self._seed, budget)
-        if lacking_room(packed.instance, tours):
+        if not is_roomy or lacking_room(packed.instance, tours):
             packed = pack(self.priced(day, coming.problem, numbers))
             tours = searched(packed.instance, tours, self._seed, budget)
         return PencilledDay(coming, jobs, packed.plan(self._with_overtime(packed, tours, budget)))

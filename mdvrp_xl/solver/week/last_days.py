@@ -74,22 +74,20 @@ class LastDays:
         earlier = [(outlook.today.plan_date, today.teams), *((day, rota.teams_on(day)) for day in outlook.days[:at])]
         skills_on = [(day, {team.skills for team in teams if team.available}) for day, teams in earlier]
         packed = pack(outlook.on(outlook.days[at], jobs := [self._jobs[number] for number in numbers]).problem)
-        first, can_move = (
-            packed.instance.first_job,
-            [
-                any(coming.first <= day and any(job.skills <= own for own in skills) for day, skills in skills_on)
-                for coming, job in zip(jobs, packed.problem.customers, strict=True)
-            ],
-        )
+        can_move = [
+            any(coming.first <= day and any(job.skills <= own for own in skills) for day, skills in skills_on)
+            for coming, job in zip(jobs, packed.problem.customers, strict=True)
+        ]
+        first = packed.instance.first_job
         missed = self._left_out(packed.instance, (first + np.flatnonzero(can_move)).tolist(), None, budget)
         return [numbers[job - first] for job in missed], any(fits_alone(packed.instance, job) for job in missed)
 
     def _left_out_today(self, today: PackedProblem, tours: Tours, pushed: list[int], budget: Budget) -> set[int]:
         """Those of the jobs that find no room beside the ones that may not wait at all."""
+        if not (pushed and today.teams):
+            return set(pushed)
         jobs, offered = job_nodes(today.instance).tolist(), set(pushed)
         chosen = [job for job in jobs if today.number(job) in offered or not today.customer(job).may_wait]
-        if not (pushed and today.teams):
-            return offered
         part = Subproblem(today.instance, np.arange(len(tours)), np.array(chosen, np.int64))
         own = [at for at, job in enumerate(chosen, part.instance.first_job) if today.number(job) in offered]
         return {today.number(part.nodes[job]) for job in self._left_out(part.instance, own, part.read(tours), budget)}

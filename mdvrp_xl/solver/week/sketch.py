@@ -1,11 +1,8 @@
 """A plan that is good enough for a day that is not sent."""
 
-import numpy as np
-
 from mdvrp_xl.solver.core.budget import Budget
-from mdvrp_xl.solver.core.insertion import repair
+from mdvrp_xl.solver.core.insertion import with_inserted
 from mdvrp_xl.solver.core.instance import Instance, Tours, job_nodes
-from mdvrp_xl.solver.core.routes import new_routes
 from mdvrp_xl.solver.search.improve import SearchParams, improve
 from mdvrp_xl.solver.three_stage.repair import make_feasible
 
@@ -30,7 +27,7 @@ def searched(instance: Instance, tours: Tours, seed: int, budget: Budget) -> Tou
 
 
 def fits_alone(instance: Instance, job: int) -> bool:
-    return bool(repair(instance, new_routes(instance), np.array([job], np.int64)))
+    return any(with_inserted(instance, None, [job]))
 
 
 def lacking_room(instance: Instance, tours: Tours) -> list[int]:

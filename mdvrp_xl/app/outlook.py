@@ -27,7 +27,7 @@ from mdvrp_xl.workbook.job_rows import JobRow
 from mdvrp_xl.workbook.reader import Lists, Row
 from mdvrp_xl.workbook.reader.input_book import InputBook
 from mdvrp_xl.workbook.reader.layouts import read_times
-from mdvrp_xl.workbook.reader.lists import site_of
+from mdvrp_xl.workbook.reader.lists import barred_visit, deadline_in, site_of
 from mdvrp_xl.workbook.reader.matrix import Matrix
 
 _MOST_LATER = 2000  # The drives grow as the square of the jobs.
@@ -45,10 +45,21 @@ def outlook_for(day: Day, tabs: PlannedTabs) -> Outlook | None:
 
 def outlook_of_lists(day: Day, book: InputBook, lists: Lists, to_do: Iterable[Row]) -> Outlook:
     """Gives the outlook of a day, whose later jobs are among the rows `to_do`. Only a workbook has a history."""
-    today, planned = day.plan_date, {job.row for job in day.problem.customers}
+    today, planned, to_do = day.plan_date, {job.row: job for job in day.problem.customers}, list(to_do)
     last_day = Outlook(day, lists.rota).working_days(day.settings.days_ahead)[-1]
-    later = [row for row in later_rows(to_do, today) if row.number not in planned and first_day(row, today) < last_day]
+    failed = (row for row in to_do if (job := planned.get(row.number)) and job.status == "failed")
+    # An appointment that failed waits for a new one.
+    again = [row for row in failed if first_day(row, today) > today or not planned[row.number].booked]
+    later = [*again, *(row for row in later_rows(to_do, today) if row.number not in planned)]
+    later = [row for row in later if first_day(row, today) < last_day or _is_wanted_before(last_day, row, lists)]
     return widened(day, book, lists, later, is_loaded=True)
+
+
+def _is_wanted_before(day: date, row: Row, lists: Lists) -> bool:
+    """Whether a job is booked or due before this day, whatever its Available from allows."""
+    due = deadline_in(row, lists)
+    wanted = row.shift_day if row.shift_day and row.shift_day >= lists.plan_date else due and due.day
+    return wanted is not None and lists.plan_date <= wanted < day
 
 
 def is_to_do(job: JobRow) -> bool:
@@ -79,10 +90,19 @@ def widened(
     `unless_known` stands for the past tickets where there is no history.
     """
     problem, today, settings = day.problem, day.plan_date, day.settings
-    firsts, reader = [first_day(row, today) for row in rows], cache(lists.reader)
+    tried, next_day = {job.row for job in problem.customers}, day.calendar.next_working_day(today)
+    firsts = [first_day(row, today) for row in rows]
+    firsts = [next_day if it == today and row.number in tried else it for row, it in zip(rows, firsts, strict=True)]
+    reader = cache(lists.reader)
     jobs = [*problem.customers, *(reader(first).read_leniently(row) for row, first in zip(rows, firsts, strict=True))]
     later = tuple(
-        ComingJob(index, first, row.shift_day == first, available_from=None if row.repeat_every else row.available_from)
+        ComingJob(
+            index,
+            first,
+            row.shift_day == first,
+            available_from=None if row.repeat_every else row.available_from,
+            barred_visit=barred_visit(row, today),
+        )
         for index, (row, first) in enumerate(zip(rows, firsts, strict=True), len(problem.customers))
     )
     by_number = {row.number: row for row in (*lists.customer_rows, *rows)}

@@ -23,6 +23,7 @@ class ComingJob(NamedTuple):
     is_fixed: bool = False  # to that day, by its Visit date
     is_likely: bool = False  # It has not come in yet. A ticket of the past stands for it.
     available_from: date | None = None  # Its appointment may not be moved to an earlier day.
+    barred_visit: date | None = None  # a Visit date that will not be kept, since Available from is later
 
     def is_open_on(self, day: date) -> bool:
         return self.first == day or (self.first < day and not self.is_fixed)
@@ -38,7 +39,7 @@ class Outlook:
 
     today: Day
     rota: Rota
-    later: tuple[ComingJob, ...] = ()  # the jobs that wait for their Visit date or their Available from
+    later: tuple[ComingJob, ...] = ()  # those that wait for a Visit date or Available from, or failed today
     days_to_due: tuple[int | None, ...] = ()  # of each past ticket: for how many working days it could wait, if known
     arrivals: tuple[float, ...] = (0,) * 7  # by weekday: how many tickets are new to a morning's plan, on average
 

@@ -62,7 +62,9 @@ def trouble_text(trouble: Trouble) -> str:
         "holiday": _("That day is a holiday."),
         "day_off": _("That day is not among the Working days in Settings."),
         "impossible": _("No team could do the work that day, even with nothing else to do."),
-        "not_available": _("Available from leaves no working day in time."),
+        "not_available": _("Available from leaves no working day in time.")
+        if trouble.reason == "late"
+        else _("Available from is after that day."),
     }
     return " ".join(filter(None, (what, why.get(trouble.cause))))
 
@@ -77,7 +79,8 @@ def _without_fix(trouble: Trouble, n: int) -> str:
     if trouble.cause == "today":
         return _("See Summary and Unserved.")
     if trouble.cause == "not_available":
-        return _("Change Available from or Due.")
+        is_late = trouble.reason == "late"
+        return _("Change Available from or Due.") if is_late else _("Change Available from or Visit date.")
     if trouble.cause == "no_skill":
         return _("Add to a team's Skills, or change the job's.")
     if trouble.reason == "late":

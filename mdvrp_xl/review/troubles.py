@@ -34,8 +34,12 @@ def todays_troubles(report: Report) -> list[Trouble]:
     behind = {index for team in day.problem.teams for index in team.so_far.customers}
     groups = defaultdict(list)
     for index, job in enumerate(day.problem.customers):
-        is_to_do = index not in behind and job.status not in CLOSED
-        if is_to_do and (reason := _reason(job, visits.get(index), job.has_appointment)):
+        if job.status == "failed":
+            reason = _reason(job, None, is_booked=False)
+        else:
+            is_to_do = index not in behind and job.status not in CLOSED
+            reason = _reason(job, visits.get(index), job.has_appointment) if is_to_do else None
+        if reason:
             groups[reason, job.due if reason == "late" and job.due else day.plan_date].append(job.id)
     return [Trouble(reason, when, "today", tuple(jobs)) for (reason, when), jobs in sorted(groups.items())]
 
@@ -43,7 +47,7 @@ def todays_troubles(report: Report) -> list[Trouble]:
 def coming_troubles(
     outlook: Outlook, pencil: Sequence[PencilledDay], schedules: Sequence[Sequence[Schedule]]
 ) -> list[Trouble]:
-    failures = [*_on_days_off(outlook, pencil[-1].day.plan_date)]
+    failures = [*_on_barred_days(outlook, pencil[-1].day.plan_date)]
     for pencilled, own in zip(pencil, schedules, strict=True):
         failures += _failures(pencilled, _visits(own), outlook.today.plan_date)
     failures += _not_available(outlook, pencil)
@@ -108,11 +112,13 @@ def _slots(jobs: Sequence[Customer], day: Day) -> dict[str, Interval]:
     return {job: (first and at(first), at(last) if last < NEVER else last) for job, (first, last) in span_of.items()}
 
 
-def _on_days_off(outlook: Outlook, last: date) -> Iterator[_Failure]:
-    """The appointments on days that Next day passes over."""
+def _on_barred_days(outlook: Outlook, last: date) -> Iterator[_Failure]:
+    """The appointments before their Available from, or on days that Next day passes over."""
     calendar = outlook.today.calendar
     for job in outlook.later:
-        if job.is_fixed and job.first <= last and not calendar.is_working_day(job.first):
+        if (day := job.barred_visit) and day <= last:
+            yield _Failure(job, outlook.job(job), day, Trouble("overbooked", day, "not_available", ()))
+        elif job.is_fixed and job.first <= last and not calendar.is_working_day(job.first):
             cause: Cause = "holiday" if calendar.is_holiday(job.first) else "day_off"
             yield _Failure(job, outlook.job(job), job.first, Trouble("overbooked", job.first, cause, ()))
 
@@ -134,9 +140,12 @@ def _is_overdue(job: Customer, day: Day) -> bool:
 
 
 def _first_of_each(failures: Sequence[_Failure], outlook: Outlook) -> Iterator[_Failure]:
-    """Tells of each job once, and of none that is due today: today's plan speaks of those."""
-    told = {index for index in outlook.open_jobs if outlook.today.problem.customers[index].due_today}
+    """Tells of each job once, and of none that is due today, unless it is booked anew: today's plan speaks of those."""
+    # A job that failed today is among the outlook's customers twice, so its number does not tell which it is.
+    todays = (outlook.today.problem.customers[index] for index in outlook.open_jobs)
+    due_today, told = {(job.id, job.row) for job in todays if job.due_today}, set()
     for failure in failures:
-        if failure.job.customer not in told:
-            told.add(failure.job.customer)
+        job = failure.customer.id, failure.customer.row
+        if job not in told and (job not in due_today or failure.job.is_fixed):
+            told.add(job)
             yield failure

@@ -45,11 +45,12 @@ def with_week(report: Report, week: Week | None) -> Report:
     day = report.day
     waiting = {it.id: it.job(day) for it in report.unserved if it.customer is not None}
     holds, teams = {job.id: job.hold for job in day.held}, {team.id for team in day.problem.teams}
+    failed = {job.id for job in day.problem.customers if job.status == "failed"}
 
     def waits_for(when: date, job: str) -> bool:
         if hold := holds.get(job):
             return hold.reason == "available_from" or (hold.reason, hold.day) == ("visit_date", when)
-        return job in waiting
+        return job in waiting or job in failed
 
     def is_at_risk(when: date, job: str) -> bool:
         return waiting[job].due == when if job in waiting else waits_for(when, job)

@@ -123,9 +123,53 @@ def test_no_day_before_available_from_is_pencilled_in_or_offered(tmp_path):
     result = plan_workbook(write_book(tmp_path / "day.xlsx", office(Customers=jobs)))
     assert day_of(result, "A") == "2099-03-04"
     assert sorted(it["remedy"] for it in result["at_risk"]) == [
+        "Change Available from or Visit date.",
         "Move 1 appointment to Thursday 5 March, 08:00 to 12:00.",
         "No room was found for 1 appointment in these days.",
     ]
+
+
+@pytest.mark.parametrize("opens", [WEDNESDAY, MONDAY + timedelta(30)])
+def test_an_available_from_that_rules_out_a_visit_date_or_a_due_raises_the_alarm(tmp_path, opens):
+    jobs = [["ID", "Service (min)", "Visit date", "Due", "Available from"], ["A", 10, MONDAY, None, opens]]
+    jobs += [["B", 10, TUESDAY, None, opens], ["W1", 10, None, TUESDAY, opens], ["W2", 10]]
+    result = plan_workbook(path := write_book(tmp_path / "day.xlsx", office(Customers=jobs)))
+    assert [tuple(it.values()) for it in result["at_risk"]] == [
+        ("A", "2099-03-02", "overbooked", "Change Available from or Visit date."),
+        ("B", "2099-03-03", "overbooked", "Change Available from or Visit date."),
+        ("W1", "2099-03-03", "late", "Change Available from or Due."),
+    ]
+    assert [text[:12] for text in result["warnings"] if "Available from" in text] == ["Customers!E2", "Customers!E3"]
+    assert checked(path)["at_risk"] == result["at_risk"]
+
+
+@pytest.mark.parametrize(
+    ("cells", "since", "day", "risks"),
+    [
+        ({"Due": WEDNESDAY}, {}, "2099-03-03", []),
+        ({"Due": MONDAY}, {}, "2099-03-03", [("2099-03-02", "late")]),
+        ({"Visit date": MONDAY}, {}, None, []),
+        ({"Visit date": MONDAY}, {"Visit date": WEDNESDAY}, "2099-03-04", []),
+    ],
+)
+def test_a_job_that_failed_today_is_in_the_week_as_it_will_be_tomorrow(tmp_path, cells, since, day, risks):
+    jobs = [["ID", "Service (min)", *cells], ["A", 300, *cells.values()]]
+    plan_workbook(path := write_book(tmp_path / "day.xlsx", office(Customers=jobs)))
+    change(path, "Customers", "A", {"Status": "Failed", **since})
+    for result in (replanned(path, at(14)), checked(path), as_sent(path)):
+        assert day_of(result, "A") == day
+        assert [(it["date"], it["reason"]) for it in result["at_risk"]] == risks
+    change(path, "Customers", "A", {"Status": "Cancelled"})
+    result = checked(path)
+    assert day_of(result, "A") is None and result["at_risk"] == []
+
+
+def test_a_job_that_failed_today_takes_room_from_tomorrow(tmp_path):
+    jobs = [["ID", "Service (min)", "Due"], ["A", 400, TUESDAY], ["B", 400, TUESDAY]]
+    first = plan_workbook(path := write_book(tmp_path / "day.xlsx", office(Customers=jobs)))
+    assert first["at_risk"] == []
+    change(path, "Routes", *planned(first), {"Status": "Failed"})
+    assert [(it["date"], it["reason"]) for it in replanned(path, at(15))["at_risk"]] == [("2099-03-03", "late")]
 
 
 def test_an_office_keeps_its_own_tab_called_week(tmp_path):

@@ -163,6 +163,11 @@ def hold_of(row: Row, status: Status | None, today: date) -> Hold | None:
     return hold_on(today, status, row.shift_day, row.opens_on)
 
 
+def barred_visit(row: Row, today: date) -> date | None:
+    """The Visit date, if it is still to come and the job may not be visited by then."""
+    return row.shift_day if row.shift_day and row.opens_on and today <= row.shift_day < row.opens_on else None
+
+
 def may_be_priority(row: Row) -> bool:
     return is_priority(row) or "priority" in row.unreadable or "asap" in row.unreadable
 
@@ -189,6 +194,14 @@ def _is_for_today(row: Row, lists: Lists) -> bool:
         if hold.reason == "visit_date" and hold.day and lists.calendar.is_holiday(hold.day):
             message = _("{job} is booked for {date}, which is a holiday. Agree another day.", job=row.id, date=hold.day)
             lists.log.warnings.append(row.diagnostic(next(iter(row.days), "visit_date"), message))
+        if hold.reason in ("visit_date", "available_from") and (day := barred_visit(row, lists.plan_date)):
+            message = _(
+                "{job} is booked for {date}, but will not be planned before its {available_from}. Change one of them.",
+                job=row.id,
+                date=day,
+                **row.headers("available_from"),
+            )
+            lists.log.warnings.append(row.diagnostic("available_from", message))
     return hold is None
 
 

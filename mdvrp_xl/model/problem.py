@@ -166,9 +166,13 @@ class Customer:
 
     @property
     def may_wait(self) -> bool:
-        """Whether the job is free to go on another day. One that a team was given for today is not."""
-        is_given = self.planned_team is not None and self.planned_team >= 0
-        return not (self.priority or self.booked or self.due_today or self.important or is_given)
+        """Whether the job is free to go on another day."""
+        return not (self.priority or self.booked or self.due_today or self.important)
+
+    @property
+    def is_given(self) -> bool:
+        """Whether a team has the job now, in a replan."""
+        return self.planned_team is not None and self.planned_team >= 0
 
     @property
     def has_appointment(self) -> bool:

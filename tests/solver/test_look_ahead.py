@@ -204,6 +204,29 @@ def test_a_replan_does_not_swap_a_job_that_was_given_out_for_one_that_is_as_pres
     assert resume_day(_at_eight(day), plan, outlook=outlook).plan == plan
 
 
+@pytest.mark.parametrize("is_tuesday_off", [False, True])
+def test_a_replan_that_must_drop_a_job_keeps_the_one_that_has_no_other_day(is_tuesday_off):
+    today = [(100, 20, {"due": TUESDAY}), *in_town(6), (5, 150, {"priority": True})]
+    day, outlook = office(today, absences=[Absence("T1", TUESDAY, TUESDAY)] * is_tuesday_off)
+    [route] = resume_day(_at_eight(day), (tuple(range(7)),), outlook=outlook).plan
+    assert (0 in route, len(route)) == ((True, 4) if is_tuesday_off else (False, 7))
+
+
+@pytest.mark.parametrize("is_tuesday_off", [False, True])
+def test_in_a_replan_a_new_job_takes_the_place_of_others_only_if_it_has_no_other_day(is_tuesday_off):
+    today = [*in_town(11), (20, 60, {"due": TUESDAY})]
+    day, outlook = office(today, absences=[Absence("T1", TUESDAY, TUESDAY)] * is_tuesday_off)
+    [route] = resume_day(_at_eight(day), (tuple(range(11)),), outlook=outlook).plan
+    assert (11 in route, len(route)) == ((True, 10) if is_tuesday_off else (False, 11))
+
+
+def test_in_a_replan_the_jobs_that_were_given_out_leave_tomorrow_to_those_that_were_not():
+    today = [(5, 200, {"due": TUESDAY}), *in_town(6), (5, 150, {"due": TUESDAY}), (60, 150, {"due": TUESDAY})]
+    day, outlook = office(today)
+    [route] = resume_day(_at_eight(day), (tuple(range(7)),), outlook=outlook).plan
+    assert set(route) == set(range(7))
+
+
 def test_a_replan_makes_room_for_all_new_jobs_if_it_can():
     day, outlook = office([(0, minutes, {"due": FRIDAY}) for minutes in (240, 240, 480)], teams=[{}, {}])
     assert not resume_day(_at_eight(day), ((0,), (1,)), outlook=outlook).unserved

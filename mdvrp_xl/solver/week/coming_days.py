@@ -53,9 +53,10 @@ class ComingDays:
         """The day of these jobs, in which each that may wait has a wait cost, or says that it cannot after all."""
         customers, sooner, free = list(problem.customers), self.last_days.sooner, []
         for at, number in enumerate(numbers):
+            job = customers[at]
             if sooner.get(number, date.max) <= day:
-                customers[at] = replace(customers[at], cannot_wait=True)
-            elif customers[at].may_wait and number not in self.last_days.in_danger:
+                customers[at] = replace(job, cannot_wait=True)
+            elif job.may_wait and not job.is_given and number not in self.last_days.in_danger:
                 free.append(at)
         if free:
             dates = np.array(self.outlook.working_days(_LONGEST_WAIT, day), "datetime64[D]")

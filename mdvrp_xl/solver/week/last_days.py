@@ -11,6 +11,7 @@ from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.instance import (
     BOUND,
     DUE,
+    IMPORTANT,
     MADE,
     REGULAR,
     Instance,
@@ -37,7 +38,7 @@ class LastDays:
 
     def find(self, today: PackedProblem, tours: Tours, budget: Budget) -> None:
         """Puts each job on its last day, from the last day back. What finds no room there must go a day sooner."""
-        days, due_on = self._outlook.days, self._due_on(today.problem)
+        days, due_on = self._outlook.days, self._due_on(today)
         pushed: list[int] = []
         crowd: set[int] = set()  # the jobs of the days from this one on, for as long as each is too full
         for at in reversed(range(len(days))):
@@ -49,10 +50,11 @@ class LastDays:
         self.sooner |= dict.fromkeys(set(pushed) - left_out, self._outlook.today.plan_date)
         self.in_danger = left_out | crowd if left_out else set()
 
-    def _due_on(self, today: Problem) -> list[list[int]]:
-        """The jobs of which each coming day is the last. Those that today must serve anyway are on none."""
-        outlook, open_jobs = self._outlook, today.customers
-        left = {n: outlook.job(job) for n, job in enumerate(self._jobs) if n >= len(open_jobs) or open_jobs[n].may_wait}
+    def _due_on(self, today: PackedProblem) -> list[list[int]]:
+        """The jobs of which each coming day is the last. Those that today must serve, or has served, are on none."""
+        free = [today.number(job) for job in job_nodes(today.instance) if today.customer(job).may_wait]
+        outlook, later = self._outlook, range(len(today.problem.customers), len(self._jobs))
+        left = {number: outlook.job(self._jobs[number]) for number in (*free, *later)}
         due_on = []
         for day in outlook.days:
             following = outlook.today.calendar.next_working_day(day)
@@ -78,8 +80,11 @@ class LastDays:
             any(coming.first <= day and any(job.skills <= own for own in skills) for day, skills in skills_on)
             for coming, job in zip(jobs, packed.problem.customers, strict=True)
         ]
-        first = packed.instance.first_job
-        missed = self._left_out(packed.instance, (first + np.flatnonzero(can_move)).tolist(), None, budget)
+        # Jobs that teams were given go back to today first, since they displace nothing there.
+        given, first = {n for n, job in enumerate(today.customers) if job.is_given}, packed.instance.first_job
+        others = IMPORTANT if given else REGULAR
+        movable = {first + int(i): REGULAR if numbers[i] in given else others for i in np.flatnonzero(can_move)}
+        missed = self._left_out(packed.instance, movable, None, budget)
         return [numbers[job - first] for job in missed], any(fits_alone(packed.instance, job) for job in missed)
 
     def _left_out_today(self, today: PackedProblem, tours: Tours, pushed: list[int], budget: Budget) -> set[int]:
@@ -89,20 +94,23 @@ class LastDays:
         jobs, offered = job_nodes(today.instance).tolist(), set(pushed)
         chosen = [job for job in jobs if today.number(job) in offered or not today.customer(job).may_wait]
         part = Subproblem(today.instance, np.arange(len(tours)), np.array(chosen, np.int64))
-        own = [at for at, job in enumerate(chosen, part.instance.first_job) if today.number(job) in offered]
+        own = {at: REGULAR for at, job in enumerate(chosen, part.instance.first_job) if today.number(job) in offered}
         return {today.number(part.nodes[job]) for job in self._left_out(part.instance, own, part.read(tours), budget)}
 
-    def _left_out(self, instance: Instance, movable: list[int], start: Tours | None, budget: Budget) -> list[int]:
-        """Those of the movable jobs that a sketch does not serve in time. The others take their room first."""
+    def _left_out(self, instance: Instance, movable: dict[int, int], start: Tours | None, budget: Budget) -> list[int]:
+        """Those of the movable jobs that a sketch does not serve in time, if they have these weights.
+
+        The others take their room first.
+        """
         if not movable:
             return []
         weight = instance.jobs.weight + DUE * (instance.jobs.weight > 0)
-        weight[movable] = REGULAR
+        weight[list(movable)] = list(movable.values())
         instance = with_weights(instance, weight)
         tours = inserted(instance, budget, start)
         if _missed(instance, tours, job_nodes(instance).tolist()):
             tours = searched(instance, tours, self._seed, budget)
-        return _missed(instance, tours, movable)
+        return _missed(instance, tours, list(movable))
 
 
 def most_urgent(outlook: Outlook, jobs: Sequence[ComingJob], numbers: list[int]) -> list[int]:

@@ -13,12 +13,15 @@ from mdvrp_xl.model.plan_clock import on_day
 from mdvrp_xl.model.problem import BreakRule
 from mdvrp_xl.model.rota import Rota
 from mdvrp_xl.model.settings import Settings
-from mdvrp_xl.model.units import HOUR, MINUTE
+from mdvrp_xl.model.units import HOUR, MINUTE, NEVER
 from mdvrp_xl.review.audit import audit_route
 from mdvrp_xl.review.risk import chances_kept
+from mdvrp_xl.slots.margins import able_alone
 from mdvrp_xl.slots.offer import offer_slots
+from mdvrp_xl.solver.core.insertion import with_inserted
+from mdvrp_xl.solver.core.instance import job_nodes, pack
 from mdvrp_xl.solver.pipeline import solve
-from tests.problems import along_a_road, at, job, problem
+from tests.problems import along_a_road, at, job, problem, random_problem
 
 MONDAY = date(2027, 3, 1)
 TUESDAY, WEDNESDAY, THURSDAY, FRIDAY = (MONDAY + timedelta(days) for days in range(1, 5))
@@ -26,6 +29,7 @@ NEXT_MONDAY = MONDAY + timedelta(7)
 MORNING, AFTERNOON = HALVES = (at(8), at(12)), (at(12), at(16))
 STEADY = {"job_spread": 0, "travel_spread": 0}
 FIBRE = frozenset({"fibre"})
+LUNCH = BreakRule(HOUR, at(12), at(13))
 
 
 def booked(day, window, minutes, **fields):
@@ -178,6 +182,34 @@ def test_an_overbooked_skill_does_not_stop_the_teams_that_lack_it():
 
 def test_an_appointment_that_nobody_can_keep_stops_nothing():
     assert on(TUESDAY, job(30), booked(TUESDAY, MORNING, 30, skills=FIBRE)) == set(HALVES)
+
+
+@pytest.mark.parametrize(
+    "appointment",
+    [booked(TUESDAY, MORNING, 430), booked(TUESDAY, MORNING, 280), booked(TUESDAY, (at(13), at(13)), 60)],
+    ids=["too long with the break", "ends just in time for the break", "starts just after the break"],
+)
+def test_an_appointment_that_the_break_hems_in_does_not_stop_the_other_teams(appointment):
+    assert on(TUESDAY, job(30), appointment, teams=[{}, {}], break_rule=LUNCH) == set(HALVES)
+
+
+@pytest.mark.parametrize(
+    ("minutes", "interrupts_over", "windows"),
+    [(200, NEVER, {MORNING}), (280, NEVER, {MORNING}), (400, 2 * HOUR, {MORNING}), (410, 2 * HOUR, set())],
+)
+def test_a_long_job_gets_the_slots_that_the_break_leaves_it(minutes, interrupts_over, windows):
+    assert on(TUESDAY, job(minutes), break_rule=replace(LUNCH, interrupts_over=interrupts_over)) == windows
+
+
+def test_a_team_is_able_alone_just_where_the_solver_finds_it_so():
+    for seed in range(60):
+        day = pack(random_problem(seed, 8)).instance
+        able = able_alone(day)
+        for team in range(len(day.teams.start)):
+            only = day.jobs.allowed & (np.arange(len(day.teams.start)) == team)
+            alone = day._replace(jobs=day.jobs._replace(allowed=only))
+            for node in job_nodes(day):
+                assert able[node, team] == any(with_inserted(alone, None, [node])), seed
 
 
 @pytest.mark.parametrize(

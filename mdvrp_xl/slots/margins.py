@@ -16,10 +16,8 @@ _EXACT_AT = 0.6  # of a shift: where the tangent touches
 
 
 def able_alone(instance: Instance) -> Mask:
-    """Tells by [node, team] whether the team could do the job if it did no other, leaving its break aside."""
-    jobs, teams = instance.jobs, instance.teams
-    is_in_time = (_arrivals(instance) <= jobs.latest[:, None]) & (_room(instance) >= jobs.service[:, None])
-    return jobs.allowed & is_in_time & (jobs.load[:, None] <= teams.capacity) & (teams.max_jobs > 0)
+    """Tells by [node, team] whether the team could do the job if it did no other."""
+    return np.logical_or(*_ways_alone(instance))
 
 
 def with_margins(instance: Instance, settings: Settings, is_typical: Mask, is_agreed: Mask) -> Instance:
@@ -50,11 +48,11 @@ def with_margins(instance: Instance, settings: Settings, is_typical: Mask, is_ag
     travel[first:, :first] += max(0, round(at_end))
     wide = instance._replace(travel=travel, travel_into=np.ascontiguousarray(travel.T))
 
-    able = able_alone(instance)
+    able, (arrival, room) = _ways_alone(instance), _spans(wide)
     latest = jobs.latest - constant(jobs.latest - teams.start.min()).astype(np.int64)
-    soonest = np.where(able, _arrivals(wide), NEVER).min(axis=1)
-    latest = np.where(is_agreed & able.any(axis=1), np.maximum(latest, soonest), latest)
-    longest = np.where(able, _room(wide) - teams.break_length * (teams.start <= teams.break_latest), 0).max(axis=1)
+    soonest = np.where(able, arrival, NEVER).min(axis=(0, 2))
+    latest = np.where(is_agreed & able.any(axis=(0, 2)), np.maximum(latest, soonest), latest)
+    longest = np.where(able & (arrival <= latest[:, None]), room, 0).max(axis=(0, 2))
     service = longer(jobs.service, job_spread)
     service = np.where(longest > 0, np.minimum(service, longest), service)
     # For a window that is narrower than its margin, the team comes early and waits.
@@ -70,11 +68,31 @@ def with_margins(instance: Instance, settings: Settings, is_typical: Mask, is_ag
     )
 
 
-def _arrivals(instance: Instance) -> Ints:
-    return instance.teams.start + instance.travel_into[:, instance.teams.start_node]
+def _ways_alone(instance: Instance) -> Mask:
+    """Tells by [way, node, team] whether the team could do the job alone in each of the ways of `_spans`."""
+    jobs, teams = instance.jobs, instance.teams
+    arrival, room = _spans(instance)
+    is_in_time = (np.maximum(arrival, jobs.earliest[:, None]) <= jobs.latest[:, None]) & (room >= jobs.service[:, None])
+    return jobs.allowed & is_in_time & (jobs.load[:, None] <= teams.capacity) & (teams.max_jobs > 0)
 
 
-def _room(instance: Instance) -> Ints:
-    """The longest that each job could last, by [node, team]."""
-    start = np.maximum(_arrivals(instance), instance.jobs.earliest[:, None])
-    return instance.teams.end - instance.travel[:, instance.teams.end_node] - start
+def _spans(instance: Instance) -> tuple[Ints, Ints]:
+    """Gives by [way, node, team] the soonest arrival at a team's only job, and the longest that it may last.
+
+    In the first way the team goes straight to the job. In the second it takes its break before. One that comes
+    between two windows arrives when the next opens.
+    """
+    jobs, teams = instance.jobs, instance.teams
+    straight = teams.start + instance.travel_into[:, teams.start_node]
+    arrival = np.array([straight, np.maximum(straight, teams.break_earliest) + teams.break_length])
+    for closes, opens in zip(jobs.gaps.T[::2, :, None], jobs.gaps.T[1::2, :, None], strict=True):
+        arrival = np.where((closes < arrival) & (arrival < opens), opens, arrival)
+    start = np.maximum(arrival, jobs.earliest[:, None])
+
+    home = instance.travel[:, teams.end_node]
+    rested = teams.end - home
+    unrested = np.where(teams.start <= teams.break_latest, np.minimum(teams.end, teams.break_latest) - home, rested)
+    on_site = (jobs.service[:, None] > teams.break_interrupts_over) & (start[0] <= teams.break_latest)
+    before_break = np.minimum(rested - teams.break_length, np.where(on_site, NEVER, teams.break_latest))
+    has_time = teams.break_earliest + teams.break_length <= teams.end
+    return arrival, np.array([np.maximum(unrested, before_break * has_time), rested]) - start

@@ -220,10 +220,11 @@ def load_current_plan(
         keep += {job.id: job.row.number for job in left_out if job.id in record.unserved and not job.visit}.values()
     chosen = record.overrides | ({} if to_search else record.search_settings) | given(overrides)
     booked = [job.row.number for job in tabs.jobs if _is_booked_since(job, record)]
+    visited = [job.row.number for job in tabs.jobs if job.stop and job.state in WORKED and _is_for_later(job)]
 
     def load(rows: list[int]) -> CurrentPlan:
         day, edits = load_day(book, chosen, on_progress, tabs, rows, to_search=to_search)
-        day = _before_bookings(with_drives_as_planned(day, record), record, booked, tabs.lists.rota)
+        day = _before_bookings(with_drives_as_planned(day, record), record, {*booked, *visited}, tabs.lists.rota)
         day = _with_dropouts(day, record, tabs.lists.rota)
         day = with_breaks_as_planned(day, record) if to_send else day
         # A plan goes out with the waits that it was made with, whatever has been promised since.
@@ -240,14 +241,17 @@ def load_current_plan(
 
 def _is_booked_since(job: JobRow, record: PlanRecord) -> bool:
     """Whether the plan left the job out, and it has been booked for a later day. That says nothing against the plan."""
-    is_left_out = job.id in record.unserved and not (job.visit or job.stop)
-    return is_left_out and job.hold is not None and job.hold.reason == "visit_date"
+    return job.id in record.unserved and not (job.visit or job.stop) and _is_for_later(job)
+
+
+def _is_for_later(job: JobRow) -> bool:
+    return job.hold is not None and job.hold.reason == "visit_date"
 
 
 def _before_bookings(day: Day, record: PlanRecord, rows: Collection[int], rota: Rota) -> Day:
-    """The day with the hours that the jobs in these rows had when the plan was made."""
+    """The day with the hours that the jobs in these rows had when the plan was made. Their new ones are not today's."""
     customers = tuple(
-        replace(job, **dict(record.unserved_hours.get(job.id, RecordedHours()))) if job.row in rows else job
+        replace(job, **dict(record.hours.get(job.id, RecordedHours()))) if job.row in rows else job
         for job in day.problem.customers
     )
     return with_deadlines(replace(day, problem=replace(day.problem, customers=customers)), rota) if rows else day

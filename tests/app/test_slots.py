@@ -194,6 +194,19 @@ def test_booking_a_job_that_was_left_out_leaves_todays_plan_as_it_is(tmp_path, h
     assert starts(checked) == planned and "changed" not in said(checked)
 
 
+@pytest.mark.parametrize("hours", [{}, {"Earliest": "09:00", "Latest": "10:00"}], ids=["any time", "an appointment"])
+def test_booking_a_job_that_failed_today_leaves_todays_plan_as_it_is(tmp_path, hours):
+    office = Office(tmp_path, [ticket(1, **hours), ticket(2, 200, Earliest="10:30", Latest="12:00")], teams=1)
+    planned = starts(office.plan())
+    office.command("send")
+    office.type_in("Routes", "J1", "Status", "Failed")
+    book(office, "J1", WEDNESDAY, AFTERNOON)
+    assert "--again" in office.command("send")
+    for plan in (office.plan("check", "--routes"), office.replan("10:15"), office.plan("check", "--routes")):
+        assert starts(plan) == planned
+    assert [day["date"] for day in plan["week"] if day["jobs"]] == [str(WEDNESDAY)]
+
+
 def test_a_change_to_a_job_that_was_left_out_still_counts_beside_a_booking(tmp_path):
     office = Office(tmp_path, [ticket(1, service=400, Priority="Yes"), ticket(2, 200), ticket(3, 200)], teams=1)
     office.plan()

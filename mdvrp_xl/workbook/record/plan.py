@@ -72,7 +72,7 @@ class PlanRecord(BaseModel):
     on_paper: tuple[str, ...] = ()  # those of them that firm protection left out
     kept_free: tuple[str, ...] = ()  # those of them that would fit in the time that it keeps free
     taken_off: tuple[str, ...] = ()  # those of them that the dispatcher removed from Routes
-    unserved_hours: dict[str, RecordedHours] = {}  # of those of them that had any
+    hours: dict[str, RecordedHours] = {}  # of the day's jobs that had any
     added_by_hand: tuple[str, ...] = ()  # the planned jobs that the dispatcher put on Routes
     is_stale: bool = False  # whether Check routes took up other inputs than the last search had
     known_statuses: dict[str, Status] = {}  # those that are older than the plan
@@ -117,8 +117,7 @@ class PlanRecord(BaseModel):
 def record_of(report: Report, keys: Mapping[int, int]) -> PlanRecord:
     """What to remember of a plan. `keys` has each job's key by its row of Customers."""
     day, problem, windows = report.day, report.day.problem, arrival_windows(report)
-    left_out = (problem.customers[it.customer] for it in report.unserved if it.customer is not None)
-    hours = {job.id: RecordedHours.model_validate(job) for job in left_out}
+    hours = {job.id: RecordedHours.model_validate(job) for job in problem.customers}
     return PlanRecord(
         fingerprint=fingerprint(day),
         plan_date=day.plan_date,
@@ -129,7 +128,7 @@ def record_of(report: Report, keys: Mapping[int, int]) -> PlanRecord:
         unserved=tuple(unserved.id for unserved in report.unserved if unserved.customer is not None),
         on_paper=tuple(unserved.id for unserved in report.unserved if unserved.is_for_safety),
         kept_free=tuple(unserved.id for unserved in report.unserved if unserved.special_case == "kept_free"),
-        unserved_hours={job: it for job, it in hours.items() if it != RecordedHours()},
+        hours={job: it for job, it in hours.items() if it != RecordedHours()},
         added_by_hand=tuple(customer.id for customer in problem.customers if customer.added_by_hand),
         taken_off=tuple(unserved.id for unserved in report.unserved if unserved.special_case == "taken_off"),
         known_statuses={customer.id: customer.known_status for customer in problem.customers if customer.known_status},

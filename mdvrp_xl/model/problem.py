@@ -161,8 +161,7 @@ class Customer:
     @property
     def may_give_way(self) -> bool:
         """Whether firm delay protection may leave the job out."""
-        is_pressing = self.due_today or self.cannot_wait
-        return not (self.priority or self.booked or is_pressing or self.important or self.added_by_hand)
+        return self.may_wait and not (self.cannot_wait or self.added_by_hand)
 
     @property
     def may_wait(self) -> bool:

@@ -78,9 +78,9 @@ def _failures(pencilled: PencilledDay, visits: dict[int, Visit], today: date) ->
     known = [index for index, job in enumerate(jobs) if not job.is_likely]
     reasons = {i: why for i in known if (why := _reason(problem.customers[i], visits.get(i), jobs[i].is_fixed))}
     # A priority job is due on the first day on which it may be visited, whatever its Due.
-    urgent = {i for i in known if problem.customers[i].priority and jobs[i].first > today and i not in visits}
-    for index in sorted(urgent):
-        reasons.setdefault(index, "late")
+    for index in known:
+        if problem.customers[index].priority and jobs[index].first > today and index not in visits:
+            reasons.setdefault(index, "late")
     proven = {it.customer for it in explain(problem, reasons.keys() - visits.keys()) if it.proven}
     slots = _slots([problem.customers[index] for index, reason in reasons.items() if reason == "overbooked"], day)
     for index, reason in reasons.items():

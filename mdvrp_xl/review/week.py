@@ -1,6 +1,6 @@
 """From the solver's pencil to the week of a report, and that week after today's routes have changed."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 from functools import partial
@@ -34,7 +34,7 @@ def with_pencil(report: Report, outlook: Outlook | None, pencil: Sequence[Pencil
     )
     placed = {job.id for day in coming for team in day.teams for job in team.jobs}
     beyond = tuple(it.id for it in report.unserved if it.customer is not None and it.id not in placed)
-    troubles = tuple(_with_todays_fix(report, it) for it in coming_troubles(outlook, pencil, schedules))
+    troubles = tuple(_with_todays_fixes(report, coming_troubles(outlook, pencil, schedules)))
     return _with(report, coming, troubles, beyond)
 
 
@@ -65,11 +65,12 @@ def without_week(report: Report) -> Report:
     return replace(report, week=None, unserved=tuple(replace(missed, wait=None) for missed in report.unserved))
 
 
-def _with_todays_fix(report: Report, trouble: Trouble) -> Trouble:
+def _with_todays_fixes(report: Report, troubles: Sequence[Trouble]) -> Iterator[Trouble]:
     """A job that no coming day does in time may still have a remedy today."""
     has_remedy = {it.id for it in report.unserved if any(not remedy.makes_late for remedy in it.remedies)}
-    jobs = tuple(job for job in trouble.unfixed if job in has_remedy)
-    return trouble._replace(fixes=(*trouble.fixes, Fix("today", report.day.plan_date, jobs))) if jobs else trouble
+    for trouble in troubles:
+        jobs = tuple(job for job in trouble.unfixed if job in has_remedy)
+        yield trouble._replace(fixes=(*trouble.fixes, Fix("today", report.day.plan_date, jobs))) if jobs else trouble
 
 
 def _with(report: Report, coming: tuple[WeekDay, ...], troubles: Sequence[Trouble], beyond: tuple[str, ...]) -> Report:

@@ -125,9 +125,7 @@ class BookedDay:
         plain, wide = self._packed()
         able = able_alone(plain)
         jobs = [job for job in repair_order(wide).tolist() if job not in self._callers and able[job].any()]
-        tours = with_inserted(
-            wide, [[] for _team in wide.teams.start], sorted(jobs, key=lambda job: wide.jobs.latest[job])
-        )
+        tours = with_inserted(wide, None, sorted(jobs, key=lambda job: wide.jobs.latest[job]))
         left_out = _left_out(jobs, tours)
         tours = self._searched(wide, tours, left_out, len(tours) if left_out else _NEAR_TEAMS)
         moved = _left_out(jobs, tours := with_inserted(wide, tours, jobs))

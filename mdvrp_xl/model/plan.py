@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-# For each of Problem.teams, indices into Problem.customers in the order of the visits.
+# For each of Problem.teams, indices into Problem.customers in the order of the visits. A job for several teams is on
+# the route of each.
 Plan = tuple[tuple[int, ...], ...]
 Stage = Literal["depot_routing", "cross_depot", "search", "preferences", "protection"]
 
@@ -123,7 +124,21 @@ class Risk(NamedTuple):
 
 
 Rule = Literal[
-    "repeated", "progress", "unavailable", "skill", "tied", "capacity", "max_jobs", "no_road", "late_start", "overtime"
+    "repeated",
+    "progress",
+    "unavailable",
+    "skill",
+    "tied",
+    "capacity",
+    "max_jobs",
+    "no_road",
+    "late_start",
+    "overtime",
+    "crew",  # more or fewer teams than the job needs
+    "crew_skill",  # none of them has one of its skills
+    "crew_tied",  # its own team is not among them
+    "after",  # the job that it follows is on no route, or has failed
+    "deadlock",  # it could start only after its own end
 ]
 
 
@@ -137,3 +152,5 @@ class Violation:
     value: float = 0  # the time, the load or the number of visits that is over the limit
     limit: float = 0
     road: tuple[int, ...] = ()  # the nodes at the ends of a closed road
+    crew: tuple[int, ...] = ()  # the teams that have the job
+    circle: tuple[int, ...] = ()  # the customers of a deadlock. Each waits for the one before it

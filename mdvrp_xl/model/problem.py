@@ -143,6 +143,14 @@ class Customer:
     added_by_hand: bool = False  # The dispatcher has put it on Routes, where the plan had left it out.
     wait_cost: int = 0  # the seconds that it would cost the coming days if left out; 0 where no job may wait
     cannot_wait: bool = False  # The coming days have no room for it before it is due.
+    after: str = ""  # the ID of the job that must end first. While that is no customer of the day, this one waits
+    gap: int = 0  # the least time from that job's end to this one's start
+    not_before: int = 0  # A gap that began on an earlier day runs until then. Unlike `earliest`, it is no appointment.
+    urgent_for: str = ""  # the ID of a job that waits for this one, and from which it has its priority or its due date
+    teams_needed: int = 1  # They start together, and their skills add up.
+    planned_with: tuple[int, ...] = ()  # the other teams that have the job now, beside `planned_team`
+    planned_start: int | None = None  # of a linked job, in times that are known to fit. It only guides the audit
+    end_by: int = NEVER  # set by the audit alone, while another job counts on this one's end
     row: int = field(default=0, compare=False)  # in Customers
 
     @property
@@ -172,6 +180,10 @@ class Customer:
     def is_given(self) -> bool:
         """Whether a team has the job now, in a replan."""
         return self.planned_team is not None and self.planned_team >= 0
+
+    @property
+    def planned_teams(self) -> tuple[int, ...]:
+        return () if self.planned_team is None else (self.planned_team, *self.planned_with)
 
     @property
     def has_appointment(self) -> bool:

@@ -17,7 +17,10 @@ def violation_text(problem: Problem, violation: Violation, *, with_names: bool =
     times = {"time": problem.clock.text(int(violation.value)), "limit": problem.clock.text(int(violation.limit)), **ids}
     loads = {"load": violation.value, "capacity": violation.limit, **ids}
     end = team.end if team else 0
-    skills = listed(sorted(customer.skills - team.skills), 50) if team and customer else ""
+    crew = [team] if team else [problem.teams[index] for index in violation.crew]
+    skills = listed(sorted(customer.skills.difference(*(one.skills for one in crew))), 50) if customer else ""
+    teams, needed = listed(one.id for one in crew), int(violation.limit)
+    circle = listed(problem.customers[index].id for index in violation.circle)
     places = [depot.id for depot in problem.depots] + [job.id for job in problem.customers] if violation.road else []
     origin, target = [places[node] for node in violation.road] or ("", "")
     if team and violation.rule == "overtime" and violation.value > team.must_be_back:
@@ -45,6 +48,21 @@ def violation_text(problem: Problem, violation: Violation, *, with_names: bool =
             minutes=ceil((violation.value - end) / MINUTE),
             **times,
         ),
+        "crew": ngettext(
+            "{job} needs {n} team, but is given to {teams}. Give it one row for each team.",
+            "{job} needs {n} teams, but is given to {teams}. Give it one row for each team.",
+            needed,
+            teams=teams,
+            **ids,
+        ),
+        "crew_skill": _("None of {teams} has the skill {skills} for {job}.", teams=teams, skills=skills, **ids),
+        "crew_tied": _("{job} is tied to a team that is not among {teams}.", teams=teams, **ids),
+        "after": _(
+            "{job} comes after {first}, which is not planned or has failed. Plan that first, or take {job} off.",
+            first=customer and customer.after,
+            **ids,
+        ),
+        "deadlock": _("In this order, {jobs} wait for each other. Change the order of one.", jobs=circle),
     }[violation.rule]
 
 

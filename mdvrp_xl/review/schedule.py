@@ -22,7 +22,8 @@ class AuditedRoute(NamedTuple):
 
 def serve(customer: Customer, ready: Time) -> tuple[Time, Time, Time]:
     """The job's start, its end, and its slack: how much later it could start. For one time or an array of them."""
-    start = ready + (customer.earliest - ready) * (ready < customer.earliest)
+    earliest = max(customer.earliest, customer.not_before)
+    start = ready + (earliest - ready) * (ready < earliest)
     if customer.windows:
         for closes, opens in customer.gaps:
             start = start + (opens - start) * (closes < start) * (start < opens)
@@ -183,7 +184,9 @@ def _worked(way: _Way, rule: BreakRule | None, job: Customer, index: int) -> Ite
             is_broken = job.breaks_sent_window(visit)
             missed = late + job.misses_deadline(visit), broken + is_broken
             asap_starts, waits = way.asap_starts + (start,) * job.asap, way.waits + (index,) * (not is_broken)
-            yield _Way(way.late_starts + (slack < 0), asap_starts, missed, leave, owes_break, waits)
+            yield _Way(
+                way.late_starts + (slack < 0 or leave > job.end_by), asap_starts, missed, leave, owes_break, waits
+            )
 
 
 def _sent_opening(job: Customer) -> int:
@@ -260,10 +263,10 @@ def drive(
         if stop is not None:
             job = problem.customers[stop]
             start, now, slack = serve(job, max(now, _sent_opening(job)) if stop in waits else now)
-            if slack < 0:
-                violations.append(Violation("late_start", team, stop, start, start + slack))
             if shift.break_rule and index == break_stop:
                 break_, now = break_on_site(shift.break_rule, index, start), now + shift.break_rule.length
+            if (slack := min(slack, job.end_by - now)) < 0:
+                violations.append(Violation("late_start", team, stop, start, start + slack))
             visits.append(Visit(stop, arrive, start, now))
     if len(route) <= len(progress.visits):
         violations = []  # The team is only driving home: no plan could change that.

@@ -59,6 +59,9 @@ class CustomerInput(PlaceInput, total=False):
     commitment_hours: _Duration | None
     important: bool | None
     asap: bool | None
+    after: _Id | None
+    gap_hours: _Duration | None
+    teams_needed: int | None
 
 
 class TeamInput(TypedDict, total=False):

@@ -145,6 +145,9 @@ class CustomerReader:
             notes=row.notes,
             last_remark=row.last_remark,
             type=row.type,
+            after=row.after,
+            gap=round(row.gap or 0) if row.after else 0,
+            teams_needed=max(1, row.teams_needed or 1),
         )
 
 

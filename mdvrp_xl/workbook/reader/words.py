@@ -40,8 +40,8 @@ TIME_UNITS: dict[str, float] = spellings(
         0.001: "ms, milliseconds",
         1: "s, sec, secs, second, seconds, seconde, secondes",
         MINUTE: "m, mn, min, mins, minute, minutes, د, دقيقة, دقائق",
-        HOUR: "h, hr, hrs, hour, hours, heure, heures, ساعة",
-        DAY: "d, day, days, j, jour, jours",
+        HOUR: "h, hr, hrs, hour, hours, heure, heures, ساعة, ساعات",
+        DAY: "d, day, days, j, jour, jours, يوم, أيام",
     }
 )
 DISTANCE_UNITS: dict[str, float] = spellings(

@@ -119,6 +119,16 @@ class CustomerCells:
         "Such as 10 days, 3 weeks or month. Once the job is done, the next is added, due that long after its Due.", 14,
         in_template=False, in_api=False, common=True,
         also="Repeats every, Répéter toutes les, Répéter chaque, تكرار كل, يتكرر كل")
+    after = _id("After", "The ID of a job that must be finished first, by any team, on the same day or an earlier one.",
+        in_template=False, common=True,
+        also="After job, After ID, After ticket, Depends on, Blocked by, Predecessor, Predecessors, Predecessor ID, "
+        "Preceded by, Prerequisite, Dépend de, Bloqué par, Prédécesseur, Prédécesseurs, Prérequis, بعد المهمة")
+    gap = _hours("Gap (hours)", "The least time from the end of the job in After to this one's start. Nights count.",
+        in_template=False, common=True, also="Min gap, Minimum gap, Gap after, Lag, Écart minimum, Délai après")
+    teams_needed = _integer("Teams needed", "2 or more teams start the job together. Their skills add up. Blank is 1.",
+        14, in_template=False, common=True,
+        also="Teams required, Required teams, Number of teams, No of teams, Crews needed, Crews required, "
+        "Number of crews, Équipes nécessaires, Nombre d'équipes, Nb équipes, Nb d'équipes, عدد الفرق")
     located = _located("Located", "Filled in when the address is looked up: how closely it was found.", 10,
         in_template=False, advisory=True)
     actual_start = _clock("Actual start", "When the work began, as the team reported it.", in_template=False,

@@ -182,3 +182,29 @@ def all_rules_problem(seed, customers, teams=3):
     )
     places = (*day.depots, *(Depot(f"H{n + 1}", kind="place") for n in range(homes)), LAST_JOB)
     return replace(day, depots=places, teams=tuple(fleet), customers=tuple(jobs), travel=travel)
+
+
+def with_links(day, seed, share=0.35):
+    """Makes about this share of the jobs joint, and as many followers. A lone team is given a second one."""
+    random = np.random.default_rng([seed, 26])
+    teams, jobs = list(day.teams), list(day.customers)
+    if len(teams) == 1:
+        teams.append(replace(teams[0], id="T2", available=True, start=teams[0].start + at(int(random.integers(2)))))
+    if skills_add_up := random.random() < 0.3:
+        teams = [replace(team, skills=team.skills | {("pole", "crane")[n % 2]}) for n, team in enumerate(teams)]
+    opens, closes = min(team.start for team in teams), max(team.end for team in teams)
+    order = random.permutation(len(jobs)).tolist()
+    for place, index in enumerate(order):
+        job = jobs[index]
+        if random.random() < share:
+            more = {"pole", "crane"} if skills_add_up and random.random() < 0.6 else set()
+            job = replace(job, teams_needed=2 + (len(teams) > 2 and random.random() < 0.25), skills=job.skills | more)
+        if place and random.random() < share:
+            # Most follow the job before them, which makes chains. A few follow one that the day lacks.
+            first = jobs[order[place - 1 if random.random() < 0.6 else random.integers(place)]]
+            gap = at(0, int(random.choice([0, 0, 0, 20, 60, 150])))
+            job = replace(job, after=first.id if random.random() < 0.95 else "Held", gap=gap)
+        elif random.random() < share / 4:
+            job = replace(job, not_before=int(random.integers(opens, closes)))
+        jobs[index] = job
+    return replace(day, teams=tuple(teams), customers=tuple(jobs))

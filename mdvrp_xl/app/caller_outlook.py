@@ -6,6 +6,7 @@ from mdvrp_xl.app.day_loader import Overrides, given
 from mdvrp_xl.app.outlook import first_day, is_to_do, later_rows, widened
 from mdvrp_xl.app.past_tickets import as_every_day
 from mdvrp_xl.app.planned_tabs import PlannedTabs
+from mdvrp_xl.app.selection import selection_of
 from mdvrp_xl.app.workbook_day import day_of_import, is_to_close
 from mdvrp_xl.i18n import _
 from mdvrp_xl.model.day import Day
@@ -14,7 +15,6 @@ from mdvrp_xl.model.outlook import Outlook
 from mdvrp_xl.model.problem import LAST_JOB, Problem
 from mdvrp_xl.workbook.job_rows import HOURS, JobRow
 from mdvrp_xl.workbook.reader import Lists, Row, read_lists
-from mdvrp_xl.workbook.reader.lists import Selection
 from mdvrp_xl.workbook.schema import CUSTOMERS
 
 APPOINTMENT = ("visit_date", *HOURS)  # the fields of a row
@@ -28,7 +28,7 @@ def outlook_for_caller(tabs: PlannedTabs, row_number: int, overrides: Overrides 
     """
     book = tabs.book
     chosen = {"plan_date": day_of_import(tabs), **given(overrides), "skip_bad_rows": False}
-    lists = read_lists(book, chosen, Selection(only=frozenset()))
+    lists = read_lists(book, chosen, selection_of(tabs, only=frozenset()))
     lists.log.raise_errors()
     today, caller = lists.plan_date, _callers_row(lists, row_number)
     has_plan = tabs.record is not None and (tabs.record.plan_date == today or is_to_close(tabs, today))

@@ -95,9 +95,11 @@ class CurrentPlan:
     def gone(self) -> tuple[JobChange, ...]:
         """The planned jobs that are no longer among the day's. One that is Done and off its route is not missed."""
         jobs, changes = {job.visit: job for job in self.tabs.jobs}, []
+        waiting = {job.id for job in self.inputs.held if job.hold.reason == "after"}
         for team, route in self.record.routes.items():
             for visit in (visit for visit in route.visits if visit not in self._customer_of):
                 state = jobs[visit].state if visit in jobs else "cancelled"
+                state = "held" if state in ("planned", "open") and jobs[visit].id in waiting else state
                 if state != "done":
                     kind = state if state in ("cancelled", "held") else "skipped"
                     changes.append(JobChange(kind, visit.customer, team))
@@ -215,6 +217,7 @@ def load_current_plan(
         for job in tabs.jobs
         if job.life.gone and job.stop and job.visit and (job.visit.start < passed or job.state == "assumed_started")
     )
+    keep += (job.row.number for job in tabs.jobs if job.row.after and _is_too_late_to_hold(job, passed))
     if to_send:
         left_out = sorted(tabs.jobs, key=lambda job: job.state == "open")
         keep += {job.id: job.row.number for job in left_out if job.id in record.unserved and not job.visit}.values()
@@ -237,6 +240,12 @@ def load_current_plan(
         with suppress(InputError):  # Faults in their rows are for their own days to tell.
             current = replace(current, before_bookings=load([*keep, *booked]))
     return current
+
+
+def _is_too_late_to_hold(job: JobRow, passed: int) -> bool:
+    """Whether a stop stays although its first may hold it up: its team has been there, or it was added by hand."""
+    is_placed = job.state == "planned" and (job.visit is None or job.visit.start < passed)
+    return is_placed or (job.state == "assumed_started" and job.stop is not None)
 
 
 def _is_booked_since(job: JobRow, record: PlanRecord) -> bool:

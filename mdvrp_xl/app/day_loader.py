@@ -4,18 +4,17 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 
 from mdvrp_xl.app.planned_tabs import PlannedTabs, read_planned_tabs
+from mdvrp_xl.app.selection import selection_of
 from mdvrp_xl.geocoding.locator import Locator, map_of
 from mdvrp_xl.jobs.identity import is_same_job
 from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.errors import Diagnostic
 from mdvrp_xl.model.inquiry import REPLIES
-from mdvrp_xl.model.job_state import UNSETTLED
 from mdvrp_xl.model.labels import loose
 from mdvrp_xl.model.progress import ProgressCallback, no_progress
 from mdvrp_xl.travel_times.day import Loaded, complete_day, road_source
 from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.reader import read_lists
-from mdvrp_xl.workbook.reader.lists import Selection
 from mdvrp_xl.workbook.reader.rows import repeated_id
 from mdvrp_xl.workbook.results import TO_ASK
 from mdvrp_xl.workbook.schema import CUSTOMERS
@@ -42,13 +41,7 @@ def load_day(
     """
     was_big = bool(tabs and tabs.record and tabs.record.drives) and not afresh
     tabs = tabs or read_planned_tabs(book)
-    holds = {
-        job.row.number: hold._replace(tab=book.history.name) if hold.reason == "closed_before" else hold
-        for job in tabs.jobs
-        if (hold := job.hold) and hold.reason in UNSETTLED
-    }
-    exported = frozenset(job.row.number for job in tabs.jobs if job.known.ticket)
-    lists = read_lists(book, overrides, Selection(tabs.statuses_from_routes, frozenset(keep), holds, only, exported))
+    lists = read_lists(book, overrides, selection_of(tabs, keep, only))
     lists.log.errors += _doubles_of_waiting_jobs(tabs)
     source = road_source(lists, book.home.parent)
     locator = Locator(book, lists, map_of(source), on_progress)

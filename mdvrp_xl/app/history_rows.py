@@ -47,7 +47,7 @@ def log_visits(work: JobList, located: Mapping[int, Located]) -> HistoryNews:
             old = next((old for old in stale if (old.day, loose(old.team)) == (entry.day, loose(entry.team))), None)
             said: dict[str, Any] = {"outcome": entry.outcome, "assumed": entry.assumed}
             own = work.rows.get(job)
-            ended = _actual_end(entry, job, own)
+            ended = actual_end(entry, job, own)
             if old:
                 stale.remove(old)
             if old and (row := logged_row(job, old, visits)):
@@ -90,7 +90,7 @@ def _due(job: Job, today: date) -> tuple[Entry, ...]:
     return tuple(sorted(entries, key=lambda entry: entry.turn))
 
 
-def _actual_end(entry: Entry, job: Job, row: Row | None) -> datetime | None:
+def actual_end(entry: Entry, job: Job, row: Row | None) -> datetime | None:
     """A reported time of day falls on the visit's day or in the night after it, whichever is nearer to the plan."""
     is_last = row is not None and all(visit.turn <= entry.turn for visit in job.life.attempts)
     end = row.actual_end if row and is_last and row.actual_end is not None else entry.actual_end

@@ -10,6 +10,7 @@ import numpy as np
 
 from mdvrp_xl.app.past_tickets import past_tickets
 from mdvrp_xl.app.planned_tabs import PlannedTabs
+from mdvrp_xl.app.selection import linked_lists
 from mdvrp_xl.geocoding.glance import whereabouts_of
 from mdvrp_xl.i18n import _
 from mdvrp_xl.jobs.arrivals import Arrivals
@@ -40,7 +41,8 @@ def outlook_for(day: Day, tabs: PlannedTabs) -> Outlook | None:
     if not day.settings.looks_ahead:
         return None
     rows = [job.row for job in tabs.jobs if is_to_do(job)]
-    return outlook_of_lists(day, tabs.book, tabs.lists, rows)
+    lists = linked_lists(tabs, day.plan_date, [job.row for job in day.problem.customers])
+    return outlook_of_lists(day, tabs.book, lists, rows)
 
 
 def outlook_of_lists(day: Day, book: InputBook, lists: Lists, to_do: Iterable[Row]) -> Outlook:

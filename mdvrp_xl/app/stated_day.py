@@ -27,7 +27,9 @@ from mdvrp_xl.model.units import DAY
 from mdvrp_xl.travel_times.day import complete_day, road_source
 from mdvrp_xl.workbook import limits
 from mdvrp_xl.workbook.reader import Lists, read_lists
+from mdvrp_xl.workbook.reader.firsts import Past
 from mdvrp_xl.workbook.reader.input_book import InputBook
+from mdvrp_xl.workbook.reader.links import Selection
 from mdvrp_xl.workbook.schema import (
     ABSENCES,
     CUSTOMERS,
@@ -223,7 +225,7 @@ def day_from_arguments(arguments: Mapping[str, Any]) -> tuple[Day, Outlook | Non
     book = MemoryBook(arguments)
     naming = PLACE_NAMES.set(book)
     try:
-        lists = read_lists(book)
+        lists = read_lists(book, None, Selection(past=Past()))
         _refuse_passed_over(lists)
         source = road_source(lists, Path.cwd())
         if source is None and arguments["travel_minutes"] is None:

@@ -36,6 +36,7 @@ class HeldJob:
     priority: bool = False
     name: str = field(default="", compare=False)
     is_next_round: bool = False  # it repeats, and only waits for its time
+    is_promised: bool = False  # it waits for another job, though it is booked for today or due by then
 
 
 # The planner filled the coordinates in, from the map or from a correction; or they were given; or none were found.

@@ -4,7 +4,7 @@ A state is never stored as a whole. It follows from what people have reported, f
 so that it is right whichever of them was changed last.
 """
 
-from datetime import date
+from datetime import date, time
 from typing import Literal, NamedTuple
 
 Status = Literal["open", "started", "done", "failed", "cancelled", "on hold"]  # as people type it
@@ -16,12 +16,27 @@ Assumption = Literal["assumed_started", "assumed_done"]
 JobState = Literal["held", "open", "planned", "started", "done", "failed", "cancelled"] | Assumption
 
 
+HoldReason = Literal[
+    "on_hold", "visit_date", "available_from", "closed_before", "unconfirmed", "gone", "rebook", "after"
+]
+
+
+class Wait(NamedTuple):
+    """Why a job cannot follow its first today: the reason for which that one is held, or another."""
+
+    reason: HoldReason | Literal["cancelled", "no_row", "skipped", "gap_runs", "gap_too_long"]
+    day: date | None = None  # that the first waits for, or on which the gap ends
+    at: time | None = None
+
+
 class Hold(NamedTuple):
     """Why a job is not for today."""
 
-    reason: Literal["on_hold", "visit_date", "available_from", "closed_before", "unconfirmed", "gone", "rebook"]
+    reason: HoldReason
     day: date | None = None  # the day that it waits for, or on which this came about
     tab: str = ""  # the name that History has in the workbook
+    first: str = ""  # the ID of the job that it waits for
+    wait: Wait | None = None
 
 
 # The holds that follow from the register, and not from the job's row.

@@ -1,6 +1,6 @@
 """A plan as scripts see it: the JSON of the command line, and the value of the Python API."""
 
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 
 class StopResult(TypedDict):
@@ -43,6 +43,8 @@ class HeldResult(TypedDict):
     customer: str
     reason: str
     date: str | None
+    after: NotRequired[str]  # with the reason "after": the job that it waits for
+    message: NotRequired[str]  # and why
 
 
 class WindowResult(TypedDict):

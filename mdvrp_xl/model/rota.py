@@ -23,7 +23,7 @@ class Rota:
     def clock(self, day: date) -> PlanClock:
         """Gives the clock on which no shift of that day starts before zero."""
         usual = PlanClock(day, self.zone)
-        return replace(usual, from_midnight=usual.at(self._first_start) < 0)
+        return replace(usual, from_midnight=usual.at(self.first_start) < 0)
 
     def teams_on(self, day: date) -> list[Team]:
         """Gives the teams as they work on a date, in seconds of its plan."""
@@ -38,7 +38,7 @@ class Rota:
     def has_begun(self, day: date) -> bool:
         """Says whether the first shift of a day has started, by the computer's clock."""
         clock = self.clock(day)
-        return clock.now() >= clock.at(self._first_start)
+        return clock.now() >= clock.at(self.first_start)
 
     def is_past(self, day: date) -> bool:
         """Says whether a day is over, by the computer's clock. It lasts until midnight or its last shift's end."""
@@ -46,7 +46,7 @@ class Rota:
         return clock.now() >= max([clock.at(DAY), *(clock.at(team.end) + team.overtime for team in self.teams)])
 
     @property
-    def _first_start(self) -> int:
+    def first_start(self) -> int:
         return min((team.start for team in self.teams), default=0)
 
 

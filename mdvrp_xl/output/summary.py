@@ -26,6 +26,7 @@ from mdvrp_xl.presentation.decisions import (
     Topic,
     decisions,
     due_stops,
+    held_jobs,
     idle_teams,
     late_stops,
     late_teams,
@@ -36,6 +37,7 @@ from mdvrp_xl.presentation.stops import appointment, idle_text, in_lines, overti
 from mdvrp_xl.presentation.style import CAUTION, CENTRED, CLOCK, COUNT, FAULT, HEADER, ID, PERCENT, QUIET, TEXT, Style
 from mdvrp_xl.presentation.verdict import estimates, long_date, named, urgent_shares, verdict, verdict_style
 from mdvrp_xl.presentation.violations import violation_text
+from mdvrp_xl.presentation.waits import wait_text
 from mdvrp_xl.presentation.week import good_time_text, week_lines
 from mdvrp_xl.workbook.results import CHECKS, SUMMARY, UNSERVED, WEEK
 from mdvrp_xl.workbook.schema.settings import SETTING_ROWS
@@ -288,8 +290,7 @@ def _add_lists(page: Page, report: Report) -> dict[Topic, int]:
             (named(team), named(depots[team.depot]), period(team.start, team.end, report.day.clock)) for team in idle
         ]
         rows["idle"] = _add_list(page, _("Teams with no work"), spans, teams)
-    _add_held(page, report)
-    return rows
+    return rows | {"held": _add_held(page, report)}
 
 
 def _add_rules(page: Page, report: Report) -> None:
@@ -317,17 +318,18 @@ def _add_stops(page: Page, title: str, header: str, stops: Sequence[TeamStop], t
     return _add_list(page, title, (*customer, (_("Phone"), 2, ID), (header, 2, TEXT)), rows)
 
 
-def _add_held(page: Page, report: Report) -> None:
-    held = sorted(report.day.waiting, key=lambda job: (str(job.hold.day), not job.priority))
+def _add_held(page: Page, report: Report) -> int:
+    held = held_jobs(report.day)
     rows = [(job.name, job.id, _("Yes") if job.priority else "", _hold_text(job.hold)) for job in held]
     rows += [("", "", "", line) for line in next_rounds_line(report.day)]
-    if rows:
-        spans = (_("Name"), 1, TEXT), (_("Customer"), 2, ID), (_("Priority"), 1, TEXT), (_("Why"), 5, TEXT)
-        _add_list(page, _("Not for today"), spans, rows)
+    spans = (_("Name"), 1, TEXT), (_("Customer"), 2, ID), (_("Priority"), 1, TEXT), (_("Why"), 5, TEXT)
+    return _add_list(page, _("Not for today"), spans, rows) if rows else 0
 
 
 def _hold_text(hold: Hold) -> str:
     match hold.reason:
+        case "after":
+            return wait_text(hold)
         case "on_hold":
             return _("On hold")
         case "visit_date":

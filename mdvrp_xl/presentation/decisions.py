@@ -1,10 +1,12 @@
 """What a plan leaves for the dispatcher to decide, the gravest first."""
 
+from collections import Counter
 from collections.abc import Iterator
 from datetime import date, time
 from typing import Literal, NamedTuple
 
 from mdvrp_xl.i18n import _, listed, ngettext
+from mdvrp_xl.model.day import Day, HeldJob
 from mdvrp_xl.model.errors import Diagnostic
 from mdvrp_xl.model.notes import is_about_edits
 from mdvrp_xl.model.plan import Schedule
@@ -28,6 +30,7 @@ Topic = Literal[
     "to_ask",
     "protection",
     "week",
+    "held",
 ]
 TeamStop = tuple[Team, Stop]
 
@@ -44,6 +47,7 @@ def decisions(report: Report) -> list[Decision]:
     found = [
         *_commitments(report),
         *_left_out(report),
+        *_waiting(report),
         *_to_phone(report),
         *_to_ask(report),
         *_planned(report),
@@ -78,6 +82,18 @@ def stops_at_risk(report: Report) -> list[TeamStop]:
     """
     marked = [(team, stop) for team, stop in _stops(report) if stop.mark not in (None, "if_time_allows")]
     return sorted(marked, key=lambda pair: (pair[1].mark == "may_end_late", not pair[1].customer.booked))
+
+
+def held_jobs(day: Day) -> list[HeldJob]:
+    """Lists the jobs that are not for today: those that need a decision, and then the soonest first."""
+    return sorted(day.waiting, key=lambda job: (_need_to_decide(job) or 4, str(job.hold.day), not job.priority))
+
+
+def _need_to_decide(job: HeldJob) -> int:
+    """Ranks a job that waits for another from 1, the gravest, to 3. It is 0 where waiting does no harm."""
+    if job.hold.wait is None:
+        return 0
+    return 1 if job.priority else 2 if job.is_promised else 3 * (job.hold.wait.reason in ("cancelled", "no_row"))
 
 
 def idle_teams(report: Report) -> list[Team]:
@@ -150,6 +166,25 @@ def _left_out(report: Report) -> Iterator[Decision]:
         if told:
             text = ngettext("{n} other customer is not planned.", "{n} other customers are not planned.", len(at))
         yield Decision(text, "unserved", at[0])
+
+
+def _waiting(report: Report) -> Iterator[Decision]:
+    ranks = Counter(map(_need_to_decide, report.day.held))
+    if n := ranks[1]:
+        text = ngettext("{n} priority job waits for another job.", "{n} priority jobs wait for other jobs.", n)
+        yield Decision(text, "held", grave=True)
+    if n := ranks[2]:
+        text = ngettext(
+            "{n} job that is booked or due by today waits for another job.",
+            "{n} jobs that are booked or due by today wait for other jobs.",
+            n,
+        )
+        yield Decision(text, "held", ranks[1])
+    if n := ranks[3]:
+        text = ngettext(
+            "{n} job waits for one that will not be done.", "{n} jobs wait for ones that will not be done.", n
+        )
+        yield Decision(text, "held", ranks[1] + ranks[2])
 
 
 def _to_phone(report: Report) -> Iterator[Decision]:

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from mdvrp_xl.model.calls import Call
+from mdvrp_xl.model.day import HeldJob
 from mdvrp_xl.model.plan import Schedule
 from mdvrp_xl.model.plan_clock import PlanClock
 from mdvrp_xl.model.problem import Problem
@@ -11,6 +12,7 @@ from mdvrp_xl.model.result import (
     AtRiskResult,
     CallResult,
     ConfirmResult,
+    HeldResult,
     PlanResult,
     RouteResult,
     WeekDayResult,
@@ -21,6 +23,7 @@ from mdvrp_xl.model.week import Trouble, WeekDay
 from mdvrp_xl.presentation.notes import note_texts
 from mdvrp_xl.presentation.unserved import reason_text, remedy_text
 from mdvrp_xl.presentation.violations import broken_rules
+from mdvrp_xl.presentation.waits import wait_text
 from mdvrp_xl.presentation.week import remedies
 
 
@@ -40,14 +43,7 @@ def as_result(report: Report, workbook: Path | None = None) -> PlanResult:
             }
             for missed in report.unserved
         ],
-        "held": [
-            {
-                "customer": job.id,
-                "reason": job.hold.reason,
-                "date": job.hold.day.isoformat() if job.hold.day else None,
-            }
-            for job in report.day.held
-        ],
+        "held": [_held(job) for job in report.day.held],
         "to_phone": [_call(call) for call in report.calls if call.kind == "news" and not call.is_phoned],
         "to_confirm": [_booking(call) for call in report.calls if call.kind == "confirm" and not call.is_phoned],
         "week": [_week_day(day) for day in report.week.coming] if report.week else [],
@@ -120,6 +116,14 @@ def _at_risk(trouble: Trouble) -> list[AtRiskResult]:
         for remedy, jobs in remedies(trouble)
         for job in jobs
     ]
+
+
+def _held(job: HeldJob) -> HeldResult:
+    hold = job.hold
+    held = HeldResult(customer=job.id, reason=hold.reason, date=hold.day.isoformat() if hold.day else None)
+    if hold.wait:
+        held["after"], held["message"] = hold.first, wait_text(hold)
+    return held
 
 
 def _call(call: Call) -> CallResult:

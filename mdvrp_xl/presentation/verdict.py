@@ -38,6 +38,16 @@ def verdict(report: Report, by_name: bool = False) -> str:
                 names=who,
             )
         )
+    if held := [job for job in report.day.held if job.priority and job.hold.wait]:
+        who = listed((it.name or it.id for it in held), _MOST_NAMES) if by_name else listed(it.id for it in held)
+        sentences.append(
+            ngettext(
+                "{n} priority job waits for another job ({names}).",
+                "{n} priority jobs wait for other jobs ({names}).",
+                len(held),
+                names=who,
+            )
+        )
     if not report.kpis.customers:
         return " ".join([*sentences, _("There are no customers to plan.")])
     if missed := [unserved for unserved in report.unserved if unserved.priority]:

@@ -15,8 +15,10 @@ from pathlib import Path
 from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.errors import Log
 from mdvrp_xl.workbook.reader.day_builder import assemble
+from mdvrp_xl.workbook.reader.firsts import Past
 from mdvrp_xl.workbook.reader.input_book import InputBook, open_book
 from mdvrp_xl.workbook.reader.layouts import read_matrices
+from mdvrp_xl.workbook.reader.links import Selection
 from mdvrp_xl.workbook.reader.lists import Lists, Site, read_lists, with_done_rows
 from mdvrp_xl.workbook.reader.locating import locate
 from mdvrp_xl.workbook.reader.matrix import Matrix
@@ -32,6 +34,6 @@ def read_day(path: Path, overrides: Mapping[str, object] | None = None, *, keep_
     Done rows unless `keep_done` is set.
     """
     with open_book(path) as book:
-        lists = read_lists(book, overrides)
+        lists = read_lists(book, overrides, Selection(past=Past()))
         lists = read_lists(book, overrides, with_done_rows(lists)) if keep_done else lists
         return assemble(lists, *read_matrices(book, lists))

@@ -14,6 +14,7 @@ from mdvrp_xl.model.problem import Customer, Depot, LatLon, Team
 from mdvrp_xl.model.rota import Rota
 from mdvrp_xl.model.shifts import has_night_shift, with_windows
 from mdvrp_xl.model.units import DAY, MINUTE
+from mdvrp_xl.workbook.reader.links import Links
 from mdvrp_xl.workbook.reader.settings import SettingsTab
 from mdvrp_xl.workbook.reader.table import Row
 from mdvrp_xl.workbook.reader.windows import place_windows, read_windows
@@ -49,7 +50,10 @@ class Known:
 class CustomerReader:
     """Reads rows for the plan of one day. What is wrong with a row goes to its own log."""
 
-    def __init__(self, tab: SettingsTab, rota: Rota, depots: list[Depot], day: date, shifts_in_doubt: bool) -> None:
+    def __init__(
+        self, tab: SettingsTab, rota: Rota, depots: list[Depot], day: date, shifts_in_doubt: bool, links: Links
+    ) -> None:
+        self._links = links
         self._tab, self._settings, self._rota, self._depots, self._day = tab, tab.settings, rota, depots, day
         self._known_depots = Known(DEPOTS, [depot for depot in depots if depot.kind == "depot"])
         self._known_teams = Known(TEAMS, list(rota.teams))
@@ -64,6 +68,8 @@ class CustomerReader:
         _check_times(row, self._tab, self.has_default_service or asks(row, "service"))
         _check_dates(row, self._day)
         _check_skills(row, self._skills)
+        _check_teams_needed(row, len(self._rota.teams))
+        self._links.check(row)
         windows = read_windows(row, self._has_night)
         customer = self._customer(row, *self._usual(row))
         return with_windows(customer, place_windows(row, windows, self._rota.teams, self._clock, is_exported))
@@ -115,7 +121,7 @@ class CustomerReader:
     def _customer(self, row: Row, depot: int | None, team: int | None) -> Customer:
         due, status = deadline_of(row.due, row.reported, row.commitment, self._settings, self._calendar), row.status
         service = (self._settings.default_service or 0) if row.service is None else row.service
-        return Customer(
+        job = Customer(
             row.id,
             round(min(service, DAY)),
             priority=is_priority(row),
@@ -145,10 +151,9 @@ class CustomerReader:
             notes=row.notes,
             last_remark=row.last_remark,
             type=row.type,
-            after=row.after,
-            gap=round(row.gap or 0) if row.after else 0,
             teams_needed=max(1, row.teams_needed or 1),
         )
+        return self._links.linked(job, row, self._clock)
 
 
 def is_priority(row: Row) -> bool:
@@ -211,6 +216,21 @@ def _check_dates(row: Row, today: date) -> None:
         )
     if LONGEST_COMMITMENT < (row.commitment or 0) < inf:
         row.warn("commitment", _("The commitment is over 10,000 hours, so the job has no due date. Check its unit."))
+
+
+def _check_teams_needed(row: Row, teams: int) -> None:
+    if row.teams_needed is None:
+        return
+    if row.teams_needed < 1:
+        row.error("teams_needed", _("A job needs at least one team. Type 1 or more, or clear the cell."))
+    elif 0 < teams < row.teams_needed:
+        message = _(
+            "The job needs {needed} teams, and {tab} has only {teams}. Type a smaller number, or add teams.",
+            needed=row.teams_needed,
+            tab=TEAMS.name,
+            teams=teams,
+        )
+        row.error("teams_needed", message)
 
 
 def _check_skills(row: Row, offered: list[str]) -> None:

@@ -16,7 +16,7 @@ from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.model.units import DAY, MINUTE, NO_ROAD, NO_ROAD_MINUTES
 from mdvrp_xl.workbook.reader.bookings import coming_bookings
 from mdvrp_xl.workbook.reader.gaps import cell_faults, needed_drives, place_faults, place_numbers, speed_warnings
-from mdvrp_xl.workbook.reader.lists import Lists, Site
+from mdvrp_xl.workbook.reader.lists import Lists, Site, held_for_firsts
 from mdvrp_xl.workbook.reader.matrix import Matrix
 from mdvrp_xl.workbook.schema import TRAVEL_TIMES
 
@@ -44,7 +44,10 @@ def assemble(lists: Lists, times: Matrix | None, distances: Matrix | None) -> Da
     if times:
         log.warnings += speed_warnings(times, sites, minutes, km)
 
-    nodes = [node for node in range(len(sites)) if node not in skipped]
+    bad = [*(row.row for row in lists.bad_rows), *(sites[node].row for node in skipped)]
+    holds = lists.links.holds({job.row for job in lists.customers}.difference(bad), bad)
+    waiting = {node for node in range(depots, len(sites)) if sites[node].row in holds}
+    nodes = [node for node in range(len(sites)) if node not in skipped and node not in waiting]
     kept = np.ix_(nodes, nodes)
     problem = Problem(
         tuple(lists.depots),
@@ -63,7 +66,8 @@ def assemble(lists: Lists, times: Matrix | None, distances: Matrix | None) -> Da
     )
     if bad_rows:
         log.warnings.insert(0, _skip_warning(bad_rows))
-    warnings, left_out = tuple(dict.fromkeys(log.warnings)), (tuple(lists.held), tuple(lists.closed))
+    warnings = tuple(dict.fromkeys(log.warnings))
+    left_out = (*lists.held, *held_for_firsts(holds, lists)), tuple(lists.closed)
     day = Day(_with_last_job(problem), lists.settings, lists.plan_date, warnings, bad_rows, frozenset(), *left_out)
     day = replace(day, bookings=coming_bookings(lists), absences=tuple(lists.rota.absences))
     return with_deadlines(day, lists.rota)

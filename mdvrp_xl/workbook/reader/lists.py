@@ -22,6 +22,7 @@ from mdvrp_xl.workbook.reader.absences import read_absences
 from mdvrp_xl.workbook.reader.customers import CustomerReader, Known, asks, is_priority, usable_position
 from mdvrp_xl.workbook.reader.headers import match_header
 from mdvrp_xl.workbook.reader.input_book import InputBook
+from mdvrp_xl.workbook.reader.links import Links, Selection
 from mdvrp_xl.workbook.reader.rows import refuse_repeated_ids
 from mdvrp_xl.workbook.reader.settings import SettingsTab
 from mdvrp_xl.workbook.reader.table import Row, Table
@@ -62,17 +63,6 @@ class Site:
     position_cell: str
 
 
-@dataclass(frozen=True)
-class Selection:
-    """What Customers alone does not say about which rows to read. Rows go by their numbers."""
-
-    statuses: Mapping[int, Status] = field(default_factory=dict)  # they beat the Status column
-    keep: frozenset[int] = frozenset()  # read although they are closed or held
-    holds: Mapping[int, Hold] = field(default_factory=dict)  # those that follow from the register
-    only: frozenset[int] | None = None  # all other rows are passed over
-    exported: frozenset[int] = frozenset()  # those that came from an export
-
-
 @dataclass
 class Lists:
     """Holds a day's settings, depots, teams and customers. If `log` has errors, the rest only serves to find more."""
@@ -93,6 +83,7 @@ class Lists:
     closed: list[str] = field(default_factory=list)  # the IDs of the Done and Cancelled rows that were left out
     shifts_in_doubt: bool = False  # one cannot be read, so it may run past midnight
     rota: Rota = field(default_factory=Rota)
+    links: Links = field(default_factory=lambda: Links((), Selection(), Settings(), Rota(), date.min))
 
     @property
     def clock(self) -> PlanClock:
@@ -113,7 +104,8 @@ class Lists:
 
     def reader(self, day: date | None = None) -> CustomerReader:
         """Gives what reads a row of Customers for the plan of this day, or of another."""
-        return CustomerReader(self.settings_tab, self.rota, self.depots, day or self.plan_date, self.shifts_in_doubt)
+        day = day or self.plan_date
+        return CustomerReader(self.settings_tab, self.rota, self.depots, day, self.shifts_in_doubt, self.links)
 
 
 def read_lists(
@@ -138,7 +130,8 @@ def read_lists(
 
 
 def with_done_rows(lists: Lists) -> Selection:
-    return Selection(keep=frozenset(row.number for row in lists.customer_rows if row.status == "done"))
+    done = frozenset(row.number for row in lists.customer_rows if row.status == "done")
+    return replace(lists.selection, keep=done)
 
 
 def _rows(book: InputBook, tab: Tab, limit: int, lists: Lists) -> list[Row]:
@@ -149,7 +142,7 @@ def _rows(book: InputBook, tab: Tab, limit: int, lists: Lists) -> list[Row]:
     rows = book.rows(tab, lists.plan_date)
     if tab == CUSTOMERS:
         lists.customer_rows = with_shift_days(rows, lists.rota.teams)
-        rows = [row for row in rows if _is_for_today(row, lists)]
+        rows = _without_waiting([row for row in rows if _is_for_today(row, lists)], lists)
     if len(rows) > limit:
         raise over_limit(_(_TOO_MANY[tab.name], limit=limit), _("Split the day between two workbooks."), table.name)
     if not rows and tab != CUSTOMERS:
@@ -203,6 +196,26 @@ def _is_for_today(row: Row, lists: Lists) -> bool:
             )
             lists.log.warnings.append(row.diagnostic("available_from", message))
     return hold is None
+
+
+def _without_waiting(rows: list[Row], lists: Lists) -> list[Row]:
+    """Follows After, and lists as held those of today's rows that must wait for another job."""
+    lists.links = Links(lists.customer_rows, lists.selection, lists.settings, lists.rota, lists.plan_date)
+    holds = lists.links.holds(row.number for row in rows)
+    lists.held += held_for_firsts(holds, lists)
+    doubts = ((row, lists.links.doubt_about_gap(row)) for row in rows if row.after)
+    lists.log.warnings += [row.diagnostic("gap", doubt) for row, doubt in doubts if doubt]
+    return [row for row in rows if row.number not in holds]
+
+
+def held_for_firsts(holds: Mapping[int, Hold], lists: Lists) -> list[HeldJob]:
+    def is_promised(row: Row) -> bool:
+        due = deadline_in(row, lists)
+        has_hours = bool(row.earliest or row.windows) or row.latest is not None
+        return has_hours or row.shift_day == lists.plan_date or (due is not None and due.day <= lists.plan_date)
+
+    rows = (row for row in lists.customer_rows if row.number in holds)
+    return [HeldJob(row.id, holds[row.number], is_priority(row), row.name, False, is_promised(row)) for row in rows]
 
 
 def site_of(row: Row) -> Site:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import replace
 from itertools import combinations, product
+from random import Random
 
 from mdvrp_xl.model.plan import Score
 from mdvrp_xl.model.units import NEVER, NO_ROAD
@@ -70,13 +71,16 @@ def _firsts(problem):
 
 
 def possible_crews(problem, job):
-    able = [team for team in range(len(problem.teams)) if _may_serve(problem, team, job)]
-    return [
-        crew
-        for crew in combinations(able, job.teams_needed)
-        if job.skills <= set().union(*(problem.teams[team].skills for team in crew))
+    crews = combinations(range(len(problem.teams)), job.teams_needed)
+    return [crew for crew in crews if _may_serve_together(problem, crew, job)]
+
+
+def _may_serve_together(problem, crew, job):
+    return (
+        all(_may_serve(problem, team, job) for team in crew)
+        and job.skills <= set().union(*(problem.teams[team].skills for team in crew))
         and (job.team in crew or not _is_tied_to_team(problem, job))
-    ]
+    )
 
 
 def best_times(problem, plan):
@@ -116,6 +120,31 @@ def all_times(problem, plan):
                     yield from extend(states | moved, times | {index: (start, end)}, cost + _missed(job, start, end))
 
     yield from extend({team: _setting_out(teams[team]) for team, route in enumerate(plan) if route}, {}, 0)
+
+
+def some_plan(problem, seed):
+    """A plan for a day of any size, and starts that fit it. Crews, breaks and waits are drawn. Loads are left aside."""
+    random, firsts, teams, travel = Random(seed), _firsts(problem), problem.teams, problem.travel
+    plan, states, times = [() for _ in teams], [_setting_out(team) for team in teams], {}
+    for index in 4 * random.sample(range(len(problem.customers)), len(problem.customers)):
+        job, node = problem.customers[index], problem.node(index)
+        crew = random.sample(range(len(teams)), job.teams_needed)
+        if index in times or not _may_serve_together(problem, crew, job) or firsts.get(index, -1) not in {-1, *times}:
+            continue
+        rules, legs = [teams[team].break_rule for team in crew], [int(travel[states[t][0], node]) for t in crew]
+        try:
+            met = [
+                random.choice([*_arrivals(r, *states[t][1:], leg)]) for t, r, leg in zip(crew, rules, legs, strict=True)
+            ]
+            start = min(_starts(job, max(max(met)[0], times[firsts[index]][1] + job.gap if index in firsts else 0)))
+        except (IndexError, ValueError):
+            continue
+        left = {t: random.choice([*_ends(job, r, start, own[1])]) for t, r, own in zip(crew, rules, met, strict=True)}
+        if all(_cost_home(travel, teams[team], node, *left[team]) is not None for team in crew):
+            times[index] = start, max(left.values())[0]
+            for team in crew:
+                plan[team], states[team] = (*plan[team], index), (node, *left[team])
+    return tuple(plan), {index: start for index, (start, _end) in times.items()}
 
 
 def _cost_together(problem, plan):
@@ -203,7 +232,7 @@ def _missed(customer, start, end):
 
 
 def _cost_home(travel, team, here, now, rested):
-    leg, rule = travel[here][team.end_node], team.break_rule
+    leg, rule = int(travel[here][team.end_node]), team.break_rule
     backs = [back for back, took in _arrivals(rule, now, rested, leg) if took or back <= rule.latest]
     return leg + _OVERTIME * max(0, backs[0] - team.end) if backs and backs[0] <= team.end + team.overtime else None
 

@@ -208,3 +208,15 @@ def with_links(day, seed, share=0.35):
             job = replace(job, not_before=int(random.integers(opens, closes)))
         jobs[index] = job
     return replace(day, teams=tuple(teams), customers=tuple(jobs))
+
+
+def linked_day(seed, customers, teams):
+    """A day with many links and all rules on time, on which most jobs fit and nothing but time keeps them out."""
+    day = all_rules_problem(seed, customers)
+    fleet = (
+        replace(day.teams[n % len(day.teams)], id=f"T{n + 1}", available=True, max_jobs=None) for n in range(teams)
+    )
+    jobs = (replace(job, service=job.service // 2, load=0, locked=False) for job in day.customers)
+    travel = np.where(day.travel < NO_ROAD, day.travel // 3, NO_ROAD).astype(np.int32)
+    day = with_links(replace(day, teams=tuple(fleet), customers=tuple(jobs), travel=travel, assignment="free"), seed)
+    return with_promises(day, seed) if seed % 3 else day

@@ -5,6 +5,7 @@ from dataclasses import replace
 from mdvrp_xl.i18n import _
 from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.errors import Diagnostic, PlannerError
+from mdvrp_xl.model.links import with_planned_starts
 from mdvrp_xl.model.notes import ChoiceNote
 from mdvrp_xl.model.outlook import Outlook
 from mdvrp_xl.model.plan import Plan
@@ -65,6 +66,7 @@ def pencilled_anew(report: Report, on_progress: ProgressCallback, outlook: Outlo
 
 def audited(day: Day, solution: Solution) -> Report:
     """Reviews the solver's plan, and refuses one that breaks a rule."""
+    day = replace(day, problem=with_planned_starts(day.problem, solution.starts))
     report = review(day, solution.plan, solution.stages)
     if report.violations:
         raise PlannerError(

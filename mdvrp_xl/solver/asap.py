@@ -9,9 +9,21 @@ import numpy as np
 
 from mdvrp_xl.model.units import NEVER
 from mdvrp_xl.solver.core.budget import Budget
-from mdvrp_xl.solver.core.instance import NO_TEAM, PRIORITY, Instance, Subproblem, Tours, with_weights
+from mdvrp_xl.solver.core.instance import (
+    NO_TEAM,
+    PRIORITY,
+    Instance,
+    Subproblem,
+    Tours,
+    has_links,
+    with_firsts,
+    with_weights,
+)
+from mdvrp_xl.solver.core.links import without
 from mdvrp_xl.solver.core.routes import ARRIVE_BY, LEAVE, UNSERVED, new_routes
-from mdvrp_xl.solver.core.timing import direct_start, with_latest_start
+from mdvrp_xl.solver.core.timetable import settled
+from mdvrp_xl.solver.core.timing.limits import with_latest_start
+from mdvrp_xl.solver.core.timing.rough import direct_start
 from mdvrp_xl.solver.exact import is_small, solve_exactly
 from mdvrp_xl.solver.run import Step, best_found
 from mdvrp_xl.solver.search.improve import SearchParams
@@ -67,7 +79,7 @@ def _sooner_plans(
 ) -> Iterator[Tours]:
     """Plans that start the job sooner and drop no priority job. The quick ways to find one come first."""
     start, direct = _start(instance, tours, job), direct_start(instance, job)
-    rest = [[other for other in tour if other != job] for tour in tours]
+    rest = without(instance, tours, with_firsts(instance, [job]))
 
     def repaired(tight: Instance) -> Tours:
         return make_feasible(tight, rest, budget)
@@ -104,7 +116,8 @@ def _missed(instance: Instance, tours: Tours) -> np.ndarray:
 
 def _start(instance: Instance, tours: Tours, job: int) -> int:
     """When the job starts: before the break if the rest of the route allows that, or else after it."""
-    routes = new_routes(instance, tours)
+    found = settled(instance, tours) if has_links(instance) else None
+    routes = found.routes if found else new_routes(instance, tours)
     clocks = routes.clocks[routes.team_of[job], routes.position_of[job]]
     starts = clocks[LEAVE] - instance.jobs.service[job]
     return int(starts[starts <= clocks[ARRIVE_BY]].min())

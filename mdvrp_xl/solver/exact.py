@@ -6,11 +6,10 @@ import numpy as np
 
 from mdvrp_xl.model.arrays import Ints, Mask
 from mdvrp_xl.solver.core.compiled import compiled, inlined, inner
-from mdvrp_xl.solver.core.insertion import NO_FIT
-from mdvrp_xl.solver.core.instance import BOOKED, DUE, IN_WINDOW, MADE, ON_TIME, Instance, Tours, job_nodes
+from mdvrp_xl.solver.core.instance import BOOKED, DUE, IN_WINDOW, MADE, ON_TIME, Instance, Tours, has_links, job_nodes
 from mdvrp_xl.solver.core.promises import LATE, RouteLabels, extend_labels, finish_label, start_labels
-from mdvrp_xl.solver.core.routes import is_move
-from mdvrp_xl.solver.core.timing import overtime_at, overtime_of_sum
+from mdvrp_xl.solver.core.routes import NO_FIT, is_move
+from mdvrp_xl.solver.core.timing.exact import overtime_at, overtime_of_sum
 
 _MOST_JOBS, _MOST_ORDERS = 9, 2_000_000  # about a tenth of a second
 _DURATION, _MOVES, _NEXT = _COLUMNS = range(3)  # of the depth-first search's stack
@@ -21,7 +20,8 @@ _MISSED = 16 * _MOVED  # in a cost, the promises that its jobs miss stand above 
 
 def is_small(instance: Instance) -> bool:
     jobs = len(job_nodes(instance))
-    return jobs <= _MOST_JOBS and len(instance.teams.depot) * math.factorial(jobs) <= _MOST_ORDERS
+    is_few = jobs <= _MOST_JOBS and len(instance.teams.depot) * math.factorial(jobs) <= _MOST_ORDERS
+    return is_few and not has_links(instance)  # Each team's best order would hang on the others'.
 
 
 def solve_exactly(instance: Instance, overtime: Ints | None = None) -> Tours:

@@ -6,11 +6,23 @@ from mdvrp_xl.model.arrays import Ints
 from mdvrp_xl.model.units import NEVER
 from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.compiled import ONE, compiled, inlined, inner
-from mdvrp_xl.solver.core.insertion import can_carry, detour, insert, remove
 from mdvrp_xl.solver.core.instance import MOVED, Instance, Tours
+from mdvrp_xl.solver.core.links import with_links_held
 from mdvrp_xl.solver.core.promises import with_promises_bound
-from mdvrp_xl.solver.core.routes import UNSERVED, Routes, copy_route, is_move, new_routes, tours_of, update_route
-from mdvrp_xl.solver.core.timing import back_at, overtime_at, start_clocks, visit
+from mdvrp_xl.solver.core.routes import (
+    UNSERVED,
+    Routes,
+    can_carry,
+    copy_route,
+    detour,
+    insert,
+    is_move,
+    new_routes,
+    remove,
+    tours_of,
+    update_route,
+)
+from mdvrp_xl.solver.core.timing.exact import back_at, overtime_at, start_clocks, visit
 from mdvrp_xl.solver.core.two_opt import reverse
 from mdvrp_xl.solver.run import Step
 
@@ -30,12 +42,13 @@ class FinishEarly(Step):
     def take(self, budget: Budget) -> None:
         run = self.run
         if run.instance.timed and (sooner := finish_early(run.instance, run.tours, run.budget)) != run.tours:
-            run.repair(sooner)
+            run.adopt(sooner)
+            run.repair(run.tours)
 
 
 def finish_early(instance: Instance, tours: Tours, budget: Budget) -> Tours:
     """Changes the plan until no team gets back sooner. It sweeps once even if the time is up."""
-    instance = with_promises_bound(instance, tours)
+    instance = with_promises_bound(with_links_held(instance, tours), tours)
     routes, trial = new_routes(instance, tours), new_routes(instance, tours)
     for _ in range(_MOST_SWEEPS):
         if not _sweep(instance, routes, trial, np.zeros(len(tours), np.int64)) or budget.spent():

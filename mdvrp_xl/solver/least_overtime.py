@@ -8,11 +8,25 @@ import numpy as np
 
 from mdvrp_xl.model.arrays import Ints
 from mdvrp_xl.model.problem import Problem
+from mdvrp_xl.model.units import NEVER
 from mdvrp_xl.solver.core.budget import Budget
-from mdvrp_xl.solver.core.instance import BOOKED, Instance, PackedProblem, Subproblem, Tours, job_nodes, with_weights
+from mdvrp_xl.solver.core.instance import (
+    BOOKED,
+    Instance,
+    PackedProblem,
+    Subproblem,
+    Tours,
+    has_links,
+    job_nodes,
+    lead_nodes,
+    with_firsts,
+    with_weights,
+)
+from mdvrp_xl.solver.core.links import without
 from mdvrp_xl.solver.core.promises import objective
 from mdvrp_xl.solver.core.routes import UNSERVED, new_routes
-from mdvrp_xl.solver.core.timing import shift_lengths, with_shift_lengths
+from mdvrp_xl.solver.core.timetable import settled
+from mdvrp_xl.solver.core.timing.limits import shift_lengths, with_shift_lengths
 from mdvrp_xl.solver.exact import is_small, solve_exactly
 from mdvrp_xl.solver.three_stage.repair import make_feasible
 
@@ -30,7 +44,7 @@ class Overtime:
     """Weighs plans for a day against the overtime that its teams allow."""
 
     def __init__(self, packed: PackedProblem) -> None:
-        problem, jobs = packed.problem, job_nodes(packed.instance)
+        problem, jobs = packed.problem, lead_nodes(packed.instance)
         self._packed, self._shifts = packed, shift_lengths(packed.instance)
         self._allowed = np.array([problem.teams[team].overtime for team in packed.teams], np.int64)
         self._booked = np.zeros(len(packed.nodes), np.bool_)
@@ -66,13 +80,20 @@ class Overtime:
 
     def trim(self, instance: Instance, tours: Tours) -> tuple[Instance, Tours]:
         """Takes off any other job that adds to a team's overtime, and takes back the overtime that is not used."""
-        tours, used = list(tours), self._used(instance, tours)
+        tours, used, weight, leads = (
+            list(tours),
+            self._used(instance, tours),
+            instance.jobs.weight,
+            lead_nodes(instance),
+        )
+        others = set(leads.tolist()).difference(with_firsts(instance, leads[weight[leads] >= BOOKED].tolist()))
         for team in np.flatnonzero(used).tolist():
             while used[team]:
-                others = [job for job in tours[team] if instance.jobs.weight[job] < BOOKED]
-                for job in sorted(others, key=lambda job: instance.jobs.weight[job]):
-                    shorter = [*tours[:team], [other for other in tours[team] if other != job], *tours[team + 1 :]]
-                    if (now := self._used(instance, shorter))[team] < used[team]:
+                # A team may be late for having waited for another.
+                stops = [*tours[team], *(job for tour in tours for job in tour if has_links(instance))]
+                for job in sorted((job for job in dict.fromkeys(stops) if job in others), key=lambda job: weight[job]):
+                    shorter = without(instance, tours, [job])
+                    if (now := self._used(instance, shorter))[team] < used[team] and (now <= used).all():
                         tours, used = shorter, now
                         break
                 else:
@@ -144,7 +165,17 @@ class Overtime:
         return with_shift_lengths(instance, self._shifts + overtime)
 
     def _used(self, instance: Instance, tours: Tours) -> Ints:
-        return new_routes(with_shift_lengths(instance, self._shifts), tours).overtime
+        plain = with_shift_lengths(instance, self._shifts)
+        if not has_links(instance):
+            return new_routes(plain, tours).overtime
+        # Where the breaks fall decides who is late, so only overtime that is known to do is counted.
+        if settled(plain, tours):
+            return np.zeros_like(self._allowed)
+        options = [shift_lengths(instance) - self._shifts, self._allowed]
+        if loose := settled(plain, tours, max_overtime=int(self._allowed.max())):
+            options.append(np.minimum(loose.routes.overtime, self._allowed))
+        fitting = (used for used in sorted(options, key=np.sum) if settled(self._longer(instance, used), tours))
+        return next(fitting, np.full_like(self._allowed, NEVER))
 
 
 def _missed(instance: Instance, tours: Tours) -> int:

@@ -26,7 +26,7 @@ class GrantOvertime(Step):
             (run.instance, run.tours), run.has_overtime, run.is_settled = granted, True, False
 
     def _search(self, instance: Instance, tours: Tours, effort: int, budget: Budget) -> Tours:
-        per_job = self.run.iterations / self.run.jobs * _EFFORT * effort / SEARCHES
+        per_job = self.run.search_iterations / self.run.jobs * _EFFORT * effort / SEARCHES
         params = SearchParams(int(per_job * len(job_nodes(instance))), self.run.settings.seed)
         return best_found(instance, tours, params, budget)
 

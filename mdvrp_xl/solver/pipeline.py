@@ -12,7 +12,6 @@ from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.solver.asap import BringForward
 from mdvrp_xl.solver.core.budget import Budget, cores, interruptibly
 from mdvrp_xl.solver.core.instance import pack
-from mdvrp_xl.solver.core.promises import has_promises
 from mdvrp_xl.solver.finish_early import FinishEarly
 from mdvrp_xl.solver.overtime import EndSearch, GrantOvertime
 from mdvrp_xl.solver.polish.stage import ApplyPreferences, Protect, TryFirmProtection
@@ -75,8 +74,7 @@ def _run(
         if not (steps := [step for step in steps if isinstance(step, PencilWeek)]):
             return run.solution
     left = (settings.time_limit or math.inf) - (time.perf_counter() - began)
-    parts = {part for step in steps for part in step.parts}
-    compile_solver(on_progress, parts | {"promises"} if has_promises(run.instance) else parts, threads)
+    compile_solver(on_progress, run.parts_of(steps), threads)
     run.start_clock(Budget(threads, time.perf_counter() + left))
     return interruptibly(lambda: _take(steps, run), lambda: on_progress(Searching(*run.status)), run.budget)
 
@@ -87,7 +85,7 @@ def pencil_in(
     """Pencils in the coming days after a plan that stays as it is."""
     run, threads = Run(pack(problem), settings, plan, outlook), settings.threads or cores()
     run.tours, run.solution, step = run.packed.tours(plan), Solution(plan), PencilWeek(run)
-    compile_solver(on_progress, set(step.parts), threads)
+    compile_solver(on_progress, run.parts_of([step]), threads)
     run.start_clock(Budget(threads))
     return interruptibly(lambda: _take([step], run), lambda: on_progress(Searching(*run.status)), run.budget)
 

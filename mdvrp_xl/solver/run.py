@@ -2,11 +2,13 @@
 
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from types import MappingProxyType
 from typing import Literal, NamedTuple
 
 from mdvrp_xl.i18n import _, ngettext
+from mdvrp_xl.model.links import linked_jobs
 from mdvrp_xl.model.notes import Proof
 from mdvrp_xl.model.outlook import Outlook, PencilledDay
 from mdvrp_xl.model.plan import Plan, Stage, StageResult
@@ -15,8 +17,9 @@ from mdvrp_xl.model.progress import Progress
 from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.model.unserved import WhatIf
 from mdvrp_xl.solver.core.budget import Budget
-from mdvrp_xl.solver.core.instance import Instance, PackedProblem, Tours, job_nodes, unserved_count
-from mdvrp_xl.solver.core.promises import objective
+from mdvrp_xl.solver.core.instance import Instance, PackedProblem, Tours, has_links, lead_nodes, unserved_count
+from mdvrp_xl.solver.core.links import fits, planned_starts
+from mdvrp_xl.solver.core.promises import has_promises, objective
 from mdvrp_xl.solver.core.routes import new_routes
 from mdvrp_xl.solver.exact import is_small, solve_exactly
 from mdvrp_xl.solver.search.improve import SearchParams, improve
@@ -25,11 +28,14 @@ from mdvrp_xl.solver.week.coming_days import ComingDays
 
 ITERATIONS_PER_JOB = {"quick": 1_500, "normal": 4_000, "thorough": 50_000}
 MOST_JOBS_COUNTED = 800  # A bigger day gets no more iterations, unless it is thorough: they gain little.
+_LINKED_COST = 3  # An iteration takes longer still on a day with links.
 PROTECTION_SHARE = {"none": 0.0, "light": 0.12, "firm": 0.24}  # of the time, and so of the progress bar
 # Fixed, so that the plan does not depend on the machine. Under a time limit each thread runs one chain.
 _CHAINS = {"quick": 2, "normal": 4, "thorough": 16}
 
-Part = Literal["three_stages", "promises", "search", "finish_early", "polish", "proof"]  # of the compiled code
+Part = Literal[
+    "three_stages", "promises", "search", "finish_early", "polish", "proof", "links", "linked_search"
+]  # of the compiled code
 
 
 class Solution(NamedTuple):
@@ -44,6 +50,7 @@ class Solution(NamedTuple):
     proof: Proof | None = None
     pencil: tuple[PencilledDay, ...] = ()  # the coming days, where the plan looks ahead
     is_priced: bool = False  # whether the jobs that wait were chosen by their wait costs
+    starts: Mapping[int, int] = MappingProxyType({})  # of the linked customers, in times that fit
 
 
 class Milestone(NamedTuple):
@@ -65,7 +72,7 @@ class Run:
         self.told = None if told is None else packed.tours(told)  # the routes that a replan starts from
         self.is_replan, self.is_paper = told is not None, settings.method == "paper"
         self.searches = self.is_replan or not self.is_paper
-        jobs = job_nodes(self.instance).tolist()
+        jobs = lead_nodes(self.instance).tolist()
         self.asap = [] if self.is_paper else [job for job in jobs if packed.customer(job).asap]
         self.allows_overtime = any(packed.problem.teams[team].overtime for team in packed.teams)
         is_light = settings.protection == "firm" and not may_need_firm(packed.problem.customers)
@@ -73,6 +80,7 @@ class Run:
         self.jobs = len(jobs)
         counted = self.jobs if settings.effort == "thorough" else min(self.jobs, MOST_JOBS_COUNTED)
         self.iterations = ITERATIONS_PER_JOB[settings.effort] * counted
+        self.search_iterations = self.iterations // (_LINKED_COST if has_links(self.instance) else 1)
 
         self.tours: Tours = [[] for _team in packed.teams]
         self.is_settled = False  # the plan has had a whole search, and has not changed since
@@ -94,11 +102,19 @@ class Run:
         """The last milestone before delay protection."""
         return [each for each in self.milestones if each.result.name != "protection"][-1]
 
+    def parts_of(self, steps: Iterable["Step"]) -> set[Part]:
+        """The compiled code that these steps may reach on this day."""
+        parts = {part for step in steps for part in step.parts}
+        days = [self.packed.problem, *([self.week.outlook.today.problem] if self.week else [])]
+        if any(map(linked_jobs, days)):
+            parts |= {"links", "linked_search"} if "search" in parts else {"links"}
+        return parts | {"promises"} if has_promises(self.instance) else parts
+
     def search(self, budget: Budget) -> None:
         """Improves the plan with the whole effort, unless it is settled."""
         if not self.is_settled:
             chains = budget.threads if budget.limited else _CHAINS[self.settings.effort]
-            self.search_with(SearchParams(self.iterations, self.settings.seed, chains), budget)
+            self.search_with(SearchParams(self.search_iterations, self.settings.seed, chains), budget)
             self.is_settled = not budget.limited
 
     def search_with(self, params: SearchParams, budget: Budget) -> None:
@@ -107,6 +123,10 @@ class Run:
     def repair(self, tours: Tours) -> None:
         """Takes these tours as the plan, once they fit and no unserved job does."""
         self.tours = make_feasible(self.instance, tours, self.budget)
+
+    def adopt(self, tours: Tours) -> None:
+        """Takes tours that were changed route by route, unless no times can be found for their links."""
+        self.tours = tours if fits(self.instance, tours) else self.tours
 
     def record(self, stage: Stage) -> None:
         """Notes the plan as this stage's result."""
@@ -192,6 +212,7 @@ class Conclude(Step):
         run = self.run
         run.solution = run.solution._replace(
             plan=run.packed.plan(run.tours),
+            starts=planned_starts(run.packed_now, run.tours),
             stages=tuple(milestone.result for milestone in run.milestones),
             interrupted=budget.stop.is_set(),
             unprotected=run.packed.plan(run.unprotected.tours),

@@ -23,8 +23,9 @@ from mdvrp_xl.model.units import HOUR, MINUTE, NEVER
 from mdvrp_xl.solver.core.budget import Budget, cores
 from mdvrp_xl.solver.core.compiled import MachineCode
 from mdvrp_xl.solver.core.instance import PackedProblem, Tours, pack
-from mdvrp_xl.solver.core.promises import objective
+from mdvrp_xl.solver.core.promises import bind_these, objective
 from mdvrp_xl.solver.core.routes import new_routes
+from mdvrp_xl.solver.core.timing.limits import with_own_limits
 from mdvrp_xl.solver.core.two_opt import new_scratch, two_opt_all
 from mdvrp_xl.solver.exact import solve_exactly
 from mdvrp_xl.solver.finish_early import finish_early
@@ -100,10 +101,11 @@ def _start_helper(share: Sequence[Exercise], helpers: ExitStack) -> None:
         helpers.callback(helpers.enter_context(helper).kill)
 
 
-def _toy_day(deadline: int = NEVER) -> PackedProblem:
+def _toy_day(deadline: int = NEVER, after: str = "") -> PackedProblem:
     """A day that reaches all the compiled code, with a priority job that is too long for anyone."""
     line = np.array([0, 60, 10, 50, 20]) * MINUTE
-    customers = Customer("a", MINUTE), Customer("b", MINUTE), Customer("c", 9 * HOUR, True, deadline=deadline)
+    too_long = Customer("c", 9 * HOUR, True, deadline=deadline)
+    customers = Customer("a", MINUTE), Customer("b", MINUTE, after=after), too_long
     travel = np.abs(line[:, None] - line).astype(np.int32)
     return pack(Problem((Depot("A"), Depot("B")), (Team("1", 0), Team("2", 1)), customers, travel))
 
@@ -139,6 +141,15 @@ def _search() -> None:
     improve(_toy_day().instance, _toy_tours(), SearchParams(1, 0), Budget())
 
 
+def _links() -> None:
+    objective(_toy_day(9 * HOUR, after="a").instance, _toy_tours())
+    bind_these(with_own_limits(instance := _toy_day().instance), np.zeros(len(instance.travel), np.int64))
+
+
+def _linked_search() -> None:
+    improve(_toy_day(after="a").instance, _toy_tours(), SearchParams(1, 0), Budget())
+
+
 def _exact() -> None:
     solve_exactly(_toy_day().instance)
 
@@ -158,7 +169,9 @@ def _pricing() -> None:
 
 # Between them they call every compiled function. Those that take longest to compile come first.
 _EXERCISES: dict[Exercise, Part] = {
+    _linked_search: "linked_search",
     _search: "search",
+    _links: "links",
     _polish: "polish",
     _finish_early: "finish_early",
     _two_opt: "three_stages",

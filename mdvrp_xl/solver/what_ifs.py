@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from mdvrp_xl.i18n import _
+from mdvrp_xl.model.links import with_planned_starts
 from mdvrp_xl.model.plan import Plan
 from mdvrp_xl.model.problem import Problem
 from mdvrp_xl.model.progress import Progress
@@ -12,8 +13,9 @@ from mdvrp_xl.model.units import MINUTE, NEVER
 from mdvrp_xl.model.unserved import WhatIf
 from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.instance import pack, unserved_count, with_weights
+from mdvrp_xl.solver.core.links import planned_starts
 from mdvrp_xl.solver.core.promises import objective
-from mdvrp_xl.solver.core.timing import with_latest_starts_of
+from mdvrp_xl.solver.core.timing.limits import with_latest_starts_of
 from mdvrp_xl.solver.least_overtime import Overtime
 from mdvrp_xl.solver.run import MOST_JOBS_COUNTED, Step, best_found
 from mdvrp_xl.solver.search.improve import SearchParams
@@ -63,11 +65,12 @@ class TryWhatIfs(Step):
             instance = with_latest_starts_of(run.instance, instance)
         tours = make_feasible(instance, packed.tours(question.plan), budget)
         if run.searches:
-            params = SearchParams(int(run.iterations * _EFFORT * share), run.settings.seed, warm_start=True)
+            params = SearchParams(int(run.search_iterations * _EFFORT * share), run.settings.seed, warm_start=True)
             most_rounds = _BIG_DAY_ROUNDS if run.jobs > MOST_JOBS_COUNTED else None
             tours = best_found(instance, tours, params._replace(most_rounds=most_rounds), budget)
         missed = *objective(packed.instance, tours).missed, unserved_count(instance, tours)
-        return missed, replace(question, plan=packed.plan(tours))
+        problem = with_planned_starts(question.problem, planned_starts(replace(packed, instance=instance), tours))
+        return missed, replace(question, problem=problem, plan=packed.plan(tours))
 
 
 def _promising_depots(problem: Problem, plan: Plan) -> list[int]:

@@ -4,9 +4,8 @@ import pytest
 from mdvrp_xl.model.settings import PaperParameters
 from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.chance import new_rng
-from mdvrp_xl.solver.core.insertion import NO_FIT
 from mdvrp_xl.solver.core.instance import pack
-from mdvrp_xl.solver.core.routes import new_routes
+from mdvrp_xl.solver.core.routes import NO_FIT, new_routes
 from mdvrp_xl.solver.three_stage.colony import (
     AntSolution,
     global_best_deposits,

@@ -18,6 +18,7 @@ from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.chance import new_rng
 from mdvrp_xl.solver.core.instance import job_nodes, pack
 from mdvrp_xl.solver.core.routes import ARRIVE_BY, LEAVE, UNSERVED, new_routes, tours_of, update_routes
+from mdvrp_xl.solver.core.timing.exact import drive, latest_arrival, visit
 from mdvrp_xl.solver.search import loop
 from mdvrp_xl.solver.search.annealer import PenaltyManager
 from mdvrp_xl.solver.search.state import POOL_COUNT, Penalties, new_state
@@ -60,9 +61,9 @@ def facts(routes):
 
 def test_only_timing_reads_the_windows_the_breaks_and_the_shifts():
     field = re.compile(r"\b(jobs|teams|fleet|day)\.(earliest|latest|gaps|break_\w+|start|end)\b")
-    sources = Path(timing.__file__).parent.parent.rglob("*.py")
-    readers = {source.name for source in sources if field.search(source.read_text("utf-8"))}
-    assert readers == {"timing.py", "instance.py"}  # which packs them
+    sources = Path(timing.__file__).parent.parent.parent.rglob("*.py")
+    readers = [source for source in sources if field.search(source.read_text("utf-8"))]
+    assert [source.name for source in readers if source.parent.name != "timing"] == ["instance.py"]  # which packs them
 
 
 @pytest.mark.parametrize("rule", [BreakRule(at(0, 45), at(12), at(13)), BreakRule(at(0, 30), at(11), at(11))])
@@ -75,12 +76,12 @@ def test_latest_arrival_inverts_visit(as_python, rule, window, over, windows):
     team, node, leg, outcomes = 1, 1, 20 * MINUTE, set()
     for deadline, arrival in product(range(at(10), at(16), 25 * MINUTE), range(at(8), at(16), 5 * MINUTE)):
         owed_by, rested_by = arrive_by = min(deadline, rule.latest), deadline
-        latest = timing.latest_arrival(instance, team, node, leg, arrive_by)
+        latest = latest_arrival(instance, team, node, leg, arrive_by)
         # The leg to the job is nil, and `visit` may take the break on it.
         for leave in ((arrival, NEVER), (NEVER, arrival)):
-            owed, rested = timing.drive(instance.teams, team, timing.visit(instance, team, leave, 0, node), leg)
+            owed, rested = drive(instance.teams, team, visit(instance, team, leave, 0, node), leg)
             on_time = owed <= owed_by or rested <= rested_by
-            arrivals = timing.drive(instance.teams, team, leave, 0)
+            arrivals = drive(instance.teams, team, leave, 0)
             assert on_time == any(np.less_equal(arrivals, latest)), (deadline, leave)
             outcomes.add(bool(on_time))
     assert outcomes == {True, False}

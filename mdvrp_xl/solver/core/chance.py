@@ -66,7 +66,7 @@ def chance_over(slack: float, variance: float) -> float:
 
 
 @inlined
-def after_waiting(mean: float, variance: float, opening: int) -> tuple[float, float]:
+def after_waiting(mean: float, variance: float, opening: float) -> tuple[float, float]:
     """The mean and the variance of an uncertain time, once it has waited for a fixed one."""
     wait = opening - mean
     if wait <= 0 and wait * wait >= _REACH * variance:

@@ -1,4 +1,4 @@
-"""Inserting and removing jobs, where a job fits, and the repair that offers every unserved job a place."""
+"""Where a job fits, and the repair that offers every unserved job a place."""
 
 from collections.abc import Sequence
 
@@ -6,74 +6,45 @@ import numpy as np
 
 from mdvrp_xl.model.arrays import Ints
 from mdvrp_xl.model.units import NEVER
-from mdvrp_xl.solver.core.compiled import ONE, compiled, inlined, inner, unsigned
-from mdvrp_xl.solver.core.instance import MOVED, Instance, Tours, job_nodes
+from mdvrp_xl.solver.core.compiled import compiled, inlined, inner
+from mdvrp_xl.solver.core.instance import MOVED, Instance, Tours, has_links, lead_nodes, leads_of
 from mdvrp_xl.solver.core.routes import (
     ARRIVE_BY,
     LEAVE,
+    NO_FIT,
+    NOWHERE,
     UNSERVED,
     Routes,
     clocks_at,
+    detour,
+    insert,
     is_move,
+    may_take,
     new_routes,
     tours_of,
     update_route,
 )
-from mdvrp_xl.solver.core.timing import fits_between, overtime_of_sum
-
-NOWHERE = -ONE
-NO_FIT = 1 << 62
+from mdvrp_xl.solver.core.timetable import settled
+from mdvrp_xl.solver.core.timing.exact import fits_between, overtime_of_sum
 
 
 def repair_order(instance: Instance, urgent_first: bool = True) -> Ints:
     """The order in which unserved jobs are offered a place. Short ones go first among equals, since more fit."""
-    jobs = job_nodes(instance)
-    return jobs[np.lexsort((instance.jobs.service[jobs], -instance.jobs.weight[jobs] * urgent_first))]
+    jobs = lead_nodes(instance)
+    work = np.bincount(leads_of(instance, np.arange(len(instance.travel))), instance.jobs.service)
+    return jobs[np.lexsort((work[jobs], -instance.jobs.weight[jobs] * urgent_first))]
 
 
 def with_inserted(instance: Instance, tours: Tours | None, jobs: Sequence[int] | Ints) -> Tours:
-    """The tours with those of the jobs that fit, offered in this order. The others keep their places."""
+    """The tours with those of the jobs that fit, offered in this order. The others keep their places.
+
+    A follower brings its unserved firsts along.
+    """
+    if has_links(instance):
+        found = settled(instance, tours, leads_of(instance, np.array(jobs, np.int64)).tolist())
+        return tours_of(found.routes if found else new_routes(instance, tours))
     repair(instance, routes := new_routes(instance, tours), np.array(jobs, np.int64))
     return tours_of(routes)
-
-
-@inlined
-def insert(routes: Routes, team: int, after: int, job: int) -> None:
-    """Puts a job into a path, but not into its sums: `update_route` must follow."""
-    for position in range(routes.size[team], after, -1):
-        routes.path[team, position + 1] = routes.path[team, position]
-    routes.path[team, after + 1] = job
-    routes.size[team] += 1
-
-
-@inlined
-def remove(routes: Routes, team: int, first: int, count: int) -> None:
-    """Takes jobs out of a path, but not out of its sums: `update_route` must follow."""
-    for position in range(first, first + count):
-        routes.team_of[routes.path[team, position]] = UNSERVED
-    routes.size[team] -= count
-    for position in range(first, routes.size[team] + 1):
-        routes.path[team, position] = routes.path[team, position + count]
-
-
-@inlined
-def can_carry(instance: Instance, team: int, jobs: int, load: float) -> bool:
-    """Whether so many jobs, with this load in all, are within the team's Max jobs and Capacity."""
-    return jobs <= instance.teams.max_jobs[unsigned(team)] and load <= instance.teams.capacity[unsigned(team)]
-
-
-@inlined
-def may_take(instance: Instance, routes: Routes, team: int, job: int) -> bool:
-    load = routes.load[team] + instance.jobs.load[job]
-    return instance.jobs.allowed[job, team] and can_carry(instance, team, routes.size[team] + 1, load)
-
-
-@inlined
-def detour(instance: Instance, routes: Routes, team: int, after: int, job: int) -> int:
-    row, at = unsigned(team), unsigned(after)
-    previous, following = unsigned(routes.path[row, at]), unsigned(routes.path[row, unsigned(after + 1)])
-    node = unsigned(job)
-    return instance.travel_into[node, previous] + instance.travel[node, following] - routes.leg[row, at]
 
 
 @inlined

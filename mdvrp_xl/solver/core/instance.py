@@ -1,12 +1,18 @@
-"""A day as arrays. Nodes are the places where routes start or end, then the open jobs."""
+"""A day as arrays. Nodes are the places where routes start or end, then the open jobs.
 
-from dataclasses import dataclass
+A joint job has a node, or part, for each team. Its lead stands among the jobs and has its weight and its promises. The
+other parts come last.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mdvrp_xl.model.arrays import Floats, Ints, Mask
+from mdvrp_xl.model.links import firsts
 from mdvrp_xl.model.plan import Plan, Score
 from mdvrp_xl.model.problem import BreakRule, Customer, Problem, Team
 from mdvrp_xl.model.units import NEVER
@@ -29,8 +35,12 @@ Missed = tuple[int, int, int]  # the unserved weight, the deadlines missed and t
 # A job's promises are bits. The more urgent has the higher one.
 IN_WINDOW, ON_TIME, ALL_PROMISES = 1, 2, 3
 # The columns of Jobs.promises: those that were made, those that are bound now, and the end of work that this leaves;
-# the deadline and the sent window; and the job's window while none is bound.
-MADE, BOUND, END_BY, DEADLINE, SENT_FIRST, SENT_LAST, OPENS, CLOSES = range(8)
+# the deadline and the sent window; and the job's limits while none is bound.
+MADE, BOUND, END_BY, DEADLINE, SENT_FIRST, SENT_LAST, OPENS, CLOSES, ENDS = range(9)
+# The columns of Jobs.links: three nodes, which are NO_NODE for a job that is not linked; the gap after the first; and
+# from LACKS on, what each team lacks for a joint job, as bits. A crew must have no bit in common.
+LEAD, NEXT_PART, FIRST_JOB, GAP, LACKS = range(5)
+NO_NODE = -1
 
 
 class Jobs(NamedTuple):
@@ -46,6 +56,7 @@ class Jobs(NamedTuple):
     planned_team: Ints  # or NO_TEAM; the number of teams for a team that is not here
     allowed: Mask  # [node, team]: skills, locks and the kind of assignment
     promises: Ints
+    links: Ints  # has no columns on a day without any
 
 
 class Teams(NamedTuple):
@@ -79,12 +90,44 @@ def job_nodes(instance: Instance) -> Ints:
     return np.arange(instance.first_job, len(instance.travel))
 
 
+def has_links(instance: Instance) -> bool:
+    return instance.jobs.links.shape[1] > 0
+
+
+def lead_nodes(instance: Instance) -> Ints:
+    """One node for each job."""
+    jobs = job_nodes(instance)
+    return jobs[leads_of(instance, jobs) == jobs]
+
+
+def leads_of(instance: Instance, nodes: Ints) -> Ints:
+    leads = instance.jobs.links[nodes, LEAD] if has_links(instance) else nodes
+    return np.where(leads == NO_NODE, nodes, leads)
+
+
+def parts_of(instance: Instance, lead: int) -> Iterator[int]:
+    while lead != NO_NODE:
+        yield lead
+        lead = int(instance.jobs.links[lead, NEXT_PART]) if has_links(instance) else NO_NODE
+
+
+def with_firsts(instance: Instance, leads: Iterable[int]) -> list[int]:
+    """These jobs in this order, each after all the jobs that it waits for."""
+    found: dict[int, None] = {}
+    for job in leads:
+        chain: dict[int, None] = {}
+        while job != NO_NODE and job not in found and job not in chain:
+            chain[job], job = None, int(instance.jobs.links[job, FIRST_JOB]) if has_links(instance) else NO_NODE
+        found |= dict.fromkeys(reversed(chain))
+    return list(found)
+
+
 def with_weights(instance: Instance, weight: Ints) -> Instance:
     return instance._replace(jobs=instance.jobs._replace(weight=weight))
 
 
 def unserved_count(instance: Instance, tours: Tours) -> int:
-    return len(job_nodes(instance)) - sum(map(len, tours))
+    return len(set(lead_nodes(instance).tolist()).difference(*tours))
 
 
 def as_score(missed: Missed, cost: int) -> Score:
@@ -120,8 +163,20 @@ class PackedProblem:
         return tuple(map(tuple, routes))
 
     def tours(self, plan: Plan) -> Tours:
-        job_of = {self.number(job): int(job) for job in job_nodes(self.instance)}
-        return [[job_of[customer] for customer in plan[team] if customer in job_of] for team in self.teams]
+        """A joint job's teams get its parts in turn, except that each gets the part that was planned for it."""
+        instance = self.instance
+        free = {self.number(job): list(parts_of(instance, job)) for job in lead_nodes(instance).tolist()}
+        stops = [(own, customer) for own, team in enumerate(self.teams) for customer in plan[team] if customer in free]
+        taken: dict[tuple[int, int], int] = {}
+        for is_choosy in (True, False):
+            for own, customer in stops:
+                parts = [job for job in free[customer] if instance.jobs.planned_team[job] == own or not is_choosy]
+                if parts and (own, customer) not in taken:
+                    free[customer].remove(taken.setdefault((own, customer), parts[0]))
+        return [
+            [taken.pop((own, customer)) for customer in plan[team] if (own, customer) in taken]
+            for own, team in enumerate(self.teams)
+        ]
 
 
 def pack(problem: Problem) -> PackedProblem:
@@ -133,18 +188,73 @@ def pack(problem: Problem) -> PackedProblem:
         raise ValueError(f"The solver takes at most {_BASE - 1:,} customers.")  # English
     starts = [problem.current_node(team) for team in at_work]
     ends = np.unique(np.array([*range(len(problem.depots)), *starts], np.int64))
-    nodes = np.r_[ends, np.array([problem.node(index) for index in ahead], np.int64)]
+    parts = [(index, 0) for index in ahead]
+    parts += [(index, n) for index in ahead for n in range(1, min(problem.customers[index].teams_needed, len(at_work)))]
+    nodes = np.r_[ends, np.array([problem.node(index) for index, _n in parts], np.int64)]
     travel = np.ascontiguousarray(problem.travel[np.ix_(nodes, nodes)], np.int32)
     teams = _pack_teams(problem, [problem.teams[team] for team in at_work], ends.searchsorted(starts))
     not_left = teams.start_node < len(problem.depots)  # such a team drives nowhere unless it gets a job
     travel[teams.start_node[not_left], teams.end_node[not_left]] = 0
-    jobs = _pack_jobs(problem, [Customer("", 0)] * len(ends) + [problem.customers[c] for c in ahead], at_work)
-    jobs.weight[: len(ends)] = 0
+    customers = _resumed(problem)
+    jobs = _pack_jobs(problem, [Customer("", 0)] * len(ends) + [_part(customers[c], n) for c, n in parts], at_work)
+    jobs.weight[: len(ends)] = jobs.weight[len(ends) + len(ahead) :] = 0
+    jobs = _with_links(problem, customers, jobs, dict(enumerate(parts, len(ends))), at_work)
     windows = (jobs.earliest > teams.start.min(initial=NEVER)) | (jobs.latest < teams.end.max(initial=0))
     breaks = teams.start <= teams.break_latest
-    timed = bool(windows.any() or jobs.gaps.size or breaks.any() or jobs.promises[:, MADE].any())
+    timed = bool(windows.any() or jobs.gaps.size or jobs.links.size or breaks.any() or jobs.promises[:, MADE].any())
     instance = Instance(travel, np.ascontiguousarray(travel.T), jobs, teams, len(ends), timed)
     return PackedProblem(problem, instance, at_work, nodes)
+
+
+def _resumed(problem: Problem) -> list[Customer]:
+    """The customers, of which those whose first is behind a team have only the gap left to wait for."""
+    customers, ends = list(problem.customers), dict[int, int]()
+    for visit in (visit for team in problem.teams for visit in team.so_far.visits):
+        ends[visit.customer] = max(visit.leave, ends.get(visit.customer, 0))
+    for index, first in firsts(problem).items():
+        if first is not None and first in ends and customers[first].status != "failed":
+            job = customers[index]
+            customers[index] = replace(job, after="", not_before=max(job.not_before, ends[first] + job.gap))
+    return customers
+
+
+def _part(job: Customer, number: int) -> Customer:
+    if number == 0:
+        return job
+    planned = (*job.planned_teams[number:], None if job.planned_team is None else NO_TEAM)[0]
+    return replace(job, planned_team=planned, wait_cost=0, deadline=NEVER, sent_window=None)
+
+
+def _with_links(
+    problem: Problem, customers: list[Customer], jobs: Jobs, parts: dict[int, tuple[int, int]], at_work: list[int]
+) -> Jobs:
+    """Fills in the links, and bars the jobs whose first or whose crew cannot be had. `parts` is by node."""
+    node_of, first_of = {part: node for node, part in parts.items()}, firsts(problem)
+    links = np.zeros((len(jobs.service), LACKS + len(at_work)), np.int64)
+    links[:, :GAP] = NO_NODE
+    for node, (index, number) in parts.items():
+        job = customers[index]
+        if job.teams_needed > 1:
+            links[node, [LEAD, NEXT_PART]] = node_of[index, 0], node_of.get((index, number + 1), NO_NODE)
+            links[node, LACKS:] = _lacks(problem, job, at_work)
+            jobs.allowed[node] &= job.teams_needed <= len(at_work)
+        if job.after and number == 0:
+            first = first_of[index]
+            if first is None or (first, 0) not in node_of or customers[first].status == "failed":
+                jobs.allowed[node] = False
+            else:
+                links[node, [LEAD, FIRST_JOB, GAP]] = node, node_of[first, 0], job.gap
+                links[node_of[first, 0], LEAD] = node_of[first, 0]
+    return jobs._replace(links=links) if (links[:, LEAD] != NO_NODE).any() else jobs
+
+
+def _lacks(problem: Problem, job: Customer, at_work: list[int]) -> list[int]:
+    """Being the job's own team counts as a skill. Skills that the same teams have share a bit."""
+    needs = {tuple(skill in problem.teams[team].skills for team in at_work) for skill in job.skills}
+    if job.team is not None and (job.locked or problem.assignment == "team"):
+        needs.add(tuple(team == job.team for team in at_work))
+    bits = [[(not has) << bit for has in need] for bit, need in enumerate(sorted(needs))]
+    return [sum(own) for own in zip([0] * len(at_work), *bits, strict=True)]
 
 
 def _room(problem: Problem, team: Team) -> float:
@@ -161,7 +271,8 @@ def _weight(problem: Problem, job: Customer) -> int:
 def _promises(job: Customer, is_replan: bool) -> tuple[int, ...]:
     sent = job.sent_window if is_replan else None
     made = ON_TIME * (job.deadline < NEVER) + IN_WINDOW * (sent is not None)
-    return made, 0, NEVER, job.deadline, *(sent or (0, NEVER)), job.earliest, min(job.latest, NEVER - 1)
+    limits = max(job.earliest, job.not_before), min(job.latest, NEVER - 1), NEVER
+    return made, 0, NEVER, job.deadline, *(sent or (0, NEVER)), *limits
 
 
 def _pack_teams(problem: Problem, teams: list[Team], start_nodes: Ints) -> Teams:
@@ -182,13 +293,14 @@ def _pack_jobs(problem: Problem, customers: list[Customer], at_work: list[int]) 
     depots = np.array([problem.teams[team].depot for team in at_work], np.int64)
     skilled = {
         skills: np.array([skills <= problem.teams[team].skills for team in at_work], np.bool_)
-        for skills in {customer.skills for customer in customers}
+        for skills in {frozenset(), *(customer.skills for customer in customers)}
     }
 
     def allowed(customer: Customer) -> Mask:
-        able = skilled[customer.skills]
+        is_joint = customer.teams_needed > 1
+        able = skilled[frozenset() if is_joint else customer.skills]
         if customer.team is not None and (customer.locked or problem.assignment == "team"):
-            return able & (numbers == customer.team)
+            return able & ((numbers == customer.team) | is_joint)
         if customer.locked or problem.assignment != "free":
             if customer.depot is not None:
                 return able & (depots == customer.depot)
@@ -213,11 +325,15 @@ def _pack_jobs(problem: Problem, customers: list[Customer], at_work: list[int]) 
         np.array([position.get(c.planned_team, len(at_work)) for c in customers], np.int64),
         np.array([allowed(c) for c in customers], np.bool_).reshape(len(customers), len(at_work)),
         promises,
+        np.zeros((len(customers), 0), np.int64),
     )
 
 
 class Subproblem:
-    """Some of an instance's teams and jobs, as a smaller instance that can be solved alone."""
+    """Some of an instance's teams and jobs, as a smaller instance that can be solved alone.
+
+    A linked job cannot be served in it without all its parts and its first.
+    """
 
     def __init__(self, whole: Instance, teams: Ints, jobs: Ints) -> None:
         self.teams, self.jobs = teams, jobs
@@ -231,13 +347,22 @@ class Subproblem:
         own_jobs = Jobs._make(values[nodes] for values in whole.jobs)
         allowed = np.ascontiguousarray(own_jobs.allowed[:, teams])
         own_jobs = own_jobs._replace(planned_team=new_team[own_jobs.planned_team], allowed=allowed)
+        if has_links(whole):
+            own_node = np.full(len(whole.travel) + 1, NO_NODE)
+            own_node[nodes] = np.arange(len(nodes))
+            links = np.ascontiguousarray(own_jobs.links[:, np.r_[:LACKS, LACKS + teams]])
+            links[:, :GAP] = own_node[links[:, :GAP]]
+            allowed[(links[:, :GAP] == NO_NODE).sum(axis=1) > (own_jobs.links[:, :GAP] == NO_NODE).sum(axis=1)] = False
+            own_jobs = own_jobs._replace(links=links if (links[:, LEAD] != NO_NODE).any() else links[:, :0].copy())
         travel = whole.travel[np.ix_(nodes, nodes)]
         self.instance = Instance(travel, np.ascontiguousarray(travel.T), own_jobs, own_teams, len(ends), whole.timed)
 
     @classmethod
     def with_jobs(cls, whole: Instance, chosen: Mask) -> "Subproblem":
-        """All teams, and the jobs that are chosen by node."""
-        return cls(whole, np.arange(len(whole.teams.depot)), np.flatnonzero(chosen))
+        """All teams, and the jobs that are chosen by node, with their parts and their firsts."""
+        leads = with_firsts(whole, leads_of(whole, np.flatnonzero(chosen)).tolist())
+        jobs = sorted(part for lead in leads for part in parts_of(whole, lead))
+        return cls(whole, np.arange(len(whole.teams.depot)), np.array(jobs, np.int64))
 
     def read(self, whole: Tours) -> Tours:
         """The subproblem's part of these tours, in its own numbers."""

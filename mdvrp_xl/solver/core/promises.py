@@ -14,10 +14,23 @@ import numpy as np
 from mdvrp_xl.model.arrays import Ints
 from mdvrp_xl.model.plan import Score
 from mdvrp_xl.model.units import NEVER
-from mdvrp_xl.solver.core import timing
 from mdvrp_xl.solver.core.compiled import ZERO, compiled, inlined
-from mdvrp_xl.solver.core.instance import ALL_PROMISES, IN_WINDOW, MADE, ON_TIME, Instance, Tours
-from mdvrp_xl.solver.core.routes import Paths, new_routes, score
+from mdvrp_xl.solver.core.instance import (
+    ALL_PROMISES,
+    BOUND,
+    IN_WINDOW,
+    MADE,
+    ON_TIME,
+    SENT_FIRST,
+    Instance,
+    Tours,
+    as_score,
+    has_links,
+)
+from mdvrp_xl.solver.core.routes import NO_FIT, Paths, new_routes, score, tours_of
+from mdvrp_xl.solver.core.timetable import most_that_fit, settled
+from mdvrp_xl.solver.core.timing.exact import back_at, bind, limits_keeping, overtime_at, start_clocks, visit_within
+from mdvrp_xl.solver.core.timing.limits import with_own_limits
 
 LATE = 1 << 12  # `missed` counts deadlines in this digit, and sent windows below it
 _OWED, _RESTED, _MISSED, _PARENT, _KEPT = _COLUMNS = range(5)
@@ -38,7 +51,9 @@ def has_promises(instance: Instance) -> bool:
 
 
 def objective(instance: Instance, tours: Tours) -> Score:
-    """What the solver minimises."""
+    """What the solver minimises. A plan whose links do not hold is worse than any."""
+    if has_links(instance) and not settled(instance, tours):
+        return as_score((NO_FIT, 0, 0), 0)
     routes = new_routes(instance, tours)
     return score(with_promises_bound(instance, tours), routes)
 
@@ -46,7 +61,7 @@ def objective(instance: Instance, tours: Tours) -> Score:
 def with_promises_bound(instance: Instance, tours: Tours, kinds: int = ALL_PROMISES) -> Instance:
     """The same day, in which those promises of these kinds that the tours keep are rules."""
     if has_promises(instance):
-        instance = timing.with_own_limits(instance)
+        instance = with_own_limits(instance)
         bind_promises(instance, Paths.of(new_routes(instance, tours)), kinds)
     return instance
 
@@ -55,12 +70,48 @@ def bind_promises(instance: Instance, paths: Paths, kinds: int = ALL_PROMISES) -
     """`with_promises_bound` in place."""
     if has_promises(instance):
         _bind_best(instance, paths, kinds, RouteLabels.for_paths(paths.path.shape[1]))
+        if has_links(instance):
+            _bind_across_routes(instance, tours_of(paths), kinds)
+
+
+def _bind_across_routes(instance: Instance, tours: Tours, kinds: int) -> None:
+    """Gives up promises that each route could keep by itself, but not while it waits for the others."""
+    if settled(instance, tours):
+        return
+    promises, wished = instance.jobs.promises, instance.jobs.promises[:, BOUND].copy()
+
+    def fit(kept: list[tuple[int, int]]) -> bool:
+        bound = np.zeros(len(promises), np.int64)
+        for job, kind in kept:
+            bound[job] |= kind
+        bind_these(instance, bound)
+        return settled(instance, tours) is not None
+
+    def greedy(jobs: list[int]) -> list[tuple[int, int]]:
+        made = [(job, kind) for kind in (ON_TIME, IN_WINDOW) for job in jobs if promises[job, MADE] & kinds & kind]
+        return most_that_fit(sorted(made, key=lambda it: (-it[1], not wished[it[0]] & it[1])), fit)
+
+    if fit([]):
+        jobs = sorted((job for tour in tours for job in tour), key=lambda job: promises[job, SENT_FIRST])
+        fit(
+            max(
+                greedy(jobs),
+                greedy(jobs[::-1]),
+                key=lambda kept: sum(LATE if kind == ON_TIME else 1 for _job, kind in kept),
+            )
+        )
+
+
+@compiled
+def bind_these(instance: Instance, promises: Ints) -> None:
+    for job in range(instance.first_job, len(instance.travel)):
+        bind(instance, job, promises[job])
 
 
 @compiled
 def _bind_best(instance: Instance, paths: Paths, kinds: int, labels: RouteLabels) -> None:
     for job in range(instance.first_job, len(instance.travel)):
-        timing.bind(instance, job, ZERO)
+        bind(instance, job, ZERO)
     for team in range(len(paths.size)):
         path, size = paths.path[team], paths.size[team]
         start_labels(instance, team, labels)
@@ -69,11 +120,11 @@ def _bind_best(instance: Instance, paths: Paths, kinds: int, labels: RouteLabels
         best, least = -1, (NEVER, NEVER)
         for label in range(labels.size[size]):
             missed, back = finish_label(instance, team, labels, size, label, path[size])
-            rank = timing.overtime_at(instance, team, back), missed
+            rank = overtime_at(instance, team, back), missed
             if rank < least:
                 best, least = label, rank
         for position in range(size if best >= 0 else 0, 0, -1):
-            timing.bind(instance, path[position], labels.rows[position, best, _KEPT] & kinds)
+            bind(instance, path[position], labels.rows[position, best, _KEPT] & kinds)
             best = labels.rows[position, best, _PARENT]
 
 
@@ -85,7 +136,7 @@ def missed_by(promises: int) -> int:
 
 @inlined
 def start_labels(instance: Instance, team: int, labels: RouteLabels) -> None:
-    labels.rows[0, 0, _OWED], labels.rows[0, 0, _RESTED] = timing.start_clocks(instance, team)
+    labels.rows[0, 0, _OWED], labels.rows[0, 0, _RESTED] = start_clocks(instance, team)
     labels.size[0] = 1
 
 
@@ -98,8 +149,8 @@ def extend_labels(instance: Instance, team: int, labels: RouteLabels, position: 
         leave = rows[position - 1, parent, _OWED], rows[position - 1, parent, _RESTED]
         for kept in range(made + 1):
             if kept & made == kept:
-                limits = timing.limits_keeping(instance, job, kept)
-                owed, rested = timing.visit_within(instance, team, leave, previous, job, limits)
+                limits = limits_keeping(instance, job, kept)
+                owed, rested = visit_within(instance, team, leave, previous, job, limits)
                 if min(owed, rested) < NEVER:
                     missed = rows[position - 1, parent, _MISSED] + missed_by(made ^ kept)
                     _add(labels, position, (owed, rested, missed, parent, kept))
@@ -129,4 +180,4 @@ def finish_label(
 ) -> tuple[int, int]:
     """The promises missed, and when the team is back, if its route ends here."""
     row = labels.rows[position, label]
-    return row[_MISSED], timing.back_at(instance, team, (row[_OWED], row[_RESTED]), last)
+    return row[_MISSED], back_at(instance, team, (row[_OWED], row[_RESTED]), last)

@@ -6,12 +6,24 @@ import numpy as np
 
 from mdvrp_xl.model.arrays import Floats, Ints
 from mdvrp_xl.model.plan import Score
-from mdvrp_xl.solver.core import timing
 from mdvrp_xl.solver.core.compiled import ONE, compiled, inlined, inner, unsigned
 from mdvrp_xl.solver.core.instance import BOUND, IN_WINDOW, MADE, MOVED, NO_TEAM, ON_TIME, Instance, Tours, as_score
-from mdvrp_xl.solver.core.timing import OWED, RESTED, Clocks, overtime_of_sum
+from mdvrp_xl.solver.core.timing.exact import (
+    OWED,
+    RESTED,
+    Clocks,
+    end_clocks,
+    latest_arrival,
+    overtime_from,
+    overtime_of_sum,
+    start_clocks,
+    visit,
+)
+from mdvrp_xl.solver.core.timing.limits import shift_lengths
 
 UNSERVED = -1
+NOWHERE = -ONE
+NO_FIT = 1 << 62
 LEAVE, ARRIVE_BY = range(2)  # the soonest departure from a position, and the latest arrival there
 TeamPosition = tuple[int, int]
 
@@ -45,7 +57,7 @@ class Paths(NamedTuple):
 
 def new_routes(instance: Instance, tours: Tours | None = None, max_overtime: int = 0) -> Routes:
     teams, nodes = len(instance.teams.depot), len(instance.travel)
-    longest_shift = timing.shift_lengths(instance).max(initial=0) + max_overtime
+    longest_shift = shift_lengths(instance).max(initial=0) + max_overtime
     most_jobs = np.sort(instance.jobs.service[instance.first_job :]).cumsum().searchsorted(longest_shift, side="right")
     width = max([int(most_jobs), *map(len, tours or [])]) + 3  # the two ends, and one job on trial
     size, duration, moved, overtime = np.zeros((4, teams), np.int64)
@@ -116,8 +128,8 @@ def update_route_inline(instance: Instance, routes: Routes, team: int) -> None:
     duration += routes.leg[row, size]
     routes.duration[row], routes.load[row], routes.moved[row] = duration, load, moved
     if instance.timed:
-        _set_clocks(routes, team, 0, LEAVE, timing.start_clocks(instance, team))
-        _set_clocks(routes, team, size + 1, ARRIVE_BY, timing.end_clocks(instance, team, routes.max_overtime))
+        set_clocks(routes, team, 0, LEAVE, start_clocks(instance, team))
+        set_clocks(routes, team, size + 1, ARRIVE_BY, end_clocks(instance, team, routes.max_overtime))
         overtime = _update_clocks(instance, routes, team, ONE, size)
     else:
         overtime = overtime_of_sum(instance, team, duration)
@@ -141,7 +153,7 @@ def insert_and_update(instance: Instance, routes: Routes, team: int, after: int,
     routes.moved[row] += is_move(instance, job, team)
     if instance.timed:
         for position in range(size, after, -1):
-            _set_clocks(routes, team, position + 1, ARRIVE_BY, clocks_at(routes, team, position, ARRIVE_BY))
+            set_clocks(routes, team, position + 1, ARRIVE_BY, clocks_at(routes, team, position, ARRIVE_BY))
         routes.overtime[row] = _update_clocks(instance, routes, team, after + 1, after + 1)
     else:
         routes.overtime[row] = overtime_of_sum(instance, team, routes.duration[row])
@@ -153,18 +165,18 @@ def _update_clocks(instance: Instance, routes: Routes, team: int, first: int, la
     row, size, path = unsigned(team), routes.size[team], routes.path
     leave = clocks_at(routes, team, first - 1, LEAVE)
     for position in range(first, size + 1):
-        leave = timing.visit(instance, team, leave, path[row, unsigned(position - 1)], path[row, unsigned(position)])
-        _set_clocks(routes, team, position, LEAVE, leave)
+        leave = visit(instance, team, leave, path[row, unsigned(position - 1)], path[row, unsigned(position)])
+        set_clocks(routes, team, position, LEAVE, leave)
     arrive_by = clocks_at(routes, team, last + 1, ARRIVE_BY)
     for position in range(last, 0, -1):
         at = unsigned(position)
-        arrive_by = timing.latest_arrival(instance, team, path[row, at], routes.leg[row, at], arrive_by)
-        _set_clocks(routes, team, position, ARRIVE_BY, arrive_by)
-    return timing.overtime_from(instance, team, leave, path[row, size])
+        arrive_by = latest_arrival(instance, team, path[row, at], routes.leg[row, at], arrive_by)
+        set_clocks(routes, team, position, ARRIVE_BY, arrive_by)
+    return overtime_from(instance, team, leave, path[row, size])
 
 
 @inlined
-def _set_clocks(routes: Routes, team: int, position: int, event: int, clocks: Clocks) -> None:
+def set_clocks(routes: Routes, team: int, position: int, event: int, clocks: Clocks) -> None:
     row, at = unsigned(team), unsigned(position)
     routes.clocks[row, at, event, OWED], routes.clocks[row, at, event, RESTED] = clocks
 
@@ -181,3 +193,42 @@ def copy_route(source: Routes | Paths, target: Routes | Paths, team: int) -> Non
     size = target.size[team] = source.size[team]
     for position in range(size + 1):
         target.path[unsigned(team), unsigned(position)] = source.path[unsigned(team), unsigned(position)]
+
+
+@inlined
+def insert(routes: Routes, team: int, after: int, job: int) -> None:
+    """Puts a job into a path, but not into its sums: `update_route` must follow."""
+    for position in range(routes.size[team], after, -1):
+        routes.path[team, position + 1] = routes.path[team, position]
+    routes.path[team, after + 1] = job
+    routes.size[team] += 1
+
+
+@inlined
+def remove(routes: Routes, team: int, first: int, count: int) -> None:
+    """Takes jobs out of a path, but not out of its sums: `update_route` must follow."""
+    for position in range(first, first + count):
+        routes.team_of[routes.path[team, position]] = UNSERVED
+    routes.size[team] -= count
+    for position in range(first, routes.size[team] + 1):
+        routes.path[team, position] = routes.path[team, position + count]
+
+
+@inlined
+def can_carry(instance: Instance, team: int, jobs: int, load: float) -> bool:
+    """Whether so many jobs, with this load in all, are within the team's Max jobs and Capacity."""
+    return jobs <= instance.teams.max_jobs[unsigned(team)] and load <= instance.teams.capacity[unsigned(team)]
+
+
+@inlined
+def may_take(instance: Instance, routes: Routes, team: int, job: int) -> bool:
+    load = routes.load[team] + instance.jobs.load[job]
+    return instance.jobs.allowed[job, team] and can_carry(instance, team, routes.size[team] + 1, load)
+
+
+@inlined
+def detour(instance: Instance, routes: Routes, team: int, after: int, job: int) -> int:
+    row, at = unsigned(team), unsigned(after)
+    previous, following = unsigned(routes.path[row, at]), unsigned(routes.path[row, unsigned(after + 1)])
+    node = unsigned(job)
+    return instance.travel_into[node, previous] + instance.travel[node, following] - routes.leg[row, at]

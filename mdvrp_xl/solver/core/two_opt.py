@@ -6,7 +6,7 @@ from mdvrp_xl.model.arrays import Ints
 from mdvrp_xl.solver.core.compiled import compiled, inlined, inner
 from mdvrp_xl.solver.core.instance import Instance
 from mdvrp_xl.solver.core.routes import Routes, update_route
-from mdvrp_xl.solver.core.timing import overtime_along, start_clocks
+from mdvrp_xl.solver.core.timing.exact import overtime_along, start_clocks
 
 _LONGEST_SEGMENT = 3
 _FORWARD, _BACKWARD, _TRIAL = range(3)  # the rows of the scratch array

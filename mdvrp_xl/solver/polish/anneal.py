@@ -10,9 +10,17 @@ from mdvrp_xl.model.arrays import Floats, Ints
 from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.chance import RngState, new_rng, uniform
 from mdvrp_xl.solver.core.compiled import compiled, inlined, inner
-from mdvrp_xl.solver.core.insertion import NOWHERE
 from mdvrp_xl.solver.core.instance import BOUND, NO_TEAM, Instance, Tours
-from mdvrp_xl.solver.core.routes import UNSERVED, Paths, Routes, copy_route, new_routes, tours_of, update_routes
+from mdvrp_xl.solver.core.routes import (
+    NOWHERE,
+    UNSERVED,
+    Paths,
+    Routes,
+    copy_route,
+    new_routes,
+    tours_of,
+    update_routes,
+)
 from mdvrp_xl.solver.polish.moves import FIRST, JOINS, LEAVES, SECOND, TrialMove, draw_move
 from mdvrp_xl.solver.polish.route_cost import SoftWeights, plain_cost, whole_cost
 
@@ -162,7 +170,7 @@ def _may_trade(instance: Instance, soft: SoftWeights, move: TrialMove) -> bool:
     if soft.may_drop[leaves]:
         return True
     is_promised = instance.jobs.planned_team[leaves] != NO_TEAM or instance.jobs.promises[leaves, BOUND]
-    if joins == NOWHERE or not soft.protects or is_promised or instance.jobs.wait_cost[leaves]:
+    if joins == NOWHERE or not soft.protects or is_promised or soft.linked[leaves] or instance.jobs.wait_cost[leaves]:
         return False
     lost = soft.delays.lost
     return instance.jobs.weight[leaves] == instance.jobs.weight[joins] and lost[joins] >= lost[leaves]

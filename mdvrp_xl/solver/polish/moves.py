@@ -5,10 +5,10 @@ from typing import NamedTuple
 from mdvrp_xl.model.arrays import Ints
 from mdvrp_xl.solver.core.chance import RngState, below, uniform
 from mdvrp_xl.solver.core.compiled import ONE, ZERO, inlined, inner, unsigned
-from mdvrp_xl.solver.core.insertion import NO_FIT, NOWHERE
 from mdvrp_xl.solver.core.instance import Instance
-from mdvrp_xl.solver.core.routes import UNSERVED, Routes, TeamPosition
-from mdvrp_xl.solver.core.timing import rough_leave, shift_start, wait_and_lateness
+from mdvrp_xl.solver.core.routes import NO_FIT, NOWHERE, UNSERVED, Routes, TeamPosition
+from mdvrp_xl.solver.core.timing.exact import shift_start
+from mdvrp_xl.solver.core.timing.rough import rough_leave, wait_and_lateness
 from mdvrp_xl.solver.core.two_opt import reverse
 
 FIRST, SECOND = ZERO, ONE  # the routes of a move

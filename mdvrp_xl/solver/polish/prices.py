@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mdvrp_xl.model.arrays import Floats, Mask
 from mdvrp_xl.model.problem import Customer
 from mdvrp_xl.model.settings import Protection, Settings
-from mdvrp_xl.model.units import MINUTE, NEVER
-from mdvrp_xl.solver.core.timing import DelayCosts
+from mdvrp_xl.model.units import HOUR, MINUTE, NEVER
+from mdvrp_xl.solver.core.timing.delays import DelayCosts
 from mdvrp_xl.solver.polish.anneal import Cooling, WeightsAtCaution
 from mdvrp_xl.solver.polish.route_cost import SoftWeights
 
@@ -25,6 +26,7 @@ _DUE, _IMPORTANT, _DEADLINE, _SENT_WINDOW = 450.0 * MINUTE, 300.0 * MINUTE, 300.
 # These are in regular jobs.
 _OTHER_TEAM, OTHER_ORDER = 0.5, 0.25  # in a replan, where teams and customers have been told
 REAL_RISK = 0.7  # A last job is skipped on one day in three, so giving it up costs about this much.
+_HOLDING_UP = 0.3 / HOUR  # for each second that another team waits: the risk to its last job
 _LEAST_HEAT, _UNTIMED_SHARE = 0.25, 0.4
 
 
@@ -53,7 +55,13 @@ def firm_cooling(whole: Cooling, risk: float, is_timed: bool) -> Cooling:
 
 
 def weights_for(
-    jobs: Sequence[Customer], level: Protection, settings: Settings, fair_share: float, is_replan: bool
+    jobs: Sequence[Customer],
+    level: Protection,
+    settings: Settings,
+    fair_share: float,
+    is_replan: bool,
+    linked: Mask,
+    others: Floats,
 ) -> WeightsAtCaution:
     """The weights of a day whose nodes are these jobs."""
     prices, protects = PRICES[level], level != "none"
@@ -67,8 +75,8 @@ def weights_for(
     lost = prices.job * by_node(lambda job: 2 if is_replan and job.sent_window else job.wait_cost / usual or 1)
     lost += protects * by_node(lambda job: _DUE * (job.due_today or job.cannot_wait) + _IMPORTANT * job.important)
     variances = (settings.job_spread / 100) ** 2, (settings.travel_spread / 100) ** 2
-    promises = _DEADLINE, _SENT_WINDOW, _LATENESS_WEIGHT
-    may_drop = np.array([level == "firm" and job.may_give_way for job in jobs], np.bool_)
+    promises, links = (_DEADLINE, _SENT_WINDOW, _LATENESS_WEIGHT), (others, prices.job * _HOLDING_UP)
+    may_drop = np.array([level == "firm" and job.may_give_way for job in jobs], np.bool_) & ~linked
     return lambda caution: SoftWeights(
         uneven=_UNEVEN_WEIGHT * settings.even_workloads,
         fair_share=fair_share,
@@ -76,6 +84,7 @@ def weights_for(
         finish=_FINISH_WEIGHT,
         move=_OTHER_TEAM * prices.job if protects else _NO_MOVE,
         protects=protects,
-        delays=DelayCosts(*variances, lost + caution * urgent, caution * late, *promises),
+        delays=DelayCosts(*variances, lost + caution * urgent, caution * late, *promises, *links),
         may_drop=may_drop,
+        linked=linked,
     )

@@ -4,12 +4,18 @@ import math
 from typing import NamedTuple
 
 from mdvrp_xl.model.arrays import Ints, Mask
-from mdvrp_xl.solver.core import timing
 from mdvrp_xl.solver.core.compiled import inlined, unsigned
-from mdvrp_xl.solver.core.insertion import can_carry
 from mdvrp_xl.solver.core.instance import PRIORITY, Instance
-from mdvrp_xl.solver.core.routes import is_move
-from mdvrp_xl.solver.core.timing import DelayCosts, overtime_from, overtime_of_sum, start_clocks, visit
+from mdvrp_xl.solver.core.routes import can_carry, is_move
+from mdvrp_xl.solver.core.timing.delays import DelayCosts, expected_loss
+from mdvrp_xl.solver.core.timing.exact import (
+    overtime_from,
+    overtime_of_sum,
+    shift_length,
+    shift_start,
+    start_clocks,
+    visit,
+)
 
 
 class SoftWeights(NamedTuple):
@@ -23,6 +29,7 @@ class SoftWeights(NamedTuple):
     protects: bool
     delays: DelayCosts
     may_drop: Mask  # by node
+    linked: Mask  # Other routes count on such a job, so it stays.
 
 
 Priced = tuple[float, int]  # a cost, and the overtime
@@ -48,7 +55,7 @@ def plain_cost(instance: Instance, soft: SoftWeights, team: int, path: Ints, siz
         return float(duration), 0
     overtime, cost = overtime_of_sum(instance, team, duration), duration + soft.move * moved
     if soft.uneven:  # Only the excess counts, or a team with little to do would be sent the long way round.
-        shift = max(1, timing.shift_length(instance, team))
+        shift = max(1, shift_length(instance, team))
         cost += soft.uneven * max(0.0, duration - soft.fair_share * shift) ** 2 / shift
     fits = allowed and can_carry(instance, team, size, load)
     return (cost + per_overtime * overtime if fits else math.inf), overtime
@@ -68,13 +75,13 @@ def whole_cost(
     """Adds to a route's plain cost what hangs on its times. The cost is infinite once it reaches `bound`."""
     cost, overtime = plain
     if soft.protects and cost < bound:  # Before the exact times, as it turns most routes down.
-        cost += timing.expected_loss(instance, soft.delays, team, path, size, bound - cost)
+        cost += expected_loss(instance, soft.delays, team, path, size, bound - cost)
     if (instance.timed or soft.early) and size and cost < bound:
         leave = start_clocks(instance, team)
         for position in range(1, size + 1):
             leave = visit(instance, team, leave, path[position - 1], path[position])
             cost += soft.early * min(leave) * (instance.jobs.weight[path[position]] >= PRIORITY)
         overtime = overtime_from(instance, team, leave, path[size])
-        cost += soft.finish * (min(leave) - timing.shift_start(instance, team)) * instance.timed
+        cost += soft.finish * (min(leave) - shift_start(instance, team)) * instance.timed
         cost += per_overtime * (overtime - plain[1])
     return (cost if cost < bound else math.inf), overtime

@@ -5,16 +5,20 @@ from collections.abc import Callable
 import numpy as np
 
 from mdvrp_xl.i18n import _
+from mdvrp_xl.model.arrays import Floats
 from mdvrp_xl.model.problem import Customer
 from mdvrp_xl.model.progress import Progress
 from mdvrp_xl.model.settings import Protection, Settings
 from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.chance import POLISH_STREAM, new_rng
 from mdvrp_xl.solver.core.insertion import repair_order, with_inserted
-from mdvrp_xl.solver.core.instance import Instance, PackedProblem, Subproblem, Tours, job_nodes
+from mdvrp_xl.solver.core.instance import Instance, PackedProblem, Subproblem, Tours, has_links, job_nodes, with_weights
+from mdvrp_xl.solver.core.links import fits, is_linked, with_links_held
 from mdvrp_xl.solver.core.promises import with_promises_bound
 from mdvrp_xl.solver.core.routes import new_routes
-from mdvrp_xl.solver.core.timing import shift_lengths
+from mdvrp_xl.solver.core.timetable import settled
+from mdvrp_xl.solver.core.timing.delays import NO_OTHERS, other_teams, with_own_windows_at_risk
+from mdvrp_xl.solver.core.timing.limits import shift_lengths
 from mdvrp_xl.solver.overtime import trim_overtime
 from mdvrp_xl.solver.polish.anneal import WeightsAtCaution, anneal, route_costs
 from mdvrp_xl.solver.polish.prices import OTHER_ORDER, PRICES, REAL_RISK, firm_cooling, weights_for
@@ -115,15 +119,24 @@ class Polisher:
     def _anneal(
         self, tours: Tours, level: Protection, iterations: int, budget: Budget, on_batch: Callable[[float], None]
     ) -> Tours:
-        instance, seed, tours = with_promises_bound(self._instance, tours), self._settings.seed, list(tours)
+        instance, seed, before, tours = self._held(tours), self._settings.seed, tours, list(tours)
         if subproblem_count(tours) > 1:
             parts, chains = decompose(instance, tours, np.random.default_rng([seed, POLISH_STREAM])), 1
         else:
             parts, chains = [Subproblem(instance, np.arange(len(tours)), job_nodes(instance))], _CHAINS
         prices, fair_share = PRICES[level], self._fair_share(tours)
         whole = prices.cooling._replace(moves=prices.cooling.moves * iterations // (len(parts) * chains))
+        linked, others = is_linked(self._instance), self._other_teams(tours)
         weights = {
-            part: weights_for([self._jobs[n] for n in part.nodes], level, self._settings, fair_share, bool(self._told))
+            part: weights_for(
+                [self._jobs[n] for n in part.nodes],
+                level,
+                self._settings,
+                fair_share,
+                bool(self._told),
+                linked[part.nodes],
+                others[part.nodes] if len(others) else others,
+            )
             for part in parts
         }
         coolings = dict.fromkeys(parts, whole)
@@ -149,8 +162,21 @@ class Polisher:
             part.write_back(min(found[at * chains : (at + 1) * chains])[1], tours)
             if self._told and level != "none":
                 _keep_told_order(part, weights[part](1), OTHER_ORDER * prices.job, tours, self._told)
+        tours = tours if fits(self._instance, tours) else before
         # Among so many jobs that wait, some fit any gap. Only firm protection may keep one free.
         return _with_gaps_filled(self._instance, tours) if level == "light" and instance.jobs.wait_cost.any() else tours
+
+    def _held(self, tours: Tours) -> Instance:
+        """The day in which each route may change by itself, and keeps its promises and its links."""
+        if not has_links(self._instance):
+            return with_promises_bound(self._instance, tours)
+        held = with_promises_bound(with_links_held(self._instance, tours), tours)
+        return with_weights(with_own_windows_at_risk(held, self._instance), self._instance.jobs.weight)
+
+    def _other_teams(self, tours: Tours) -> Floats:
+        if not (has_links(self._instance) and (found := settled(self._instance, tours))):
+            return NO_OTHERS
+        return other_teams(self._instance, *found, (self._settings.job_spread / 100) ** 2)
 
     def _fair_share(self, tours: Tours) -> float:
         shifts = np.maximum(shift_lengths(self._instance), 0).sum()
@@ -159,7 +185,8 @@ class Polisher:
 
 def _with_gaps_filled(instance: Instance, tours: Tours) -> Tours:
     """Inserts the jobs that the moves have made room for, and keeps the order of the rest."""
-    return with_inserted(bound := with_promises_bound(instance, tours), tours, repair_order(bound))
+    found = with_inserted(bound := with_promises_bound(instance, tours), tours, repair_order(bound))
+    return found if fits(instance, found) else tours
 
 
 def _keep_told_order(part: Subproblem, soft: SoftWeights, margin: float, tours: Tours, told: Tours) -> None:

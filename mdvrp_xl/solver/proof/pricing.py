@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from mdvrp_xl.model.arrays import Floats, Ints
 from mdvrp_xl.solver.core.compiled import compiled, inlined, inner, lowest_bit, unsigned
-from mdvrp_xl.solver.core.timing import WorkingDay, relaxed_start, relaxed_start_by
+from mdvrp_xl.solver.core.timing.relaxed import WorkingDay, relaxed_start, relaxed_start_by
 from mdvrp_xl.solver.proof.relaxation import Relaxation
 
 Route = tuple[int, ...]

@@ -9,7 +9,7 @@ import numpy as np
 from mdvrp_xl.model.arrays import Floats, Ints, Mask
 from mdvrp_xl.model.units import NEVER
 from mdvrp_xl.solver.core.instance import Instance, job_nodes
-from mdvrp_xl.solver.core.timing import WorkingDay, working_day
+from mdvrp_xl.solver.core.timing.relaxed import WorkingDay, working_day
 
 # Pricing steps through the day by a power of two of seconds. No drive and job together may be shorter than a step.
 _LEAST_STEP_BITS, _MOST_STEP_BITS = 5, 8

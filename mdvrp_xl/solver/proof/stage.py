@@ -21,7 +21,9 @@ from mdvrp_xl.solver.core.instance import (
     Instance,
     Subproblem,
     Tours,
+    has_links,
     job_nodes,
+    lead_nodes,
     tiers_of,
 )
 from mdvrp_xl.solver.core.promises import objective
@@ -66,9 +68,10 @@ class Prove(Step):
         is_late = objective(run.instance, run.tours).deadlines_missed
         first_free = DUE if run.has_overtime else IMPORTANT if is_late else REGULAR
         loosest = Overtime(run.packed).loosest(run.tours)
-        prover = Prover(loosest, run.tours, TIERS.index(first_free), budget.share(1 - _SHARE_AFTER), self._report)
+        loosest, tours = _without_links(loosest, run.tours)
+        prover = Prover(loosest, tours, TIERS.index(first_free), budget.share(1 - _SHARE_AFTER), self._report)
         proof = prover.prove()
-        if seeks_most:
+        if seeks_most and not has_links(run.instance):
             better = prover.better_plan(run.instance, run.settings.seed)
             if better != run.tours or (budget.limited and not proof.too_big and not budget.spent()):
                 self._search_on(better, budget)
@@ -149,6 +152,15 @@ class Prover:
             if count < members.sum():
                 break
         return floors
+
+
+def _without_links(instance: Instance, tours: Tours) -> tuple[Instance, Tours]:
+    """An easier day, in which no job waits for another and any one team can do a joint job."""
+    if not has_links(instance):
+        return instance, tours
+    unlinked = instance._replace(jobs=instance.jobs._replace(links=instance.jobs.links[:, :0]))
+    easier = Subproblem(unlinked, np.arange(len(tours)), lead_nodes(instance))
+    return easier.instance, easier.read(tours)
 
 
 def _search_among(instance: Instance, tours: Tours, shares: Floats, rng: np.random.Generator, budget: Budget) -> Tours:

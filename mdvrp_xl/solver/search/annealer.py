@@ -12,11 +12,11 @@ from mdvrp_xl.model.arrays import Floats, Ints
 from mdvrp_xl.model.plan import Score
 from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.chance import RngState
-from mdvrp_xl.solver.core.insertion import NO_FIT
-from mdvrp_xl.solver.core.instance import IN_WINDOW, MADE, ON_TIME, Instance, Tours, tiers_of
+from mdvrp_xl.solver.core.instance import IN_WINDOW, MADE, ON_TIME, Instance, Tours, has_links, tiers_of
 from mdvrp_xl.solver.core.promises import bind_promises, with_promises_bound
-from mdvrp_xl.solver.core.routes import Paths, Routes, new_routes, score, update_routes
-from mdvrp_xl.solver.core.timing import shift_lengths
+from mdvrp_xl.solver.core.routes import NO_FIT, Paths, Routes, new_routes, score, update_routes
+from mdvrp_xl.solver.core.timing.limits import shift_lengths, with_own_limits
+from mdvrp_xl.solver.search.linked import new_placing
 from mdvrp_xl.solver.search.loop import anneal, best_score
 from mdvrp_xl.solver.search.state import Penalties, new_state
 
@@ -99,10 +99,11 @@ _ALL_SERVED = _SERVE_MORE._replace(ends=1, cold=0.07)
 
 class Annealer:
     def __init__(self, instance: Instance, tours: Tours, manager: PenaltyManager, rng: RngState) -> None:
-        instance = with_promises_bound(instance, tours)
+        instance = with_promises_bound(with_own_limits(instance) if has_links(instance) else instance, tours)
         self.instance, self.manager = instance, manager
         self.routes = new_routes(instance, tours, max_overtime=int(_MAX_OVERTIME * manager.job))
         self.state = new_state(instance, self.routes, rng)
+        self._placing = new_placing(instance, self.routes, self.state) if has_links(instance) else None
         self._tiers = tiers_of(instance)
         self._phase = _SERVE_MORE
         self._anneal(0.0, iterations=0)  # notes the first plan as the best so far
@@ -145,7 +146,8 @@ class Annealer:
         late, broken = manager.prizes[[_LATE, _BROKEN]].tolist()
         may_wait = bool(self.instance.jobs.wait_cost.any())
         penalties = Penalties(temperature * manager.leg, phase.in_time, move, fix_served, late, broken * heed, may_wait)
-        anneal(self.instance, self.routes, self.state._replace(penalties=penalties), iterations)
+        placing = self._placing and self._placing._replace(move=move)
+        anneal(self.instance, self.routes, self.state._replace(penalties=penalties), iterations, placing)
 
     def _move_to(self, paths: Routes | Paths) -> None:
         self.routes.path[:], self.routes.size[:] = paths.path, paths.size

@@ -11,7 +11,8 @@ import numpy as np
 from mdvrp_xl.model.arrays import Ints
 from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.chance import SEARCH_STREAM, new_rng
-from mdvrp_xl.solver.core.instance import Instance, Subproblem, Tours, job_nodes
+from mdvrp_xl.solver.core.instance import Instance, Subproblem, Tours, has_links, job_nodes
+from mdvrp_xl.solver.core.links import fits, is_linked, link_groups, with_links_held
 from mdvrp_xl.solver.core.promises import objective
 from mdvrp_xl.solver.core.routes import UNSERVED, new_routes, tours_of
 from mdvrp_xl.solver.search.annealer import SAVE_TIME_FROM, Annealer, PenaltyManager
@@ -40,8 +41,21 @@ def decompose(instance: Instance, tours: Tours, rng: np.random.Generator) -> lis
     unserved = jobs[team_of[jobs] == UNSERVED]
     reach = np.where(instance.jobs.allowed[unserved], instance.travel_into[np.ix_(unserved, spots)], np.inf)
     team_of[unserved] = (reach * rng.uniform(1, 1.5, reach.shape)).argmin(axis=1)
+    if has_links(instance):
+        instance = _held_between(instance, tours, team_of, groups)
     subproblems = [Subproblem(instance, teams, np.flatnonzero(np.isin(team_of, teams))) for teams in groups]
     return [subproblem for subproblem in subproblems if len(subproblem.jobs)]
+
+
+def _held_between(instance: Instance, tours: Tours, team_of: Ints, groups: list[Ints]) -> Instance:
+    """Sends each unserved linked job to a team of its group, and holds the links that then run between subproblems."""
+    linked, group, side = np.flatnonzero(is_linked(instance)), link_groups(instance), np.zeros(len(tours), np.int64)
+    for number, teams in enumerate(groups):
+        side[teams] = number
+    unserved = np.setdiff1d(linked, [job for tour in tours for job in tour])
+    team_of[unserved] = team_of[group[unserved]]
+    split = group[linked[side[team_of[linked]] != side[team_of[group[linked]]]]]
+    return with_links_held(instance, tours, np.isin(group, split))
 
 
 def _bisect(between: np.ndarray, teams: Ints, count: int, rng: np.random.Generator) -> list[Ints]:
@@ -88,5 +102,7 @@ class Decomposition:
             subproblem.write_back(best, bests)
         parts = [(part.teams, annealer.manager) for part, annealer in zip(subproblems, annealers, strict=True)]
         self.manager = self.manager.merged(parts)
+        if has_links(self.instance):  # Only a plan that fits has times at which its links can be held.
+            self.tours = bests if fits(self.instance, bests) else list(self._best)
         self._best = min(self._best, bests, key=partial(objective, self.instance))
         return self._best

@@ -9,7 +9,7 @@ import numpy as np
 
 from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.chance import INTENSIFY_STREAM, SEARCH_STREAM, new_rng
-from mdvrp_xl.solver.core.instance import Instance, Tours, job_nodes, unserved_count
+from mdvrp_xl.solver.core.instance import Instance, Tours, has_links, job_nodes, unserved_count
 from mdvrp_xl.solver.core.promises import objective
 from mdvrp_xl.solver.core.routes import tours_of
 from mdvrp_xl.solver.search.annealer import Annealer, PenaltyManager
@@ -33,7 +33,8 @@ class SearchParams(NamedTuple):
 
 def improve(instance: Instance, tours: Tours, params: SearchParams, budget: Budget) -> Tours:
     """Searches for a better plan. The result is never worse than `tours`."""
-    if sum(map(len, tours)) < _NEARLY_ALL * len(job_nodes(instance)) or subproblem_count(tours) > 1:
+    is_full = sum(map(len, tours)) < _NEARLY_ALL * len(job_nodes(instance))
+    if is_full or subproblem_count(tours) > 1 or has_links(instance):  # Links would hold most of a patch in place.
         return _anneal(instance, tours, params, budget)
     whole = params._replace(iterations=int(params.iterations * _BEFORE_INTENSIFY))
     whole = whole._replace(on_round=lambda done, unserved: params.on_round(done * _BEFORE_INTENSIFY, unserved))

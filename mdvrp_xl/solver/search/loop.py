@@ -5,9 +5,12 @@ import math
 from mdvrp_xl.model.plan import Score
 from mdvrp_xl.solver.core.chance import uniform
 from mdvrp_xl.solver.core.compiled import compiled, inlined, inner
+from mdvrp_xl.solver.core.crews import Placing
 from mdvrp_xl.solver.core.instance import BOUND, DUE, IN_WINDOW, MADE, MOVED, ON_TIME, Instance, as_score
 from mdvrp_xl.solver.core.routes import UNSERVED, Routes, copy_route, update_route_inline
-from mdvrp_xl.solver.core.timing import bind
+from mdvrp_xl.solver.core.timing.across_routes import settle
+from mdvrp_xl.solver.core.timing.exact import bind
+from mdvrp_xl.solver.search.linked import recreate_linked
 from mdvrp_xl.solver.search.recreate import recreate
 from mdvrp_xl.solver.search.ruin import ruin
 from mdvrp_xl.solver.search.state import POOL_COUNT, UNSERVED_COUNT, SearchState, forfeit
@@ -25,21 +28,32 @@ def best_score(state: SearchState) -> Score:
 
 
 @compiled
-def anneal(instance: Instance, routes: Routes, state: SearchState, iterations: int) -> None:
-    """Ruins and recreates so many times, at a fixed temperature and fixed prizes."""
+def anneal(instance: Instance, routes: Routes, state: SearchState, iterations: int, placing: Placing | None) -> None:
+    """Ruins and recreates so many times, at a fixed temperature and fixed prizes.
+
+    A day with links needs `placing`. Numba compiles the loop once with it and once without, so other days pay nothing.
+    """
     each_in_time = state.penalties.in_time ** (1 / len(routes.size))
     relief = _OVERTIME_STEP ** (1 - 1 / each_in_time)  # holds a penalty steady if its team is in time that often
     period = 1 + (len(instance.travel) - instance.first_job) // _STEPS_PER_SWEEP
     missed = _note_missed(instance, routes, state)
-    energy = _evaluate(routes, state, missed)
+    energy = math.inf
+    if placing is None:  # noqa: SIM114 (Numba prunes only a plain test)
+        energy = _evaluate(routes, state, missed)
+    elif settle(instance, routes, placing.times):
+        energy = _evaluate(routes, state, missed)
     for iteration in range(iterations):
         if iteration % period == 0:
             energy += _adapt_overtime_penalties(routes, state, relief)
         state.counts[POOL_COUNT] = 0
         for team in range(len(routes.size)):
             state.is_changed[team] = False
-        ruin(instance, routes, state)
-        recreate(instance, routes, state)
+        if placing is None:
+            ruin(instance, routes, state)
+            recreate(instance, routes, state)
+        elif not _ruin_and_recreate_linked(instance, routes, state, placing):
+            _undo_linked(instance, routes, state, placing)
+            continue
         lost_prize, (lost, late, broken, wait), swapped = _change_in_missed(instance, routes, state)
         new_energy = _evaluate(
             routes, state, (missed[0] + lost, missed[1] + late, missed[2] + broken, missed[3] + wait)
@@ -49,8 +63,26 @@ def anneal(instance: Instance, routes: Routes, state: SearchState, iterations: i
             energy = new_energy
             if swapped:
                 missed = _note_missed(instance, routes, state)
-        else:
+        elif placing is None:
             _undo(instance, routes, state)
+        else:
+            _undo_linked(instance, routes, state, placing)
+
+
+@inner
+def _ruin_and_recreate_linked(instance: Instance, routes: Routes, state: SearchState, placing: Placing) -> bool:
+    for team in range(len(routes.size)):
+        placing.overtime[team] = routes.overtime[team]
+    ruin(instance, routes, state)
+    return recreate_linked(instance, routes, state, placing)
+
+
+@inner
+def _undo_linked(instance: Instance, routes: Routes, state: SearchState, placing: Placing) -> None:
+    """Leaves the clocks as they are, since the next iteration settles them anyway."""
+    _undo(instance, routes, state)
+    for team in range(len(routes.size)):
+        routes.overtime[team] = placing.overtime[team]
 
 
 @inner

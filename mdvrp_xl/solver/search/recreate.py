@@ -7,10 +7,22 @@ import math
 
 from mdvrp_xl.solver.core.chance import below, uniform
 from mdvrp_xl.solver.core.compiled import inlined, inner, lowest_bit, unsigned
-from mdvrp_xl.solver.core.insertion import NOWHERE, detour, is_time_feasible, may_take
+from mdvrp_xl.solver.core.insertion import is_time_feasible
 from mdvrp_xl.solver.core.instance import MADE, Instance
-from mdvrp_xl.solver.core.routes import ARRIVE_BY, LEAVE, Routes, TeamPosition, clocks_at, insert_and_update, is_move
-from mdvrp_xl.solver.core.timing import bind, outer_limits, overtime_along, overtime_of_sum, visit
+from mdvrp_xl.solver.core.routes import (
+    ARRIVE_BY,
+    LEAVE,
+    NOWHERE,
+    Routes,
+    TeamPosition,
+    clocks_at,
+    detour,
+    insert_and_update,
+    is_move,
+    may_take,
+)
+from mdvrp_xl.solver.core.timing.exact import bind, overtime_along, overtime_of_sum, visit
+from mdvrp_xl.solver.core.timing.rough import outer_limits
 from mdvrp_xl.solver.search.state import POOL_COUNT, SearchState, back_up, forfeit
 
 _BLINK = 0.01
@@ -25,19 +37,25 @@ _TOP_BIT, _POSITION_BITS, _OVERLOOKED = 63, 16, 1 << 60
 
 @inner
 def recreate(instance: Instance, routes: Routes, state: SearchState) -> None:
-    missing = _sort_pool(instance, state)
-    always = 1 << below(state.rng, len(routes.size))
-    for team in range(len(routes.size)):
-        always |= int(state.is_changed[team] or routes.size[team] == 0) << team
+    missing, always = sort_pool(instance, state), teams_always_asked(routes, state)
     for index in range(state.counts[POOL_COUNT]):
         job = state.pool[index]
-        team, after = _best_way(instance, routes, state, job, always | _teams_near(routes, state, job))
+        team, after = best_way(instance, routes, state, job, always)
         if team != NOWHERE:
             back_up(routes, state, team)
             insert_and_update(instance, routes, team, after, job)
             missing -= instance.jobs.weight[job]
             if state.penalties.fix_served and missing == 0 and not state.penalties.may_wait:
                 return
+
+
+@inlined
+def teams_always_asked(routes: Routes, state: SearchState) -> int:
+    """The teams that are changed or idle, and one more, as bits."""
+    always = 1 << below(state.rng, len(routes.size))
+    for team in range(len(routes.size)):
+        always |= int(state.is_changed[team] or routes.size[team] == 0) << team
+    return always
 
 
 @inlined
@@ -50,8 +68,9 @@ def _teams_near(routes: Routes, state: SearchState, job: int) -> int:
 
 
 @inlined
-def _best_way(instance: Instance, routes: Routes, state: SearchState, job: int, teams: int) -> TeamPosition:
+def best_way(instance: Instance, routes: Routes, state: SearchState, job: int, always: int) -> TeamPosition:
     """Finds the job's best place, and binds those of its promises that are worth keeping."""
+    teams = always | _teams_near(routes, state, job)
     made = instance.jobs.promises[unsigned(job), MADE] if instance.timed else 0
     best, found, best_kept = math.inf, (NOWHERE, NOWHERE), 0
     for kept in range(made, -1, -1):
@@ -147,7 +166,7 @@ def _best_timed_place(
 
 
 @inner
-def _sort_pool(instance: Instance, state: SearchState) -> int:
+def sort_pool(instance: Instance, state: SearchState) -> int:
     """Orders the pool by rules drawn for this iteration. Returns the weight that the ruin took out of the routes."""
     rule = uniform(state.rng)
     unserved_last, urgent_first = uniform(state.rng) < _UNSERVED_LAST, uniform(state.rng) < _URGENT_FIRST

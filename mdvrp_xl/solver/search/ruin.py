@@ -5,9 +5,17 @@ Now and then two routes first trade their tails, or all their jobs: changes too 
 
 from mdvrp_xl.solver.core.chance import below, uniform
 from mdvrp_xl.solver.core.compiled import ONE, ZERO, inlined, inner
-from mdvrp_xl.solver.core.insertion import NO_FIT, can_carry, remove
 from mdvrp_xl.solver.core.instance import REGULAR, Instance
-from mdvrp_xl.solver.core.routes import UNSERVED, Routes, TeamPosition, update_route, update_route_inline
+from mdvrp_xl.solver.core.routes import (
+    NO_FIT,
+    UNSERVED,
+    Routes,
+    TeamPosition,
+    can_carry,
+    remove,
+    update_route,
+    update_route_inline,
+)
 from mdvrp_xl.solver.core.two_opt import reverse
 from mdvrp_xl.solver.search.state import UNSERVED_COUNT, SearchState, add_to_pool, back_up
 

@@ -7,9 +7,8 @@ import numpy as np
 from mdvrp_xl.model.arrays import Floats, Ints, Mask
 from mdvrp_xl.solver.core.chance import RngState
 from mdvrp_xl.solver.core.compiled import inlined
-from mdvrp_xl.solver.core.insertion import NO_FIT
 from mdvrp_xl.solver.core.instance import IN_WINDOW, ON_TIME, Instance
-from mdvrp_xl.solver.core.routes import Paths, Routes, copy_route
+from mdvrp_xl.solver.core.routes import NO_FIT, Paths, Routes, copy_route
 
 MOST_TEAMS = 60  # a chain keeps sets of teams as the bits of one number
 _NEIGHBOURS = 100

@@ -6,9 +6,9 @@ from mdvrp_xl.model.arrays import Ints
 from mdvrp_xl.model.settings import PaperParameters
 from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.compiled import ONE, YES, compiled
-from mdvrp_xl.solver.core.insertion import NO_FIT, cheapest_team, insert, remove
+from mdvrp_xl.solver.core.insertion import cheapest_team
 from mdvrp_xl.solver.core.instance import MOVED, Instance
-from mdvrp_xl.solver.core.routes import UNSERVED, Routes, is_move, update_route
+from mdvrp_xl.solver.core.routes import NO_FIT, UNSERVED, Routes, insert, is_move, remove, update_route
 from mdvrp_xl.solver.core.two_opt import new_scratch, two_opt
 
 

@@ -10,10 +10,20 @@ from mdvrp_xl.model.units import MINUTE
 from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.chance import RngState, uniform
 from mdvrp_xl.solver.core.compiled import compiled, inner
-from mdvrp_xl.solver.core.insertion import NO_FIT, can_carry, repair, repair_order
+from mdvrp_xl.solver.core.insertion import repair, repair_order
 from mdvrp_xl.solver.core.instance import PRIORITY, Instance, Tours, job_nodes
-from mdvrp_xl.solver.core.routes import UNSERVED, Paths, Routes, copy_route, new_routes, tours_of, update_routes
-from mdvrp_xl.solver.core.timing import overtime_from, overtime_of_sum, start_clocks, visit
+from mdvrp_xl.solver.core.routes import (
+    NO_FIT,
+    UNSERVED,
+    Paths,
+    Routes,
+    can_carry,
+    copy_route,
+    new_routes,
+    tours_of,
+    update_routes,
+)
+from mdvrp_xl.solver.core.timing.exact import overtime_from, overtime_of_sum, start_clocks, visit
 from mdvrp_xl.solver.core.two_opt import new_scratch, two_opt_all
 
 _LEAST_MINUTES = 0.1  # the floor under savings, and under times that are divided by

@@ -5,15 +5,42 @@ import numpy as np
 from mdvrp_xl.model.arrays import Ints
 from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.compiled import ONE, compiled, inner
-from mdvrp_xl.solver.core.insertion import NO_FIT, NOWHERE, cheapest_place, insert, remove, repair, repair_order
-from mdvrp_xl.solver.core.instance import DUE, IMPORTANT, ON_TIME, REGULAR, Instance, Tours, with_weights
-from mdvrp_xl.solver.core.promises import has_promises, with_promises_bound
-from mdvrp_xl.solver.core.routes import UNSERVED, Paths, Routes, copy_route, new_routes, tours_of, update_route
+from mdvrp_xl.solver.core.insertion import cheapest_place, repair, repair_order, with_inserted
+from mdvrp_xl.solver.core.instance import (
+    ALL_PROMISES,
+    DUE,
+    IMPORTANT,
+    ON_TIME,
+    REGULAR,
+    Instance,
+    Tours,
+    has_links,
+    lead_nodes,
+    with_firsts,
+    with_weights,
+)
+from mdvrp_xl.solver.core.links import cut_to_fit, fits, with_links_held, without
+from mdvrp_xl.solver.core.promises import has_promises, objective, with_promises_bound
+from mdvrp_xl.solver.core.routes import (
+    NO_FIT,
+    NOWHERE,
+    UNSERVED,
+    Paths,
+    Routes,
+    copy_route,
+    insert,
+    new_routes,
+    remove,
+    tours_of,
+    update_route,
+)
 from mdvrp_xl.solver.core.two_opt import new_scratch, two_opt_all
 
 
 def make_feasible(instance: Instance, tours: Tours, budget: Budget) -> Tours:
     """Makes a valid plan of any tours: it cuts short each route that does not fit, then repairs."""
+    if has_links(instance):
+        return _serve_more_linked(instance, cut_to_fit(instance, tours), budget)
     tours = [[job for job in tour if instance.jobs.allowed[job, team]] for team, tour in enumerate(tours)]
     while True:
         routes = new_routes(instance, tours)
@@ -44,6 +71,42 @@ def _serve_more(instance: Instance, tours: Tours, budget: Budget) -> Tours:
         if tours_of(routes) == tours:
             return tours
         tours = tours_of(routes)
+
+
+def _serve_more_linked(instance: Instance, tours: Tours, budget: Budget) -> Tours:
+    """Takes turns: jobs are offered places across the routes, and then each route is repaired by itself."""
+    order, weight, seen = repair_order(instance), instance.jobs.weight, []
+    while tours not in seen:
+        seen.append(tours)
+        for kinds, offered in ((ALL_PROMISES, order), (ON_TIME, order), (0, order[weight[order] > DUE])):
+            if kinds == ALL_PROMISES or has_promises(instance):
+                found = with_inserted(with_promises_bound(instance, tours, kinds), tours, offered)
+                tours = found if fits(instance, found) else tours
+        unserved = list(set(order.tolist()).difference(*tours))
+        for urgency in np.unique(weight[unserved])[::-1].tolist():
+            if urgency > REGULAR and not budget.spent():
+                found = _in_place_of_lesser(instance, tours, urgency)
+                tours = (
+                    min(tours, found, key=lambda plan: objective(instance, plan).missed) if found != tours else tours
+                )
+        found = _serve_more(with_links_held(instance, tours), tours, budget)
+        tours = found if fits(instance, found) else tours
+    return tours
+
+
+def _in_place_of_lesser(instance: Instance, tours: Tours, urgency: int) -> Tours:
+    """Takes all lesser jobs out, inserts those of this weight, and leaves the lesser ones where they still fit."""
+    weight, leads = instance.jobs.weight, lead_nodes(instance)
+    needed = with_firsts(instance, leads[weight[leads] >= urgency].tolist())
+    bare = without(instance, tours, set(leads.tolist()).difference(needed))
+    found = with_inserted(with_promises_bound(instance, bare, ON_TIME), bare, leads[weight[leads] == urgency])
+    if found == bare:
+        return tours
+    for old, new in zip(tours, found, strict=True):
+        for position, job in enumerate(old):
+            if job not in new:
+                new.insert(new.index(old[position - 1]) + 1 if position else 0, job)
+    return cut_to_fit(instance, found)
 
 
 def repair_across_depots(instance: Instance, routes: Routes, budget: Budget, urgent_first: bool = True) -> None:

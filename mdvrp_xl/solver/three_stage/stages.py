@@ -8,7 +8,8 @@ from mdvrp_xl.model.arrays import Ints
 from mdvrp_xl.model.settings import PaperParameters
 from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.chance import ANT_STREAM, BOUNDARY_STREAM, new_rng
-from mdvrp_xl.solver.core.instance import Instance, PackedProblem, Subproblem, Tours, job_nodes
+from mdvrp_xl.solver.core.instance import Instance, PackedProblem, Subproblem, Tours, has_links, job_nodes
+from mdvrp_xl.solver.core.links import with_links_held
 from mdvrp_xl.solver.core.routes import new_routes, tours_of
 from mdvrp_xl.solver.run import Step
 from mdvrp_xl.solver.three_stage.boundary import relocate_boundary
@@ -35,9 +36,15 @@ class RouteDepots(Step):
         run, stages = self.run, ThreeStages(self.run.settings.paper, self.run.settings.seed)
         if run.searches:
             stages, budget = replace(stages, ant_steps=_ANT_STEPS_BEFORE_SEARCH), budget.share(_SHARE_BEFORE_SEARCH)
-        run.tours = stages.route(run.instance, stages.assign(run.packed, run.budget), budget.share(_ANTS_SHARE))
+        unlinked = with_links_held(run.instance, run.tours)  # The paper has no links, so such jobs join in stage 3.
+        run.tours = stages.route(unlinked, stages.assign(run.packed, run.budget), budget.share(_ANTS_SHARE))
         run.record("depot_routing")
-        run.tours = stages.exchange(run.instance, run.tours, budget, run.budget)
+        if has_links(run.instance):
+            run.repair(run.tours)
+        found = stages.exchange(with_links_held(run.instance, run.tours), run.tours, budget, run.budget)
+        run.adopt(found)
+        if has_links(run.instance):
+            run.repair(run.tours)
         run.record("cross_depot")
 
 

@@ -63,14 +63,20 @@ def word_on(job: Job, team: str, window: Interval | None, at: int = 0) -> SentWi
 
 
 def words_to_send(
-    jobs: Sequence[Job], windows: Mapping[Job, Interval], earlier: Sequence[SentWindow]
+    jobs: Sequence[Job],
+    windows: Mapping[Job, Interval],
+    earlier: Sequence[SentWindow],
+    crews: Mapping[Job, Sequence[str]],
 ) -> Iterator[SentWindow]:
-    """What the recorded plan says anew, with these `windows`. Each word goes out with the message to its team."""
+    """What the recorded plan says anew, with these `windows`. Each word goes out with the message to its team.
+
+    A joint job has a word for each team of its crew, so that its window counts as sent once any of them has mail.
+    """
     by_job = words_by_job(jobs, earlier)
     for job in jobs:
         last = by_job[job][-1]._replace(at=0) if job in by_job else None
         if job.visit:
-            if job in windows and (word := word_on(job, job.team, windows[job])) != last:
-                yield word
+            words = (word_on(job, team, windows[job]) for team in crews[job]) if job in windows else ()
+            yield from (word for word in words if word != last)
         elif last and last.window:
             yield word_on(job, last.team, None)._replace(kind="taken_off" if job.state == "open" else "called_off")

@@ -16,6 +16,7 @@ from mdvrp_xl.model.stops import FINISHED, Stop, arrival_windows, stops
 from mdvrp_xl.model.units import MINUTE
 from mdvrp_xl.presentation import style
 from mdvrp_xl.presentation.absences import clock_change
+from mdvrp_xl.presentation.links import link_lines, waiting_lines
 from mdvrp_xl.presentation.notes import note_texts, risk_texts
 from mdvrp_xl.presentation.stops import (
     appointment,
@@ -54,7 +55,7 @@ _MOST_UNSERVED = 25
 def route_body(report: Report, schedule: Schedule, revision: Revision | None = None) -> Body:
     team = named(report.team_of(schedule))
     body = _opening(team, report.day.plan_date, revision.number if revision else 0)
-    _add_changes(body, revision, report.day.clock)
+    _add_changes(body, revision, report.day.clock, stops(report, schedule))
     body.paragraph(totals(report, schedule))
     for line in estimates(report) + clock_change([report.team_of(schedule)], report.day.clock):
         body.paragraph(line, style.CAUTION)
@@ -110,7 +111,7 @@ def _opening(title: str, day: date, revision: int) -> Body:
     return body
 
 
-def _add_changes(body: Body, revision: Revision | None, clock: PlanClock) -> None:
+def _add_changes(body: Body, revision: Revision | None, clock: PlanClock, route: Sequence[Stop] = ()) -> None:
     if not revision or not revision.number:
         return
     if revision.before is None:
@@ -121,6 +122,11 @@ def _add_changes(body: Body, revision: Revision | None, clock: PlanClock) -> Non
     same = _("The stops are the same. Check your start, your break and your return.")
     for line in change_lines(revision.before, revision.stops or (), clock) or [same]:
         body.paragraph(line)
+    told = {(stop.id, stop.minute, stop.details) for stop in revision.before}
+    for stop, mailed in zip(route, revision.stops or (), strict=False):
+        is_news = (mailed.id, mailed.minute, mailed.details) not in told and stop.state not in FINISHED
+        if is_news and (lines := waiting_lines(stop)):
+            body.paragraph(_("{job}: {text}", job=_stop_name(mailed), text=" ".join(lines)), style.LINKED)
     if revision.stops:
         body.heading(_("Your route"))
 
@@ -136,6 +142,7 @@ def _add_stop(body: Body, stop: Stop, window: Interval | None) -> None:
         (heading, style.BOLD.but(colour=style.NAVY)),
         (" · ".join(filter(None, (state_text(stop.state), *urgency(stop)))), style.BOLD.but(colour=style.RED)),
         (booked and _("Appointment: {times}", times=booked), style.CAUTION.but(bold=True)),
+        ("\n".join(link_lines(stop)), style.LINKED),
         (_("Arrival window: {times}", times=window_text(*window, stop.clock)) if window else "", style.TEXT),
         (customer.name, style.BOLD),
         (whole_address(customer), style.TEXT),

@@ -35,7 +35,10 @@ def place_digest(address: str, position: LatLon | None) -> str:
 
 
 def route_digest(report: Report, schedule: Schedule, of_stops: StopsOf = stops) -> str:
-    """A digest of all that a team is told, to the minute, except its finished jobs and the marks of risk."""
+    """A digest of all that a team is told, to the minute, except its finished jobs and the marks of risk.
+
+    Nor does it hold which jobs wait for the team's, since that changes nothing that the team does.
+    """
     team, break_ = report.day.problem.teams[schedule.team], schedule.break_
     ends = [report.day.problem.depots[node] for node in (team.start_node, team.end_node)]
     facts = (
@@ -74,7 +77,15 @@ def _details(stop: Stop) -> tuple:
     position = [round(float(degrees), 6) for degrees in job.position or ()]
     facts = job.id, minutes, job.priority, _due(stop), job.name, job.address, position, job.phone, job.notes
     where, work = (job.town, job.postcode, job.located), (job.type, sorted(job.skills), job.printed)
-    return *facts, *where, *work, job.visit_number, job.last_remark, job.windows, *["moved"] * job.has_moved
+    rare = *["moved"] * job.has_moved, *_links(stop)
+    return *facts, *where, *work, job.visit_number, job.last_remark, job.windows, *rare
+
+
+def _links(stop: Stop) -> list[tuple]:
+    if not stop.waits_for_others:
+        return []
+    partners, first_crew = (sorted(team.id for team in teams) for teams in (stop.links.partners, stop.links.first_crew))
+    return [(partners, stop.customer.after, first_crew, stop.links.ready // MINUTE)]
 
 
 def _due(stop: Stop) -> str | None:

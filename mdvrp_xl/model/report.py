@@ -1,6 +1,7 @@
 """All that the result tabs, the mail and the JSON show: a reviewed plan, or tables of figures."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from mdvrp_xl.model.calls import Call
@@ -9,6 +10,7 @@ from mdvrp_xl.model.errors import Diagnostic
 from mdvrp_xl.model.notes import ChoiceNote, Note, Proof
 from mdvrp_xl.model.plan import Plan, Risk, Schedule, StageResult, Violation
 from mdvrp_xl.model.problem import Team
+from mdvrp_xl.model.stop_links import StopLinks, stop_links
 from mdvrp_xl.model.unserved import Unserved
 from mdvrp_xl.model.week import Week
 
@@ -48,6 +50,11 @@ class Report:
 
     def team_of(self, schedule: Schedule) -> Team:
         return self.day.problem.teams[schedule.team]
+
+    @cached_property
+    def links(self) -> dict[tuple[int, int], StopLinks]:
+        """By team and customer, for the linked jobs only."""
+        return stop_links(self.day.problem, self.schedules)
 
     @property
     def routes(self) -> list[tuple[Team, Schedule]]:

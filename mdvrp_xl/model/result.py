@@ -8,6 +8,10 @@ class StopResult(TypedDict):
     arrive: str
     start: str
     leave: str
+    with_teams: NotRequired[list[str]]  # the others that start a job for several teams
+    after: NotRequired[str]  # the job that it follows
+    not_before: NotRequired[str]  # when the gap after that job ends
+    urgent_for: NotRequired[str]  # the job that waits for it, and makes it urgent
 
 
 class BreakResult(TypedDict):

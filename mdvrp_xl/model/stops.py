@@ -7,6 +7,7 @@ from mdvrp_xl.model.plan import Leg, Mark, Schedule, TeamProgress, Visit
 from mdvrp_xl.model.plan_clock import PlanClock
 from mdvrp_xl.model.problem import Customer, LatLon, Problem
 from mdvrp_xl.model.report import Report
+from mdvrp_xl.model.stop_links import StopLinks
 
 FINISHED: tuple[JobState, ...] = ("done", "failed", "assumed_done")
 DueState = Literal["overdue", "today"]
@@ -21,10 +22,16 @@ class Stop(NamedTuple):
     state: JobState
     clock: PlanClock
     mark: Mark | None = None  # only while it is ahead
+    links: StopLinks = StopLinks()
 
     @property
     def is_ahead(self) -> bool:
         return self.state in ("planned", "open")
+
+    @property
+    def waits_for_others(self) -> bool:
+        """Whether its start hangs on another team or another job."""
+        return bool(self.links.partners or self.links.ready or self.customer.after)
 
     @property
     def late_by(self) -> int:
@@ -45,6 +52,8 @@ def stops(report: Report, schedule: Schedule) -> list[Stop]:
         customer = problem.customers[visit.customer]
         state = _state(customer, index, visit, problem.teams[schedule.team].progress)
         stop = Stop(index + 1, customer, visit, leg, due_state(customer, visit), state, problem.clock)
+        if links := report.links.get((schedule.team, visit.customer)):
+            stop = stop._replace(links=links)
         found.append(stop._replace(mark=report.risk.marks.get(visit.customer)) if stop.is_ahead else stop)
     return found
 
@@ -70,7 +79,7 @@ class Activity(NamedTuple):
     kind: Doing
     start: int
     end: int
-    stop: int = 0  # a job's number on the route
+    stop: int = 0  # the number on the route of a job, or of the job at whose door the team waits
 
 
 def activities(schedule: Schedule) -> list[Activity]:
@@ -88,7 +97,8 @@ def activities(schedule: Schedule) -> list[Activity]:
             sets_off -= rest.end - rest.start
         sets_off = max(now, sets_off)
         found += [Activity("wait", now, sets_off), Activity("drive", sets_off, visit.arrive)]
-        found += [Activity("wait", visit.arrive, visit.start), Activity("job", visit.start, visit.leave, number)]
+        found += [Activity("wait", visit.arrive, visit.start, number)]
+        found += [Activity("job", visit.start, visit.leave, number)]
         now = visit.leave
     home = now + schedule.legs[-1].seconds
     if rest and now <= rest.start < home:

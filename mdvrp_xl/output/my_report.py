@@ -8,6 +8,7 @@ from mdvrp_xl.model.report import Report
 from mdvrp_xl.model.stops import stops
 from mdvrp_xl.output.page import Page, PageColumn, text_height
 from mdvrp_xl.presentation import style
+from mdvrp_xl.presentation.links import team_ids
 from mdvrp_xl.presentation.verdict import long_date, named
 from mdvrp_xl.workbook.report_form import MY_REPORT, form_headers, stop_key
 from mdvrp_xl.workbook.report_words import one_line, outcome_names
@@ -23,11 +24,16 @@ def add_my_report(book: Workbook, report: Report, schedule: Schedule) -> None:
     page.line(named(team), style.TITLE)
     page.line(long_date(day), style.QUIET)
     how = _("Choose each stop's outcome. Add the times, such as 9:30, and a remark. Save this file and mail it back.")
+    own = stops(report, schedule)
+    if any(stop.links.partners for stop in own):
+        how += " " + _("Report a job with another team too, as you saw it.")
     page.line(how, padding=8)
     page.header([PageColumn(header) for header in form_headers()])
     first = page.row
-    for stop in stops(report, schedule):
+    for stop in own:
         job = f"{intact(f'{stop.number}. {stop.customer.id}')}\n{one_line(stop.customer.name, 40)}".strip()
+        if stop.links.partners:
+            job += "\n" + _("With {teams}", teams=team_ids(stop.links.partners))
         page.put(page.row, 1, job, _TEXT)
         for column in range(2, len(_WIDTHS) + 1):
             page.put(page.row, column, None, _ENTRY.but(fill=style.BAND if column % 2 else style.PALE_AMBER))

@@ -22,7 +22,7 @@ from mdvrp_xl.model.report import Report
 from mdvrp_xl.model.stops import route_positions
 from mdvrp_xl.output.charts import data_labels, label, lettering, make_room, numbers, place, stroke, style_axis
 from mdvrp_xl.output.page import Page
-from mdvrp_xl.presentation.style import INK, PALETTE, RED, WHITE
+from mdvrp_xl.presentation.style import INK, LILAC, PALETTE, RED, WHITE
 
 _KM_PER_DEGREE = 111.2
 _MOST_IN_LEGEND = 28  # With more routes than this, each depot's share a series: a chart holds only 255.
@@ -41,6 +41,7 @@ class _Layer(NamedTuple):
 
 _MARKERS = {
     "route": ("circle", 4),
+    "joint": ("circle", 10),
     "priority": ("diamond", 8),
     "unserved": ("x", 8),
     "place": ("triangle", 8),
@@ -64,19 +65,27 @@ def _layers(report: Report) -> list[_Layer]:
         lines[name] += [*route_positions(problem, schedule), None]
     priority = [customer.position for customer in problem.customers if customer.priority]
     missed = [problem.customers[u.customer].position for u in report.unserved if u.customer is not None]
+    joint = {job: problem.customers[job].position for (_team, job), links in report.links.items() if links.partners}
     layers = [
         *(_Layer(name, path, colour, "route") for (name, path), colour in zip(lines.items(), cycle(PALETTE))),
+        *[_Layer(_("Several teams"), list(joint.values()), LILAC, "joint")] * bool(joint),
         _Layer(_("Priority"), priority, INK, "priority"),
         _Layer(_("Unserved"), missed, RED, "unserved"),
         _Layer(_("Start or end"), [depot.position for depot in problem.depots if depot.kind == "place"], INK, "place"),
         *(_Layer(depot.id, [depot.position], INK, "depot") for depot in problem.real_depots),
     ]
     # A label can show its series' name in every program, so all first stops are the series "1", and so on.
-    numbered: dict[int, list[LatLon | None]] = defaultdict(list)
+    numbered: dict[str, list[LatLon | None]] = defaultdict(list)
+    met: dict[int, list[str]] = defaultdict(list)
     for schedule in working if report.kpis.served <= _MOST_NUMBERED else ():
         for number, visit in enumerate(schedule.visits, 1):
-            numbered[number].append(problem.customers[visit.customer].position)
-    labels = [_Layer(str(number), positions, INK, "number") for number, positions in numbered.items()]
+            if visit.customer in joint:
+                met[visit.customer].append(str(number))
+            else:
+                numbered[str(number)].append(problem.customers[visit.customer].position)
+    for job, numbers_there in met.items():  # One label, or they would be printed over each other.
+        numbered["+".join(numbers_there)].append(joint[job])
+    labels = [_Layer(number, positions, INK, "number") for number, positions in numbered.items()]
     return layers + labels[: max(0, _MOST_SERIES - len(layers))]
 
 

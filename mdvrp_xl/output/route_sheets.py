@@ -10,12 +10,13 @@ from mdvrp_xl.model.plan import Schedule
 from mdvrp_xl.model.plan_clock import PlanClock
 from mdvrp_xl.model.problem import Team
 from mdvrp_xl.model.report import Report
-from mdvrp_xl.model.stops import Stop
+from mdvrp_xl.model.stops import FINISHED, Stop
 from mdvrp_xl.output.page import Content, Link, Page, text_height, time_of_day
 from mdvrp_xl.output.qr_code import qr_code
 from mdvrp_xl.output.route_map import add_team_map, room_for_map
 from mdvrp_xl.presentation import style
 from mdvrp_xl.presentation.absences import clock_change
+from mdvrp_xl.presentation.links import link_lines
 from mdvrp_xl.presentation.stops import (
     TimedLine,
     appointment,
@@ -48,6 +49,7 @@ _MOST_MAPPED = 500  # stops; with more, the teams' maps would make the workbook 
 _ROOM_TO_WRITE, _TALLEST_PADDED = 9, 34  # points added to a row where the page has them, and up to which height
 _TEXTS = [TEXT.but(size=size) for size in (12, 11, 10, 9)]  # A long day gets smaller letters before a second page.
 _SMALL = TEXT.but(size=10)
+_LINKS = style.LINKED.but(size=11, ruled=True)
 _BOX, _BLANK_TIME = "☐", "___:___"
 
 
@@ -110,15 +112,15 @@ def _add_stops(page: _Sheets, report: Report, schedule: Schedule, team: str) -> 
     # The departure, the break and the return need their room too.
     jobs, room = [step for step in steps if isinstance(step, Stop)], page.room - 3 * _BAND_HEIGHT
     beside_map = room - room_for_map(page, report) * page.has_maps
-    room = beside_map if sum(sum(_heights(page, job, _TEXTS[-2])) for job in jobs) <= beside_map else room
-    needs = ((text, sum(sum(_heights(page, job, text)) for job in jobs)) for text in _TEXTS)
+    room = beside_map if sum(_height(page, job, _TEXTS[-2]) for job in jobs) <= beside_map else room
+    needs = ((text, sum(_height(page, job, text) for job in jobs)) for text in _TEXTS)
     one_page, needed = next(((text, height) for text, height in needs if height <= room), (None, room))
     padding = min(_ROOM_TO_WRITE, (room - needed) // (2 * len(jobs)))
     for step in steps:
         if isinstance(step, TimedLine):
             _add_band(page, step, report.day.clock)
             continue
-        if not one_page and sum(_heights(page, step, TEXT)) > page.room - 2 * _BAND_HEIGHT:
+        if not one_page and _height(page, step, TEXT) > page.room - 2 * _BAND_HEIGHT:
             _open_page(page, report, schedule, _("{team}, continued", team=team))
         _add_stop(page, step, one_page or TEXT, padding)
 
@@ -171,6 +173,18 @@ def _outcomes() -> str:
     return in_lines(*(f"{_BOX} {name}" for name in outcome_names().values()))
 
 
+def _links(stop: Stop) -> str:
+    return "" if stop.state in FINISHED else in_lines(*link_lines(stop))
+
+
+def _links_height(stop: Stop) -> float:
+    return text_height(text, sum(_WIDTHS[_JOB - 1 :]), _LINKS) + 2 if (text := _links(stop)) else 0
+
+
+def _height(page: _Sheets, stop: Stop, text: Style) -> float:
+    return sum(_heights(page, stop, text)) + _links_height(stop)
+
+
 def _heights(page: _Sheets, stop: Stop, text: Style) -> tuple[float, float]:
     def tallest(*cells: tuple[int, str, Style]) -> float:
         return max(text_height(words, _WIDTHS[column - 1], look) for column, words, look in cells)
@@ -187,11 +201,11 @@ def _heights(page: _Sheets, stop: Stop, text: Style) -> tuple[float, float]:
 
 
 def _add_stop(page: _Sheets, stop: Stop, text: Style, padding: float) -> None:
-    """Adds a stop as two rows: the start of the work above, its end below."""
+    """Adds a stop as two rows: the start of the work above, its end below. Its links get a third."""
     customer, to_do, is_reported = stop.customer, stop.is_ahead, stop.state in ("done", "failed")
     urgent, url = customer.priority and to_do, map_link(customer)
     upper = text.but(fill=style.PALE_RED if urgent else None, colour=style.INK if to_do else GREY, vertical="top")
-    lower, time = upper.but(ruled=True), {"align": "center", "format": CLOCK.format}
+    lower, time = upper.but(ruled=not _links(stop)), {"align": "center", "format": CLOCK.format}
     small, pen = lower.but(size=_SMALL.size), {"size": _SMALL.size, "colour": style.INK, "vertical": "center"}
     marked = small.but(bold=True, colour=style.RED if urgent else style.AMBER if to_do else GREY)
     blank = "" if is_reported else _BLANK_TIME
@@ -221,3 +235,7 @@ def _add_stop(page: _Sheets, stop: Stop, text: Style, padding: float) -> None:
         page.picture(png, page.row, page.columns.span(_MAP)[0], _CODE_SIZE, alt=alt, offset=(1, 1))
     for height in _heights(page, stop, text):
         page.advance(min(height + padding, max(height, _TALLEST_PADDED)))
+    if links := _links(stop):
+        page.box(_NUMBER, None, upper.but(ruled=True), last=_TIME)
+        page.box(_JOB, links, _LINKS, last=_ACTUAL)
+        page.advance(_links_height(stop))

@@ -9,6 +9,7 @@ from mdvrp_xl.model.stops import Stop, stops
 from mdvrp_xl.model.units import DAY, hours_and_minutes, to_minutes
 from mdvrp_xl.output.page import Content, Page, PageColumn, Styled, time_of_day
 from mdvrp_xl.presentation.deadlines import lateness, stop_deadline
+from mdvrp_xl.presentation.links import link_lines
 from mdvrp_xl.presentation.stops import appointment, in_lines, period, return_visit, risk_mark, state_text
 from mdvrp_xl.presentation.style import AMBER, BAND, CENTRED, CLOCK, DECIMAL, FAULT, ID, PERCENT, RED, TEXT
 from mdvrp_xl.presentation.violations import violation_text
@@ -31,7 +32,7 @@ def add_routes(book: Workbook, report: Report) -> None:
         PageColumn(_("km"), DECIMAL, 8),
         PageColumn(_("Depot"), CENTRED, 9),
         PageColumn(_("Status"), TEXT, 11),
-        PageColumn(_("Remarks"), TEXT, 28),
+        PageColumn(_("Remarks"), TEXT, 40 if report.links else 28),
         # As text, because a mail merge shows a time as a fraction of a day, and drops a number's leading zero.
         PageColumn(_("Phone"), ID, 17),
         *(PageColumn(header, ID.but(align="center"), 10) for header in (_("Arrival from"), _("Arrival to"))),
@@ -63,7 +64,8 @@ def _row(report: Report, schedule: Schedule, stop: Stop) -> list[Content | Style
 
 def _arrival(report: Report, stop: Stop) -> tuple[Content, Content, Content | Styled]:
     arrival = report.risk.arrivals.get(stop.visit.customer)
-    if arrival is None or not stop.is_ahead:
+    # A joint job has its window on one row, or a mail merge would write to the customer twice.
+    if arrival is None or not stop.is_ahead or not stop.links.is_counted:
         return None, None, None
     chance = round(arrival.chance, 2)
     shown = Styled(chance, PERCENT.but(align="center", colour=AMBER, bold=True)) if chance < _SAFE_TO_TELL else chance
@@ -81,6 +83,7 @@ def _remarks(report: Report, schedule: Schedule, stop: Stop) -> Content | Styled
         lateness(stop),
         risk_mark(stop),
         appointment(stop.customer, stop.clock),
+        *link_lines(stop),
         return_visit(stop.customer),
     ]
     if (break_ := schedule.break_) and stop.number == max(break_.before, 1):

@@ -12,6 +12,7 @@ from mdvrp_xl.model.plan import Schedule
 from mdvrp_xl.model.report import Report
 from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.model.shifts import break_of
+from mdvrp_xl.model.stops import stops
 from mdvrp_xl.model.units import clock, to_minutes
 from mdvrp_xl.output.charts import bar_chart, make_room
 from mdvrp_xl.output.checks import FIRST_FINDING
@@ -30,9 +31,11 @@ from mdvrp_xl.presentation.decisions import (
     idle_teams,
     late_stops,
     late_teams,
+    linked_stops,
     stops_at_risk,
 )
-from mdvrp_xl.presentation.notes import LATE_JOBS, REPLAN_GROUNDS, choice_text, note_texts, risk_texts
+from mdvrp_xl.presentation.links import crew_text, first_text
+from mdvrp_xl.presentation.notes import LATE_JOBS, LINKED_JOBS, REPLAN_GROUNDS, choice_text, note_texts, risk_texts
 from mdvrp_xl.presentation.stops import appointment, idle_text, in_lines, overtime_lines, period, risk_mark
 from mdvrp_xl.presentation.style import CAUTION, CENTRED, CLOCK, COUNT, FAULT, HEADER, ID, PERCENT, QUIET, TEXT, Style
 from mdvrp_xl.presentation.verdict import estimates, long_date, named, urgent_shares, verdict, verdict_style
@@ -63,7 +66,8 @@ def add_summary(book: Workbook, report: Report) -> None:
         _add_lines(page, _("Absences and hours"), lines)
     _add_lines(page, _("The coming days"), week_lines(report))
     notes = note_texts(report) | risk_texts(report)
-    notes.pop(_(LATE_JOBS), None)  # They have a list.
+    for title in (LATE_JOBS, LINKED_JOBS):  # They have lists.
+        notes.pop(_(title), None)
     grounds = notes.pop(_(REPLAN_GROUNDS), [])
     for title, lines in notes.items():
         _add_lines(page, title, lines)
@@ -171,6 +175,8 @@ def _add_load(page: Page, report: Report) -> None:
     with page.together():
         columns = (PageColumn(_("Depot")), PageColumn(_("Teams"), COUNT), *load)
         depots = page.table(columns, (_depot_row(report, depot) for depot in range(len(problem.real_depots))))
+    if any(links.partners for links in report.links.values()):
+        page.line(_("A job for several teams is a stop of each team, but counts once in the depots' stops."), QUIET)
     page.advance(10)
     with page.together():
         times = PageColumn(_("Leaves"), CLOCK), PageColumn(_("Back"), CLOCK)
@@ -182,13 +188,14 @@ def _add_load(page: Page, report: Report) -> None:
 
 
 def _load(report: Report, schedules: Sequence[Schedule]) -> list[Content]:
-    """Stops, travel, service, km, and the share of the shifts that travel and service fill."""
+    """Travel, service, km, and the share of the shifts that travel and service fill."""
     teams = report.day.problem.teams
     travel, service = sum(i.travel for i in schedules), sum(i.service for i in schedules)
     known = report.day.problem.km is not None and all(i.km is not None for i in schedules)
     shifts = sum(teams[i.team].end - teams[i.team].start for i in schedules if teams[i.team].available or i.visits)
     return [
-        *(sum(len(i.visits) for i in schedules), to_minutes(travel), to_minutes(service)),
+        to_minutes(travel),
+        to_minutes(service),
         round(sum(i.km or 0 for i in schedules), 3) if known else None,
         round((travel + service) / shifts, 3) if shifts else None,
     ]
@@ -197,7 +204,8 @@ def _load(report: Report, schedules: Sequence[Schedule]) -> list[Content]:
 def _depot_row(report: Report, depot: int) -> list[Content]:
     problem = report.day.problem
     own = [schedule for schedule in report.schedules if problem.teams[schedule.team].depot == depot]
-    return [named(problem.depots[depot]), sum(bool(schedule.visits) for schedule in own), *_load(report, own)]
+    jobs = sum(stop.links.is_counted for schedule in own for stop in stops(report, schedule))
+    return [named(problem.depots[depot]), sum(bool(schedule.visits) for schedule in own), jobs, *_load(report, own)]
 
 
 def _team_row(report: Report, schedule: Schedule) -> list[Content | Styled]:
@@ -209,6 +217,7 @@ def _team_row(report: Report, schedule: Schedule) -> list[Content | Styled]:
     style = late.but(align="center", format=CLOCK.format) if schedule.back > team.end else CLOCK
     return [
         *names,
+        len(schedule.visits),
         *_load(report, [schedule]),
         time_of_day(schedule.depart, report.day.clock),
         Styled(time_of_day(schedule.back, report.day.clock), style),
@@ -278,6 +287,8 @@ def _add_lists(page: Page, report: Report) -> dict[Topic, int]:
     if at_risk := stops_at_risk(report):
         texts = (in_lines(risk_mark(stop), appointment(stop.customer, stop.clock)) for _t, stop in at_risk)
         rows["at_risk"] = _add_stops(page, _("Appointments and urgent jobs at risk"), _("Why"), at_risk, texts)
+    if waiting := linked_stops(report):
+        _add_linked(page, waiting)
     if late_teams(report):
         page.heading(_("Overtime"))
         rows["overtime"] = page.row
@@ -302,20 +313,30 @@ def _add_rules(page: Page, report: Report) -> None:
         page.line(ngettext("Checks lists {n} more.", "Checks lists {n} more.", more), FAULT)
 
 
-def _add_stops(page: Page, title: str, header: str, stops: Sequence[TeamStop], texts: Iterable[str]) -> int:
+def _add_stops(page: Page, title: str, header: str, jobs: Sequence[TeamStop], texts: Iterable[str]) -> int:
     customer = (_("Name"), 1, TEXT), (_("Customer"), 2, ID), (_("Team"), 1, ID), (_("Start"), 1, CLOCK)
     rows = [
         (
             stop.customer.name,
             stop.customer.id,
-            team.id,
+            crew_text(team, stop),
             time_of_day(stop.visit.start, stop.clock),
             stop.customer.phone,
             text,
         )
-        for (team, stop), text in zip(stops, texts, strict=True)
+        for (team, stop), text in zip(jobs, texts, strict=True)
     ]
     return _add_list(page, title, (*customer, (_("Phone"), 2, ID), (header, 2, TEXT)), rows)
+
+
+def _add_linked(page: Page, waiting: Sequence[TeamStop]) -> None:
+    spans = (_("Name"), 1, TEXT), (_("Customer"), 2, ID), (_("Team"), 1, ID), (_("Start"), 1, CLOCK)
+    rows = []
+    for team, stop in waiting:
+        why = in_lines(_("The teams start together.") * bool(stop.links.partners), first_text(stop))
+        start = time_of_day(stop.visit.start, stop.clock)
+        rows.append((stop.customer.name, stop.customer.id, crew_text(team, stop), start, why))
+    _add_list(page, _(LINKED_JOBS), (*spans, (_("Why"), 4, TEXT)), rows)
 
 
 def _add_held(page: Page, report: Report) -> int:

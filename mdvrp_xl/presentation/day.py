@@ -34,7 +34,10 @@ def input_summary(day: Day) -> Iterator[str]:
     at_work = ngettext("{some} of {n} team at work", "{some} of {n} teams at work", len(teams), some=len(shifts))
     yield ngettext("{teams}; {n} depot.", "{teams}; {n} depots.", len(day.problem.real_depots), teams=at_work)
     yield from calendar_lines(day)
-    work = sum(c.service for c in customers) / HOUR
+    joint, followers = sum(c.teams_needed > 1 for c in customers), sum(bool(c.after) for c in customers)
+    if joint or followers:
+        yield _("Jobs for several teams: {joint}. Jobs after another: {followers}.", joint=joint, followers=followers)
+    work = sum(c.service * c.teams_needed for c in customers) / HOUR
     yield _(
         "{work:,.1f} hours of work, before travel, for {shifts:,.1f} hours of shifts.", work=work, shifts=sum(shifts)
     )

@@ -96,6 +96,13 @@ def _need_to_decide(job: HeldJob) -> int:
     return 1 if job.priority else 2 if job.is_promised else 3 * (job.hold.wait.reason in ("cancelled", "no_row"))
 
 
+def linked_stops(report: Report) -> list[TeamStop]:
+    """Lists the unfinished jobs that need several teams or follow another, the soonest first."""
+    found = _stops(report) if report.links else ()
+    waiting = [(team, stop) for team, stop in found if stop.waits_for_others and stop.state not in FINISHED]
+    return sorted(waiting, key=lambda pair: pair[1].visit.start)
+
+
 def idle_teams(report: Report) -> list[Team]:
     return [team for team, schedule in report.routes if team.available and not schedule.visits]
 
@@ -112,7 +119,8 @@ def skipped_and_warnings(report: Report) -> tuple[list[Diagnostic], list[Diagnos
 
 
 def _stops(report: Report) -> Iterator[TeamStop]:
-    return ((team, stop) for team, schedule in report.routes for stop in stops(report, schedule))
+    """One stop for each job."""
+    return ((team, stop) for team, route in report.routes for stop in stops(report, route) if stop.links.is_counted)
 
 
 def _commitments(report: Report) -> Iterator[Decision]:

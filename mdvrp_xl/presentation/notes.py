@@ -23,11 +23,13 @@ from mdvrp_xl.model.report import Report
 from mdvrp_xl.model.stops import Stop
 from mdvrp_xl.model.units import MINUTE
 from mdvrp_xl.presentation.deadlines import lateness
-from mdvrp_xl.presentation.decisions import late_stops
+from mdvrp_xl.presentation.decisions import late_stops, linked_stops
+from mdvrp_xl.presentation.links import crew_text, office_text
 from mdvrp_xl.presentation.safety import SMALLEST, firm_helps
 
 REPLAN_GROUNDS = N_("What the replan went by")
 LATE_JOBS = N_("Jobs that will miss their deadlines")
+LINKED_JOBS = N_("Jobs that wait for another team or job")
 _MOST_CHANGES = 25  # of each kind
 
 
@@ -61,6 +63,7 @@ def note_texts(report: Report, english_titles: bool = False) -> dict[str, list[s
                 texts[title(REPLAN_GROUNDS)] += _replan_grounds(note, clock)
             case TextNote():
                 texts[note.title] += note.lines
+    texts[title(LINKED_JOBS)] += _at_most([_linked_job(*waiting) for waiting in linked_stops(report)])
     if report.left_for_safety and (what_ifs := texts.get(title(N_("What would help")))):
         what_ifs.append(_("This compares plans without delay protection. Jobs left out for safety may stay out."))
     if (report.week or report.is_chosen_for_later_days) and (what_ifs := texts.get(title(N_("What would help")))):
@@ -121,7 +124,11 @@ def _deadlines_missed(more: int) -> str:
 
 def _late_job(team: Team, stop: Stop) -> str:
     job = _named(stop.customer.id, stop.customer.name)
-    return _("{job}, with {team}. {lateness}.", job=job, team=team.id, lateness=lateness(stop))
+    return _("{job}, with {team}. {lateness}.", job=job, team=crew_text(team, stop), lateness=lateness(stop))
+
+
+def _linked_job(team: Team, stop: Stop) -> str:
+    return _("{job}: {text}", job=_named(stop.customer.id, stop.customer.name), text=office_text(team, stop))
 
 
 def _made_late(note: EditNote) -> Iterator[str]:

@@ -6,7 +6,6 @@ from mdvrp_xl.model.calls import Call
 from mdvrp_xl.model.day import HeldJob
 from mdvrp_xl.model.plan import Schedule
 from mdvrp_xl.model.plan_clock import PlanClock
-from mdvrp_xl.model.problem import Problem
 from mdvrp_xl.model.report import Report
 from mdvrp_xl.model.result import (
     AtRiskResult,
@@ -15,9 +14,11 @@ from mdvrp_xl.model.result import (
     HeldResult,
     PlanResult,
     RouteResult,
+    StopResult,
     WeekDayResult,
     WindowResult,
 )
+from mdvrp_xl.model.stops import Stop, stops
 from mdvrp_xl.model.units import NEVER, to_minutes
 from mdvrp_xl.model.week import Trouble, WeekDay
 from mdvrp_xl.presentation.notes import note_texts
@@ -30,7 +31,7 @@ from mdvrp_xl.presentation.week import remedies
 def as_result(report: Report, workbook: Path | None = None) -> PlanResult:
     kpis, problem, expected = report.kpis, report.day.problem, report.risk.expected
     return {
-        "routes": [_route(report.day.problem, schedule) for schedule in report.schedules if schedule.visits],
+        "routes": [_route(report, schedule) for schedule in report.schedules if schedule.visits],
         "unserved": [
             {
                 "customer": missed.id,
@@ -74,8 +75,8 @@ def as_result(report: Report, workbook: Path | None = None) -> PlanResult:
     }
 
 
-def _route(problem: Problem, schedule: Schedule) -> RouteResult:
-    team, break_ = problem.teams[schedule.team], schedule.break_
+def _route(report: Report, schedule: Schedule) -> RouteResult:
+    problem, team, break_ = report.day.problem, report.team_of(schedule), schedule.break_
     return {
         "team": team.id,
         "depot": problem.depots[team.depot].id,
@@ -89,16 +90,22 @@ def _route(problem: Problem, schedule: Schedule) -> RouteResult:
         "pause": {"start": problem.clock.bare_text(break_.start), "end": problem.clock.bare_text(break_.end)}
         if break_
         else None,
-        "stops": [
-            {
-                "customer": problem.customers[visit.customer].id,
-                "arrive": problem.clock.bare_text(visit.arrive),
-                "start": problem.clock.bare_text(visit.start),
-                "leave": problem.clock.bare_text(visit.leave),
-            }
-            for visit in schedule.visits
-        ],
+        "stops": [_stop(stop) for stop in stops(report, schedule)],
     }
+
+
+def _stop(stop: Stop) -> StopResult:
+    job, visit, time = stop.customer, stop.visit, stop.clock.bare_text
+    result = StopResult(customer=job.id, arrive=time(visit.arrive), start=time(visit.start), leave=time(visit.leave))
+    if job.teams_needed > 1:
+        result["with_teams"] = [team.id for team in stop.links.partners]
+    if job.after:
+        result["after"] = job.after
+    if stop.links.ready:
+        result["not_before"] = time(stop.links.ready)
+    if job.urgent_for:
+        result["urgent_for"] = job.urgent_for
+    return result
 
 
 def _week_day(day: WeekDay) -> WeekDayResult:

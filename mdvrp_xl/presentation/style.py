@@ -9,6 +9,7 @@ MID_BLUE = "A9C1E6"
 RED, PALE_RED = "C00000", "FDE7E7"
 AMBER, PALE_AMBER = "7F4F00", "FFF2CC"
 GREEN, PALE_GREEN = "1E5C2E", "E2F0D9"
+PURPLE, LILAC, PALE_LILAC = "5B2C83", "CDB4E6", "F0E8F8"
 
 # For series in charts: neighbours differ clearly, and none is the red of an unserved customer.
 PALETTE = (
@@ -52,4 +53,5 @@ CENTRED = Style(align="center")
 ALARM = Style(bold=True, colour=WHITE, fill=RED)
 FAULT = Style(bold=True, colour=RED, fill=PALE_RED)
 CAUTION = Style(colour=AMBER, fill=PALE_AMBER)
+LINKED = Style(bold=True, colour=PURPLE, fill=PALE_LILAC)
 GOOD = Style(bold=True, colour=GREEN, fill=PALE_GREEN)

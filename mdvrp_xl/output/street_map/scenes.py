@@ -10,7 +10,7 @@ from mdvrp_xl.i18n import _
 from mdvrp_xl.model.plan import Schedule
 from mdvrp_xl.model.problem import LatLon
 from mdvrp_xl.model.report import Report
-from mdvrp_xl.model.stops import route_positions
+from mdvrp_xl.model.stops import Stop, route_positions, stops
 from mdvrp_xl.output.street_map.cache import open_streets
 from mdvrp_xl.output.street_map.drawing import MapMarker, Scene
 from mdvrp_xl.output.street_map.margins import LegendItem
@@ -27,7 +27,7 @@ _COLOURS = (*PALETTE, *(bytes((part + 255) // 2 for part in bytes.fromhex(colour
 class TracedPlan:
     def __init__(self, report: Report, map_file: Path) -> None:
         self._problem = problem = report.day.problem
-        self._schedules = report.schedules
+        self._report, self._schedules = report, report.schedules
         routes = tuple(route_positions(problem, schedule) for schedule in report.schedules)
         missed = [problem.customers[job.customer] for job in report.unserved if job.customer is not None]
         others = [MapMarker("unserved", job.position, text=_short(job.id)) for job in missed if job.position]
@@ -68,18 +68,27 @@ class TracedPlan:
         return self._scene(colours, markers)._replace(legend=legend)
 
     def of_team(self, team: int) -> Scene | None:
-        own, stops = self._problem.teams[team], self._stops(self._schedules[team], PALETTE[0])
+        own, jobs = self._problem.teams[team], self._stops(self._schedules[team], PALETTE[0], alone=True)
         ends = self._ends(dict.fromkeys((own.start_node, own.end_node)))
-        return self._scene({team: PALETTE[0]}, ends + stops) if stops else None
+        return self._scene({team: PALETTE[0]}, ends + jobs) if jobs else None
 
     def _scene(self, colours: dict[int, str], markers: list[MapMarker]) -> Scene:
         lines = [trace.positions for team in colours for trace in self._traces[team]]
         extent = Extent.of(np.concatenate([[marker.position for marker in markers], *lines]))
         return Scene(extent, [(self._traces[team], colour) for team, colour in colours.items()], markers)
 
-    def _stops(self, schedule: Schedule, colour: str) -> list[MapMarker]:
-        jobs = enumerate((self._problem.customers[visit.customer] for visit in schedule.visits), 1)
-        return [MapMarker("priority" if j.priority else "stop", j.position, colour, n) for n, j in jobs if j.position]
+    def _stops(self, schedule: Schedule, colour: str, alone: bool = False) -> list[MapMarker]:
+        def crew(stop: Stop) -> str:
+            """Names the teams that meet at a stop, once on each map."""
+            teams = (self._problem.teams[schedule.team], *stop.links.partners)
+            is_named = stop.links.partners and (alone or stop.links.is_counted)
+            return _short(" + ".join(team.id for team in teams)) if is_named else ""
+
+        return [
+            MapMarker("priority" if stop.customer.priority else "stop", position, colour, stop.number, crew(stop))
+            for stop in stops(self._report, schedule)
+            if (position := stop.customer.position)
+        ]
 
     def _ends(self, nodes: Iterable[int]) -> list[MapMarker]:
         return [

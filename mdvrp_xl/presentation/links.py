@@ -1,0 +1,71 @@
+"""Jobs that depend on each other, in words."""
+
+from collections.abc import Iterable
+
+from mdvrp_xl.i18n import _, listed, ngettext
+from mdvrp_xl.model.problem import Team
+from mdvrp_xl.model.stops import Stop
+from mdvrp_xl.model.units import MINUTE
+from mdvrp_xl.presentation.verdict import named
+
+_ALL = 1000
+
+
+def team_ids(teams: Iterable[Team]) -> str:
+    return listed((team.id for team in teams), _ALL)
+
+
+def crew_text(team: Team, stop: Stop) -> str:
+    """The stop's team, with its partners."""
+    return team_ids((team, *stop.links.partners)) if stop.links.partners else team.id
+
+
+def link_lines(stop: Stop) -> list[str]:
+    """All that a team is told of a stop's links. Of another team's job it learns only the ID."""
+    return [*waiting_lines(stop), *_awaited_lines(stop)]
+
+
+def waiting_lines(stop: Stop) -> list[str]:
+    """Says whom and what a stop must wait for."""
+    lines = [first_text(stop)]
+    if partners := stop.links.partners:
+        teams, time = listed((named(team) for team in partners), _ALL), stop.clock.text(stop.visit.start)
+        lines.insert(0, _("Meet {teams} here, and start together at {time}.", teams=teams, time=time))
+    return [line for line in lines if line]
+
+
+def first_text(stop: Stop) -> str:
+    links, first, time = stop.links, stop.customer.after, stop.clock.text(stop.links.ready)
+    if links.first_crew:
+        values = {"job": first, "teams": team_ids(links.first_crew), "time": time}
+        if stop.customer.gap:
+            return _(
+                "After {job}, by {teams}: start {minutes:,.0f} min after its end, not before {time}.",
+                minutes=stop.customer.gap / MINUTE,
+                **values,
+            )
+        return _("After {job}, by {teams}: start once it has ended, not before {time}.", **values)
+    if first:
+        return _("After {job}, which is not planned.", job=first)
+    return _("After an earlier job: do not start before {time}.", time=time) if links.ready else ""
+
+
+def _awaited_lines(stop: Stop) -> list[str]:
+    urgent_for = stop.customer.urgent_for
+    lines = [_("Urgent, because {job} waits for this job.", job=urgent_for)] if urgent_for else []
+    if others := [job for job in stop.links.followers if job != urgent_for]:
+        lines.append(
+            ngettext("{jobs} waits for this job.", "{jobs} wait for this job.", len(others), jobs=listed(others))
+        )
+    return lines
+
+
+def office_text(team: Team, stop: Stop) -> str:
+    """Says of a job, for the office, who starts it when, and after what."""
+    values = {"teams": crew_text(team, stop), "time": stop.clock.text(stop.visit.start)}
+    start = (
+        _("{teams} start together at {time}.", **values)
+        if stop.links.partners
+        else _("{teams} starts at {time}.", **values)
+    )
+    return f"{start} {first_text(stop)}".strip()

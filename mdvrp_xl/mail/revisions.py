@@ -85,7 +85,7 @@ def _links(stop: Stop) -> list[tuple]:
     if not stop.waits_for_others:
         return []
     partners, first_crew = (sorted(team.id for team in teams) for teams in (stop.links.partners, stop.links.first_crew))
-    return [(partners, stop.customer.after, first_crew, stop.links.ready // MINUTE)]
+    return [(partners, stop.customer.after, stop.customer.gap // MINUTE, first_crew, stop.links.ready // MINUTE)]
 
 
 def _due(stop: Stop) -> str | None:

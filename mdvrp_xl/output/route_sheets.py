@@ -236,6 +236,7 @@ def _add_stop(page: _Sheets, stop: Stop, text: Style, padding: float) -> None:
     for height in _heights(page, stop, text):
         page.advance(min(height + padding, max(height, _TALLEST_PADDED)))
     if links := _links(stop):
-        page.box(_NUMBER, None, upper.but(ruled=True), last=_TIME)
+        page.box(_NUMBER, f"▲ {stop.number}", _LINKS.but(align="center"))
+        page.box(_TIME, None, _LINKS)
         page.box(_JOB, links, _LINKS, last=_ACTUAL)
         page.advance(_links_height(stop))

@@ -129,7 +129,7 @@ def _letters(report: Report) -> dict[int, str]:
         while (first := first_of.get(chain[-1])) is not None and first in planned and first not in chain:
             chain.append(first)
         if chain[-1] not in letters:
-            letters[chain[-1]] = get_column_letter(groups := groups + 1)
+            letters[chain[-1]] = get_column_letter(groups := groups + 1).lower()
         letters |= dict.fromkeys(chain, letters[chain[-1]])
     return letters
 
@@ -161,8 +161,8 @@ def _add_legend(page: Page, report: Report, has_letters: bool) -> None:
         (_("Free time"), _STYLES["free"]),
     ]
     if has_letters:
-        entries.insert(3, (f"{intact('A')} {_('Linked')}", _STYLES["linked"]))
-        entries.insert(6, (f"{intact('·A·')} {_('Wait for others')}", _STYLES["link_wait"]))
+        entries.insert(3, (f"{intact('1a')} {_('Linked')}", _STYLES["linked"]))
+        entries.insert(6, (f"{intact('·a·')} {_('Wait for others')}", _STYLES["link_wait"]))
     if (now := report.day.replanned_at) is not None:
         entries.append(
             (_("Now: {time}", time=report.day.clock.text(now)), _TILE.but(fill=INK, colour=WHITE, bold=True))

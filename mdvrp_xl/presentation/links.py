@@ -2,17 +2,20 @@
 
 from collections.abc import Iterable
 
-from mdvrp_xl.i18n import _, listed, ngettext
+from mdvrp_xl.i18n import _, intact, listed, ngettext
 from mdvrp_xl.model.problem import Team
 from mdvrp_xl.model.stops import Stop
 from mdvrp_xl.model.units import MINUTE
 from mdvrp_xl.presentation.verdict import named
 
-_ALL = 1000
-
 
 def team_ids(teams: Iterable[Team]) -> str:
-    return listed((team.id for team in teams), _ALL)
+    return _and(team.id for team in teams)
+
+
+def _and(names: Iterable[str]) -> str:
+    *others, last = names
+    return _(" and ").join(filter(None, (listed(others, len(others)), intact(last))))
 
 
 def crew_text(team: Team, stop: Stop) -> str:
@@ -29,7 +32,7 @@ def waiting_lines(stop: Stop) -> list[str]:
     """Says whom and what a stop must wait for."""
     lines = [first_text(stop)]
     if partners := stop.links.partners:
-        teams, time = listed((named(team) for team in partners), _ALL), stop.clock.text(stop.visit.start)
+        teams, time = _and(map(named, partners)), stop.clock.text(stop.visit.start)
         lines.insert(0, _("Meet {teams} here, and start together at {time}.", teams=teams, time=time))
     return [line for line in lines if line]
 
@@ -40,14 +43,14 @@ def first_text(stop: Stop) -> str:
         values = {"job": first, "teams": team_ids(links.first_crew), "time": time}
         if stop.customer.gap:
             return _(
-                "After {job}, by {teams}: start {minutes:,.0f} min after its end, not before {time}.",
+                "After {job}, by {teams}. It may start {minutes:,.0f} min after that job ends, from {time}.",
                 minutes=stop.customer.gap / MINUTE,
                 **values,
             )
-        return _("After {job}, by {teams}: start once it has ended, not before {time}.", **values)
+        return _("After {job}, by {teams}. It may start once that job ends, from {time}.", **values)
     if first:
         return _("After {job}, which is not planned.", job=first)
-    return _("After an earlier job: do not start before {time}.", time=time) if links.ready else ""
+    return _("After an earlier job. It may start from {time}.", time=time) if links.ready else ""
 
 
 def _awaited_lines(stop: Stop) -> list[str]:

@@ -16,7 +16,7 @@ from tests.reports import customer, day_of, rows, small_report, text_of
 
 PLAN = (0, 1), (4, 1), (3, 2), ()
 MEETING = "Meet T2 here, and start together at 09:20."
-FOLLOWING = "After C1, by T1: start 60 min after its end, not before 09:40."
+FOLLOWING = "After C1, by T1. It may start 60 min after that job ends, from 09:40."
 
 
 def linked(plan=PLAN, **changes):
@@ -48,7 +48,7 @@ def test_a_first_says_why_it_is_urgent():
 
 def test_a_gap_from_an_earlier_day_is_told():
     report = linked(C4={"not_before": 9 * HOUR})
-    assert "After an earlier job: do not start before 09:00." in route_body(report, report.schedules[2]).text
+    assert "After an earlier job. It may start from 09:00." in route_body(report, report.schedules[2]).text
 
 
 def test_a_joint_job_counts_once_and_the_minutes_of_each_team():
@@ -59,7 +59,7 @@ def test_a_joint_job_counts_once_and_the_minutes_of_each_team():
     assert summary["D1"][4] + summary["D2"][4] == result["kpis"]["service_minutes"] == 210
     assert (result["kpis"]["served"], result["kpis"]["due"], result["kpis"]["deadlines_missed"]) == (5, 1, 1)
     assert "1 planned job will miss its deadline." in [decision.text for decision in decisions(report)]
-    assert [row[3] for row in rows(book["Summary"]) if row[1] == "C2"] == ["T1, T2"] * 3  # late, due and linked
+    assert [row[3] for row in rows(book["Summary"]) if row[1] == "C2"] == ["T1 and T2"] * 3  # late, due and linked
     assert [bool(row[17]) for row in rows(book["Routes"]) if row[2] == "C2"] == [True, False]
 
 
@@ -67,7 +67,7 @@ def test_the_office_sees_each_link():
     report = linked()
     routes = {(row[0], row[2]): row[15] for row in rows(render_report(report)["Routes"])}
     assert (routes["T1", "C2"], routes["T3", "C3"]) == (MEETING, FOLLOWING)
-    lines = ["C2 “Name 2”: T1, T2 start together at 09:20.", f"C3 “Name 3”: T3 starts at 09:40. {FOLLOWING}"]
+    lines = ["C2 “Name 2”: T1 and T2 start together at 09:20.", f"C3 “Name 3”: T3 starts at 09:40. {FOLLOWING}"]
     assert as_result(report)["notes"]["Jobs that wait for another team or job"] == lines
     assert "\n".join(lines) in summary_body(report, 0).text
 
@@ -77,8 +77,8 @@ def test_the_timeline_gives_linked_jobs_a_letter_and_shows_who_waits():
         teams = {row[0]: row[1:] for row in rows(render_report(report)["Timeline"])}
         return [[text.split("\n")[0] for text in teams[team] if text] for team in ("T1", "T2", "T3")]
 
-    assert tiles(linked()) == [["1B", "·A·", "2A"], ["1", "2A"], ["1", "·B·", "2B"]]
-    assert tiles(linked(C2={"earliest": 9 * HOUR + 30 * MINUTE}))[0] == ["1B", "···", "2A◆"]
+    assert tiles(linked()) == [["1b", "·a·", "2a"], ["1", "2a"], ["1", "·b·", "2b"]]
+    assert tiles(linked(C2={"earliest": 9 * HOUR + 30 * MINUTE}))[0] == ["1b", "···", "2a◆"]
 
 
 def test_json_has_keys_for_links_only_where_there_are_some():

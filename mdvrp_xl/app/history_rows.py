@@ -1,6 +1,6 @@
 """Brings Visit history into line with the register."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 from typing import Any
@@ -132,7 +132,9 @@ def believable(day: date, earlier: Sequence[date]) -> date:
     return day if day - latest <= _LONGEST_PAUSE else latest
 
 
-def expired_rows(history: History, closed: date, days_kept: int) -> set[int]:
+def expired_rows(history: History, closed: date, days_kept: int, firsts: Collection[str]) -> set[int]:
+    """The last visit to a job stays for as long as an After names it."""
     days = history.column("day")
     last = believable(closed, list(set(days.values())))
-    return {row for row, day in days.items() if (last - day).days >= days_kept}
+    named = {visits[-1].row for visits in history.visits_to(firsts).values()} if firsts else ()
+    return {row for row, day in days.items() if (last - day).days >= days_kept and row not in named}

@@ -12,6 +12,7 @@ from mdvrp_xl.jobs.recall import mark_copies, open_register, recall
 from mdvrp_xl.model.errors import Diagnostic
 from mdvrp_xl.model.inquiry import Inquiry, Reply
 from mdvrp_xl.model.job_state import Status
+from mdvrp_xl.model.labels import loose
 from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.job_rows import JobRow, facts
 from mdvrp_xl.workbook.reader import Lists, Row, read_lists
@@ -128,6 +129,9 @@ def read_planned_tabs(book: PlannerBook) -> PlannedTabs:
     give_old_tickets(jobs, book.record, [job for job in jobs if "status" in (*job.row.own_words, *job.row.derived)])
     if not is_running:
         doubt_changed_rows(jobs)
+    firsts = {loose(job.row.after) for job in jobs if job.row.after and is_running}
+    for job in (job for job in jobs if job.saved.standing in ("open", "held") and loose(job.id) in firsts):
+        job.note(open_on=day)
     has_routes_to_go_by = record is not None and not routes.faults
     for job in jobs:
         if not (job.copy_of or "status" in job.row.unreadable):

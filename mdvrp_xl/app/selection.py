@@ -9,10 +9,9 @@ from mdvrp_xl.app.planned_tabs import PlannedTabs
 from mdvrp_xl.jobs.job import Job
 from mdvrp_xl.model.job_state import CLOSED, UNSETTLED
 from mdvrp_xl.model.labels import Labels
-from mdvrp_xl.model.notes import ReplanNote
 from mdvrp_xl.workbook.reader import Lists, Row
 from mdvrp_xl.workbook.reader.firsts import Ending, Past, ids_in
-from mdvrp_xl.workbook.reader.links import Links, Selection
+from mdvrp_xl.workbook.reader.links import RowLinks, Selection
 
 
 def selection_of(tabs: PlannedTabs, keep: Collection[int] = (), only: frozenset[int] | None = None) -> Selection:
@@ -28,7 +27,9 @@ def selection_of(tabs: PlannedTabs, keep: Collection[int] = (), only: frozenset[
 def linked_lists(tabs: PlannedTabs, today: date, keep: Collection[int] = ()) -> Lists:
     """Gives the lists of these tabs, with a reader that follows After."""
     lists = tabs.lists
-    return replace(lists, links=Links(lists.customer_rows, selection_of(tabs, keep), lists.settings, lists.rota, today))
+    return replace(
+        lists, links=RowLinks(lists.customer_rows, selection_of(tabs, keep), lists.settings, lists.rota, today)
+    )
 
 
 def _past(tabs: PlannedTabs) -> Past:
@@ -39,7 +40,7 @@ def _past(tabs: PlannedTabs) -> Past:
         id_: Ending(last.id, last.outcome, last.day, last.ended, last.planned_end)
         for id_, (*_earlier, last) in tabs.book.history.visits_to(named).items()
     }
-    left = [ending for job in tabs.absent if (ending := _ending(job, None, tabs))]
+    left = [ending for job in tabs.absent if (ending := _ending(job, None))]
     ids = Labels(ending.id for ending in left)
     for id_ in named:  # Visit history may have been corrected, so the register counts only where it knows of more.
         for ending in (left[at] for at in ids.matches(id_)):
@@ -47,24 +48,17 @@ def _past(tabs: PlannedTabs) -> Past:
                 by_id[id_] = ending
     by_row = {}
     for job in tabs.jobs:
-        closed = by_id.get(job.id) if job.copy_of else _ending(job, job.row, tabs)
+        closed = by_id.get(job.id) if job.copy_of else _ending(job, job.row)
         if closed and (job.status in CLOSED or (job.hold and job.hold.reason == "closed_before")):
             by_row[job.row.number] = closed
     return Past(by_row, by_id)
 
 
-def _ending(job: Job, row: Row | None, tabs: PlannedTabs) -> Ending | None:
+def _ending(job: Job, row: Row | None) -> Ending | None:
     if (closing := job.life.closing) is None:
         return None
-    is_timed = closing.planned_end or closing.day < job.today or _was_open_today(job, tabs)
     planned = closing.planned_end or (job.clock.moment(job.visit.leave) if job.visit else None)
-    day = closing.day if is_timed or planned else None
-    return Ending(job.id, closing.outcome, day, actual_end(closing, job, row), planned)
-
-
-def _was_open_today(job: Job, tabs: PlannedTabs) -> bool:
-    """Whether a job that is closed on no route was still open when today's plan was made."""
-    if tabs.record is None:
-        return False
-    off_route = (id_ for note in tabs.record.notes if isinstance(note, ReplanNote) for id_ in note.done_off_route)
-    return job.known_id in (*tabs.record.unserved, *off_route)
+    is_before_today = not planned and closing.day >= job.today and job.known.open_on != closing.day
+    return Ending(
+        job.id, closing.outcome, None if is_before_today else closing.day, actual_end(closing, job, row), planned
+    )

@@ -9,7 +9,7 @@ from mdvrp_xl.app.job_list import JobList
 from mdvrp_xl.i18n import _
 from mdvrp_xl.intake.merge import APPOINTMENT, CellMerge, Counts, MergedRow, warn_of_own_cells
 from mdvrp_xl.intake.news import TicketNews
-from mdvrp_xl.intake.ticket_ids import WHOLE_ROW, WORDS, row_digest, words_digest
+from mdvrp_xl.intake.ticket_ids import WHOLE_ROW, WORDS, exported_id, row_digest, words_digest
 from mdvrp_xl.jobs.editions import FileVerdict
 from mdvrp_xl.jobs.identity import is_same_job
 from mdvrp_xl.jobs.job import Job
@@ -18,7 +18,7 @@ from mdvrp_xl.jobs.register import Conflict, JobFacts, Ticket
 from mdvrp_xl.jobs.statements import ExportSaid
 from mdvrp_xl.model.errors import Log
 from mdvrp_xl.model.job_state import CLOSED
-from mdvrp_xl.model.labels import digest, key, plain
+from mdvrp_xl.model.labels import Labels, digest, key, plain
 from mdvrp_xl.workbook.job_rows import facts
 from mdvrp_xl.workbook.reader import Row
 from mdvrp_xl.workbook.reader.lists import ADDRESS_FIELDS
@@ -53,7 +53,29 @@ class TicketMerge:
         if back:  # Its row must be read before the export is merged into it.
             work.refresh()
             self._cells, self._back = CellMerge(self._cells.source.table, work.cells), set(back)
-        return [self._update(row, job, statuses[job]) if job else self._add(row) for row, job in tickets]
+        # The new jobs get their IDs first, since an After may name one of them.
+        added = {row.number: (work.open_job(row.id), work.add(facts(row))) for row, job in tickets if not job}
+        self._translate_afters([(row, job or added[row.number][1]) for row, job in tickets])
+        return [
+            self._update(row, job, statuses[job]) if job else self._add(row, *added[row.number]) for row, job in tickets
+        ]
+
+    def _translate_afters(self, tickets: Sequence[tuple[Row, Job]]) -> None:
+        """An export's After goes by its own IDs, and a job may have another here."""
+        if not (followers := [(row, job) for row, job in tickets if row.after]):
+            return
+        listed = [(row.id, job) for row, job in tickets]
+        known = [(exported_id(job), job) for job in (*self._work.jobs, *self._work.absent) if job.known.ticket]
+        in_file, from_before = Labels(id_ for id_, _job in listed), Labels(id_ for id_, _job in known)
+        for row, job in followers:
+            firsts = [listed[at] for at in in_file.matches(row.after)]
+            firsts = firsts or [known[at] for at in from_before.matches(row.after)]
+            ids = [first.id for _id, first in firsts if first is not job or len(firsts) == 1]
+            old = self._work.rows.get(job)
+            if len(ids) == 1 and firsts[0][0] != ids[0]:
+                row.values["after"] = ids[0]
+            elif len(ids) != 1 and old and old.after == f"{row.after}_{digest(row.after, 4)}":
+                row.values["after"] = old.after  # It was settled while the export still had that job alone.
 
     def _hear(self, row: Row, job: Job) -> StatusNews:
         ticket, closing = job.known.ticket, job.life.closing
@@ -150,9 +172,8 @@ class TicketMerge:
         elif is_elsewhere:
             self._news.misplaced.append(job.id)
 
-    def _add(self, new: Row) -> Job:
-        work, merged, rival = self._work, self._cells.merge(new, None, {}), self._work.open_job(new.id)
-        job = work.add(facts(new))
+    def _add(self, new: Row, rival: Job | None, job: Job) -> Job:
+        merged = self._cells.merge(new, None, {})
         cells = merged.taken | {"status": self._cells.source.values(new).get("status")}
         cells |= {"located": new.located} if new.position else {}
         self._cells.write(job.facts.row, {name: value for name, value in cells.items() if value is not None})

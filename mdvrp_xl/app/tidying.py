@@ -5,6 +5,7 @@ from mdvrp_xl.jobs.job import Job
 from mdvrp_xl.jobs.life import Attempt, Life, follow
 from mdvrp_xl.jobs.register import VisitTrace
 from mdvrp_xl.model.job_state import CLOSED, WORKED, Status
+from mdvrp_xl.model.labels import Labels
 from mdvrp_xl.workbook.reader import Row
 
 
@@ -25,6 +26,17 @@ def restore_traces(work: JobList) -> None:
         for name, value in job.facts.trace._asdict().items():
             if value != getattr(row, name):
                 work.set(job, name, None if value == getattr(VisitTrace(), name) else value)
+
+
+def follow_renamed_ids(work: JobList) -> None:
+    """Gives each After the new ID of its job, where the old one is now no row's."""
+    if not (followers := {job: row for job, row in work.rows.items() if row.after}):
+        return
+    renamed = [job for job in work.jobs if job.id and job.saved.id not in ("", job.id)]
+    present, former = Labels(job.id for job in work.jobs), Labels(job.saved.id for job in renamed)
+    for job, row in followers.items():
+        if not present.matches(row.after) and (at := former.find(row.after)) is not None:
+            work.set(job, "after", renamed[at].id)
 
 
 def bring_back_open_jobs(work: JobList) -> list[Job]:

@@ -23,7 +23,14 @@ from mdvrp_xl.app.promises import tab_for, with_answers
 from mdvrp_xl.app.questions import finding_questions
 from mdvrp_xl.app.repeats import bring_round, hear_corrected_rounds, unclear_repeat
 from mdvrp_xl.app.spare import notice_of
-from mdvrp_xl.app.tidying import bring_back_open_jobs, carry_out_verdicts, is_with_a_team, restore_traces, tidy_row
+from mdvrp_xl.app.tidying import (
+    bring_back_open_jobs,
+    carry_out_verdicts,
+    follow_renamed_ids,
+    is_with_a_team,
+    restore_traces,
+    tidy_row,
+)
 from mdvrp_xl.app.workbook_day import (
     about_a_past_day,
     has_outlived_next_day,
@@ -128,6 +135,7 @@ def begin(tabs: PlannedTabs, today: date, *, closes: bool) -> tuple[JobList, Clo
     work, closed = JobList(tabs, today), None
     carry_out_verdicts(work)
     restore_traces(work)
+    follow_renamed_ids(work)
     if closes and has_outlived_next_day(tabs):
         work.edits += [plan_date_edit(tabs, None), *tabs.book.record_tab.edits(given_date=None)]
     if closes and is_to_close(tabs, today):
@@ -169,7 +177,8 @@ def finish(
     inquiries = inquiries_of({job: work.rows[job] for job in staying}, absent, work.tabs.lists.calendar)
 
     is_sound = not any(error.tab == work.tabs.lists.settings_tab.name for error in work.tabs.lists.log.errors)
-    expired = expired_rows(book.history, closed.day, settings.history_days) if closed and is_sound else set()
+    firsts = {row.after for job in staying if (row := work.rows[job]).after}
+    expired = expired_rows(book.history, closed.day, settings.history_days, firsts) if closed and is_sound else set()
     history, tab, warnings = history_change(book, news.visits, news.corrections, expired, renames=bool(closed))
     rows = sorted([*(work.rows[job].number for job in leaving if job in work.rows), *rounds.spare_rows])
     removals = [removal_of(book.parts, _with_own_columns(work), rows, closes_up=closes_up)] if rows else []

@@ -105,6 +105,7 @@ class KnownJob(NamedTuple):
     cells: dict[str, str] | None = None  # that row, packed, by header: to bring it back whole
     follows: LastRound | None = None
     next_key: int = 0  # of its next round, so that it has no second one
+    open_on: date | None = None  # of a job that an After names: the last day whose plan was made before it was closed
 
 
 class KnownJobs(NamedTuple):

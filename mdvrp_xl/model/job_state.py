@@ -21,7 +21,7 @@ HoldReason = Literal[
 ]
 
 
-class Wait(NamedTuple):
+class Holdup(NamedTuple):
     """Why a job cannot follow its first today: the reason for which that one is held, or another."""
 
     reason: HoldReason | Literal["cancelled", "no_row", "skipped", "gap_runs", "gap_too_long"]
@@ -36,7 +36,7 @@ class Hold(NamedTuple):
     day: date | None = None  # the day that it waits for, or on which this came about
     tab: str = ""  # the name that History has in the workbook
     first: str = ""  # the ID of the job that it waits for
-    wait: Wait | None = None
+    wait: Holdup | None = None
 
 
 # The holds that follow from the register, and not from the job's row.

@@ -1,6 +1,6 @@
 """A workbook as it will read once some edits are saved."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 
@@ -22,6 +22,9 @@ class Preview(InputBook):
     def __init__(self, book: InputBook, edits: Sequence[TabEdit]) -> None:
         self.name, self._book, self._edits = book.name, book, edits
         self.names = list(dict.fromkeys([*book.names, *(edit.tab for edit in edits)]))
+
+    def in_history(self, ids: Collection[str]) -> Collection[str]:
+        return self._book.in_history(ids)
 
     def grid(self, name: str, max_cells: int = limits.MAX_LIST_CELLS, merges_texts: bool = True) -> Grid:
         grid = self._book.grid(name, max_cells, merges_texts) if name in self._book.names else Grid.of_text(name, [])

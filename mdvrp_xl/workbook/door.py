@@ -1,6 +1,6 @@
 """The one way into the office's workbook. A command opens it here once, and hands it on."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from functools import cached_property
 from io import BytesIO
@@ -33,6 +33,9 @@ class PlannerBook(InputBook):
     @cached_property
     def history(self) -> History:
         return find_history(self, self.settings_tab().day_first)
+
+    def in_history(self, ids: Collection[str]) -> Collection[str]:
+        return self.history.visits_to(ids)
 
     @cached_property
     def parts(self) -> WorkbookPart:

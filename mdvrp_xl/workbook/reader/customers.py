@@ -14,7 +14,7 @@ from mdvrp_xl.model.problem import Customer, Depot, LatLon, Team
 from mdvrp_xl.model.rota import Rota
 from mdvrp_xl.model.shifts import has_night_shift, with_windows
 from mdvrp_xl.model.units import DAY, MINUTE
-from mdvrp_xl.workbook.reader.links import Links
+from mdvrp_xl.workbook.reader.links import RowLinks
 from mdvrp_xl.workbook.reader.settings import SettingsTab
 from mdvrp_xl.workbook.reader.table import Row
 from mdvrp_xl.workbook.reader.windows import place_windows, read_windows
@@ -51,7 +51,7 @@ class CustomerReader:
     """Reads rows for the plan of one day. What is wrong with a row goes to its own log."""
 
     def __init__(
-        self, tab: SettingsTab, rota: Rota, depots: list[Depot], day: date, shifts_in_doubt: bool, links: Links
+        self, tab: SettingsTab, rota: Rota, depots: list[Depot], day: date, shifts_in_doubt: bool, links: RowLinks
     ) -> None:
         self._links = links
         self._tab, self._settings, self._rota, self._depots, self._day = tab, tab.settings, rota, depots, day

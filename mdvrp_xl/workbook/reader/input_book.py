@@ -1,6 +1,6 @@
 """An opened workbook, which parses each of its input tabs once."""
 
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import date
 from functools import cached_property
@@ -69,6 +69,10 @@ class InputBook(Book):
         table = self.table(tab)
         return parse_rows(table, plan_date or self.settings_tab().plan_date) if table else []
 
+    def in_history(self, ids: Collection[str]) -> Collection[str]:
+        """Gives those of the IDs that Visit history has, if this book has one."""
+        return ()
+
     def forget_matrices(self) -> None:
         """Frees the cells of Travel times and Distances, which can take hundreds of megabytes, once a day is read."""
         for tab in (TRAVEL_TIMES, DISTANCES):
@@ -89,6 +93,7 @@ class InputBook(Book):
         if tab == CUSTOMERS:
             dialect = self._migration().with_earlier_id(grid, dialect, log)
             dialect = self._migration().with_own_repeats(grid, dialect, log)
+            dialect = self._migration().with_own_links(grid, dialect, self.in_history, log)
         return locate(grid, tab, log, dialect)
 
     @cached_property

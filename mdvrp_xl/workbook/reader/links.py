@@ -1,6 +1,6 @@
 """What After means for a day: which jobs wait, when a gap ends, and how urgent a job is for the sake of others."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 
@@ -8,7 +8,8 @@ from mdvrp_xl.i18n import _
 from mdvrp_xl.model.calendar import OfficeCalendar
 from mdvrp_xl.model.commitment import deadline_of
 from mdvrp_xl.model.deadline import Deadline
-from mdvrp_xl.model.job_state import CLOSED, WORKED, Hold, Status, Wait, hold_on
+from mdvrp_xl.model.errors import Diagnostic
+from mdvrp_xl.model.job_state import CLOSED, WORKED, Hold, Holdup, Status, hold_on
 from mdvrp_xl.model.plan_clock import PlanClock, on_day
 from mdvrp_xl.model.problem import Customer
 from mdvrp_xl.model.rota import Rota
@@ -34,7 +35,7 @@ class Selection:
     past: Past | None = None  # Without it, After is left aside.
 
 
-class Links:
+class RowLinks:
     """The links between all rows of Customers, be they for today or not."""
 
     def __init__(self, rows: Sequence[Row], selection: Selection, settings: Settings, rota: Rota, today: date) -> None:
@@ -81,7 +82,15 @@ class Links:
             )
             row.warn("gap", message)
 
-    def doubt_about_gap(self, row: Row) -> str:
+    def warnings(self, rows: Iterable[Row], for_today: Collection[int]) -> Iterator[Diagnostic]:
+        """A bad After of a later day stops no plan, but its first may have to be done today."""
+        for row in (row for row in rows if row.after and row.status not in CLOSED):
+            if row.number not in for_today and (fault := self._firsts.faults.get(row.number)):
+                yield row.diagnostic("after", fault)
+            elif row.number in for_today and (doubt := self._doubt_about_gap(row)):
+                yield row.diagnostic("gap", doubt)
+
+    def _doubt_about_gap(self, row: Row) -> str:
         """Says from when a gap counts that is still running, if nobody has said when the first ended."""
         ready, clock = self.gap_ends(row), self._rota.clock(self._today)
         ending = self._firsts.of[row.number].ending if ready else None
@@ -103,27 +112,26 @@ class Links:
         """Gives those of today's rows that must wait, by their numbers. `skipped` are the bad rows."""
         clock, present = self._rota.clock(self._today), set(rows).difference(self._selection.keep)
         start, end = clock.at(self._rota.first_start), clock.at(last_end(self._rota.teams))
-        absent = dict.fromkeys(skipped, Wait("skipped"))
+        absent = dict.fromkeys(skipped, Holdup("skipped"))
         soonest_ends: dict[int, int] = {}
         holds = {}
         for row in self._firsts.in_order if self._selection.only is None else ():
-            first, is_faulty = self._firsts.of[row.number], "gap" in row.unreadable or (row.gap or 0) > _LONGEST_GAP
-            if row.number not in present or row.status == "started" or is_faulty:
-                continue
+            first = self._firsts.of[row.number]
             wait = self._why(first) or (absent.get(first.row.number) if first.row else None)
             if ready := self.gap_ends(row):
-                soonest, too_late = clock.seconds(ready), Wait("gap_runs", ready.date(), ready.time())
+                soonest, too_late = clock.seconds(ready), Holdup("gap_runs", ready.date(), ready.time())
             elif first.row and not self._is_behind_us(first):
                 soonest = soonest_ends.get(first.row.number, start + self._service(first.row)) + _gap(row)
-                too_late = Wait("gap_too_long")
+                too_late = Holdup("gap_too_long")
             else:
                 soonest = start
             soonest_ends[row.number] = max(start, soonest) + self._service(row)
             if not wait and _gap(row) and soonest > start and soonest_ends[row.number] > end:
                 wait = too_late
-            if wait:
+            is_faulty = "gap" in row.unreadable or (row.gap or 0) > _LONGEST_GAP
+            if wait and row.number in present and row.status != "started" and not is_faulty:
                 holds[row.number] = Hold("after", wait.day, first=first.id, wait=wait)
-                absent[row.number] = Wait("after")
+                absent[row.number] = Holdup("after")
         return holds
 
     def _is_behind_us(self, first: First) -> bool:
@@ -131,14 +139,14 @@ class Links:
         is_kept = first.row is not None and first.row.number in self._selection.keep
         return first.ending is not None and first.ending.outcome == "done" and not is_kept
 
-    def _why(self, first: First) -> Wait | None:
+    def _why(self, first: First) -> Holdup | None:
         """What keeps a first that is not done out of the day."""
         if first.row and first.row.number in self._selection.keep:
             return None
         if first.ending:
-            return {"cancelled": Wait("cancelled"), "failed": Wait("no_row")}.get(first.ending.outcome)
+            return {"cancelled": Holdup("cancelled"), "failed": Holdup("no_row")}.get(first.ending.outcome)
         hold = self._hold_of(first.row) if first.row else None
-        return hold and Wait(hold.reason, hold.day if hold.reason in ("visit_date", "available_from") else None)
+        return hold and Holdup(hold.reason, hold.day if hold.reason in ("visit_date", "available_from") else None)
 
     def _hold_of(self, row: Row) -> Hold | None:
         return self._selection.holds.get(row.number) or hold_on(self._today, row.status, row.shift_day, row.opens_on)

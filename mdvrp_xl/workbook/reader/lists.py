@@ -22,7 +22,7 @@ from mdvrp_xl.workbook.reader.absences import read_absences
 from mdvrp_xl.workbook.reader.customers import CustomerReader, Known, asks, is_priority, usable_position
 from mdvrp_xl.workbook.reader.headers import match_header
 from mdvrp_xl.workbook.reader.input_book import InputBook
-from mdvrp_xl.workbook.reader.links import Links, Selection
+from mdvrp_xl.workbook.reader.links import RowLinks, Selection
 from mdvrp_xl.workbook.reader.rows import refuse_repeated_ids
 from mdvrp_xl.workbook.reader.settings import SettingsTab
 from mdvrp_xl.workbook.reader.table import Row, Table
@@ -83,7 +83,7 @@ class Lists:
     closed: list[str] = field(default_factory=list)  # the IDs of the Done and Cancelled rows that were left out
     shifts_in_doubt: bool = False  # one cannot be read, so it may run past midnight
     rota: Rota = field(default_factory=Rota)
-    links: Links = field(default_factory=lambda: Links((), Selection(), Settings(), Rota(), date.min))
+    links: RowLinks = field(default_factory=lambda: RowLinks((), Selection(), Settings(), Rota(), date.min))
 
     @property
     def clock(self) -> PlanClock:
@@ -200,11 +200,11 @@ def _is_for_today(row: Row, lists: Lists) -> bool:
 
 def _without_waiting(rows: list[Row], lists: Lists) -> list[Row]:
     """Follows After, and lists as held those of today's rows that must wait for another job."""
-    lists.links = Links(lists.customer_rows, lists.selection, lists.settings, lists.rota, lists.plan_date)
+    lists.links = RowLinks(lists.customer_rows, lists.selection, lists.settings, lists.rota, lists.plan_date)
     holds = lists.links.holds(row.number for row in rows)
     lists.held += held_for_firsts(holds, lists)
-    doubts = ((row, lists.links.doubt_about_gap(row)) for row in rows if row.after)
-    lists.log.warnings += [row.diagnostic("gap", doubt) for row, doubt in doubts if doubt]
+    if lists.selection.only is None:
+        lists.log.warnings += lists.links.warnings(lists.customer_rows, {row.number for row in rows})
     return [row for row in rows if row.number not in holds]
 
 

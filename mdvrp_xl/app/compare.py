@@ -1,5 +1,6 @@
 """Compare: what an office gains over fixed zones, on its own day."""
 
+from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
@@ -52,11 +53,15 @@ def compare(day: Day, on_progress: ProgressCallback = no_progress) -> FigureShee
 
 
 def _with_usual_depots(problem: Problem) -> Problem:
-    """Gives a customer with no usual depot or team to the nearest depot that has a team at work."""
-    depots = sorted({team.depot for team in problem.teams if team.available}) or [0]
-    nearest = problem.travel[depots, len(problem.depots) :].argmin(axis=0)
+    """Gives a customer with no usual depot or team to the nearest depot that has enough teams at work."""
+    at_work = Counter(team.depot for team in problem.teams if team.available)
+
+    def nearest(index: int, teams: int) -> int:
+        depots = [depot for depot in sorted(at_work) if at_work[depot] >= teams] or sorted(at_work) or [0]
+        return depots[problem.travel[depots, problem.node(index)].argmin()]
+
     customers = (
-        replace(customer, depot=depots[rank]) if customer.depot is None and customer.team is None else customer
-        for customer, rank in zip(problem.customers, nearest, strict=True)
+        replace(job, depot=nearest(index, job.teams_needed)) if job.depot is None and job.team is None else job
+        for index, job in enumerate(problem.customers)
     )
     return replace(problem, customers=tuple(customers))

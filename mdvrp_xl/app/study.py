@@ -5,6 +5,7 @@ from pathlib import Path
 
 from mdvrp_xl.app.day_loader import load_day
 from mdvrp_xl.model.errors import Diagnostic, InputError
+from mdvrp_xl.model.links import linked_jobs
 from mdvrp_xl.model.problem import Problem
 from mdvrp_xl.model.progress import ProgressCallback, no_progress
 from mdvrp_xl.model.report import FigureSheet
@@ -64,6 +65,11 @@ def _about(problem: Problem, seeds: int, runs: int, located: bool) -> tuple[str,
         "C, S and R are priority in construction, in selection and in repair. Aware has all three, and Blind none.",
         '"With stage 4" is the best method at quick effort.',
     ]
+    if linked_jobs(problem):
+        lines.append(
+            "The paper has no After and no Teams needed, so both are left aside. A job for several teams counts as one "
+            "that any team can do."
+        )
     if not located:
         lines.append("k-means on coordinates is left out, because some customers have none.")
     if any(customer.team is None for customer in problem.customers):

@@ -1,6 +1,6 @@
 """Why a customer is left out, and what would help."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from mdvrp_xl.model.day import Day
@@ -9,10 +9,28 @@ from mdvrp_xl.model.plan import Plan, Violation
 from mdvrp_xl.model.problem import Customer, Problem, Team
 from mdvrp_xl.model.week import Wait
 
-Reason = Literal["too_far", "no_road", "no_skill", "window", "locked", "load", "bad_row", "no_room"]
-# The first five are of no_room, the others of locked, no_road and window.
+Reason = Literal["too_far", "no_road", "no_skill", "window", "locked", "load", "bad_row", "no_room", "after", "crew"]
 SpecialCase = Literal[
-    "no_team", "protection", "kept_free", "taken_off", "has_room", "locked_skill", "no_road_back", "break"
+    # of no_room
+    "no_team",
+    "protection",
+    "kept_free",
+    "taken_off",
+    "has_room",
+    "not_together",
+    "late_first",
+    # of locked, no_skill, no_road and window
+    "locked_skill",
+    "locked_crew",
+    "crew_skill",
+    "no_road_back",
+    "break",
+    # of after, which by itself says that the first is left out
+    "first_failed",
+    "gap",
+    # of crew, which by itself says that too few teams are at work
+    "few_able",
+    "no_overlap",
 ]
 
 
@@ -29,10 +47,23 @@ class Remedy:
     interrupts_over: int | None = None  # if the break must be allowed on site, during jobs longer than this
     windows_broken: tuple[int, ...] = ()  # the customers whose sent windows hold now, and would not
     makes_late: tuple[int, ...] = ()  # the planned jobs that would then miss their deadlines
+    helpers: tuple["Remedy", ...] = ()  # for a joint job: the place and the concessions of each other team
+    start: int = 0  # and when they would all start it
+
+    @property
+    def crew(self) -> tuple["Remedy", ...]:
+        return self, *self.helpers
 
     @property
     def bends_nothing(self) -> bool:
-        return self == Remedy(self.team, self.position, windows_broken=self.windows_broken)
+        plain = (replace(it, windows_broken=(), helpers=(), start=0) for it in self.crew)
+        return all(it == Remedy(it.team, it.position) for it in plain)
+
+    def applied_to(self, plan: Plan, customer: int) -> Plan:
+        routes = [[index for index in route if index != self.in_place_of] for route in plan]
+        for member in self.crew:
+            routes[member.team].insert(member.position, customer)
+        return tuple(map(tuple, routes))
 
 
 @dataclass(frozen=True)
@@ -45,6 +76,7 @@ class Unserved:
     proven: bool = False  # no plan at all could serve the customer
     teams: tuple[int, ...] = ()  # those that the reason speaks of
     seconds: int = 0  # too far: the least that the trip and the work take
+    ready: int = 0  # gap, late_first: the soonest that its first and the gap let it start
     interrupts_over: int | None = None  # break: the value of that setting with which it fits on site, if there is one
     diagnostics: tuple[Diagnostic, ...] = ()  # of a skipped row
     remedies: tuple[Remedy, ...] = ()
@@ -58,6 +90,10 @@ class Unserved:
     @property
     def is_for_safety(self) -> bool:
         return self.special_case == "protection"
+
+    @property
+    def lacks_first(self) -> bool:
+        return self.reason == "after" and self.special_case != "gap"
 
     @property
     def free_place(self) -> Remedy | None:

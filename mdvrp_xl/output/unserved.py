@@ -70,6 +70,8 @@ def _row(report: Report, unserved: Unserved) -> list[Content | Styled]:
         "window": _("Appointment time"),
         "locked": _("Locked"),
         "load": _("Too heavy"),
+        "after": _("Waits for a job"),
+        "crew": _("Too few teams"),
         "bad_row": _("Row skipped"),
         "no_room": no_room.get(unserved.special_case or "", _("No room")),
     }

@@ -44,7 +44,7 @@ def as_result(report: Report, workbook: Path | None = None) -> PlanResult:
             }
             for missed in report.unserved
         ],
-        "held": [_held(job) for job in report.day.held],
+        "held": [_held(job) for job in report.day.held] + _waiting(report),
         "to_phone": [_call(call) for call in report.calls if call.kind == "news" and not call.is_phoned],
         "to_confirm": [_booking(call) for call in report.calls if call.kind == "confirm" and not call.is_phoned],
         "week": [_week_day(day) for day in report.week.coming] if report.week else [],
@@ -131,6 +131,22 @@ def _held(job: HeldJob) -> HeldResult:
     if hold.wait:
         held["after"], held["message"] = hold.first, wait_text(hold)
     return held
+
+
+def _waiting(report: Report) -> list[HeldResult]:
+    """The unserved jobs that wait for their first. A script finds all that do so in `held`."""
+    problem = report.day.problem
+    return [
+        HeldResult(
+            customer=missed.id,
+            reason="after",
+            date=None,
+            after=missed.job(report.day).after,
+            message=reason_text(problem, missed),
+        )
+        for missed in report.unserved
+        if missed.reason == "after" and missed.job(report.day).after
+    ]
 
 
 def _call(call: Call) -> CallResult:

@@ -5,7 +5,7 @@ from mdvrp_xl.model.notes import FirmNote
 from mdvrp_xl.model.plan import Expected
 from mdvrp_xl.model.problem import Problem
 from mdvrp_xl.model.report import Report
-from mdvrp_xl.model.unserved import Unserved
+from mdvrp_xl.model.unserved import Remedy, Unserved
 
 SMALLEST = 0.05  # a day. Less than this rounds to nothing, and is within the simulation's own error.
 _DAYS = 20  # over which the smallest gain is a whole job
@@ -30,6 +30,8 @@ def safety_reason(problem: Problem, unserved: Unserved) -> str:
     )
     if (place := unserved.free_place) and unserved.protects:
         jobs = listed([problem.customers[index].id for index in unserved.protects[:_MOST_NAMED]])
+        if any(job.after or job.teams_needed > 1 for job in problem.customers):  # Its delay may reach other teams.
+            return lead + " " + _("With it, {jobs} would more often be missed or begun late.", jobs=jobs)
         risk = _(
             "With it, {team} is more likely to miss or be late for {jobs}.",
             team=problem.teams[place.team].id,
@@ -46,6 +48,13 @@ def ways_back(problem: Problem, unserved: Unserved) -> str:
             "To put it back, type Yes for it in a column Important on Customers, and click Plan day, or Replan once "
             "the routes have gone out. Another regular job may then be left out."
         )
+    if place.helpers:
+        return _(
+            "To put it back, add a row on Routes with Customer {customer} for each team: {rows}. Then click Check my "
+            "edits. A replan will not leave it out for safety again.",
+            customer=unserved.id,
+            rows=crew_rows(problem, place),
+        )
     return _(
         "To put it back, add a row on Routes with Team {team}, Stop {stop} and Customer {customer}, and click Check "
         "my edits. A replan will not leave it out for safety again.",
@@ -53,6 +62,11 @@ def ways_back(problem: Problem, unserved: Unserved) -> str:
         stop=place.position + 1,
         customer=unserved.id,
     )
+
+
+def crew_rows(problem: Problem, remedy: Remedy) -> str:
+    places = ((problem.teams[member.team].id, member.position + 1) for member in remedy.crew)
+    return _(", and ").join(_("Team {team} with Stop {stop}", team=team, stop=stop) for team, stop in places)
 
 
 def firm_helps(now: Expected, firm: Expected) -> bool:

@@ -9,7 +9,7 @@ from mdvrp_xl.model.plan import Rule
 from mdvrp_xl.model.problem import Customer, Problem, Team
 from mdvrp_xl.model.units import DAY, MINUTE, NEVER, clock
 from mdvrp_xl.model.unserved import Remedy, Unserved
-from mdvrp_xl.presentation.safety import safety_reason, ways_back
+from mdvrp_xl.presentation.safety import crew_rows, safety_reason, ways_back
 from mdvrp_xl.presentation.week import wait_text
 
 
@@ -32,6 +32,8 @@ def _reason(problem: Problem, unserved: Unserved) -> str:
     customer, teams = problem.customers[unserved.customer], [problem.teams[team] for team in unserved.teams]
     ids, skills = listed((team.id for team in teams), len(teams)), _(" and ").join(map(intact, sorted(customer.skills)))
     window = {"first": problem.clock.text(customer.earliest), "last": problem.clock.text(customer.latest)}
+    if linked := _link_reason(problem, unserved, customer, ids, skills):
+        return linked
     match cause := unserved.special_case or unserved.reason:
         case "protection" | "kept_free":
             return safety_reason(problem, unserved)
@@ -69,9 +71,51 @@ def _reason(problem: Problem, unserved: Unserved) -> str:
     }[cause]
 
 
+def _link_reason(problem: Problem, unserved: Unserved, job: Customer, teams: str, skills: str) -> str:
+    """The reasons that come from After and Teams needed, or '' for any other."""
+    first, time = job.after, problem.clock.text(unserved.ready)
+    match unserved.special_case or unserved.reason:
+        case "after":
+            return _("It waits for {first}, which is on no route today.", first=first)
+        case "first_failed":
+            return _("It waits for {first}, which has failed.", first=first)
+        case "gap" if not first:
+            return _("The gap after the job that it follows runs until {time}. That is too late today.", time=time)
+        case "gap":
+            return _(
+                "It follows {first}, so no plan starts it before {time}. That is too late today.",
+                first=first,
+                time=time,
+            )
+        case "late_first":
+            return _(
+                "It follows {first}, so in this plan it cannot start before {time}. That is too late today.",
+                first=first,
+                time=time,
+            )
+        case "crew":
+            why = _("Too few are at work today: {teams}.", teams=teams)
+        case "locked_crew":
+            why = _("It is tied to a team or depot, which leaves too few of them, or too few with its skills.")
+        case "crew_skill":
+            why = _("No crew of that size at work today has {skills}.", skills=skills)
+        case "few_able":
+            why = _("Only {teams} could get there and do the work, which is not enough.", teams=teams)
+        case "no_overlap":
+            why = _("The shifts of those that could do it overlap too little: {teams}.", teams=teams)
+        case "not_together":
+            why = _("No time was found at which enough of them are free together.")
+        case _:
+            return ""
+    return ngettext("It needs {n} team.", "It needs {n} teams.", job.teams_needed) + " " + why
+
+
 def remedy_text(problem: Problem, unserved: Unserved) -> str:
     if (index := unserved.customer) is None:
         return ""
+    if unserved.lacks_first:
+        first = problem.customers[index].after
+        return _("Get {first} planned before it, or clear this job's After if it need not wait.", first=first)
     if unserved.special_case in ("protection", "kept_free"):
         return ways_back(problem, unserved) + _calls(problem, unserved.free_place)
     job = problem.customers[index]
@@ -101,6 +145,8 @@ def _calls(problem: Problem, remedy: Remedy | None) -> str:
 
 
 def _remedy(problem: Problem, customer: Customer, remedy: Remedy) -> str:
+    if remedy.helpers:
+        return _joint_remedy(problem, customer, remedy)
     team = problem.teams[remedy.team]
     values = {"team": team.id, "stop": remedy.position + 1, "customer": customer.id}
     if (job := remedy.in_place_of) is not None:
@@ -129,6 +175,26 @@ def _remedy(problem: Problem, customer: Customer, remedy: Remedy) -> str:
     return _("{team} could take it as stop {stop}: {changes}.", **values)
 
 
+def _joint_remedy(problem: Problem, job: Customer, remedy: Remedy) -> str:
+    bent = [{violation.rule: violation.value for violation in member.concessions} for member in remedy.crew]
+    teams = [problem.teams[member.team] for member in remedy.crew]
+    changes = [
+        change for team, own in zip(teams, bent, strict=True) for change in _team_changes(problem, team, job, own)
+    ]
+    changes += _job_changes(problem, job, remedy, bent[0])
+    rows = _(
+        "on Routes, add a row with Customer {customer} for each: {rows}",
+        customer=job.id,
+        rows=crew_rows(problem, remedy),
+    )
+    return _(
+        "{teams} could start it together at {time}: {changes}.",
+        teams=_(" and ").join(intact(team.id) for team in teams),
+        time=problem.clock.text(remedy.start),
+        changes=_(", and ").join(changes) or rows,
+    )
+
+
 def _team_changes(problem: Problem, team: Team, customer: Customer, bent: Mapping[Rule, float]) -> Iterator[str]:
     if "unavailable" in bent and team.away:
         yield _("clear {team}'s absence, on Absences or under Off until", team=team.id)
@@ -143,7 +209,7 @@ def _team_changes(problem: Problem, team: Team, customer: Customer, bent: Mappin
         yield _("set {team}'s Capacity to {load:.14g}", team=team.id, load=bent["capacity"])
     if "max_jobs" in bent:
         yield _("set {team}'s Max jobs to {jobs}", team=team.id, jobs=int(bent["max_jobs"]))
-    if lacking := customer.skills - team.skills:
+    if customer.teams_needed == 1 and (lacking := customer.skills - team.skills):
         yield _("add {skills} to {team}'s Skills", team=team.id, skills=", ".join(sorted(lacking)))
 
 

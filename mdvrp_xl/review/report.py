@@ -20,7 +20,7 @@ def review(day: Day, plan: Plan, stages: Sequence[StageResult] = ()) -> Report:
     problem = day.problem
     schedules, violations, score = audit(problem, plan)
     served = {customer for route in plan for customer in route}
-    unserved = explain(problem, (index for index in range(len(problem.customers)) if index not in served))
+    unserved = explain(problem, (index for index in range(len(problem.customers)) if index not in served), schedules)
     unserved += [Unserved(row.id, None, row.priority, "bad_row", diagnostics=row.diagnostics) for row in day.bad_rows]
     unserved.sort(key=lambda u: u.rank(day))
     used = {node for team, route in enumerate(plan) if route for node in problem.route_nodes(team, route)}

@@ -12,7 +12,7 @@ from mdvrp_xl.model.plan import Arrival, Expected, Mark, Risk, Schedule
 from mdvrp_xl.model.problem import Customer
 from mdvrp_xl.model.units import MINUTE
 from mdvrp_xl.review.schedule import serve
-from mdvrp_xl.review.simulation import DAYS, Outcome, drive_days
+from mdvrp_xl.review.simulation import DAYS, DrivenStop, drive_days
 
 # From which share of the days a stop is marked. A full route's last stop is skipped on about one day in three.
 _MARK_FROM, _MARK_PRIORITY_FROM = 0.2, 0.1
@@ -58,11 +58,11 @@ def chances_kept(day: Day, *schedules: Schedule) -> dict[int, float]:
     return {stop.customer: _tally(stop).on_time / DAYS for stop in drive_days(day, schedules)}
 
 
-def _tally(stop: Outcome) -> _Tally:
+def _tally(stop: DrivenStop) -> _Tally:
     return _Tally(*(int(np.count_nonzero(days)) for days in (stop.goes, stop.on_time, stop.ends_late)))
 
 
-def _arrival(stop: Outcome) -> Arrival | None:
+def _arrival(stop: DrivenStop) -> Arrival | None:
     if stop.promised:
         return Arrival(*stop.promised, int(np.count_nonzero(stop.goes & (stop.start <= stop.promised[1]))) / DAYS)
     starts = stop.start[stop.goes]

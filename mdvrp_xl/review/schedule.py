@@ -44,6 +44,16 @@ def allow_start(problem: Problem, index: int, first: int, last: int) -> Problem:
     bounds = [earliest, *(time for gap in gaps if gap[0] < gap[1] for time in gap), latest]
     windows = tuple(zip(bounds[::2], bounds[1::2], strict=True))
     job = replace(job, earliest=earliest, latest=latest, windows=windows if len(windows) > 1 else ())
+    return with_job(problem, index, job)
+
+
+def starting_from(problem: Problem, index: int, time: int) -> Problem:
+    """The same day, in which this job starts no sooner."""
+    job = problem.customers[index]
+    return problem if time <= job.not_before else with_job(problem, index, replace(job, not_before=time))
+
+
+def with_job(problem: Problem, index: int, job: Customer) -> Problem:
     return replace(problem, customers=(*problem.customers[:index], job, *problem.customers[index + 1 :]))
 
 

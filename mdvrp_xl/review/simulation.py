@@ -27,7 +27,7 @@ from mdvrp_xl.review.schedule import after_break, break_due, hold_overtime, may_
 DAYS = 4000
 
 
-class Outcome(NamedTuple):
+class DrivenStop(NamedTuple):
     """What becomes of a job. Each array has one value for each day."""
 
     customer: int
@@ -42,7 +42,7 @@ class Outcome(NamedTuple):
     end: Ints
 
 
-class _Approach(NamedTuple):
+class _WayIn(NamedTuple):
     """A team's way to its next stop."""
 
     due: Ints  # when it could start, if the drive took as long as planned
@@ -51,7 +51,7 @@ class _Approach(NamedTuple):
     on_site: Ints | int  # seconds of break
 
 
-def drive_days(day: Day, schedules: Sequence[Schedule]) -> Iterator[Outcome]:
+def drive_days(day: Day, schedules: Sequence[Schedule]) -> Iterator[DrivenStop]:
     """Drives the stops that are ahead of these teams. The teams that are not given keep to the plan."""
     problem, drivers = day.problem, [_Driver(day.problem, schedule) for schedule in schedules]
     first_of, everyday = firsts(problem), np.ones(DAYS, bool)
@@ -90,29 +90,29 @@ class _Driver:
     def stop(self) -> Visit:
         return self.visits[self.at]
 
-    def approach(self, job: Customer, leg: Ints, not_before: Ints) -> _Approach:
+    def approach(self, job: Customer, leg: Ints, not_before: Ints) -> _WayIn:
         """The break is where the plan has it, or sooner if this job would end too late for it."""
         due, rule = self.now + leg, self._rule
         if rule is None:
-            return _Approach(due, self._owes_break, self._owes_break, 0)
+            return _WayIn(due, self._owes_break, self._owes_break, 0)
         start, end, _slack = serve(job, np.maximum(due, not_before))
         rests = self._owes_break & ((self.at >= self._break_leg) | (end > rule.latest))
         on_site: int | Ints = 0
         if self.at < self._break_leg and job.service > rule.interrupts_over:
             on_site = rule.length * rests * may_interrupt(rule, job, start)
-        way = _Approach(due, rests, rests & (on_site == 0), on_site)
+        way = _WayIn(due, rests, rests & (on_site == 0), on_site)
         return way._replace(due=self.ready(way, due))
 
-    def ready(self, way: _Approach, arrival: Ints) -> Ints:
+    def ready(self, way: _WayIn, arrival: Ints) -> Ints:
         return np.where(way.on_the_way, after_break(self._rule, arrival), arrival) if self._rule else arrival
 
-    def gets_home(self, way: _Approach, end: Ints) -> Mask:
+    def gets_home(self, way: _WayIn, end: Ints) -> Mask:
         back = end + way.on_site + self._ways_home[self.at]
         if rule := self._rule:
             back = np.where(self._owes_break & ~way.rests & (back > rule.latest), after_break(rule, back), back)
         return shift_left(self.team, back) >= -GRACE
 
-    def move_on(self, way: _Approach, goes: Mask, node: int, end: Ints) -> None:
+    def move_on(self, way: _WayIn, goes: Mask, node: int, end: Ints) -> None:
         self.now, self.here = np.where(goes, end + way.on_site, self.now), np.where(goes, node, self.here)
         self._owes_break, self.at = self._owes_break & ~(goes & way.rests), self.at + 1
 
@@ -137,7 +137,7 @@ def _in_order(problem: Problem, drivers: Sequence[_Driver], first_of: dict[int, 
         yield crew
 
 
-def _work(day: Day, crew: Sequence[_Driver], may_go: Mask, not_before: Ints) -> Outcome:
+def _work(day: Day, crew: Sequence[_Driver], may_go: Mask, not_before: Ints) -> DrivenStop:
     """Takes the crew through its next stop."""
     planned = max((member.stop for member in crew), key=lambda visit: visit.leave)
     job, node = day.problem.customers[planned.customer], day.problem.node(planned.customer)
@@ -167,7 +167,7 @@ def _work(day: Day, crew: Sequence[_Driver], may_go: Mask, not_before: Ints) -> 
         on_time &= (start <= closes) | (start >= opens)
     ends_late = goes & (end > job.deadline) & (not job.misses_deadline(planned))
     shift_start = max(member.team.start for member in crew)
-    return Outcome(planned.customer, job, planned.start, shift_start, promised, goes, on_time, ends_late, start, end)
+    return DrivenStop(planned.customer, job, planned.start, shift_start, promised, goes, on_time, ends_late, start, end)
 
 
 def _chance(key: object) -> np.random.Generator:

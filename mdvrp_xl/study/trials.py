@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_limits
 
 from mdvrp_xl.model.errors import Diagnostic, PlannerError
 from mdvrp_xl.model.plan import Plan
-from mdvrp_xl.model.problem import Assignment, Problem
+from mdvrp_xl.model.problem import Assignment, Customer, Problem
 from mdvrp_xl.model.progress import Progress, ProgressCallback
 from mdvrp_xl.model.settings import PaperParameters, Settings
 from mdvrp_xl.model.units import NEVER, to_minutes
@@ -70,9 +70,15 @@ def variant_of(problem: Problem, trial: Trial) -> Problem:
         draw = draw[usual[draw] == np.bincount(usual).argmax()]
     urgent = set(draw[: round(trial.priority * len(kept))].tolist())
     customers = tuple(
-        replace(c, priority=index in urgent, due_today=False, deadline=NEVER) for index, c in enumerate(customers)
+        replace(_unlinked(c), priority=index in urgent, due_today=False, deadline=NEVER)
+        for index, c in enumerate(customers)
     )
     return replace(smaller, customers=customers, assignment=trial.assignment)
+
+
+def _unlinked(job: Customer) -> Customer:
+    """The stages that the study varies know no links. No one team need have the skills of a whole crew."""
+    return replace(job, after="", teams_needed=1, skills=job.skills if job.teams_needed == 1 else frozenset())
 
 
 def measure(whole: Problem, defaults: PaperParameters, trial: Trial) -> Measures:

@@ -140,11 +140,12 @@ def test_urgency_passes_along_a_chain_and_a_due_date_comes_forward(tmp_path):
 
 
 def test_a_gap_runs_through_the_night_and_history_keeps_the_first_as_it_was(tmp_path):
-    jobs = [job(1, **{"Actual end": None}), job(2, After="J1", Priority="Yes", **{GAP: 48}), job(3, After="J1")]
+    jobs = [job(1, **{"Actual end": None}), job(2, After="J1", Priority="Yes", **{GAP: 48})]
     office = Standing(tmp_path, jobs, **{"History (days)": 1})
     assert held(office.work()) == {"J2": "after"}
     office.type_in("Customers", "J1", "Status", "Done")
     office.type_in("Customers", "J1", "Actual end", time(10, 30))
+    assert office.replan("11:00")["held"][0]["date"] == str(WEDNESDAY)
     office.close()
     (visit,) = office.rows("Visit history").values()
     assert visit["Priority"] != "Yes" and "J1" not in office.jobs()

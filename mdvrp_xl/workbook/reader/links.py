@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
+from functools import reduce
 
 from mdvrp_xl.i18n import _
 from mdvrp_xl.model.calendar import OfficeCalendar
@@ -119,15 +120,15 @@ class RowLinks:
             first = self._firsts.of[row.number]
             wait = self._why(first) or (absent.get(first.row.number) if first.row else None)
             if ready := self.gap_ends(row):
-                soonest, too_late = clock.seconds(ready), Holdup("gap_runs", ready.date(), ready.time())
+                soonest = clock.seconds(ready)
             elif first.row and not self._is_behind_us(first):
                 soonest = soonest_ends.get(first.row.number, start + self._service(first.row)) + _gap(row)
-                too_late = Holdup("gap_too_long")
             else:
                 soonest = start
             soonest_ends[row.number] = max(start, soonest) + self._service(row)
             if not wait and _gap(row) and soonest > start and soonest_ends[row.number] > end:
-                wait = too_late
+                ready = clock.after(self._end_of(first.ending), _gap(row)) if first.ending else None
+                wait = Holdup("gap_runs", ready.date(), ready.time()) if ready else Holdup("gap_too_long")
             is_faulty = "gap" in row.unreadable or (row.gap or 0) > _LONGEST_GAP
             if wait and row.number in present and row.status != "started" and not is_faulty:
                 holds[row.number] = Hold("after", wait.day, first=first.id, wait=wait)
@@ -166,13 +167,14 @@ class RowLinks:
         rules, gap = self._rules, _gap(row)
         due = deadline_of(row.due, row.reported, row.commitment, self._settings, self._calendar)
         own = Urgency(row.id * row.asap, row.id * (row.priority or row.asap), row.id * row.important, due, row.id)
-        urgency = rules.greater(own, self._inherited.get(row.number, Urgency()))
-        if urgency.due:
-            urgency = urgency._replace(due=rules.brought_forward(urgency.due, gap, self._service(row)))
+        asked = [
+            it._replace(due=it.due and rules.brought_forward(it.due, gap, self._service(row)))
+            for it in (own, self._inherited.get(row.number, Urgency()))
+        ]
         if booked := self._last_start(row):
             due = rules.brought_forward(booked, gap, 0 if booked.at else self._service(row))
-            urgency = rules.greater(urgency, Urgency(due=due, due_for=row.id))
-        return urgency
+            asked.append(Urgency(due=due, due_for=row.id))
+        return reduce(rules.greater, asked)
 
     def _last_start(self, row: Row) -> Deadline | None:
         """The end of a job's appointment. Hours with no date are for its first day."""

@@ -1,9 +1,11 @@
 """The plan as it stands during the day: Routes with the dispatcher's edits, on the inputs as they are now."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 
 from mdvrp_xl.app.day_loader import Overrides, given, load_day
 from mdvrp_xl.app.planned_tabs import PlannedTabs, read_planned_tabs
@@ -11,10 +13,12 @@ from mdvrp_xl.app.promises import told_on, with_promises
 from mdvrp_xl.app.spare import refuse_if_superseded
 from mdvrp_xl.i18n import _
 from mdvrp_xl.jobs.job import RecordedVisit
+from mdvrp_xl.model.crew import crew_name, is_in
 from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.due_today import with_deadlines
 from mdvrp_xl.model.errors import Diagnostic, InputError
 from mdvrp_xl.model.job_state import WORKED
+from mdvrp_xl.model.links import with_crews_as_begun, with_planned_starts
 from mdvrp_xl.model.notes import JobChange
 from mdvrp_xl.model.plan import Arrival, Plan, TeamProgress, Visit
 from mdvrp_xl.model.problem import Customer, Team
@@ -65,7 +69,9 @@ class CurrentPlan:
 
         problem = self.inputs.problem
         customers, teams = map(with_news, problem.customers, self.jobs), map(with_progress, problem.teams)
-        problem = replace(problem, customers=tuple(customers), teams=tuple(teams))
+        problem = with_crews_as_begun(replace(problem, customers=tuple(customers), teams=tuple(teams)))
+        visits = (visit for route in self.record.routes.values() for visit in self.visits(route.visits))
+        problem = with_planned_starts(problem, {visit.customer: visit.start for visit in visits})
         return replace(self.inputs, problem=problem, replanned_at=self.record.replanned_at)
 
     def visits(self, recorded: Sequence[RecordedVisit]) -> tuple[Visit, ...]:
@@ -94,15 +100,19 @@ class CurrentPlan:
     @cached_property
     def gone(self) -> tuple[JobChange, ...]:
         """The planned jobs that are no longer among the day's. One that is Done and off its route is not missed."""
-        jobs, changes = {job.visit: job for job in self.tabs.jobs}, []
-        waiting = {job.id for job in self.inputs.held if job.hold.reason == "after"}
+        jobs, held = {job.key: job for job in self.tabs.jobs if job.visit}, {job.id for job in self.inputs.held}
+        teams = defaultdict(list)
         for team, route in self.record.routes.items():
             for visit in (visit for visit in route.visits if visit not in self._customer_of):
-                state = jobs[visit].state if visit in jobs else "cancelled"
-                state = "held" if state in ("planned", "open") and jobs[visit].id in waiting else state
-                if state != "done":
-                    kind = state if state in ("cancelled", "held") else "skipped"
-                    changes.append(JobChange(kind, visit.customer, team))
+                teams[visit.key, visit.customer].append(team)
+        changes = []
+        for (key, id_), crew in teams.items():
+            state = jobs[key].state if key in jobs else "cancelled"
+            if state not in ("done", "cancelled") and jobs[key].id in held:  # A follower is held with its first.
+                state = "held"
+            if state != "done":
+                kind = state if state in ("cancelled", "held") else "skipped"
+                changes.append(JobChange(kind, id_, crew_name(crew)))
         return tuple(changes)
 
     @property
@@ -133,7 +143,7 @@ class CurrentPlan:
     def explained(self, report: Report) -> Report:
         """Adds remedies to a report that no search has made, and what is remembered of why each job is left out."""
         record, customers = self.record, self.day.problem.customers
-        was_planned = [customers[index].id for route in self.recorded for index in route]
+        was_planned = [customers[index].id for index in set[int]().union(*self.recorded)]
         report = with_remedies(report, {*record.taken_off, *was_planned})
         won_back = max(
             0, report.kpis.served - len(was_planned)
@@ -166,7 +176,7 @@ class CurrentPlan:
 
     @cached_property
     def _customer_of(self) -> dict[RecordedVisit, int]:
-        return {job.visit: index for index, job in enumerate(self.jobs) if job.visit}
+        return {visit: index for index, job in enumerate(self.jobs) for visit in job.visits.values()}
 
     def _finished_work_moved(self, plan: Plan) -> Iterator[Diagnostic]:
         for team, route in zip(self.day.problem.teams, plan, strict=True):
@@ -180,7 +190,9 @@ class CurrentPlan:
                         team=team.id,
                         stop=at + 1,
                     )
-                    yield Diagnostic(message, ROUTES, job.stop.customer_cell if job.stop else "")
+                    moved = (stop for stop in job.stops if len(job.stops) == 1 or not is_in(stop.team, job.team))
+                    own = (stop for stop in job.stops if is_in(stop.team, team.id))
+                    yield Diagnostic(message, ROUTES, next((it.customer_cell for it in chain(own, moved)), ""))
                     break
 
 

@@ -1,5 +1,6 @@
 """Closes a day: what that does to the jobs and the teams."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
@@ -14,12 +15,13 @@ from mdvrp_xl.i18n import _, listed
 from mdvrp_xl.jobs.day_end import end_day
 from mdvrp_xl.jobs.hearing import hear_plan
 from mdvrp_xl.jobs.job import Job
+from mdvrp_xl.model.crew import crew_name
 from mdvrp_xl.model.errors import Diagnostic, Log
 from mdvrp_xl.model.job_state import CLOSED, WORKED
-from mdvrp_xl.model.labels import Labels
+from mdvrp_xl.model.labels import Labels, loose
 from mdvrp_xl.model.settings import UnreportedJobs
 from mdvrp_xl.presentation.violations import broken_rules
-from mdvrp_xl.review.audit import audit_route
+from mdvrp_xl.review.audit import audit_route, link_violations
 from mdvrp_xl.travel_times import big_day
 from mdvrp_xl.workbook.reader import Row, parse_rows
 from mdvrp_xl.workbook.record.migrations import with_breaks_as_planned
@@ -48,12 +50,12 @@ def close_day(work: JobList, unreported: UnreportedJobs, *, all_teams: bool = Fa
             hear_plan(job, closed.day, None, is_ahead=False)
     else:
         _hear_the_mail(work, closed.day)
-    doubts = set(_doubts(tabs, closed)) if unreported == "done" else set()
+    doubts = _with_followers(tabs, set(_doubts(tabs, closed))) if unreported == "done" else set()
     for job in jobs:
         row = work.rows.get(job)
         was_tried = bool(job.life.today) or job.status in ("failed", "started")
         end_day(job, closed.day, "ask" if job in doubts else unreported)
-        status, job.stops, job.visit, job.known_status = job.status, [], None, None
+        status, job.stops, job.visits, job.known_status = job.status, [], {}, None
         if row:
             work.set_status(job, None if _is_spent(job, status) else status)
             for name in ("actual_start", "actual_end", "team_remark") if was_tried and status not in CLOSED else ():
@@ -89,17 +91,21 @@ def _hear_the_mail(work: JobList, day: date) -> None:
     given = {job.known_id for job in (*work.jobs, *work.absent) if job.life.today}
     unplanned = [job for job in work.jobs if not (job.known_id in given or job.life.closing or job.hold)]
     ids = Labels(job.known_id for job in unplanned)
+    sent: dict[Job, list[str]] = defaultdict(list)
     for team, entry in mailed.teams.items() if mailed else ():
         for stop in (entry.stops or ()) if team not in off else ():
             if (at := ids.find(stop.id)) is not None and unplanned[at].facts.name == stop.name:
-                hear_plan(unplanned[at], day, team, is_ahead=True)
+                sent[unplanned[at]].append(team)
+    for job, told in sent.items():
+        for team in [crew_name(told)] if job.teams_needed > 1 else told:
+            hear_plan(job, day, team, is_ahead=True)
 
 
 def _doubts(tabs: PlannedTabs, closed: ClosedDay) -> Iterator[Job]:
     """The jobs that even an office that assumes must ask about, since the plan cannot be trusted for them."""
     record, teams = tabs.record, Labels(team.id for team in tabs.lists.teams)
     planned = [job for job in tabs.jobs if job.stop]
-    yield from (job for job in (*tabs.jobs, *tabs.absent) if len(job.stops) != 1 or job.has_changed)
+    yield from (job for job in (*tabs.jobs, *tabs.absent) if len(job.stops) != job.teams_needed or job.has_changed)
     if record is None or not any(job.life.waiting for job in planned):
         return
     keep = [job.row.number for job in planned if job.state in (*WORKED, "assumed_done") or job.life.gone]
@@ -110,15 +116,27 @@ def _doubts(tabs: PlannedTabs, closed: ClosedDay) -> Iterator[Job]:
     day = with_drives_as_planned(load_day(tabs.book, settings, tabs=tabs, keep=keep, only=only).day, record)
     current = CurrentPlan(tabs, record, with_breaks_as_planned(day, record), ())
     customers = {stop: index for index, job in enumerate(current.jobs) for stop in job.stops}
-    yield from (job for job in planned if job.stop and (job.stop not in customers or teams.find(job.stop.team) is None))
+    yield from (job for job in planned for stop in job.stops if stop not in customers or teams.find(stop.team) is None)
     problem, stops = current.day.problem, [stop for stop in tabs.routes.rows if stop in customers]
-    for at, team in enumerate(problem.teams):
-        route = [customers[stop] for stop in stops if teams.find(stop.team) == at]
+    numbers = range(len(problem.teams))
+    plan = tuple(tuple(customers[stop] for stop in stops if teams.find(stop.team) == at) for at in numbers)
+    for at, (team, route) in enumerate(zip(problem.teams, plan, strict=True)):
         is_off = not team.available and (not tabs.is_for_another_date or team.id in record.teams_off)
         violations = [] if not team.available else audit_route(problem, at, route).violations
         closed.warnings += [Diagnostic(text, ROUTES) for text in broken_rules(problem, violations)]
         if is_off or violations:
             yield from (current.jobs[customer] for customer in route)
+    yield from (current.jobs[it.customer] for it in link_violations(problem, plan) if it.customer is not None)
+
+
+def _with_followers(tabs: PlannedTabs, doubts: set[Job]) -> set[Job]:
+    """Nor can a job be assumed done if its first is neither reported nor assumed so."""
+    planned = [job for job in tabs.jobs if job.stop and not job.life.closing]
+    undone = [job for job in planned if job in doubts or job.reported or job.life.unconfirmed]
+    for first in undone:  # It grows, along a chain.
+        followers = (job for job in planned if job.row.after and loose(job.row.after) == loose(first.id))
+        undone += [job for job in followers if job not in undone]
+    return doubts | {job for job in undone if not job.reported}
 
 
 def _teams_back(work: JobList, all_teams: bool) -> list[str]:

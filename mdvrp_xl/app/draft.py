@@ -1,5 +1,6 @@
 """A plan on its way into the workbook."""
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -17,10 +18,11 @@ from mdvrp_xl.i18n import _
 from mdvrp_xl.jobs.hearing import hear_plan, hear_planned_end
 from mdvrp_xl.jobs.identity import signature
 from mdvrp_xl.jobs.register import KnownJobs
+from mdvrp_xl.model.crew import crew_name
 from mdvrp_xl.model.job_state import WORKED
 from mdvrp_xl.model.progress import Progress, ProgressCallback, no_progress
 from mdvrp_xl.model.report import Report
-from mdvrp_xl.model.stops import stops
+from mdvrp_xl.model.stops import Stop, stops
 from mdvrp_xl.output import render_report
 from mdvrp_xl.output.to_ask import add_to_ask
 from mdvrp_xl.output.to_phone import add_to_phone
@@ -44,11 +46,13 @@ class SavedReport(NamedTuple):
 def drafted(tabs: PlannedTabs, report: Report, edits: Sequence[TabEdit], *, is_stale: bool = False) -> Draft:
     """A draft whose edits also put the plan in the workbook's record."""
     book, day, told = tabs.book, report.day, told_on(tabs, report.day.plan_date)
-    planned = {
-        stop.customer.row: (team.id, stop) for team, schedule in report.routes for stop in stops(report, schedule)
-    }
+    planned: dict[int, dict[str, Stop]] = defaultdict(dict)
+    for own, schedule in report.routes:
+        for it in stops(report, schedule):
+            planned[it.customer.row][own.id] = it
     for job in tabs.jobs:
-        team, stop = planned.get(job.row.number, (None, None))
+        crew = planned[job.row.number]
+        team, stop = crew_name(crew) or None, max(crew.values(), key=lambda it: it.visit.leave, default=None)
         hear_plan(job, day.plan_date, team, is_ahead=stop is not None and stop.state not in WORKED, is_new=True)
         if stop:
             hear_planned_end(job, day.clock.moment(stop.visit.leave))

@@ -127,8 +127,8 @@ def as_caller(tabs: PlannedTabs, job: JobRow) -> Caller:
     today, route = day_of_import(tabs), None
     is_running = plan is not None and plan.plan_date >= today
     if plan and is_running and job.stop and job.state not in ("open", "failed"):
-        mailed = mailed_on(tabs.book, plan.plan_date)
-        route = OnRoute(job.stop.team, plan.plan_date, bool(mailed and job.stop.team in mailed.teams))
+        mailed, crew = mailed_on(tabs.book, plan.plan_date), [stop.team for stop in job.own_stops]
+        route = OnRoute(listed(crew), plan.plan_date, bool(mailed and mailed.teams.keys() & crew))
     is_unheard = life.unconfirmed or (life.waiting and not is_running and tabs.lists.settings.unreported_jobs == "ask")
     caller = Caller(job.id, row.name, row.number, route=route)
     caller = caller._replace(doubt="unconfirmed" if is_unheard else "gone" if life.gone else None)

@@ -10,6 +10,7 @@ from mdvrp_xl.i18n import _
 from mdvrp_xl.jobs.hearing import logged_row
 from mdvrp_xl.jobs.job import Job
 from mdvrp_xl.jobs.life import Entry
+from mdvrp_xl.model.crew import crew_name, members
 from mdvrp_xl.model.deadline import Deadline
 from mdvrp_xl.model.due_today import first_start, yields_to_appointment
 from mdvrp_xl.model.history import PastVisit
@@ -62,7 +63,7 @@ def log_visits(work: JobList, located: Mapping[int, Located]) -> HistoryNews:
             visit = (
                 visit_to(own, entry.day, work.tabs.lists) if own else next(reversed(work.past(job)), None) or _bare(job)
             )
-            team = entry.team if (known := names.find(entry.team)) is None else teams[known].id
+            team = crew_name(it if (at := names.find(it)) is None else teams[at].id for it in members(entry.team))
             news.visits.append(
                 visit._replace(
                     **said,
@@ -87,7 +88,10 @@ def _due(job: Job, today: date) -> tuple[Entry, ...]:
     """Today's entries wait for the day to close, as long as the job has a row to show for them."""
     logged, is_in_sight = {entry.turn for entry in job.known.logged}, not job.saved.left
     entries = (it for it in job.life.entries.values() if it.day != today or it.turn in logged or not is_in_sight)
-    return tuple(sorted(entries, key=lambda entry: entry.turn))
+    # A visit that is disputed after its row was written keeps that row, as Assumed, for the answer to correct.
+    disputed = {it.turn: it in job.life.waiting for it in job.life.attempts if it.is_disputed}
+    kept = {it.turn: it._replace(assumed=disputed[it.turn]) for it in job.known.logged if it.turn in disputed}
+    return tuple(entry for _turn, entry in sorted((kept | {it.turn: it for it in entries}).items()))
 
 
 def actual_end(entry: Entry, job: Job, row: Row | None) -> datetime | None:

@@ -85,11 +85,11 @@ class JobList:
         if word or status != (row.status if row else None):
             self.set(job, "status", word or status)
         job.set_status(status)
-        stop = job.stop
-        if stop and stop.status_cell and stop.status != status and (on_routes or stop.status):
-            text = status and _(status.capitalize())
-            self.edits.append(TabEdit.of_cells(ROUTES, {coordinate_to_tuple(stop.status_cell): text}))
-            job.stops[0] = stop._replace(status=status)
+        for at, stop in enumerate(job.own_stops):
+            if stop.status_cell and stop.status != status and (on_routes or stop.status):
+                text = status and _(status.capitalize())
+                self.edits.append(TabEdit.of_cells(ROUTES, {coordinate_to_tuple(stop.status_cell): text}))
+                job.stops[at] = stop._replace(status=status)
 
     def open_job(self, id_: str) -> Job | None:
         """The job in Customers that has this ID, or one that would be taken for it, and is not closed."""

@@ -88,17 +88,22 @@ class PlannedTabs:
                     old=job.known_id,
                 )
                 yield job.row.diagnostic("id", message)
-            on_routes, in_customers = job.typed_on_routes, job.typed_in_customers
-            if job.stop and job.reported and on_routes and in_customers not in (None, on_routes, "started"):
+            if not job.reported or not job.typed_stops or job.is_disputed_on_routes:  # That is for To ask.
+                continue
+            stop, *others = job.typed_stops
+            elsewhere = {f"{ROUTES}!{other.status_cell}": other.status for other in others}
+            if job.typed_in_customers:
+                elsewhere[f"{job.row.table.name}!{job.row.table.cell(job.row.number, 'status')}"] = job.in_customers
+            for cell in (cell for cell, status in elsewhere.items() if status not in (stop.status, "started")):
                 message = _(
                     "{job} is {here} here, but {there} in {cell}. It counts as {status}.",
                     job=job.id,
-                    here=_(on_routes.capitalize()),
-                    there=_(str(in_customers).capitalize()),
-                    cell=f"{job.row.table.name}!{job.row.table.cell(job.row.number, 'status')}",
+                    here=_(str(stop.status).capitalize()),
+                    there=_(str(elsewhere[cell]).capitalize()),
+                    cell=cell,
                     status=_(job.reported.capitalize()),
                 )
-                yield Diagnostic(message, ROUTES, job.stop.status_cell)
+                yield Diagnostic(message, ROUTES, stop.status_cell)
 
 
 def read_planned_tabs(book: PlannerBook) -> PlannedTabs:
@@ -117,7 +122,10 @@ def read_planned_tabs(book: PlannerBook) -> PlannedTabs:
         record is not None and day == today and not (lists.settings.plan_date is None and lists.rota.is_past(day))
     )
     clock = lists.rota.clock(day)
-    jobs = [JobRow(facts(row), today, row.status, clock=clock, row=row) for row in lists.customer_rows]
+    jobs = [
+        JobRow(facts(row), today, row.status, teams_needed=max(1, row.teams_needed or 1), clock=clock, row=row)
+        for row in lists.customer_rows
+    ]
     absent, last_key = open_register(jobs, book.record.jobs, today, is_running=is_running)
     if record:
         visits = {team: route.visits for team, route in record.routes.items()}

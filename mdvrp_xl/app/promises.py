@@ -10,6 +10,7 @@ from mdvrp_xl.jobs.job import Job
 from mdvrp_xl.jobs.promises import windows_given, word_on, words_by_job
 from mdvrp_xl.mail.sent_log import last_word
 from mdvrp_xl.model.calls import Call, SentWindow
+from mdvrp_xl.model.crew import members
 from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.units import MINUTE
 from mdvrp_xl.workbook.door import PlannerBook
@@ -79,4 +80,4 @@ def _phoned(tabs: PlannedTabs, words: Sequence[SentWindow], day: date) -> Iterat
         window, own = job.visit.window if job.visit else None, by_job.get(job, [])
         is_phoned = answers.get(call_mark(job.key, (day, window)), CallAnswer()).is_phoned
         if is_phoned and windows_given(job, own)[-1:] != (window,):
-            yield word_on(job, job.team, window, at)
+            yield word_on(job, members(job.team)[0], window, at)

@@ -12,6 +12,7 @@ from mdvrp_xl.i18n import N_, _, listed
 from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.errors import Diagnostic, InputError
 from mdvrp_xl.model.job_state import WORKED, Status
+from mdvrp_xl.model.links import firsts, with_crews_as_begun
 from mdvrp_xl.model.notes import Overrun, ReplanNote, is_about_edits
 from mdvrp_xl.model.plan import Schedule, TeamProgress, Visit
 from mdvrp_xl.model.problem import Problem
@@ -20,9 +21,9 @@ from mdvrp_xl.model.report import Report
 from mdvrp_xl.model.shifts import has_night_shift, last_end
 from mdvrp_xl.model.units import DAY, HOUR
 from mdvrp_xl.review.changes import plan_changes, retimed_teams
+from mdvrp_xl.review.day_progress import day_progress
 from mdvrp_xl.review.report import review
-from mdvrp_xl.review.schedule import schedule_route
-from mdvrp_xl.review.team_progress import team_progress
+from mdvrp_xl.review.timetable import timetable
 from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.job_rows import JobRow
 from mdvrp_xl.workbook.reader.times import NEXT_DAY_MARK, parse_clock
@@ -59,9 +60,11 @@ def replan(
     doubts = _check_time(current, now, force)
     current.refuse_skipping_work_done(now)
     reported, problem = _reported_statuses(current), current.day.problem
-    planned = [_schedule_given(current, team) for team in range(len(problem.teams))]
-    located = [team_progress(problem, schedule, reported, now) for schedule in planned]
-    day = _resumed(current.edited_day, reported, [team.progress for team in located], now)
+    planned, followed = _schedules(current)
+    # Whatever a crew that is at odds has achieved, it has left, and nothing may follow from its work yet.
+    disputed = (index for index in reported if (visit := current.jobs[index].life.today) and visit.is_disputed)
+    located = day_progress(problem, followed, reported | dict.fromkeys(disputed, "failed"), now)
+    day = _resumed(current, reported, [team.progress for team in located], now)
     kept, outlook = _if_nothing_changed(current, day, planned), outlook_for(day, current.tabs)
 
     from mdvrp_xl.app import solve  # slow to import, and news of bad input should not wait for it
@@ -71,7 +74,8 @@ def replan(
     else:
         report = solve.pencilled_anew(kept, on_progress, outlook)
     ids = [customer.id for customer in problem.customers]
-    assumed = [visit for team in located for visit in team.progress.visits if visit.customer not in reported]
+    past = (visit for team in located for visit in team.progress.visits)
+    assumed = {visit.customer: visit for visit in past if visit.customer not in reported}.values()
 
     def was_open(job: JobRow) -> bool:
         return job.visit is not None or job.known_id in current.record.unserved
@@ -164,26 +168,36 @@ def _reported_statuses(current: CurrentPlan) -> dict[int, Status]:
     }
 
 
-def _resumed(day: Day, reported: Mapping[int, Status], progress: Sequence[TeamProgress], now: int) -> Day:
+def _resumed(current: CurrentPlan, reported: Mapping[int, Status], progress: Sequence[TeamProgress], now: int) -> Day:
     """The day to go on with. The new plan answers every Open. What a team has worked on stays reported."""
+    day = current.edited_day
+    as_typed = zip(day.problem.customers, current.inputs.problem.customers, strict=True)
     customers = tuple(
         c if reported.get(index) in WORKED else replace(c, status=None, known_status=c.status or c.known_status)
-        for index, c in enumerate(day.problem.customers)
+        for index, c in enumerate(replace(job, teams_needed=typed.teams_needed) for job, typed in as_typed)
     )
     teams = tuple(replace(team, progress=at) for team, at in zip(day.problem.teams, progress, strict=True))
-    return replace(day, problem=replace(day.problem, customers=customers, teams=teams), replanned_at=now)
+    problem = with_crews_as_begun(replace(day.problem, customers=customers, teams=teams))
+    return replace(day, problem=problem, replanned_at=now)
 
 
 def _if_nothing_changed(current: CurrentPlan, day: Day, planned: Sequence[Schedule]) -> Report | None:
     """The old plan, if it still holds. A search could gain a little, and every team be mailed for it."""
     has_changed = current.inputs_changed or current.record.is_stale or current.plan != current.recorded
-    if has_changed or not current.record.was_found_with(day.settings):
+    if has_changed or _frees_a_follower(current, day.problem) or not current.record.was_found_with(day.settings):
         return None
     report = review(day, current.plan)
     if report.violations or retimed_teams(planned, report):
         return None
     broken = {call.row for call in report.calls if call.is_broken_promise}
     return None if broken and not _has_weighed_promises(current, broken) else current.explained(report)
+
+
+def _frees_a_follower(current: CurrentPlan, problem: Problem) -> bool:
+    """Whether a job that another waits for had failed when the plan was made, and has not after all."""
+    awaited = {first for first in firsts(problem).values() if first is not None}
+    had_failed = (first for first in awaited if (visit := current.jobs[first].visit) and visit.state == "failed")
+    return any(problem.customers[first].status != "failed" for first in had_failed)
 
 
 def _has_weighed_promises(current: CurrentPlan, rows: set[int]) -> bool:
@@ -194,12 +208,22 @@ def _has_weighed_promises(current: CurrentPlan, rows: set[int]) -> bool:
     return is_chosen and all(then.windows_given.get(row, ())[-1:] == now[row][-1:] for row in rows)
 
 
-def _schedule_given(current: CurrentPlan, team: int) -> Schedule:
-    """The times that the team was given, or new ones if its route was edited since."""
-    problem, route = current.day.problem, current.plan[team]
-    recorded = current.record.routes.get(problem.teams[team].id)
-    if recorded is None or route != current.recorded[team]:
-        return schedule_route(problem, team, route)[0]
+def _schedules(current: CurrentPlan) -> tuple[list[Schedule], list[Schedule]]:
+    """The times that each team was given, and those that it keeps to: an edit to one route may make another wait."""
+    problem = current.day.problem
+    timed = [route.schedule for route in timetable(problem, current.plan)[0]]
+    given = [_schedule_given(current, team) or new for team, new in enumerate(timed)]
+    if current.plan == current.recorded:
+        return given, given
+    before = (route.schedule for route in timetable(problem, current.recorded)[0])
+    return given, [own if old == new else new for own, old, new in zip(given, before, timed, strict=True)]
+
+
+def _schedule_given(current: CurrentPlan, team: int) -> Schedule | None:
+    """None if the team's route was edited since."""
+    recorded = current.record.routes.get(current.day.problem.teams[team].id)
+    if recorded is None or current.plan[team] != current.recorded[team]:
+        return None
     break_ = recorded.break_ or (recorded.progress.break_ if recorded.progress else None)
     return Schedule(team, recorded.depart, recorded.back, current.visits(recorded.visits), break_=break_)
 

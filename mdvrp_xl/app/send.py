@@ -22,7 +22,6 @@ from mdvrp_xl.mail.sent_log import SentLog
 from mdvrp_xl.mail.smtp import Server
 from mdvrp_xl.mail.transport import Drafts, InDoubt, Transport
 from mdvrp_xl.model.errors import Diagnostic, InputError
-from mdvrp_xl.model.links import crews
 from mdvrp_xl.model.progress import Progress, ProgressCallback, no_progress
 from mdvrp_xl.model.report import Report
 from mdvrp_xl.model.shifts import Interval
@@ -109,11 +108,7 @@ def prepare(
     recipients = Recipients(report, log, as_drafts=isinstance(transport, Drafts), again=again)
     told = told_on(saved.tabs, report.day.plan_date)
     windows: dict[Job, Interval] = {saved.jobs[index]: window for index, window in arrival_windows(report).items()}
-    all_teams = report.day.problem.teams
-    crew_of: dict[Job, list[str]] = {
-        saved.jobs[index]: [all_teams[team].id for team in crew] for index, crew in crews(report.plan).items()
-    }
-    words = list(words_to_send(saved.tabs.jobs, windows, told.windows if told else (), crew_of))
+    words = list(words_to_send(saved.tabs.jobs, windows, told.windows if told else ()))
     messages = [
         replace(message, windows=tuple(word for word in words if word.team == message.team))
         for message in recipients.for_teams(teams)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from mdvrp_xl.i18n import _
 from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.errors import Diagnostic, PlannerError
-from mdvrp_xl.model.links import with_planned_starts
+from mdvrp_xl.model.links import crews, with_planned_starts
 from mdvrp_xl.model.notes import ChoiceNote
 from mdvrp_xl.model.outlook import Outlook
 from mdvrp_xl.model.plan import Plan
@@ -13,12 +13,13 @@ from mdvrp_xl.model.problem import Problem
 from mdvrp_xl.model.progress import Progress, ProgressCallback, no_progress
 from mdvrp_xl.model.report import Report
 from mdvrp_xl.presentation.violations import violation_text
-from mdvrp_xl.review.audit import audit_route
+from mdvrp_xl.review.audit import audit, audit_route
 from mdvrp_xl.review.changes import firm_notes, what_if_notes
 from mdvrp_xl.review.remedies import with_remedies
 from mdvrp_xl.review.report import review
 from mdvrp_xl.review.safety import with_safety_found
 from mdvrp_xl.review.schedule import promises_missed
+from mdvrp_xl.review.timetable import hold_links
 from mdvrp_xl.review.week import with_pencil, without_week
 from mdvrp_xl.solver.pipeline import pencil_in, resume, solve
 from mdvrp_xl.solver.run import Solution
@@ -43,13 +44,15 @@ def resume_day(
     day: Day, plan: Plan, on_progress: ProgressCallback = no_progress, outlook: Outlook | None = None
 ) -> Report:
     """Replans from where each team is. Each team of the day must have its progress."""
-    team_of = {index: team for team, route in enumerate(plan) for index in route}
-    customers = tuple(replace(c, planned_team=team_of.get(i, _NO_TEAM)) for i, c in enumerate(day.problem.customers))
+    teams = crews(plan)
+    given = ((job, teams.get(index, (_NO_TEAM,))) for index, job in enumerate(day.problem.customers))
+    customers = tuple(replace(job, planned_team=crew[0], planned_with=crew[1:]) for job, crew in given)
     problem = replace(day.problem, customers=customers)
     found = resume(problem, plan, day.settings, on_progress, outlook)
     routes = found.plan
     if day.settings.protection == "none":  # Protection weighs the old order against its risk.
-        routes = tuple(_in_old_order(problem, team, plan[team], route) for team, route in enumerate(routes))
+        held = hold_links(problem, audit(with_planned_starts(problem, found.starts), routes).schedules)
+        routes = tuple(_in_old_order(held, team, plan[team], route) for team, route in enumerate(routes))
     # The stages' minutes leave out what is done, and would contradict the totals.
     report = audited(replace(day, problem=problem), found._replace(plan=routes, stages=()))
     report = with_safety_found(with_remedies(report, on_progress=on_progress), found.unprotected)

@@ -8,13 +8,14 @@ from typing import Any
 
 from mdvrp_xl.app.job_list import JobList
 from mdvrp_xl.app.report_checks import from_own_teams, in_words, oldest_first, stop_text, with_sound_times
+from mdvrp_xl.app.tidying import status_after
 from mdvrp_xl.i18n import _, listed, ngettext
 from mdvrp_xl.jobs.job import Job
 from mdvrp_xl.jobs.life import Attempt
-from mdvrp_xl.jobs.statements import DispatcherSaid, TeamSaid, VisitWord
+from mdvrp_xl.jobs.statements import DispatcherSaid, TeamSaid
+from mdvrp_xl.model.crew import is_in, members
 from mdvrp_xl.model.history import minutes_between
-from mdvrp_xl.model.job_state import Status
-from mdvrp_xl.model.labels import Labels, loose
+from mdvrp_xl.model.labels import Labels
 from mdvrp_xl.model.team_report import CLOSING, ReportedStop, TeamReport
 from mdvrp_xl.model.units import HOUR
 from mdvrp_xl.workbook.reader import Log
@@ -24,7 +25,6 @@ from mdvrp_xl.workbook.report_form import no_outcome
 from mdvrp_xl.workbook.report_words import labelled, one_line
 
 _FIELDS = ("actual_start", "actual_end", "team_remark")
-_STATUSES: dict[VisitWord | None, Status] = {"done": "done", "already_done": "done", "failed": "failed", "open": "open"}
 
 
 class Reports:
@@ -82,9 +82,10 @@ class Reports:
             parts += [_("{n} with nothing new", n=known)] * bool(known) + [_("{n} not placed", n=lost)] * bool(lost)
             yield _("{team}: {counts}.", team=team, counts=listed(parts))
         routes = defaultdict(list)
-        for job in sorted((job for job in self._work.jobs if job.stop), key=lambda job: job.stops[0].stop):
+        stops = ((stop, job) for job in self._work.jobs for stop in job.own_stops)
+        for stop, job in sorted(stops, key=lambda pair: pair[0].stop):
             if _is_reported(job) or job.state not in ("cancelled", "held"):
-                routes[job.stops[0].team].append(job)
+                routes[stop.team].append(job)
         missing = {team: [job.id for job in jobs if not _is_reported(job)] for team, jobs in sorted(routes.items())}
         silent = [team for team, jobs in missing.items() if len(jobs) == len(routes[team])]
         for team in (team for team, jobs in missing.items() if jobs and team not in silent):
@@ -104,7 +105,7 @@ class Reports:
         """Whether it is news, or None if it cannot be placed."""
         own = [job for job in namesakes if _visit(job, day, team)]
         if len(own) > 1:
-            own = [job for job in own if job.stop and job.stop.stop == given.number]
+            own = [job for job in own if any(it.stop == given.number and is_in(it.team, team) for it in job.stops)]
         elif not own:
             return self._add_stray(day, team, given, namesakes)
         if len(own) != 1:
@@ -144,24 +145,32 @@ class Reports:
         now = self._cells_of(job) if not visit.over else dict.fromkeys(_FIELDS)
         new: dict[str, Any] = dict(zip(_FIELDS, (stop.start, stop.end, stop.remark or None), strict=True))
         minutes, end = minutes_between(stop.start, stop.end, clock, near), stop.end
-        if visit.word in (None, stop.outcome):  # A blank then takes nothing back.
+        own_word = visit.word_for(team)
+        if visit.word in (None, stop.outcome) or visit.last != own_word:  # A blank then takes nothing back.
             new = now | {field: value for field, value in new.items() if value is not None}
             minutes = minutes_between(new["actual_start"], new["actual_end"], clock, near) or visit.minutes
             end = visit.actual_end if new["actual_end"] is None else new["actual_end"]
             new["team_remark"] = new["team_remark"] or (visit.remark if visit.word else None) or None
+        if is_joint := len(members(visit.team)) > 1:  # Each team keeps its own remark, and the row shows all.
+            new["team_remark"] = stop.remark or (own_word.remark if own_word and own_word.word == stop.outcome else "")
         job.hear(replace(said, minutes=minutes, remark=new["team_remark"] or "", end=end))
         after = _visit(job, day, team)
         assert after is not None
         differs = visit.word is not None and (
             visit.word != stop.outcome or any(now[f] not in (None, new[f]) for f in _FIELDS)
         )
-        if stop.outcome == "unclear":
+        if is_joint:
+            new = (new if after.last == after.word_for(team) else now) | {"team_remark": after.remark or None}
+            differs = bool(visit.word and own_word and own_word.word != stop.outcome)
+        if stop.outcome == "unclear" and not (is_joint and after.word):
             self._warn(stop, no_outcome(job.id, one_line(stop.remark, 200)))
-        if after.last == visit.last:
+        if after.words == visit.words:
             if differs and stop.outcome != "unclear":
                 self._warn(stop, _('"{report}" on {job} is older than "{other}", which stays.', **values))
             return False
-        if differs:
+        if after.is_disputed:
+            self._warn(stop, _('The reports on {job} disagree: "{other}", then "{report}". See To ask.', **values))
+        elif differs and (after.word != visit.word or not is_joint):
             self._warn(stop, _('{job} was "{other}", and is now "{report}".', **values))
         elif job.status == "on hold" and stop.outcome in CLOSING:
             self._warn(stop, _("{job} was held, but the team has done it. It is now Done.", job=job.id))
@@ -173,19 +182,19 @@ class Reports:
                     team=team,
                     job=job.id,
                     date=day,
-                    other=job.stop.team,
+                    other=listed(members(job.team_on_routes)),
                 )
                 self._warn(stop, message)
         elif job in self._work.rows:
             self._show(job, after, now, new)
-        return new != now or after.word != visit.word
+        return new != now or after.word != visit.word or (is_joint and own_word is None)
 
     def _show(self, job: Job, visit: Attempt, now: dict[str, Any], new: dict[str, Any]) -> None:
         """Writes a report on the running day into the job's row."""
         for name in (name for name in _FIELDS if new[name] != now[name]):
             self._work.set(job, name, new[name])
         self._cells[job] = new
-        status = _STATUSES.get(visit.word)
+        status = status_after(visit)
         is_closed_elsewhere = job.life.closing is not None and status != "done"
         if (
             visit == job.life.today
@@ -201,7 +210,8 @@ class Reports:
 
     def _so_far(self, job: Job, visit: Attempt) -> str:
         start, end, _remark = self._cells_of(job).values() if not visit.over else (None, None, None)
-        return in_words("open" if visit.word == "again" else visit.word, start, end, visit.remark)
+        word = visit.last.word if visit.last and visit.is_disputed else visit.word
+        return in_words("open" if word == "again" else word, start, end, visit.remark)
 
     def _add_stray(self, day: date, team: str, stop: ReportedStop, namesakes: Sequence[Job]) -> bool | None:
         """A team that was not sent may have done the job, or have named the wrong one. Somebody must ask."""
@@ -234,7 +244,7 @@ class Reports:
 
 
 def _visit(job: Job, day: date, team: str) -> Attempt | None:
-    own = (v for v in reversed(job.life.attempts) if v.day == day and loose(v.team) == loose(team) and not v.is_stray)
+    own = (v for v in reversed(job.life.attempts) if v.day == day and is_in(team, v.team) and not v.is_stray)
     return next(own, None)
 
 
@@ -243,4 +253,5 @@ def _reports(job: Job, day: date, team: str) -> list[TeamSaid]:
 
 
 def _is_reported(job: Job) -> bool:
-    return (job.life.closing is not None and job.status != "cancelled") or bool(job.life.today and job.life.today.word)
+    visit = job.life.today
+    return bool((job.life.closing and job.status != "cancelled") or (visit and (visit.word or visit.is_disputed)))

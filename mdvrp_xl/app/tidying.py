@@ -4,9 +4,12 @@ from mdvrp_xl.app.job_list import JobList
 from mdvrp_xl.jobs.job import Job
 from mdvrp_xl.jobs.life import Attempt, Life, follow
 from mdvrp_xl.jobs.register import VisitTrace
+from mdvrp_xl.jobs.statements import VisitWord
 from mdvrp_xl.model.job_state import CLOSED, WORKED, Status
 from mdvrp_xl.model.labels import Labels
 from mdvrp_xl.workbook.reader import Row
+
+_STATUSES: dict[VisitWord | None, Status] = {"done": "done", "already_done": "done", "failed": "failed", "open": "open"}
 
 
 def carry_out_verdicts(work: JobList) -> None:
@@ -61,7 +64,8 @@ def is_with_a_team(job: Job) -> bool:
 def tidy_row(work: JobList, job: Job, row: Row) -> None:
     life = job.life
     status = _status_of(job)
-    if status != job.status or (row.status != job.in_customers and _matters(row.status, job.in_customers)):
+    is_unshown = row.status != job.in_customers and _matters(row.status, job.in_customers)
+    if status != job.status or is_unshown or job.is_disputed_on_routes:
         work.set_status(job, status or ("open" if "status" in row.derived else None))
     if life.closing:
         return
@@ -83,10 +87,22 @@ def tidy_row(work: JobList, job: Job, row: Row) -> None:
 
 def _status_of(job: Job) -> Status | None:
     life, status = job.life, job.status
+    if status == "started" and (visit := life.today) and _was_disputed(job, visit):
+        return life.closing.outcome if life.closing else status_after(visit)
     if life.closing:
         return status if status in CLOSED or is_with_a_team(job) else life.closing.outcome
     has_failed_before = status == "failed" and not life.today and job.known.logged != job.saved.logged
     return None if status in CLOSED or has_failed_before else status
+
+
+def status_after(visit: Attempt) -> Status | None:
+    """The Status that shows how a visit of the running day went. A crew that is at odds has at least been there."""
+    return "started" if visit.is_disputed else _STATUSES.get(visit.word)
+
+
+def _was_disputed(job: Job, visit: Attempt) -> bool:
+    saved = follow(job.saved.said).today
+    return saved is not None and saved.turn == visit.turn and saved.is_disputed
 
 
 def _matters(*statuses: Status | None) -> bool:

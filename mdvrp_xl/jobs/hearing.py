@@ -15,18 +15,18 @@ from mdvrp_xl.model.labels import loose
 
 def hear_the_day(job: Job, day: date, *, has_routes: bool = False) -> None:
     """Hears what has changed for a job since it was saved. `day` is that of the plan, or else the workbook's."""
-    team, visit = job.stop.team if job.stop else job.team, job.life.today
+    team, visit = job.team_on_routes or job.team, job.life.today
     if team and visit is None:
         _send(job, day, team)
-    elif job.stop and visit and not isinstance(visit.last, TeamSaid):
+    elif job.stop and visit and not any(isinstance(said, TeamSaid) for _team, said in visit.words):
         _change(job, visit, team=team, end=visit.planned_end if loose(team) == loose(visit.team) else None)
     _hear_status(job, day)
     if has_routes:
-        hear_plan(job, day, job.stop and job.stop.team, is_ahead=job.reported is None)
+        hear_plan(job, day, job.team_on_routes or None, is_ahead=job.reported is None)
 
 
 def hear_plan(job: Job, day: date, team: str | None, *, is_ahead: bool, is_new: bool = False) -> None:
-    """Hears which team has the job now, if any. A visit that nobody spoke of goes with the plan that held it."""
+    """Hears which team or crew has the job, if any. A visit that nobody spoke of goes with the plan that held it."""
     for visit in (visit for visit in job.life.attempts if not visit.over):
         is_current = visit.day == day and team is not None and visit == job.life.today
         if visit.last is None and visit.turn not in job.life.entries:
@@ -69,11 +69,21 @@ def _hear_status(job: Job, day: date) -> None:
     if job.typed_on_routes == "failed" and status in ("cancelled", "on hold"):
         hear_word(job, "failed", visit, day)
     word = job.reported if is_planned else status if status != before else None
-    if word != "on hold":
+    if visit and job.is_disputed_on_routes:
+        _hear_each_stop(job, visit)
+    elif word != "on hold":
         hear_word(job, word, visit, day)
     elif before != word:
         job.hear(DispatcherRuled(day=day, ruling=word))
     job.note(status=status)
+
+
+def _hear_each_stop(job: Job, visit: Attempt) -> None:
+    """Hears the outcome on each of a crew's rows as a word for that team alone."""
+    for stop in job.typed_stops:
+        said = visit.word_for(stop.team)
+        if stop.status in ("done", "failed", "open") and not (said and said.word == stop.status):
+            job.hear(DispatcherSaid(visit=visit.turn, word=stop.status, team=stop.team))
 
 
 def hear_word(job: Job, word: Status | VisitWord | None, visit: Attempt | None, day: date) -> None:
@@ -96,7 +106,8 @@ def hear_word(job: Job, word: Status | VisitWord | None, visit: Attempt | None, 
         case "open" if life.gone or life.is_to_rebook or (is_failed and visit and visit.appointment):
             ruling = None if _is_last_word(job, "open") else "open"
     if visit and said:
-        job.hear(DispatcherSaid(visit=visit.turn, word=said, minutes=details[0], remark=details[1] or visit.remark))
+        minutes = visit.minutes if visit.is_disputed and details[0] is None else details[0]
+        job.hear(DispatcherSaid(visit=visit.turn, word=said, minutes=minutes, remark=details[1] or visit.remark))
     elif ruling:
         job.hear(DispatcherRuled(day=day, ruling=ruling))
 

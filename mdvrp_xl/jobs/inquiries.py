@@ -5,7 +5,7 @@ from datetime import date
 
 from mdvrp_xl.jobs.hearing import hear_word
 from mdvrp_xl.jobs.job import Job
-from mdvrp_xl.jobs.life import OUT_OF_THE_EXPORT
+from mdvrp_xl.jobs.life import OUT_OF_THE_EXPORT, Attempt
 from mdvrp_xl.jobs.statements import DispatcherRuled, DispatcherSaid
 from mdvrp_xl.model.calendar import OfficeCalendar
 from mdvrp_xl.model.inquiry import Inquiry, InquiryKind, Reply
@@ -30,13 +30,21 @@ def inquiries_about(job: Job, calendar: OfficeCalendar) -> Iterator[Inquiry]:
         return
     if (visit := life.unconfirmed) and job.status != "on hold":
         booked = facts.visit_date if facts.shift_day and facts.shift_day > visit.day else None
-        yield asked("unconfirmed", visit.turn, visit.day, visit.team, visit.remark)._replace(booked=booked)
+        inquiry = asked("unconfirmed", visit.turn, visit.day, visit.team, visit.remark)._replace(booked=booked)
+        yield _as_dispute(inquiry, visit) if visit.is_disputed else inquiry
     elif life.gone and not job.stop:
         yield asked("gone", life.gone.turn, life.gone.day)
     elif life.lapsed and job.hold and job.hold.reason == "rebook":
         yield asked("rebook", life.lapsed.turn, life.lapsed.day, life.lapsed.team, life.lapsed.remark)
     for name, conflict in ticket.conflicts.items() if ticket else ():
         yield asked("older" if conflict.is_older else "conflict", conflict.digest)._replace(cell=name)
+
+
+def _as_dispute(inquiry: Inquiry, visit: Attempt) -> Inquiry:
+    """Its cause has the words too, since a visit may be disputed again after an answer."""
+    cause = " ".join(map(str, (visit.turn, *(said.turn for _team, said in visit.words))))
+    reports = tuple((team, said.word, said.remark) for team, said in visit.words if said.word != "again")
+    return inquiry._replace(kind="disputed", cause=cause, reports=reports)
 
 
 def is_lagging(job: Job) -> bool:
@@ -55,7 +63,7 @@ def hear_reply(job: Job, inquiry: Inquiry, reply: Reply, day: date) -> None:
     """Hears the answer on what became of a job. That on a conflict changes cells, and no statement."""
     if inquiry.kind == "lagging":
         job.hear(DispatcherRuled(day=day, ruling="reopened" if reply == "open" else "stays_closed"))
-    elif reply == "not_visited":
-        job.hear(DispatcherSaid(visit=int(inquiry.cause), word="open", remark=inquiry.remark))
+    elif reply == "not_visited" and (visit := job.life.unconfirmed):
+        job.hear(DispatcherSaid(visit=visit.turn, word="open", remark=inquiry.remark))
     elif reply in ("done", "already_done", "failed", "cancelled", "open"):
         hear_word(job, reply, job.life.unconfirmed, day)

@@ -4,6 +4,7 @@ Each row of Customers is its own job. An ID need not be unique, because a closed
 open one. docs/jobs.md draws a job's life.
 """
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -15,11 +16,15 @@ from mdvrp_xl.jobs.identity import details_of, signature_of
 from mdvrp_xl.jobs.life import Life, follow
 from mdvrp_xl.jobs.register import JobFacts, KnownJob, Standing
 from mdvrp_xl.jobs.statements import Statement
+from mdvrp_xl.model.crew import crew_name, is_in
 from mdvrp_xl.model.history import PastVisit, minutes_between
 from mdvrp_xl.model.job_state import CLOSED, WORKED, Hold, JobState, Status, hold_on, job_state
 from mdvrp_xl.model.labels import Labels, loose
 from mdvrp_xl.model.plan_clock import STEADY_CLOCK, PlanClock
 from mdvrp_xl.model.units import HOUR
+
+# Where the rows of a crew differ, the first of these counts.
+_WEIGHTIEST: tuple[Status, ...] = ("done", "cancelled", "on hold", "open", "failed", "started")
 
 
 class RecordedVisit(BaseModel, frozen=True):
@@ -58,9 +63,9 @@ class Job:
     saved: KnownJob = field(default=KnownJob(0, "", None))
     copy_of: Hold | None = None  # if the row is a pasted copy of a job that is closed
     known_id: str = ""  # under which it was last planned, and which Routes and the teams have
-    team: str = ""  # of the visit
-    visit: RecordedVisit | None = None
-    stops: list[RouteRow] = field(default_factory=list)  # more than one is a fault
+    teams_needed: int = 1
+    visits: dict[str, RecordedVisit] = field(default_factory=dict)  # in the recorded plan, by team
+    stops: list[RouteRow] = field(default_factory=list)  # more than one is a fault, unless it is a joint job
     known_status: Status | None = None  # what Customers said when the plan was made
     clock: PlanClock = STEADY_CLOCK  # of the plan that has the visit
     _followed: tuple[tuple[Statement, ...], Life] | None = field(default=None, repr=False)
@@ -112,8 +117,26 @@ class Job:
         self.note(status=status)
 
     @property
+    def visit(self) -> RecordedVisit | None:
+        return next(iter(self.visits.values()), None)
+
+    @property
+    def team(self) -> str:
+        """The team or the crew that the recorded plan gives it to."""
+        return crew_name(self.visits)
+
+    @property
     def stop(self) -> RouteRow | None:
         return next(iter(self.stops), None)
+
+    @property
+    def own_stops(self) -> list[RouteRow]:
+        """Its rows of Routes that count: one, or all those of a joint job."""
+        return self.stops if max(self.teams_needed, len(self.visits)) > 1 else self.stops[:1]
+
+    @property
+    def team_on_routes(self) -> str:
+        return crew_name(stop.team for stop in self.own_stops)
 
     @property
     def typed_in_customers(self) -> Status | None:
@@ -122,14 +145,28 @@ class Job:
         return self.in_customers if self.in_customers != self.known_status and is_for_a_visit else None
 
     @property
-    def typed_on_routes(self) -> Status | None:
+    def typed_stops(self) -> list[RouteRow]:
+        """Its rows of Routes with a Status that the planner did not write there, the one that counts first."""
         written = self.visit and self.visit.state
-        return self.stop.status if self.stop and self.stop.status != written else None
+        typed = (stop for stop in self.own_stops if stop.status not in (None, written))
+        return sorted(typed, key=lambda stop: _WEIGHTIEST.index(stop.status))
+
+    @property
+    def is_disputed_on_routes(self) -> bool:
+        typed = {stop.status for stop in self.typed_stops}
+        return "done" in typed and not typed.isdisjoint(("failed", "open"))
+
+    @property
+    def typed_on_routes(self) -> Status | None:
+        """Of a crew whose rows are at odds, all that is known is that it has been there."""
+        return "started" if self.is_disputed_on_routes else next((stop.status for stop in self.typed_stops), None)
 
     @property
     def reported(self) -> Status | None:
         """What people have said since the plan was made."""
         on_routes = self.typed_on_routes
+        if self.is_disputed_on_routes:
+            return on_routes
         return reconciled(on_routes, self.typed_in_customers) if on_routes else self.typed_in_customers
 
     @property
@@ -206,26 +243,30 @@ def reconciled(on_routes: Status, in_customers: Status | None) -> Status:
 
 def give_visits(jobs: Sequence[Job], routes: Mapping[str, Sequence[RecordedVisit]], stops: Sequence[RouteRow]) -> None:
     """Gives each job, which has its key, its visit in the recorded plan and its rows of Routes."""
-    visits = {visit.key: (team, visit) for team, route in routes.items() for visit in route}
-    planned = {visit.customer for _team, visit in visits.values()}
+    visits: dict[int, dict[str, RecordedVisit]] = defaultdict(dict)
+    for team, route in routes.items():
+        for visit in route:
+            visits[visit.key][team] = visit
+    planned = {visit.key: visit.customer for route in routes.values() for visit in route}
     order = {key: at for at, key in enumerate(visits)}
     for job in jobs:
-        job.team, job.visit = visits.pop(job.key, ("", None))
+        job.visits = visits.pop(job.key, {})
     # A job whose row was deleted takes its stop with it, which must not pass to another job of its ID.
-    gone = (Job(JobFacts(v.customer), date.min, known_id=v.customer, team=t, visit=v) for t, v in visits.values())
+    gone = (Job(JobFacts(planned[key]), date.min, known_id=planned[key], visits=own) for key, own in visits.items())
     jobs = sorted([*jobs, *gone], key=lambda job: order[job.visit.key] if job.visit else len(order))
     as_planned, as_now = Labels(job.known_id if job.visit else job.id for job in jobs), Labels(job.id for job in jobs)
+    planned_ids = set(planned.values())
     for stop in stops:
         namesakes = [jobs[at] for at in as_planned.matches(stop.customer) or as_now.matches(stop.customer)]
-        _give_stop(namesakes, stop, stop.customer in planned)
+        _give_stop(namesakes, stop, stop.customer in planned_ids)
 
 
 def _give_stop(namesakes: list[Job], stop: RouteRow, was_planned: bool) -> None:
-    """Gives a stop to the likeliest job of its ID: one without a stop yet, planned for that team, the first."""
+    """Gives a stop to the likeliest job of its ID: one that still lacks one, planned for that team, the first."""
 
     def unlikeliness(job: Job) -> tuple[bool, ...]:
-        is_elsewhere = loose(job.team) != loose(stop.team)
-        return bool(job.stops), job.visit is None, is_elsewhere, job.visit is None and job.in_customers in CLOSED
+        is_full, is_elsewhere = len(job.stops) >= max(job.teams_needed, len(job.visits)), not is_in(stop.team, job.team)
+        return is_full, job.visit is None, is_elsewhere, job.visit is None and job.in_customers in CLOSED
 
     if able := [job for job in namesakes if job.visit or not (was_planned and job.in_customers in CLOSED)]:
         min(able, key=unlikeliness).stops.append(stop)

@@ -20,14 +20,20 @@ from mdvrp_xl.jobs.statements import (
     TeamSaid,
     VisitWord,
 )
+from mdvrp_xl.model.crew import is_in, members
 from mdvrp_xl.model.history import Outcome
 from mdvrp_xl.model.labels import loose
 
 OUT_OF_THE_EXPORT: tuple[Listing, ...] = ("done", "cancelled", "gone", "left")
+# Of the words of a crew, the first of these counts.
+_WEIGHTIEST: tuple[VisitWord, ...] = ("done", "already_done", "failed", "unclear", "open", "again")
+_AT_ODDS = ({"done", "failed"}, {"done", "open"}, {"already_done", "failed"})
+
+Word = TeamSaid | DispatcherSaid
 
 
 class Attempt(NamedTuple):
-    """A team's visit, made or only planned, with the word on it that counts."""
+    """The visit of a team or a crew, made or only planned, with the last word for each of its teams."""
 
     turn: int
     day: date
@@ -35,16 +41,35 @@ class Attempt(NamedTuple):
     over: bool
     appointment: Appointment | None = None
     assumed: str | None = None
-    last: TeamSaid | DispatcherSaid | None = None
+    words: tuple[tuple[str, Word], ...] = ()  # by team
     is_stray: bool = False  # the team says that it went, and no plan had sent it
     planned_end: datetime | None = None
 
     @property
+    def last(self) -> Word | None:
+        """The word that counts, unless it is disputed."""
+        words = (said for _team, said in self.words)
+        return min(words, key=lambda said: (_WEIGHTIEST.index(said.word), -said.turn), default=None)
+
+    @property
+    def is_disputed(self) -> bool:
+        words = {said.word for _team, said in self.words}
+        return len(words) > 1 and any(pair <= words for pair in _AT_ODDS)
+
+    def word_for(self, team: str) -> Word | None:
+        return next((said for own, said in self.words if is_in(own, team)), None)
+
+    def hearing(self, said: Word) -> "Attempt":
+        """The visit with one more word. The dispatcher's stands for each team until that team says more."""
+        teams = (team for team in members(self.team) if not said.team or is_in(team, said.team))
+        return self._replace(words=tuple((dict(self.words) | dict.fromkeys(teams, said)).items()))
+
+    @property
     def word(self) -> VisitWord | None:
         """None while nothing clear has been said. A team that was not sent may have named the wrong job."""
-        if self.last is None or self.last.word == "unclear" or (self.is_stray and isinstance(self.last, TeamSaid)):
+        if (last := self.last) is None or last.word == "unclear" or self.is_disputed:
             return None
-        return self.last.word
+        return None if self.is_stray and isinstance(last, TeamSaid) else last.word
 
     @property
     def minutes(self) -> float | None:
@@ -56,7 +81,7 @@ class Attempt(NamedTuple):
 
     @property
     def remark(self) -> str:
-        return self.last.remark if self.last else ""
+        return " / ".join(dict.fromkeys(said.remark for _team, said in self.words if said.remark))
 
 
 class Entry(NamedTuple):
@@ -88,7 +113,7 @@ class Life:
 
     @property
     def unconfirmed(self) -> Attempt | None:
-        return None if self.closing else next((a for a in reversed(self.waiting) if a.over), None)
+        return None if self.closing else next((a for a in reversed(self.waiting) if a.over or a.is_disputed), None)
 
     @property
     def today(self) -> Attempt | None:
@@ -122,20 +147,25 @@ def _attempts(said: Sequence[Statement]) -> list[Attempt]:
         for s in said
         if isinstance(s, PlanSaid)
     }
-    reports: dict[int, list[TeamSaid]] = {}
+    reports: dict[tuple[int, str], list[TeamSaid]] = {}
     for word in said:
         if isinstance(word, DispatcherSaid) and word.visit in found:
-            found[word.visit] = found[word.visit]._replace(last=word)
+            found[word.visit] = found[word.visit].hearing(word)
         elif isinstance(word, TeamSaid):
-            own = [a for a in found.values() if a.day == word.day and loose(a.team) == loose(word.team)]
+            own = [a for a in found.values() if a.day == word.day and is_in(word.team, a.team)]
             stray = Attempt(word.turn, word.day, word.team, True, is_stray=True)
             attempt = next((a for a in reversed(own) if a.turn < word.turn), own[0] if own else stray)
-            earlier = reports.setdefault(attempt.turn, [])
-            is_settled = word.word == "unclear" and isinstance(attempt.last, DispatcherSaid)
-            if not (is_settled or is_outdated(word, earlier)):
-                found[attempt.turn] = attempt._replace(last=word)
+            earlier = reports.setdefault((attempt.turn, loose(word.team)), [])
+            if not (_is_settled(attempt, word, earlier) or is_outdated(word, earlier)):
+                found[attempt.turn] = attempt.hearing(word)
             earlier.append(word)
     return sorted(found.values(), key=lambda attempt: attempt.turn)
+
+
+def _is_settled(visit: Attempt, report: TeamSaid, earlier: Sequence[TeamSaid]) -> bool:
+    """Whether the dispatcher's word stands: the report is unclear, or one of a crew only repeats itself."""
+    is_repeated = len(visit.words) > 1 and any(report.word == last.word for last in earlier[-1:])
+    return isinstance(visit.word_for(report.team), DispatcherSaid) and (report.word == "unclear" or is_repeated)
 
 
 def is_outdated(report: TeamSaid, others: Iterable[TeamSaid]) -> bool:
@@ -144,7 +174,7 @@ def is_outdated(report: TeamSaid, others: Iterable[TeamSaid]) -> bool:
 
 
 def _after_visit(life: Life, visit: Attempt) -> None:
-    word = visit.word or (None if visit.last and visit.assumed == "done" else visit.assumed)
+    word = visit.word or (None if visit.is_disputed or (visit.last and visit.assumed == "done") else visit.assumed)
     entry = _credited(visit, "done")._replace(
         assumed=not visit.word, minutes=visit.minutes, actual_end=visit.actual_end
     )

@@ -63,10 +63,7 @@ def word_on(job: Job, team: str, window: Interval | None, at: int = 0) -> SentWi
 
 
 def words_to_send(
-    jobs: Sequence[Job],
-    windows: Mapping[Job, Interval],
-    earlier: Sequence[SentWindow],
-    crews: Mapping[Job, Sequence[str]],
+    jobs: Sequence[Job], windows: Mapping[Job, Interval], earlier: Sequence[SentWindow]
 ) -> Iterator[SentWindow]:
     """What the recorded plan says anew, with these `windows`. Each word goes out with the message to its team.
 
@@ -76,7 +73,7 @@ def words_to_send(
     for job in jobs:
         last = by_job[job][-1]._replace(at=0) if job in by_job else None
         if job.visit:
-            words = (word_on(job, team, windows[job]) for team in crews[job]) if job in windows else ()
-            yield from (word for word in words if word != last)
+            words = [word_on(job, team, windows[job]) for team in job.visits if job in windows]
+            yield from words if last not in words else ()
         elif last and last.window:
             yield word_on(job, last.team, None)._replace(kind="taken_off" if job.state == "open" else "called_off")

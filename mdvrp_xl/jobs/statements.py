@@ -30,7 +30,7 @@ class PlanSaid:
     party: Literal["plan"] = "plan"
     turn: int = 0
     day: date
-    team: str
+    team: str  # or the `crew_name` of several
     appointment: Appointment | None = None
     over: bool = False  # whether that day has been closed
     assumed: Literal["done", "again"] | None = None  # what the office's setting makes of it, while nobody reports
@@ -63,6 +63,7 @@ class DispatcherSaid:
     word: VisitWord
     minutes: float | None = None
     remark: str = ""
+    team: str = ""  # if it was typed for one of a crew, and something else for another
 
 
 @dataclass(frozen=True, kw_only=True)

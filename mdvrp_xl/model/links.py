@@ -43,3 +43,11 @@ def with_planned_starts(problem: Problem, starts: Mapping[int, int]) -> Problem:
     jobs = enumerate(problem.customers)
     customers = (replace(job, planned_start=starts.get(index)) if index in linked else job for index, job in jobs)
     return replace(problem, customers=tuple(customers))
+
+
+def with_crews_as_begun(problem: Problem) -> Problem:
+    """The same day, in which a job that has begun needs just the teams that went, whatever its row says."""
+    begun = crews(tuple(tuple(team.so_far.customers) for team in problem.teams))
+    jobs = enumerate(problem.customers)
+    customers = (replace(job, teams_needed=len(begun[index])) if index in begun else job for index, job in jobs)
+    return replace(problem, customers=tuple(customers))

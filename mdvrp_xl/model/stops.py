@@ -50,7 +50,7 @@ def stops(report: Report, schedule: Schedule) -> list[Stop]:
     problem, found = report.day.problem, []
     for index, (visit, leg) in enumerate(zip(schedule.visits, schedule.legs, strict=False)):
         customer = problem.customers[visit.customer]
-        state = _state(customer, index, visit, problem.teams[schedule.team].progress)
+        state = _state(customer, index, visit, problem.teams[schedule.team].progress, report.day.replanned_at)
         stop = Stop(index + 1, customer, visit, leg, due_state(customer, visit), state, problem.clock)
         if links := report.links.get((schedule.team, visit.customer)):
             stop = stop._replace(links=links)
@@ -58,10 +58,11 @@ def stops(report: Report, schedule: Schedule) -> list[Stop]:
     return found
 
 
-def _state(customer: Customer, index: int, visit: Visit, progress: TeamProgress | None) -> JobState:
+def _state(customer: Customer, index: int, visit: Visit, progress: TeamProgress | None, now: int | None) -> JobState:
     if progress is None or index >= len(progress.visits):
         return job_state(customer.status, planned=True)
-    is_under_way = visit.leave >= progress.free_at
+    is_before_a_meeting = now is not None and visit.leave > now and index + 1 < len(progress.visits)
+    is_under_way = visit.leave >= progress.free_at or is_before_a_meeting
     return job_state(customer.status, planned=True, assumed="assumed_started" if is_under_way else "assumed_done")
 
 

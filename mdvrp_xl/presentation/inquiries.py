@@ -5,7 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from mdvrp_xl.i18n import N_, _, listed, ngettext
+from mdvrp_xl.model.crew import members
 from mdvrp_xl.model.inquiry import REPLIES, Inquiry, InquiryKind, Reply
+from mdvrp_xl.model.team_report import VisitResult
 
 REPLY_NAMES: dict[Reply, str] = {
     "done": N_("Done"),
@@ -35,8 +37,10 @@ def _t2_before_t10(team: str) -> str:
 
 def group_title(group: Sequence[Inquiry]) -> str:
     first = group[0]
+    teams = listed(members(first.team or "?"))
     return {
-        "unconfirmed": _("Ask {team}: what became of these on {date}?", team=first.team or "?", date=first.day),
+        "disputed": _("The reports of {teams} on {date} disagree. What became of these?", teams=teams, date=first.day),
+        "unconfirmed": _("Ask {team}: what became of these on {date}?", team=teams, date=first.day),
         "rebook": _("These appointments failed. Type a new one in Customers, or choose Open for any time."),
         "gone": _("The export no longer lists these. What became of them?"),
         "conflict": _("You and the export have both changed these. Which is right?"),
@@ -56,6 +60,8 @@ def what_is_known(inquiry: Inquiry) -> str:
                 ours=ours or blank,
                 theirs=theirs or blank,
             )
+        case "disputed":
+            return "\n".join(_report_text(*report) for report in inquiry.reports)
         case "gone":
             return _("Gone since {date}", date=inquiry.day)
         case "lagging":
@@ -66,8 +72,15 @@ def what_is_known(inquiry: Inquiry) -> str:
     return " ".join(booked + when + said) or _("No report")
 
 
+def _report_text(team: str, word: VisitResult, remark: str) -> str:
+    said = [] if word == "unclear" else [_(REPLY_NAMES["not_visited" if word == "open" else word])]
+    return _("{team}: {counts}.", team=team, counts=listed(filter(None, (*said, remark.removesuffix(".")))))
+
+
 def counted(kind: InquiryKind, n: int) -> str:
     match kind:
+        case "disputed":
+            return ngettext("{n} job has reports that disagree", "{n} jobs have reports that disagree", n)
         case "unconfirmed":
             return ngettext(
                 "{n} job of an earlier plan is not confirmed", "{n} jobs of earlier plans are not confirmed", n

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
 from mdvrp_xl.i18n import ENGLISH, N_, _, in_language, listed, ngettext, number
+from mdvrp_xl.model.crew import members
 from mdvrp_xl.model.notes import (
     EditNote,
     FirmNote,
@@ -217,6 +218,7 @@ def _job_change(change: JobChange, name: str, clock: PlanClock) -> str:
     job = _named(change.job, name)
     marked = {"priority": _("{job} (priority)", job=job), "due": _("{job} (due)", job=job)}
     words = change._asdict() | {"job": marked.get(change.urgency, job), "time": clock.text(change.start)}
+    words |= {"old_team": _all(members(change.old_team)), "new_team": _all(members(change.new_team))}
     match change.kind:
         case "added":
             return _("{job} goes to {new_team} at {time}.", **words)

@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 
+from mdvrp_xl.model.crew import crew_name, members
 from mdvrp_xl.model.day import Day
+from mdvrp_xl.model.links import crews
 from mdvrp_xl.model.notes import EditNote, FirmNote, JobChange, PlanChanges, WhatIfNote
 from mdvrp_xl.model.plan import Plan, Schedule
 from mdvrp_xl.model.problem import Problem
@@ -20,18 +22,23 @@ def plan_changes(before: Plan, report: Report, gone: Sequence[JobChange]) -> Pla
     `gone` has the jobs that are no longer among the day's, and so in neither plan.
     """
     customers, teams = report.day.problem.customers, [team.id for team in report.day.problem.teams]
-    was = {customer: teams[team] for team, route in enumerate(before) for customer in route}
-    now = {visit.customer: (teams[s.team], visit.start) for s in report.schedules for visit in s.visits}
+
+    def named(plan: Plan) -> dict[int, str]:
+        return {job: crew_name(teams[team] for team in crew) for job, crew in crews(plan).items()}
+
+    was, now = named(before), named(report.plan)
+    starts = {visit.customer: visit.start for schedule in report.schedules for visit in schedule.visits}
     jobs = list(gone)
     for index in sorted(was | now, key=lambda index: (not customers[index].priority, index)):
-        job, old, (new, start) = customers[index], was.get(index, ""), now.get(index, ("", 0))
+        job, old, new, start = customers[index], was.get(index, ""), now.get(index, ""), starts.get(index, 0)
         if old != new:
             change = JobChange("moved" if old and new else "dropped" if old else "added", job.id, old, new, start)
             jobs.append(change._replace(urgency="priority" if job.priority else "due" if job.due_today else "regular"))
     routes = list(zip(teams, before, report.plan, strict=True))
     reordered = tuple(team for team, a, b in routes if [c for c in a if c in b] != [c for c in b if c in a])
-    shortened = {change.old_team for change in gone}
-    return PlanChanges(tuple(jobs), reordered, tuple(team for team, a, b in routes if a != b or team in shortened))
+    # A team whose partner has changed has news too.
+    touched = {team for change in jobs for team in (*members(change.old_team), *members(change.new_team))}
+    return PlanChanges(tuple(jobs), reordered, tuple(team for team, a, b in routes if a != b or team in touched))
 
 
 def retimed_teams(before: Sequence[Schedule], report: Report) -> tuple[str, ...]:
@@ -53,7 +60,7 @@ def edit_note(before: Plan, report: Report, gone: Sequence[JobChange]) -> EditNo
     old, _violations, score = audit(problem, before)
     distances = [schedule.km for schedule in old]
     km = 0 if kpis.km is None or None in distances else round(kpis.km - sum(filter(None, distances)), 1)
-    served, travel = kpis.served - sum(map(len, before)), kpis.travel - sum(schedule.travel for schedule in old)
+    served, travel = kpis.served - len(crews(before)), kpis.travel - sum(schedule.travel for schedule in old)
     late = tuple(problem.customers[index].id for index in made_late(problem, old, report.schedules))
     missed = kpis.deadlines_missed - score.deadlines_missed
     broken = windows_kept(problem, old) - windows_kept(problem, report.schedules)
@@ -68,7 +75,7 @@ def made_late(problem: Problem, before: Sequence[Schedule], after: Sequence[Sche
         return [it.customer for it in visits if problem.customers[it.customer].misses_deadline(it) == are_late]
 
     in_time = set(jobs(before, are_late=False))
-    return tuple(index for index in jobs(after, are_late=True) if index in in_time)
+    return tuple(index for index in dict.fromkeys(jobs(after, are_late=True)) if index in in_time)
 
 
 def firm_notes(day: Day, firm: Plan) -> tuple[FirmNote, ...]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from mdvrp_xl.model.job_state import WORKED, Status
 from mdvrp_xl.model.plan import Break, Schedule, TeamProgress, Visit
@@ -13,17 +14,26 @@ from mdvrp_xl.review.schedule import break_due, break_on_site, may_interrupt, se
 Marks = Mapping[int, Status]  # by customer; absent where Status says nothing
 
 
-def team_progress(problem: Problem, planned: Schedule, marks: Marks, now: int) -> "ProgressEstimate":
-    return ProgressEstimate(problem, planned, marks, now)
+class Ties(NamedTuple):
+    """What the other teams' progress means for the linked jobs that nobody has reported on."""
+
+    waiting: frozenset[int] = frozenset()  # These cannot have begun.
+    awaited: frozenset[int] = frozenset()  # those of them that wait for a late team, and so hold up their own
+    bound: frozenset[int] = frozenset()  # Another team counts on these, so they go ahead as planned if they can.
+
+
+def over_by(visit: Visit, time: int) -> Visit:
+    return Visit(visit.customer, min(visit.arrive, time), min(visit.start, time), min(visit.leave, time))
 
 
 class ProgressEstimate:
     """The team's `progress`, and whether it is `late`: its Started job should have ended by now."""
 
-    def __init__(self, problem: Problem, planned: Schedule, marks: Marks, now: int) -> None:
-        self.problem, self.planned, self.marks, self.now = problem, planned, marks, now
+    def __init__(self, problem: Problem, planned: Schedule, marks: Marks, now: int, ties: Ties = Ties()) -> None:  # noqa: B008
+        self.problem, self.planned, self.marks, self.now, self.ties = problem, planned, marks, now, ties
         self.team, started = problem.teams[planned.team], self._started()
-        done = [visit for at, visit in enumerate(self.planned.visits) if self._is_done(at, started)]
+        self._held_up_at = min(self._awaited(), len(planned.visits) if started is None else started)
+        done = [visit for at, visit in enumerate(self.planned.visits) if self._is_done(at)]
         current, away, self.late = None, 0, False
         if started is not None:
             done.remove(self.planned.visits[started])
@@ -34,8 +44,35 @@ class ProgressEstimate:
             current, away = self._on_the_road(done)
         # A job that was finished ahead of the plan has no known times, only a time by which it was over.
         limit = self.now if current is None else min(self.now, current.arrive)
-        visits = [Visit(v.customer, min(v.arrive, limit), min(v.start, limit), min(v.leave, limit)) for v in done]
-        self.progress = self._progress([*visits, current] if current else visits, away)
+        visits = [*(over_by(visit, limit) for visit in done), *filter(None, [current])]
+        bound = self._bound(visits)
+        self.progress = self._progress([*visits, *bound], 0 if bound else away)
+
+    def is_held_up_for(self, job: int) -> bool:
+        """Whether the team is still at this job or an earlier one, working or waiting."""
+        return any(visit.customer == job for visit in self.planned.visits[self._held_up_at :])
+
+    def _awaited(self) -> int:
+        """The stop at which the team waits for another, unless it has since reported on a later one."""
+        found = len(self.planned.visits)
+        for at, visit in reversed(list(enumerate(self.planned.visits))):
+            if self.marks.get(visit.customer) in WORKED and visit.start <= self.now:
+                break
+            found = at if visit.customer in self.ties.awaited else found
+        return found
+
+    def _bound(self, visits: Sequence[Visit]) -> list[Visit]:
+        """The stops ahead, up to the last that another team counts on and that can still go as planned."""
+        behind = {visit.customer for visit in visits}
+        following = max((at + 1 for at, it in enumerate(self.planned.visits) if it.customer in behind), default=0)
+        here = self.problem.node(visits[-1].customer) if visits else self.team.start_node
+        left, ahead, count = visits[-1].leave if visits else self.planned.depart, self.planned.visits[following:], 0
+        for at, visit in enumerate(ahead if self.ties.bound and self.team.available and not self.late else ()):
+            there = self.problem.node(visit.customer)
+            if visit.start < max(self.now, left + self.problem.travel[here, there]) or not self._may_go_on(visit):
+                break
+            here, left, count = there, visit.leave, at + 1 if visit.customer in self.ties.bound else count
+        return list(ahead[:count])
 
     def _started(self) -> int | None:
         """The Started job that the team is on. One is over if the team has since reported on a later job."""
@@ -48,11 +85,11 @@ class ProgressEstimate:
                 found = None
         return found
 
-    def _is_done(self, at: int, started: int | None) -> bool:
+    def _is_done(self, at: int) -> bool:
         visit = self.planned.visits[at]
         if visit.customer in self.marks:
             return self.marks[visit.customer] in WORKED
-        if started is not None and at > started:
+        if at > self._held_up_at or visit.customer in self.ties.waiting:
             return False
         if self.team.available and any(
             first <= self.now and first < visit.leave and visit.start < last for first, last in self.team.away
@@ -117,6 +154,8 @@ class ProgressEstimate:
 
     def _may_go_on(self, visit: Visit) -> bool:
         """False if the job or the team has changed since the plan, so that the visit would break a rule."""
+        if visit.customer in self.marks or visit.customer in self.ties.waiting:
+            return False
         start, leave, slack = serve(self.problem.customers[visit.customer], visit.start)
         leave += self._break_during(visit)
         on_time = (start, leave) == (visit.start, visit.leave) and min(slack, shift_left(self.team, leave)) >= 0

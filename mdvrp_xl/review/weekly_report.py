@@ -8,6 +8,7 @@ from statistics import fmean, stdev
 
 import numpy as np
 
+from mdvrp_xl.model.crew import members
 from mdvrp_xl.model.deadline import Deadline
 from mdvrp_xl.model.history import PastVisit
 from mdvrp_xl.model.plan_clock import on_day
@@ -74,7 +75,7 @@ def weekly_report(
         backlog=tuple(_by_age(backlog, today)),
         overdue=sum(row.state == "open" and row.is_overdue for row in backlog),
         unconfirmed=sum(row.state == "unconfirmed" for row in rows),
-        by_team=_failures(heard, lambda visit: visit.team),
+        by_team=_failures([it._replace(team=team) for it in heard for team in members(it.team)], lambda it: it.team),
         by_type=_failures(heard, lambda visit: visit.type),
         timings=_timings(timed),
         untimed=len(finished) - len(timed),

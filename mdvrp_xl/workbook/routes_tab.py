@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -54,7 +54,8 @@ class RoutesTab:
         """The plan that the rows give. Raises InputError with every row that cannot be understood."""
         teams = Labels(team.id for team in problem.teams)
         routes: list[list[int]] = [[] for _team in problem.teams]
-        faults, cells = self.faults.copy(), dict[int, list[str]]()
+        faults, cells = self.faults.copy(), dict[tuple[int, int | None], list[str]]()
+        recorded = Counter(job for jobs in self.recorded.values() for job in jobs)
         for row in self.rows:
             team, customer = teams.find(row.team), customers.get(row)
             if team is None:
@@ -71,12 +72,20 @@ class RoutesTab:
                 faults.append(Diagnostic(message, ROUTES, row.customer_cell))
             if team is not None and customer is not None:
                 routes[team].append(customer)
-                cells.setdefault(customer, []).append(row.customer_cell)
-        for customer, found in cells.items():
+                is_joint = max(problem.customers[customer].teams_needed, recorded[row.customer]) > 1
+                cells.setdefault((customer, team if is_joint else None), []).append(row.customer_cell)
+        for (customer, team), found in cells.items():
             first, *others = sorted(found, key=lambda cell: (len(cell), cell))
             message = _(
                 "{job} is also in {cell}. Delete one of the two rows.", job=problem.customers[customer].id, cell=first
             )
+            if team is not None:
+                message = _(
+                    "{team} also has {job} in {cell}. Give this row to another team, or delete it.",
+                    team=problem.teams[team].id,
+                    job=problem.customers[customer].id,
+                    cell=first,
+                )
             faults += [Diagnostic(message, ROUTES, cell) for cell in others]
         if faults:
             raise InputError(faults)
@@ -200,9 +209,8 @@ _FEW = 3  # This many rows out of place, or a third of all rows, were moved by h
 
 def follow_moved_rows(tab: RoutesTab) -> tuple[RoutesTab, list[Diagnostic]]:
     """Orders each team's stops by their rows, unless a Stop was typed. A warning says where they yield."""
-    made = {loose(c): (loose(team), stop) for team, jobs in tab.recorded.items() for stop, c in enumerate(jobs, 1)}
     on_sheet = sorted(tab.rows, key=lambda row: coordinate_to_tuple(row.team_cell))
-    was = {row: made.get(loose(row.customer), ("", math.inf)) for row in on_sheet}
+    was = _as_written(tab)
     typed = {row for row in on_sheet if row.stop not in (was[row][1], math.inf)}
     untouched = [row for row in on_sheet if was[row] == (loose(row.team), row.stop)]
     displaced = {team: _out_of_order([row.stop for row in rows]) for team, rows in _by_team(untouched).items()}
@@ -225,6 +233,23 @@ def follow_moved_rows(tab: RoutesTab) -> tuple[RoutesTab, list[Diagnostic]]:
         "Rows of {teams} were moved and Stop numbers typed as well. The numbers decide.", teams=listed(overruled)
     )
     return replace(tab, rows=rows), [Diagnostic(message, ROUTES)] * bool(overruled)
+
+
+def _as_written(tab: RoutesTab) -> dict[RouteRow, tuple[str, float]]:
+    """The Team and the Stop that each row was written with. A joint job's row that moved had those left over."""
+    made: dict[str, list[tuple[str, float]]] = defaultdict(list)
+    for team, jobs in tab.recorded.items():
+        for stop, job in enumerate(jobs, 1):
+            made[loose(job)].append((loose(team), stop))
+    taken = {(loose(row.team), loose(row.customer)) for row in tab.rows}
+
+    def place(row: RouteRow) -> tuple[str, float]:
+        def unlikeliness(was: tuple[str, float]) -> tuple[bool, ...]:
+            return was[0] != loose(row.team), (was[0], loose(row.customer)) in taken, was[1] != row.stop
+
+        return min(made[loose(row.customer)], key=unlikeliness, default=("", math.inf))
+
+    return {row: place(row) for row in tab.rows}
 
 
 def _by_team(rows: Iterable[RouteRow]) -> dict[str, list[RouteRow]]:

@@ -11,7 +11,7 @@ from mdvrp_xl.model.problem import BreakRule
 from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.review.audit import audit
 from mdvrp_xl.review.report import review
-from mdvrp_xl.review.team_progress import team_progress
+from mdvrp_xl.review.team_progress import ProgressEstimate
 from tests.problems import along_a_road, at, job, problem, random_problem
 
 QUICK = Settings(effort="quick", what_ifs=False, threads=1, delay_protection="none")
@@ -20,7 +20,7 @@ SEEDS = range(30)
 
 def replanned(report, now, marks=None, day=None):
     day = replace(report.day, problem=day or report.day.problem)
-    progress = [team_progress(day.problem, schedule, marks or {}, now).progress for schedule in report.schedules]
+    progress = [ProgressEstimate(day.problem, schedule, marks or {}, now).progress for schedule in report.schedules]
     teams = tuple(replace(team, progress=at) for team, at in zip(day.problem.teams, progress, strict=True))
     return resume_day(replace(day, problem=replace(day.problem, teams=teams)), report.plan)
 

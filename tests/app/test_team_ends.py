@@ -9,7 +9,7 @@ from mdvrp_xl.model.errors import InputError
 from mdvrp_xl.model.units import HOUR, MINUTE
 from mdvrp_xl.presentation.plan_result import as_result
 from mdvrp_xl.presentation.stops import itinerary
-from mdvrp_xl.review.team_progress import team_progress
+from mdvrp_xl.review.team_progress import ProgressEstimate
 from mdvrp_xl.travel_times.sources.source import Source
 from mdvrp_xl.workbook.door import PlannerBook
 from mdvrp_xl.workbook.reader import read_day
@@ -128,5 +128,5 @@ def test_homes_get_estimated_times(tmp_path):
 def test_a_replan_finds_one_team_on_its_way_home_and_the_other_at_its_last_job(tmp_path):
     report = save_plan(write_book(tmp_path / "day.xlsx", with_homes()), ROUTES)
     now = 10 * HOUR
-    free = [team_progress(report.day.problem, route, {}, now).progress.free_at for route in report.schedules]
+    free = [ProgressEstimate(report.day.problem, route, {}, now).progress.free_at for route in report.schedules]
     assert free == [now + 10 * MINUTE, now]

@@ -9,7 +9,7 @@ from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.units import HOUR, MINUTE
 from mdvrp_xl.review.audit import audit, audit_route
 from mdvrp_xl.review.report import review
-from mdvrp_xl.review.team_progress import team_progress
+from mdvrp_xl.review.team_progress import ProgressEstimate
 from tests.problems import random_problem
 
 
@@ -37,7 +37,7 @@ def test_neither_sending_nor_the_passing_of_time_breaks_a_window(seed):
     schedules = audit(problem, plan).schedules
     at_first = broken(problem, schedules)
     for now in range(7 * HOUR, 15 * HOUR, 35 * MINUTE):
-        located = [team_progress(problem, schedule, {}, now).progress for schedule in schedules]
+        located = [ProgressEstimate(problem, schedule, {}, now).progress for schedule in schedules]
         problem = replace(
             problem, teams=tuple(replace(t, progress=at) for t, at in zip(problem.teams, located, strict=True))
         )

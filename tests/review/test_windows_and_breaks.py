@@ -15,7 +15,7 @@ from mdvrp_xl.presentation.unserved import reason_text, remedy_text
 from mdvrp_xl.review.remedies import with_remedies
 from mdvrp_xl.review.report import review
 from mdvrp_xl.review.schedule import schedule_route
-from mdvrp_xl.review.team_progress import team_progress
+from mdvrp_xl.review.team_progress import ProgressEstimate
 from mdvrp_xl.solver.pipeline import solve
 from tests.problems import at, job, problem, within
 
@@ -111,7 +111,7 @@ def test_the_risk_figures_take_the_break_on_site_once():
 def test_a_replan_keeps_the_break_on_site(now, marks):
     day = problem([job(330), job(30)], 15, break_rule=ON_SITE)
     planned, _ = schedule_route(day, 0, (0, 1))
-    progress = team_progress(day, planned, marks, now).progress
+    progress = ProgressEstimate(day, planned, marks, now).progress
     early = at(0, 5) if marks and now < at(8, 15) else 0
     assert progress.visits == (Visit(0, at(8, 15) - early, at(8, 15) - early, at(14, 15) - early),)
     later = replace(day, teams=(replace(day.teams[0], progress=progress),))
@@ -123,5 +123,5 @@ def test_a_replan_keeps_the_break_on_site(now, marks):
 
 def test_a_long_job_that_is_done_before_its_break_leaves_the_break_owed():
     day = problem([job(330), job(30)], 15, break_rule=ON_SITE)
-    progress = team_progress(day, schedule_route(day, 0, (0, 1)).schedule, {0: "done"}, at(11)).progress
+    progress = ProgressEstimate(day, schedule_route(day, 0, (0, 1)).schedule, {0: "done"}, at(11)).progress
     assert (progress.free_at, progress.break_) == (at(11), None)

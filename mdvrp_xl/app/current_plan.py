@@ -58,7 +58,10 @@ class CurrentPlan:
     def day(self) -> Day:
         """The day with what has been reported since the plan was made, and with the last replan's progress."""
 
+        awaited = {customer.after for customer in self.inputs.problem.customers}
+
         def with_news(customer: Customer, job: JobRow) -> Customer:
+            customer = replace(customer, is_disputed=True) if customer.id in awaited and job.is_disputed else customer
             return replace(customer, status=job.reported, known_status=None) if job.reported else customer
 
         def with_progress(team: Team) -> Team:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from mdvrp_xl.app.current_plan import CurrentPlan, load_current_plan
 from mdvrp_xl.app.day_loader import Overrides
 from mdvrp_xl.app.draft import Draft, drafted
+from mdvrp_xl.app.history_rows import actual_end
 from mdvrp_xl.app.outlook import outlook_for
 from mdvrp_xl.app.promises import with_promises
 from mdvrp_xl.i18n import N_, _, listed
@@ -62,8 +63,8 @@ def replan(
     reported, problem = _reported_statuses(current), current.day.problem
     planned, followed = _schedules(current)
     # Whatever a crew that is at odds has achieved, it has left, and nothing may follow from its work yet.
-    disputed = (index for index in reported if (visit := current.jobs[index].life.today) and visit.is_disputed)
-    located = day_progress(problem, followed, reported | dict.fromkeys(disputed, "failed"), now)
+    marks = {index: "failed" if current.jobs[index].is_disputed else status for index, status in reported.items()}
+    located = day_progress(problem, followed, marks, now, _gaps_begun(current, now))
     day = _resumed(current, reported, [team.progress for team in located], now)
     kept, outlook = _if_nothing_changed(current, day, planned), outlook_for(day, current.tabs)
 
@@ -166,6 +167,17 @@ def _reported_statuses(current: CurrentPlan) -> dict[int, Status]:
         for index, job in planned.items()
         if job.reported and not (is_export and job.reported == "open" and not job.typed_on_routes)
     }
+
+
+def _gaps_begun(current: CurrentPlan, now: int) -> dict[int, int]:
+    """The reported ends of the firsts whose gaps are still running. Otherwise the plan's times are good enough."""
+    problem, ends = current.day.problem, {}
+    for index, first in firsts(problem).items():
+        if first is not None and (closing := (job := current.jobs[first]).life.closing):
+            moment = actual_end(closing, job, job.row)
+            if moment and (end := problem.clock.seconds(moment)) <= now < end + problem.customers[index].gap:
+                ends[first] = end
+    return ends
 
 
 def _resumed(current: CurrentPlan, reported: Mapping[int, Status], progress: Sequence[TeamProgress], now: int) -> Day:

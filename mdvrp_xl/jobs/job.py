@@ -175,6 +175,11 @@ class Job:
         return self.reported or self.in_customers
 
     @property
+    def is_disputed(self) -> bool:
+        """Whether the words on its visit in the running plan disagree, and nothing has settled that."""
+        return (visit := self.life.today) is not None and visit.is_disputed and visit in self.life.waiting
+
+    @property
     def is_to_rebook(self) -> bool:
         """Whether its appointment failed, and the row has no new one."""
         life, booked = self.life, self.facts.appointment

@@ -147,6 +147,7 @@ class Customer:
     gap: int = 0  # the least time from that job's end to this one's start
     not_before: int = 0  # A gap that began on an earlier day runs until then. Unlike `earliest`, it is no appointment.
     urgent_for: str = ""  # the ID of a job that waits for this one, and from which it has its priority or its due date
+    is_disputed: bool = False  # set only if a job waits for this one: its crew disagrees on whether it is done
     teams_needed: int = 1  # They start together, and their skills add up.
     planned_with: tuple[int, ...] = ()  # the other teams that have the job now, beside `planned_team`
     planned_start: int | None = None  # of a linked job, in times that are known to fit. It only guides the audit
@@ -180,6 +181,11 @@ class Customer:
     def is_given(self) -> bool:
         """Whether a team has the job now, in a replan."""
         return self.planned_team is not None and self.planned_team >= 0
+
+    @property
+    def bars_followers(self) -> bool:
+        """Whether a team has been there today, and the job still cannot count as done."""
+        return self.status == "failed" or self.is_disputed
 
     @property
     def planned_teams(self) -> tuple[int, ...]:

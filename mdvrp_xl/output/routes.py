@@ -76,7 +76,9 @@ def _arrival(report: Report, stop: Stop) -> tuple[Content, Content, Content | St
 def _remarks(report: Report, schedule: Schedule, stop: Stop) -> Content | Styled:
     """Fills a stop's Remarks. A rule that the whole route breaks stands at its last stop."""
     here = (stop.visit.customer, None) if stop.number == len(schedule.visits) else (stop.visit.customer,)
-    broken = (v for v in report.violations if v.team in (schedule.team, None) and v.customer in here)
+    broken = (
+        v for v in report.violations if v.team in (schedule.team, None) and (v.customer in here or here[0] in v.circle)
+    )
     faults = [violation_text(report.day.problem, violation).removesuffix(".") for violation in broken]
     remarks = [
         *faults,

@@ -80,7 +80,7 @@ def link_violations(problem: Problem, plan: Plan) -> Iterator[Violation]:
             yield from crew_violations(problem, crew, index)
         if index in first_of:
             first = first_of[index]
-            if first is None or first not in served or problem.customers[first].status == "failed":
+            if first is None or first not in served or problem.customers[first].bars_followers:
                 yield Violation("after", None, index)
 
 

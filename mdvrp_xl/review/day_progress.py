@@ -3,7 +3,8 @@
 A linked job that nobody has reported on has begun for all of its crew and after its first, or else it waits.
 """
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from mdvrp_xl.model.links import crews, firsts, linked_jobs
@@ -14,7 +15,10 @@ from mdvrp_xl.review.audit import link_violations
 from mdvrp_xl.review.team_progress import Marks, ProgressEstimate, Ties, over_by
 
 
-def day_progress(problem: Problem, planned: Sequence[Schedule], marks: Marks, now: int) -> list[ProgressEstimate]:
+def day_progress(
+    problem: Problem, planned: Sequence[Schedule], marks: Marks, now: int, ends: Mapping[int, int]
+) -> list[ProgressEstimate]:
+    """`ends` has reported ends, which count where they are later than the plan's."""
     plan = tuple(tuple(visit.customer for visit in schedule.visits) for schedule in planned)
     teams, first_of = crews(plan), firsts(problem)
     starts = {visit.customer: visit.start for schedule in planned for visit in schedule.visits}
@@ -22,9 +26,12 @@ def day_progress(problem: Problem, planned: Sequence[Schedule], marks: Marks, no
     ties = Ties(waiting=frozenset(it.customer for it in link_violations(problem, plan) if it.customer is not None))
     while True:
         located = [ProgressEstimate(problem, schedule, marks, now, ties) for schedule in planned]
-        made: dict[int, list[Visit]] = {job: [] for job in range(len(problem.customers))}
-        for visit in (visit for team in located for visit in team.progress.visits):
-            made[visit.customer].append(visit)
+        made: dict[int, list[Visit]] = defaultdict(list)
+        for team in located:
+            visits = (replace(it, leave=max(it.leave, ends.get(it.customer, 0))) for it in team.progress.visits)
+            team.progress = replace(team.progress, visits=tuple(visits))
+            for visit in team.progress.visits:
+                made[visit.customer].append(visit)
         for job in (job for job in unreported if made[job]):
             needed = {job} if len(made[job]) < len(teams[job]) else set()
             if (first := first_of.get(job)) is not None:

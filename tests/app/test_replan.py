@@ -7,12 +7,14 @@ import pytest
 
 from mdvrp_xl.app.solve import plan_day, resume_day
 from mdvrp_xl.model.day import Day
+from mdvrp_xl.model.links import firsts
 from mdvrp_xl.model.problem import BreakRule
 from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.review.audit import audit
+from mdvrp_xl.review.changes import retimed_teams
+from mdvrp_xl.review.day_progress import day_progress
 from mdvrp_xl.review.report import review
-from mdvrp_xl.review.team_progress import ProgressEstimate
-from tests.problems import along_a_road, at, job, problem, random_problem
+from tests.problems import along_a_road, at, job, problem, random_problem, with_links
 
 QUICK = Settings(effort="quick", what_ifs=False, threads=1, delay_protection="none")
 SEEDS = range(30)
@@ -20,7 +22,7 @@ SEEDS = range(30)
 
 def replanned(report, now, marks=None, day=None):
     day = replace(report.day, problem=day or report.day.problem)
-    progress = [ProgressEstimate(day.problem, schedule, marks or {}, now).progress for schedule in report.schedules]
+    progress = [team.progress for team in day_progress(day.problem, report.schedules, marks or {}, now, {})]
     teams = tuple(replace(team, progress=at) for team, at in zip(day.problem.teams, progress, strict=True))
     return resume_day(replace(day, problem=replace(day.problem, teams=teams)), report.plan)
 
@@ -109,3 +111,32 @@ def test_a_break_that_was_taken_is_not_taken_again():
 def test_a_job_marked_open_is_still_to_do_whatever_the_plan_says():
     after = replanned(as_planned(problem([job(60), job(60)]), (0, 1)), at(11), {1: "open"})
     assert [visit.start for visit in after.schedules[0].visits] == [at(8), at(11)]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_no_linked_job_is_assumed_begun_without_its_crew_or_before_its_first(seed):
+    random = np.random.default_rng(seed)
+    before, marks = plan_day(Day(with_links(random_problem(seed, 12, teams=4), seed), QUICK)), {}
+    for now in sorted(map(int, random.integers(at(7), at(18), 2))):
+        marks, day = events(before, now, marks, random)
+        day = replace(day, customers=tuple(replace(c, status=marks.get(i)) for i, c in enumerate(day.customers)))
+        before = replanned(before, now, marks, day)
+        past = [visit for team in before.day.problem.teams for visit in team.progress.visits]
+        for visit in past:
+            job = day.customers[visit.customer]
+            assert [it.start for it in past if it.customer == visit.customer] == [visit.start] * job.teams_needed
+            if job.after and visit.customer not in marks:
+                ends = [it.leave for it in past if day.customers[it.customer].id == job.after]
+                assert (
+                    max(ends) + job.gap <= visit.start and not day.customers[firsts(day)[visit.customer]].bars_followers
+                )
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_linked_teams_that_keep_to_the_plan_keep_their_times(seed):
+    before = plan_day(Day(with_links(random_problem(seed, 10), seed), QUICK))
+    for now in range(at(7, 50), at(18), at(0, 25)):
+        located = day_progress(before.day.problem, before.schedules, {}, now, {})
+        teams = tuple(replace(t, progress=it.progress) for t, it in zip(before.day.problem.teams, located, strict=True))
+        after = review(replace(before.day, problem=replace(before.day.problem, teams=teams)), before.plan)
+        assert not after.violations and not retimed_teams(before.schedules, after), now

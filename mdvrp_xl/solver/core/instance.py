@@ -212,7 +212,7 @@ def _resumed(problem: Problem) -> list[Customer]:
     for visit in (visit for team in problem.teams for visit in team.so_far.visits):
         ends[visit.customer] = max(visit.leave, ends.get(visit.customer, 0))
     for index, first in firsts(problem).items():
-        if first is not None and first in ends and customers[first].status != "failed":
+        if first is not None and first in ends and not customers[first].bars_followers:
             job = customers[index]
             customers[index] = replace(job, after="", not_before=max(job.not_before, ends[first] + job.gap))
     return customers
@@ -240,7 +240,7 @@ def _with_links(
             jobs.allowed[node] &= job.teams_needed <= len(at_work)
         if job.after and number == 0:
             first = first_of[index]
-            if first is None or (first, 0) not in node_of or customers[first].status == "failed":
+            if first is None or (first, 0) not in node_of or customers[first].bars_followers:
                 jobs.allowed[node] = False
             else:
                 links[node, [LEAD, FIRST_JOB, GAP]] = node, node_of[first, 0], job.gap

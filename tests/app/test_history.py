@@ -243,7 +243,7 @@ def test_a_pasted_copy_is_held_and_then_dropped(tuesday):
         put(tuesday, "Customers", job, **{"Name": f"Shop {job}", "Service (min)": 30})
     day = load_day(PlannerBook(tuesday)).day
     holds = [("A", "closed_before", MONDAY, "Visit history"), ("B", "unconfirmed", MONDAY, "")]
-    assert [(job.id, *job.hold) for job in day.held] == holds
+    assert [(job.id, *job.hold[:3]) for job in day.held] == holds
     wednesday, said = next_day(tuesday)
     assert (jobs(wednesday), history(wednesday)) == ("DB", history(tuesday))
     assert "already has them as closed (1): A." in said

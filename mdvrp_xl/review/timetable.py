@@ -25,7 +25,7 @@ _Cost = tuple[int, ...]  # in the order of `schedule_route`
 _Narrowed = dict[int, Customer]
 
 
-class _Draft(NamedTuple):
+class _TrialTimes(NamedTuple):
     jobs: list[Customer]  # with the windows that were narrowed
     routes: list[AuditedRoute]
     costs: list[_Cost]
@@ -87,12 +87,12 @@ class _Links:
             for team in (*self._crews[job], *self._crews.get(self._firsts.get(job, -1), ())):
                 self._hanging_on[team].add(job)
 
-    def best(self) -> _Draft:
+    def best(self) -> _TrialTimes:
         """Narrowing never lowers the cost. So the cheapest trial goes on first, and of equals the newest."""
         jobs = list(self._problem.customers)
         timed = [self._timed(jobs, team) for team in range(len(self._plan))]
         routes, costs = [route for route, _cost in timed], [cost for _route, cost in timed]
-        root = _Draft(jobs, routes, costs, _total(costs), set(), set())
+        root = _TrialTimes(jobs, routes, costs, _total(costs), set(), set())
         root.conflicts.update(job for job in self._places if self._branches(root, job))
         best, heap = self._without_stepping_back(root), [(root.cost, 0, root)]
         trials = _TRIALS_PER_LINK * len(self._places) + _SPARE_TRIALS
@@ -105,7 +105,7 @@ class _Links:
                     heappush(heap, (way.cost, trials, way))
         return best
 
-    def _without_stepping_back(self, trial: _Draft) -> _Draft:
+    def _without_stepping_back(self, trial: _TrialTimes) -> _TrialTimes:
         """Keeps to the planned starts unless that breaks more rules. So where those fit, these times do."""
         let_go: set[int] = set()
         while trial.conflicts or trial.overrun:
@@ -125,7 +125,7 @@ class _Links:
             trial = min(ways, key=lambda way: (bool(way.overrun), way.cost[:terms]))
         return trial
 
-    def _ways(self, trial: _Draft, let_go: Collection[int]) -> Iterator[tuple[_Draft, bool]]:
+    def _ways(self, trial: _TrialTimes, let_go: Collection[int]) -> Iterator[tuple[_TrialTimes, bool]]:
         """The next branches, and whether each sets a limit. None does so for a job that has overrun one."""
         for branch in self._next_branches(trial):
             pressed = [index for index, job in branch.items() if _limits(job) != _limits(trial.jobs[index])]
@@ -141,14 +141,14 @@ class _Links:
                 order.add(job, before)
         return list(order.static_order())
 
-    def _visits(self, trial: _Draft, job: int) -> list[Visit]:
+    def _visits(self, trial: _TrialTimes, job: int) -> list[Visit]:
         return [trial.routes[team].schedule.visits[self._plan[team].index(job)] for team in self._crews[job]]
 
-    def _next_branches(self, trial: _Draft) -> list[_Narrowed]:
+    def _next_branches(self, trial: _TrialTimes) -> list[_Narrowed]:
         branches = self._branches(trial, min(trial.conflicts, key=self._places.__getitem__))
         return [branch for branch in branches if any(job != trial.jobs[index] for index, job in branch.items())]
 
-    def _branches(self, trial: _Draft, index: int) -> list[_Narrowed]:
+    def _branches(self, trial: _TrialTimes, index: int) -> list[_Narrowed]:
         """Both ways out, if routes disagree about the job. The one that keeps its planned start comes first."""
         job, visits = trial.jobs[index], self._visits(trial, index)
         starts, first, sooner = [visit.start for visit in visits], self._firsts.get(index), _Narrowed()
@@ -167,7 +167,7 @@ class _Links:
         branches = [{index: _from(job, ready)}, sooner | {index: _by(job, ready - 1)}]
         return branches[::-1] if job.planned_start is not None and job.planned_start < ready else branches
 
-    def _narrowed(self, trial: _Draft, narrowed: _Narrowed) -> _Draft:
+    def _narrowed(self, trial: _TrialTimes, narrowed: _Narrowed) -> _TrialTimes:
         jobs, routes, costs, overrun = list(trial.jobs), list(trial.routes), list(trial.costs), set[int]()
         for index, job in narrowed.items():
             jobs[index] = job
@@ -178,7 +178,7 @@ class _Links:
             late = (it.customer for it in route.violations if it.rule == "late_start" and it.customer is not None)
             overrun.update(job for job in late if _limits(jobs[job]) != _limits(self._problem.customers[job]))
         touched = set[int]().union(*(self._hanging_on[team] for team in teams))
-        trial = _Draft(jobs, routes, costs, _total(costs), trial.conflicts - touched, overrun)
+        trial = _TrialTimes(jobs, routes, costs, _total(costs), trial.conflicts - touched, overrun)
         trial.conflicts.update(job for job in touched if self._branches(trial, job))
         return trial
 

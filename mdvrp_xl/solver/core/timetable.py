@@ -11,7 +11,7 @@ from mdvrp_xl.solver.core.routes import UNSERVED, Routes, new_routes
 from mdvrp_xl.solver.core.timing.across_routes import Timetable
 from mdvrp_xl.solver.core.timing.limits import with_own_limits
 
-Candidate = TypeVar("Candidate")
+Tried = TypeVar("Tried")
 
 
 class Settled(NamedTuple):
@@ -34,9 +34,9 @@ def settled(
     )
 
 
-def most_that_fit(items: Sequence[Candidate], fit: Callable[[list[Candidate]], object]) -> list[Candidate]:
+def most_that_fit(items: Sequence[Tried], fit: Callable[[list[Tried]], object]) -> list[Tried]:
     """Takes each item in turn that fits with those taken. It tries many at once, since most do."""
-    taken: list[Candidate] = []
+    taken: list[Tried] = []
     batches = [list(items)]
     while batches:
         if fit(taken + (batch := batches.pop())):

@@ -19,9 +19,9 @@ CLOSED = ("Done", "Cancelled")
 
 
 class Week:
-    def __init__(self, folder, seed):
+    def __init__(self, folder, seed, has_links):
         self.random, self.folder, self.steps = Random(seed), folder, []
-        self.system = TicketSystem(folder, self.random)
+        self.system = TicketSystem(folder, self.random, has_links)
         settings = {"Plan date": FIRST_DAY, "Day end": "13:00", "Working days": "Mon-Sun", "Sender": "a@example.com"}
         self.leaving = settings["Tickets that leave the export"] = self.random.choice(["ask", "ask", "closed"])
         self.office = Office(folder, [{"Phone": None, "Door code": None}], **settings)
@@ -55,7 +55,7 @@ class Week:
 
     def export(self):
         for _ in range(self.random.randint(0, 5)):
-            self.system.open_ticket(self.today)
+            self.system.open_ticket(self.today, self.phones)
         self.exports.append(export := self.system.export())
         self._import(export)
         self.seen_closed = {ticket for ticket in self.phones if ticket.status != "Open"}
@@ -78,7 +78,7 @@ class Week:
 
     def busy_morning(self):
         for _ in range(12):
-            self.system.open_ticket(self.today)
+            self.system.open_ticket(self.today, self.phones)
         self.export()
 
     def _import(self, export):
@@ -109,11 +109,14 @@ class Week:
         if self.mailed is not None:
             self.send()
         routes = self.mailed if self.mailed is not None else self._routes()
+        outcomes = {}  # A crew makes one visit, on which each of its teams may report.
         for team, stops in routes.items():
             for number, (id_, ticket) in enumerate(stops, 1):
-                assert not ticket.is_done, f"{team} is sent to {id_}, which is done"
-                outcome = self.random.choice(["Done", "Done", "Done", "Failed", "Not visited"])
-                ticket.visits.append(Visit(self.today, team, outcome))
+                if ticket not in outcomes:
+                    assert not ticket.is_done, f"{team} is sent to {id_}, which is done"
+                    outcomes[ticket] = self.random.choice(["Done", "Done", "Done", "Failed", "Not visited"])
+                    ticket.visits.append(Visit(self.today, team, outcomes[ticket]))
+                outcome = outcomes[ticket]
                 unclear = "OK will go tomorrow" if outcome != "Done" else "all good here"
                 for words in self.random.choice([[outcome], [outcome], [unclear], [unclear, outcome], []]):
                     self.replies.append((ticket, f"[{self.today} {team}]\n[{number}. {id_}] {words}\n[---]"))
@@ -151,10 +154,12 @@ class Week:
     def edit_routes(self):
         if stops := [row for row in self.office.rows("Routes").values() if row.get("Customer")]:
             job = self.random.choice(stops)["Customer"]
+            is_joint = sum(row["Customer"] == job for row in stops) > 1
             if self.random.random() < 0.4:
                 self.office.type_in("Routes", job, "Customer", None)
             else:
-                self.office.type_in("Routes", job, "Team", self.random.choice(["T1", "T2"]))
+                if not is_joint:  # Both teams have it already.
+                    self.office.type_in("Routes", job, "Team", self.random.choice(["T1", "T2"]))
                 self.office.type_in("Routes", job, "Stop", 99)
             if self.random.random() < 0.7:
                 self.office.plan("check", "--routes")
@@ -265,13 +270,17 @@ class Week:
         """Each open row stands in one list. No team is sent to a job that is done or held, or at hours that lapsed."""
         rows = self.office.rows("Customers")
         tickets = {rows[number]["ID"]: ticket for ticket, number in self._open_rows().items()}
-        planned = [stop["customer"] for route in plan["routes"] for stop in route["stops"]]
+        stops = Counter(stop["customer"] for route in plan["routes"] for stop in route["stops"])
+        planned = list(stops)
+        for id_, ticket in ((id_, tickets[id_]) for id_ in planned):
+            first = tickets.get(after := ticket.links.get("After"))
+            assert stops[id_] == ticket.links.get("Teams needed", 1) and (first is None or after in stops), ticket
         assert Counter(planned + [job["customer"] for job in plan["unserved"] + plan["held"]]) == Counter(list(tickets))
         for ticket in map(tickets.get, planned):
             assert not ticket.is_done and ticket not in self.held, ticket
             row = rows[self._open_rows()[ticket]]
             assert row.get("Earliest") is None or all(visit.outcome != "Failed" for visit in ticket.visits), ticket
-        waiting = {job["customer"] for job in plan["held"] if job["reason"] != "on_hold"}
+        waiting = {job["customer"] for job in plan["held"] if job["reason"] not in ("on_hold", "after")}
         waiting -= {job["customer"] for job in plan["held"] if job["reason"] == "gone" and self.leaving == "closed"}
         assert waiting <= {question.job for question in asked(self.office.path)}
 

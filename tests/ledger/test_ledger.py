@@ -15,7 +15,7 @@ STEPS = 60
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(int(os.environ.get("LEDGER_SEEDS", 3))))
 def test_no_job_is_lost_merged_closed_without_a_word_or_visited_twice(tmp_path, seed):
-    week = Week(tmp_path, seed)
+    week = Week(tmp_path, seed, has_links=seed % 3 == 2)
     try:
         week.take(week.export)
         week.take(week.export)

@@ -28,6 +28,7 @@ class Ticket:
     status: str = "Open"  # in the ticket system
     visits: list[Visit] = field(default_factory=list)
     reopenings: int = 0
+    links: dict = field(default_factory=dict)  # its After and Teams needed
 
     @property
     def is_done(self):
@@ -48,7 +49,7 @@ class Ticket:
         cells = {"ID": self.id, "Phone": self.phone, "Longitude": east, "Service (min)": self.service}
         cells |= {"Priority": "Yes" if self.priority else "No", "Status": self.status, "Reported": self.reported}
         hours = {"Earliest": time(9), "Latest": time(11)} if self.booked else {}
-        return self.marks | cells | hours | {"Door code": f"door {self.number}"}
+        return self.marks | cells | hours | self.links | {"Door code": f"door {self.number}"}
 
 
 class Export(NamedTuple):
@@ -59,16 +60,22 @@ class Export(NamedTuple):
 class TicketSystem:
     """It may list closed tickets or leave them out, give Reported or not, and use a ticket's number again."""
 
-    def __init__(self, folder, random):
+    def __init__(self, folder, random, has_links):
+        self.has_links = has_links
         self.folder, self.random, self.tickets, self._files = folder, random, [], 0
         self.lists_closed, self.gives_reported = random.random() < 0.4, random.random() < 0.6
 
-    def open_ticket(self, today):
+    def open_ticket(self, today, imported):
+        """With links, no number is used again, since After would not say which ticket it means."""
         random, number = self.random, len(self.tickets) + 1
-        id_ = random.choice(self.tickets).id if self.tickets and random.random() < 0.25 else f"J{number}"
+        is_used_again = self.tickets and not self.has_links and random.random() < 0.25
+        id_ = random.choice(self.tickets).id if is_used_again else f"J{number}"
         reported = datetime.combine(today, time(number // 60 % 7, number % 60)) if self.gives_reported else None
         flags = random.random() < 0.15, random.random() < 0.2
         self.tickets.append(Ticket(number, id_, reported, random.choice([40, 60, 90]), *flags))
+        if self.has_links:
+            after = random.choice(list(imported)).id if imported and random.random() < 0.3 else None
+            self.tickets[-1].links = {"After": after, "Teams needed": random.choice([1, 2])}
 
     def export(self, name="export", only=None):
         tickets = [t for t in self.tickets if t.status == "Open" or self.lists_closed] if only is None else only
@@ -76,7 +83,7 @@ class TicketSystem:
         self._files += 1
         (folder := self.folder / f"download {self._files}").mkdir()
         with (path := folder / f"{name}.csv").open("w", newline="") as file:
-            writer = csv.DictWriter(file, HEADERS)
+            writer = csv.DictWriter(file, HEADERS + ["After", "Teams needed"] * self.has_links)
             writer.writeheader()
             writer.writerows(rows.values())
         os.utime(path, (saved := 1_700_000_000 + 60 * self._files, saved))

@@ -103,7 +103,7 @@ class CurrentPlan:
     @cached_property
     def gone(self) -> tuple[JobChange, ...]:
         """The planned jobs that are no longer among the day's. One that is Done and off its route is not missed."""
-        jobs, held = {job.key: job for job in self.tabs.jobs if job.visit}, {job.id for job in self.inputs.held}
+        jobs, held = {job.key: job for job in self.tabs.jobs if job.visit}, {it.id: it.hold for it in self.inputs.held}
         teams = defaultdict(list)
         for team, route in self.record.routes.items():
             for visit in (visit for visit in route.visits if visit not in self._customer_of):
@@ -111,11 +111,10 @@ class CurrentPlan:
         changes = []
         for (key, id_), crew in teams.items():
             state = jobs[key].state if key in jobs else "cancelled"
-            if state not in ("done", "cancelled") and jobs[key].id in held:  # A follower is held with its first.
-                state = "held"
+            hold = None if state in ("done", "cancelled", "held") else held.get(jobs[key].id)
             if state != "done":
-                kind = state if state in ("cancelled", "held") else "skipped"
-                changes.append(JobChange(kind, id_, crew_name(crew)))
+                kind = state if state in ("cancelled", "held") else "held" if hold and hold.first else "skipped"
+                changes.append(JobChange(kind, id_, crew_name(crew), waits_for=hold.first if hold else ""))
         return tuple(changes)
 
     @property

@@ -16,6 +16,7 @@ from mdvrp_xl.jobs.job import Job
 from mdvrp_xl.jobs.recall import forgotten_jobs
 from mdvrp_xl.jobs.register import JobFacts, KnownJob, LastRound
 from mdvrp_xl.jobs.rounds import is_overtaken, is_untouched
+from mdvrp_xl.model.crew import members
 from mdvrp_xl.model.history import PastVisit
 from mdvrp_xl.model.job_state import Status
 from mdvrp_xl.model.labels import loose
@@ -208,4 +209,5 @@ class JobList:
 def _row_of(visit: PastVisit) -> dict[str, object]:
     anew = ("id", "visit_number", "visit_date", "available_from")
     values = {name: getattr(visit, name) or None for name in AS_IN_CUSTOMERS if name not in anew}
+    values["teams_needed"] = teams if (teams := len(members(visit.team))) > 1 else None
     return values | {"service": None if visit.planned_minutes is None else visit.planned_minutes * MINUTE}

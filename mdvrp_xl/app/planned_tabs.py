@@ -91,7 +91,11 @@ class PlannedTabs:
             if not job.reported or not job.typed_stops or job.is_disputed_on_routes:  # That is for To ask.
                 continue
             stop, *others = job.typed_stops
-            elsewhere = {f"{ROUTES}!{other.status_cell}": other.status for other in others}
+            elsewhere = {
+                f"{ROUTES}!{other.status_cell}": other.status
+                for other in others
+                if other.status != job.typed_in_customers
+            }
             if job.typed_in_customers:
                 elsewhere[f"{job.row.table.name}!{job.row.table.cell(job.row.number, 'status')}"] = job.in_customers
             for cell in (cell for cell, status in elsewhere.items() if status not in (stop.status, "started")):

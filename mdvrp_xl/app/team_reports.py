@@ -161,7 +161,7 @@ class Reports:
         )
         if is_joint:
             new = (new if after.last == after.word_for(team) else now) | {"team_remark": after.remark or None}
-            differs = bool(visit.word and own_word and own_word.word != stop.outcome)
+            differs = bool(visit.word and own_word and own_word.word not in (stop.outcome, "again"))
         if stop.outcome == "unclear" and not (is_joint and after.word):
             self._warn(stop, no_outcome(job.id, one_line(stop.remark, 200)))
         if after.words == visit.words:

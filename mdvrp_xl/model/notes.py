@@ -13,6 +13,7 @@ class JobChange(NamedTuple):
     new_team: str = ""
     start: int = 0
     urgency: Literal["priority", "due", "regular"] = "regular"
+    waits_for: str = ""  # the first for whose sake it comes off
 
 
 class PlanChanges(NamedTuple):

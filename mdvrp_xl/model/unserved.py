@@ -27,6 +27,7 @@ SpecialCase = Literal[
     "break",
     # of after, which by itself says that the first is left out
     "first_failed",
+    "first_disputed",
     "gap",
     # of crew, which by itself says that too few teams are at work
     "few_able",

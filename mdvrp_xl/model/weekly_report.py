@@ -89,7 +89,7 @@ class WeeklyReport:
     backlog: tuple[AgeBand, ...]
     overdue: int  # of the backlog that is not held
     unconfirmed: int  # planned on an earlier day, with no clear word since: neither done nor in the backlog
-    by_team: tuple[Failures, ...]  # most failures first
+    by_team: tuple[Failures, ...]  # most failures first. The visit of a crew counts for each of its teams
     by_type: tuple[Failures, ...]
     timings: tuple[Timing, ...]  # those that are off first, then by visits
     untimed: int  # visits reported as done that lack planned or actual minutes

@@ -219,6 +219,8 @@ def _job_change(change: JobChange, name: str, clock: PlanClock) -> str:
     marked = {"priority": _("{job} (priority)", job=job), "due": _("{job} (due)", job=job)}
     words = change._asdict() | {"job": marked.get(change.urgency, job), "time": clock.text(change.start)}
     words |= {"old_team": _all(members(change.old_team)), "new_team": _all(members(change.new_team))}
+    if change.waits_for:
+        return _("{job} waits for {waits_for}, and comes off {old_team}.", **words)
     match change.kind:
         case "added":
             return _("{job} goes to {new_team} at {time}.", **words)

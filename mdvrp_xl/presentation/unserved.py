@@ -79,6 +79,8 @@ def _link_reason(problem: Problem, unserved: Unserved, job: Customer, teams: str
             return _("It waits for {first}, which is on no route today.", first=first)
         case "first_failed":
             return _("It waits for {first}, which has failed.", first=first)
+        case "first_disputed":
+            return _("It waits for {first}, on which the reports disagree. Answer on To ask.", first=first)
         case "gap" if not first:
             return _("The gap after the job that it follows runs until {time}. That is too late today.", time=time)
         case "gap":

@@ -63,7 +63,7 @@ def percent(part: int, whole: int) -> float | None:
 
 def headlines(week: WeeklyReport) -> list[Headline]:
     came_in, cancelled = sum(day.came_in for day in week.days), sum(day.cancelled for day in week.days)
-    failed, visits = sum(team.failed for team in week.by_team), sum(team.visits for team in week.by_team)
+    failed, visits = sum(it.failed for it in week.by_type), sum(it.visits for it in week.by_type)
     on_time, judged = week.reported.on_time, week.reported.judged
     held = sum(band.held for band in week.backlog)
     undated = _("and {count:,} with no date", count=week.no_reported_date)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from mdvrp_xl.model.crew import crew_name, members
 from mdvrp_xl.model.day import Day
-from mdvrp_xl.model.links import crews
+from mdvrp_xl.model.links import crews, firsts
 from mdvrp_xl.model.notes import EditNote, FirmNote, JobChange, PlanChanges, WhatIfNote
 from mdvrp_xl.model.plan import Plan, Schedule
 from mdvrp_xl.model.problem import Problem
@@ -26,13 +26,17 @@ def plan_changes(before: Plan, report: Report, gone: Sequence[JobChange]) -> Pla
     def named(plan: Plan) -> dict[int, str]:
         return {job: crew_name(teams[team] for team in crew) for job, crew in crews(plan).items()}
 
-    was, now = named(before), named(report.plan)
+    was, now, first_of = named(before), named(report.plan), firsts(report.day.problem)
     starts = {visit.customer: visit.start for schedule in report.schedules for visit in schedule.visits}
     jobs = list(gone)
     for index in sorted(was | now, key=lambda index: (not customers[index].priority, index)):
         job, old, new, start = customers[index], was.get(index, ""), now.get(index, ""), starts.get(index, 0)
         if old != new:
             change = JobChange("moved" if old and new else "dropped" if old else "added", job.id, old, new, start)
+            if index in first_of and not new:
+                first = first_of[index]
+                is_waiting = first is None or first not in now or customers[first].bars_followers
+                change = change._replace(waits_for=job.after * is_waiting)
             jobs.append(change._replace(urgency="priority" if job.priority else "due" if job.due_today else "regular"))
     routes = list(zip(teams, before, report.plan, strict=True))
     reordered = tuple(team for team, a, b in routes if [c for c in a if c in b] != [c for c in b if c in a])

@@ -49,7 +49,7 @@ def explain(problem: Problem, missed: Iterable[int], schedules: Sequence[Schedul
             chain.append(first)
         end = 0
         if chain[-1] in first_of:
-            if first not in behind or jobs[first].status == "failed":
+            if first not in behind or jobs[first].bars_followers:
                 return NEVER
             end = max(it.leave for team in problem.teams for it in team.so_far.visits if it.customer == first)
         for job in reversed(chain):
@@ -63,8 +63,10 @@ def explain(problem: Problem, missed: Iterable[int], schedules: Sequence[Schedul
     def explained(index: int) -> Unserved:
         job, first = jobs[index], first_of.get(index)
         own, waits = if_ready_at(index, 0), partial(Unserved, job.id, index, job.priority, "after")
-        if index in first_of and (first is None or first in left_out or jobs[first].status == "failed"):
+        if index in first_of and (first is None or first in left_out or jobs[first].bars_followers):
             proven = own.proven or soonest(index) == NEVER or if_ready_at(index, soonest(index)).proven
+            if first is not None and jobs[first].is_disputed:
+                return waits("first_disputed", proven)
             return waits("first_failed" if first is not None and jobs[first].status == "failed" else None, proven)
         planned = max(job.not_before, made[first].leave + job.gap) if first is not None and first in made else None
         if own.proven or not (job.not_before or job.after):

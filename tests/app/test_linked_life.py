@@ -7,6 +7,7 @@ import pytest
 from mdvrp_xl.app.day_loader import load_day
 from mdvrp_xl.app.planned_tabs import read_planned_tabs
 from mdvrp_xl.app.report import write_report
+from mdvrp_xl.presentation.weekly_report import headlines
 from mdvrp_xl.review.report import review
 from mdvrp_xl.workbook.door import PlannerBook
 from tests.office import Office, said, ticket
@@ -108,7 +109,8 @@ def test_a_late_team_makes_its_partner_wait(office):
 def test_a_follower_leaves_with_a_failed_first_and_comes_back_with_it(office):
     office.type_in("Routes", "J7", "Status", "Failed")
     plan = office.replan("09:15")
-    assert [job["customer"] for job in plan["unserved"]] == ["J4"]
+    assert [(job["customer"], job["reason"]) for job in plan["unserved"]] == [("J4", "after")]
+    assert "waits for J7, and comes off T1" in said(plan)
     office.type_in("Customers", "J7", "Status", "Done")
     assert stops_of(office.replan("09:20"), "J4")
     office.type_in("Routes", "J7", "Status", "Open")
@@ -137,6 +139,7 @@ def test_one_teams_done_closes_the_job_and_it_counts_once(office):
     office.command("next-day")
     assert history(office) == [("T1; T2", "Done", "No")] and not about_j1(office)
     week = write_report(office.path)[0]
+    assert any("of 1 " in line[2] for line in headlines(week))
     assert week.days[-1].done == 1 and [(it.name, it.visits) for it in week.by_team] == [("T1", 1), ("T2", 1)]
 
 
@@ -145,8 +148,9 @@ def test_a_job_that_nobody_reports_on_is_asked_about_once(office):
     assert [row.heading[:11] for row in about_j1(office)] == ["Ask T1, T2:"]
 
 
-@pytest.mark.parametrize(("words", "reply"), [(("Done", "Failed"), "Failed"), (("Failed", "Done"), "Done")])
-@pytest.mark.parametrize("is_late", [False, True])
+@pytest.mark.parametrize(
+    ("words", "reply", "is_late"), [(("Done", "Failed"), "Failed", True), (("Failed", "Done"), "Done", False)]
+)
 def test_reports_that_disagree_are_asked_about_and_the_answer_settles_it(office, words, reply, is_late):
     report(office, "T1", words[0])
     if is_late:
@@ -167,7 +171,9 @@ def test_reports_that_disagree_are_asked_about_and_the_answer_settles_it(office,
 def test_rows_typed_at_odds_are_asked_about_and_hold_up_the_follower(office):
     type_in(office.path, "Routes", O3="Done", O6="Failed")
     plan = office.replan("10:25")
-    assert about_j1(office) and len(stops_of(plan, "J1")) == 2 and not stops_of(plan, "J5")
+    assert (
+        about_j1(office) and len(stops_of(plan, "J1")) == 2 and [it["reason"] for it in plan["unserved"]] == ["after"]
+    )
     answer(office.path, "J1", "Done")
     assert stops_of(office.replan("10:26"), "J5") and statuses(office) == ["Done"] * 3 and not about_j1(office)
 

@@ -275,7 +275,9 @@ class Week:
         for id_, ticket in ((id_, tickets[id_]) for id_ in planned):
             first = tickets.get(after := ticket.links.get("After"))
             assert stops[id_] == ticket.links.get("Teams needed", 1) and (first is None or after in stops), ticket
-        assert Counter(planned + [job["customer"] for job in plan["unserved"] + plan["held"]]) == Counter(list(tickets))
+        held = [job["customer"] for job in plan["held"]]  # A follower whose first is unserved is in both lists.
+        unserved = [it["customer"] for it in plan["unserved"] if it["reason"] != "after" or it["customer"] not in held]
+        assert Counter(planned + unserved + held) == Counter(list(tickets))
         for ticket in map(tickets.get, planned):
             assert not ticket.is_done and ticket not in self.held, ticket
             row = rows[self._open_rows()[ticket]]

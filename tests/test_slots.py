@@ -13,6 +13,7 @@ from mdvrp_xl.model.plan_clock import on_day
 from mdvrp_xl.model.problem import BreakRule
 from mdvrp_xl.model.rota import Rota
 from mdvrp_xl.model.settings import Settings
+from mdvrp_xl.model.slot import Offer
 from mdvrp_xl.model.units import HOUR, MINUTE, NEVER
 from mdvrp_xl.review.audit import audit_route
 from mdvrp_xl.review.risk import chances_kept
@@ -301,7 +302,7 @@ def test_a_slot_with_the_deadline_in_it_is_late_unless_the_work_can_end_by_then(
     ],
 )
 def test_with_no_slot_it_says_why_and_how_far_it_looked(caller, office, obstacle):
-    assert offer(caller, **office) == ((), MONDAY + timedelta(weeks=4), obstacle)
+    assert offer(caller, **office) == Offer((), MONDAY + timedelta(weeks=4), obstacle)
 
 
 @pytest.mark.parametrize("break_rule", [None, BreakRule(30 * MINUTE, at(12), at(13, 30))])

@@ -16,7 +16,7 @@ from mdvrp_xl.model.plan_clock import on_day
 from mdvrp_xl.model.progress import ProgressCallback, no_progress
 from mdvrp_xl.model.shifts import shift_between
 from mdvrp_xl.model.slot import Slot
-from mdvrp_xl.presentation.slots import as_typed, cautions, when, who
+from mdvrp_xl.presentation.slots import as_typed, cautions, obstacle_text, when, who
 from mdvrp_xl.workbook.door import open_to_write
 from mdvrp_xl.workbook.job_rows import JobRow
 from mdvrp_xl.workbook.reader import Row
@@ -59,6 +59,8 @@ def confirmed(tabs: PlannedTabs, job: JobRow, wanted: Slot, on_progress: Progres
     if answer.offer.slots:
         return answer
     values = {"when": when(wanted), "job": who(job.id, job.row.name)}
+    if answer.offer.hold or answer.offer.follower:
+        raise InputError(_("{job} was not booked.", job=values["job"]) + f" {obstacle_text(answer.offer)}")
     if answer.offer.obstacle:
         raise InputError(_("{when} is not free for {job}, so nothing was booked. Look for slots again.", **values))
     raise InputError(

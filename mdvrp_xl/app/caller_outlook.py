@@ -1,5 +1,7 @@
 """Builds the outlook for Find a slot, quickly and from rows that need not be ready to plan."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from mdvrp_xl.app.day_loader import Overrides, given
@@ -11,8 +13,11 @@ from mdvrp_xl.app.workbook_day import day_of_import, is_to_close
 from mdvrp_xl.i18n import _
 from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.errors import Diagnostic, InputError
+from mdvrp_xl.model.job_state import Hold, Holdup
+from mdvrp_xl.model.labels import loose
 from mdvrp_xl.model.outlook import Outlook
 from mdvrp_xl.model.problem import LAST_JOB, Problem
+from mdvrp_xl.model.shifts import last_end
 from mdvrp_xl.workbook.job_rows import HOURS, JobRow
 from mdvrp_xl.workbook.reader import Lists, Row, read_lists
 from mdvrp_xl.workbook.schema import CUSTOMERS
@@ -32,7 +37,8 @@ def outlook_for_caller(tabs: PlannedTabs, row_number: int, overrides: Overrides 
     lists.log.raise_errors()
     today, caller = lists.plan_date, _callers_row(lists, row_number)
     has_plan = tabs.record is not None and (tabs.record.plan_date == today or is_to_close(tabs, today))
-    to_do = [job.row for job in tabs.jobs if is_to_do(job) and not (has_plan and _is_served(job))]
+    is_planned = {job: has_plan and _is_served(job) and not _is_booked_after(job, caller) for job in tabs.jobs}
+    to_do = [job.row for job in tabs.jobs if is_to_do(job) and not is_planned[job]]
     to_do = [row for row in to_do if row.number != row_number]
     open_rows = [row for row in to_do if first_day(row, today) == today]
     depots = [*lists.depots, *[LAST_JOB] * any(team.end_at == len(lists.depots) for team in lists.teams)]
@@ -43,7 +49,33 @@ def outlook_for_caller(tabs: PlannedTabs, row_number: int, overrides: Overrides 
     served = [job.row for job in tabs.jobs if has_plan and job.stop and job.row.number != row_number]
     like_today = as_every_day(served or open_rows, lists)
     outlook = widened(day, book, lists, [*later_rows(to_do, today), caller], is_loaded=False, unless_known=like_today)
-    return outlook, outlook.later[-1].customer
+    planned = [job for job in tabs.jobs if is_planned[job] and is_to_do(job) and job.row.number != row_number]
+    return _after_planned(outlook, planned, tabs), outlook.later[-1].customer
+
+
+def _after_planned(outlook: Outlook, planned: list[JobRow], tabs: PlannedTabs) -> Outlook:
+    """Has the followers of planned jobs wait for the planned ends. A visit of an earlier day may yet be in doubt."""
+    today, firsts = outlook.today, {job.id: job for job in planned}
+    is_past = tabs.record is not None and tabs.record.plan_date < today.plan_date
+    jobs, holds = list(today.problem.customers), dict(outlook.holds)
+    for index, job in enumerate(jobs):
+        if not (job.after and (first := firsts.get(job.after))):
+            continue
+        if is_past and today.settings.unreported_jobs != "done":
+            holds[index] = Hold("after", first=first.id, wait=Holdup("unconfirmed"))
+            continue
+        end = (
+            first.clock.moment(first.visit.leave) if first.visit else today.clock.moment(last_end(today.problem.teams))
+        )
+        ready = today.clock.after(end, job.gap)
+        jobs[index] = replace(job, after="", not_before=max(0, today.clock.seconds(ready)))
+        holds[index] = Hold("after", first=first.id, wait=Holdup("gap_runs", ready.date(), ready.time()))
+    return replace(outlook, today=replace(today, problem=replace(today.problem, customers=tuple(jobs))), holds=holds)
+
+
+def _is_booked_after(job: JobRow, caller: Row) -> bool:
+    """Whether a stop is an appointment that a booking of the caller's job would take off its route."""
+    return job.state == "planned" and job.facts.appointment is not None and loose(job.row.after) == loose(caller.id)
 
 
 def _callers_row(lists: Lists, number: int) -> Row:

@@ -52,7 +52,9 @@ def outlook_of_lists(day: Day, book: InputBook, lists: Lists, to_do: Iterable[Ro
     failed = (row for row in to_do if (job := planned.get(row.number)) and job.status == "failed")
     # An appointment that failed waits for a new one.
     again = [row for row in failed if first_day(row, today) > today or not planned[row.number].booked]
-    later = [*again, *(row for row in later_rows(to_do, today) if row.number not in planned)]
+    held = {job.id for job in day.held if job.hold.reason == "after"}
+    followers = (row for row in to_do if row.id in held and first_day(row, today) == today)
+    later = [*again, *(row for row in (*followers, *later_rows(to_do, today)) if row.number not in planned)]
     later = [row for row in later if first_day(row, today) < last_day or _is_wanted_before(last_day, row, lists)]
     return widened(day, book, lists, later, is_loaded=True)
 
@@ -92,9 +94,8 @@ def widened(
     `unless_known` stands for the past tickets where there is no history.
     """
     problem, today, settings = day.problem, day.plan_date, day.settings
-    tried, next_day = {job.row for job in problem.customers}, day.calendar.next_working_day(today)
-    firsts = [first_day(row, today) for row in rows]
-    firsts = [next_day if it == today and row.number in tried else it for row, it in zip(rows, firsts, strict=True)]
+    soonest = day.calendar.next_working_day(today) if is_loaded else today  # A loaded day has all that it can take.
+    firsts = [soonest if (first := first_day(row, today)) == today else first for row in rows]
     reader = cache(lists.reader)
     jobs = [*problem.customers, *(reader(first).read_leniently(row) for row, first in zip(rows, firsts, strict=True))]
     later = tuple(
@@ -103,7 +104,7 @@ def widened(
             first,
             row.shift_day == first,
             available_from=None if row.repeat_every else row.available_from,
-            barred_visit=barred_visit(row, today),
+            barred_visit=barred_visit(row, today) or (today if row.shift_day == today < first else None),
         )
         for index, (row, first) in enumerate(zip(rows, firsts, strict=True), len(problem.customers))
     )
@@ -116,14 +117,19 @@ def widened(
     spots += whereabouts_of(rows[exact:], book, lists, times)
     for at in range(exact, len(jobs)):
         service = jobs[at].service or (0 if rows[at].service == 0 else usual)
-        jobs[at] = replace(jobs[at], service=service, position=spots[at].position)
+        ready = lists.links.gap_ends(rows[at])
+        not_before = max(0, day.clock.seconds(ready)) if ready else 0
+        jobs[at] = replace(jobs[at], service=service, position=spots[at].position, not_before=not_before)
+    holds = {at: hold for at, row in enumerate(rows) if (hold := lists.links.waits_for(row))}
     doubts = () if is_loaded or spots[-1].is_known(times) else (_not_placed(rows[-1]),)
 
     past = past_tickets(book, lists, today).sample(_MOST_TICKETS) if isinstance(book, PlannerBook) else Arrivals()
     past = past if past.tickets else unless_known or past
     visits = [ticket.visit for ticket in past.tickets]
     spots += _whereabouts_of_past(visits, spots, times)
-    jobs += (_as_job(visit, spot, usual) for visit, spot in zip(visits, spots[len(jobs) :], strict=True))
+    tickets = [_as_job(visit, spot, usual) for visit, spot in zip(visits, spots[len(jobs) :], strict=True)]
+    named = {job.after for job in jobs}  # A ticket that is only likely must not pass for a first.
+    jobs += (replace(job, id="") if job.id in named else job for job in tickets)
 
     labels = dict(enumerate(site.label for site in lists.sites[: len(lists.depots)]))
     spots[:0] = (RoughPlace(labels.get(node, ""), depot.position) for node, depot in enumerate(problem.depots))
@@ -132,7 +138,8 @@ def widened(
     )
     day = replace(day, problem=replace(problem, customers=tuple(jobs), km=None), found_outside=None)
     day = day if is_loaded else with_deadlines(replace(day, warnings=doubts), lists.rota)
-    return Outlook(day, lists.rota, later, tuple(ticket.days_to_due for ticket in past.tickets), past.by_weekday)
+    days_to_due = tuple(ticket.days_to_due for ticket in past.tickets)
+    return Outlook(day, lists.rota, later, days_to_due, past.by_weekday, holds)
 
 
 def _not_placed(row: Row) -> Diagnostic:

@@ -1,9 +1,11 @@
 """Today and the coming days as people read them. The workbook keeps these facts, so teams and jobs go by their IDs."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from typing import Literal, NamedTuple
 
+from mdvrp_xl.model.job_state import Hold
 from mdvrp_xl.model.shifts import Interval
 
 
@@ -13,6 +15,7 @@ class PencilledJob(NamedTuple):
     town: str = ""
     is_booked: bool = False
     nearby: int = 0  # how many of the team's other jobs are a short drive away
+    after: str = ""  # the ID of its first
 
 
 class TeamDay(NamedTuple):
@@ -37,6 +40,15 @@ class WeekDay(NamedTuple):
     date: date
     teams: tuple[TeamDay, ...]
 
+    @property
+    def jobs(self) -> list[PencilledJob]:
+        return jobs_of(self.teams)
+
+
+def jobs_of(teams: Iterable[TeamDay]) -> list[PencilledJob]:
+    """A joint job counts once."""
+    return list({job.id: job for team in teams for job in team.jobs}.values())
+
 
 class Fix(NamedTuple):
     """A step that lets some jobs be served after all. It has passed the audit, on top of the steps before it.
@@ -53,8 +65,21 @@ class Fix(NamedTuple):
 
 
 # "today" is whatever Unserved or Summary says of the job. A job that is "not_available" may not be visited in time,
-# and one that misses its "hour" is pencilled in for its due day.
-Cause = Literal["today", "full", "hour", "absent", "no_skill", "holiday", "day_off", "impossible", "not_available"]
+# and one that misses its "hour" is pencilled in for its due day. "after" is a first that is not done in time.
+Cause = Literal[
+    "today",
+    "full",
+    "hour",
+    "absent",
+    "no_skill",
+    "holiday",
+    "day_off",
+    "impossible",
+    "not_available",
+    "after",
+    "no_crew",
+    "crew_absent",
+]
 
 
 class Trouble(NamedTuple):
@@ -67,6 +92,8 @@ class Trouble(NamedTuple):
     slot: Interval | None = None  # in times of day; None is the whole day
     absent: tuple[str, ...] = ()  # the teams that could take the jobs, where that is the cause
     fixes: tuple[Fix, ...] = ()
+    hold: Hold | None = None  # what the jobs wait for, where that is the cause
+    urgent_for: str = ""  # the job that waits for them, and from which they have their date
 
     @property
     def unfixed(self) -> list[str]:
@@ -97,7 +124,7 @@ class Wait(NamedTuple):
     """What becomes of a job that is not served today."""
 
     until: date | None  # its pencilled day, or else the last that was looked at; None if it was not waiting then
-    team: str = ""  # '' if it is pencilled in on none
+    team: str = ""  # or all of a crew; '' if it is pencilled in on none
     nearby: int = 0
     is_late: bool = False
     is_in_good_time: bool = False  # It needs nobody's decision.

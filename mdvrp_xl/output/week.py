@@ -9,7 +9,7 @@ from openpyxl import Workbook
 from mdvrp_xl.i18n import _, in_a_line, listed, ngettext
 from mdvrp_xl.model.report import Report
 from mdvrp_xl.model.units import HOUR
-from mdvrp_xl.model.week import TeamDay, Trouble, Week, WeekDay
+from mdvrp_xl.model.week import TeamDay, Trouble, Week, WeekDay, jobs_of
 from mdvrp_xl.output.page import Page, text_height
 from mdvrp_xl.presentation import style
 from mdvrp_xl.presentation import week as words
@@ -121,12 +121,12 @@ def _add_grid(page: Page, days: Sequence[WeekDay], header: str, rows: Sequence[_
     page.advance(20)
     page.advance(16)
     for name, cells in rows:
-        _add_teams(page, name, cells, [words.jobs_text([job for it in day for job in it.jobs]) for day in cells])
+        _add_teams(page, name, cells, [words.jobs_text(jobs_of(day)) for day in cells])
     _add_teams(page, _("All teams"), [day.teams for day in days], list(map(_total_text, days)), is_total=True)
 
 
 def _total_text(day: WeekDay) -> str:
-    jobs = ngettext("{n} job", "{n} jobs", sum(len(team.jobs) for team in day.teams))
+    jobs = ngettext("{n} job", "{n} jobs", len(day.jobs))
     return jobs + "\n" + _("{hours:,.1f} h free", hours=sum(team.free for team in day.teams) / HOUR)
 
 

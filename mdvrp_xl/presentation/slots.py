@@ -10,10 +10,15 @@ from mdvrp_xl.model.slot import Obstacle, Offer, Slot
 from mdvrp_xl.model.units import DAY, MINUTE, hours_and_minutes, to_minutes
 from mdvrp_xl.presentation.stops import window_text
 from mdvrp_xl.presentation.verdict import long_date
+from mdvrp_xl.presentation.waits import first_text
 
 _OBSTACLES: dict[Obstacle, str] = {
     "no_team": N_("No team that may take it works until {date}. Look at Absences, and at the job's Team and Locked."),
     "no_skill": N_("No team has all the skills that it needs. Compare its Skills with those on Teams."),
+    "no_crew": N_(
+        "Until {date}, no day has enough teams at work together, with its skills between them. "
+        "Look at Absences, and at the job's Teams needed."
+    ),
     "too_heavy": N_("No team can carry its Load. Compare that with Capacity on Teams."),
     "no_road": N_("No team can get there and back. Check its position and its travel times."),
     "too_long": N_("With the drive, it is longer than any shift. Check its position and Service (min), or split it."),
@@ -60,8 +65,27 @@ def offer_lines(answer: SlotAnswer) -> list[str]:
 
 
 def no_slot_text(caller: Caller, offer: Offer) -> str:
-    why = _(_OBSTACLES[offer.obstacle or "full"], date=long_date(offer.until))
-    return _("There is no slot for {job}.", job=who(caller.id, caller.name)) + f" {why}"
+    return _("There is no slot for {job}.", job=who(caller.id, caller.name)) + f" {obstacle_text(offer)}"
+
+
+def obstacle_text(offer: Offer) -> str:
+    if offer.hold:
+        is_timing = offer.hold.wait is None or offer.hold.wait.reason in ("gap_runs", "visit_date", "available_from")
+        if is_timing:
+            remedy = _(
+                "Have {first} done sooner, change After or Gap (hours), or agree a later day.", first=offer.hold.first
+            )
+        else:
+            remedy = _("Settle {first} first, and look again.", first=offer.hold.first)
+        return f"{first_text(offer.hold)} {remedy}"
+    if offer.follower:
+        return _(
+            "It would not be done in time for {job}, which follows it and is booked for {date}. "
+            "Move or clear that appointment first.",
+            job=intact(offer.follower[0]),
+            date=long_date(offer.follower[1]),
+        )
+    return _(_OBSTACLES[offer.obstacle or "full"], date=long_date(offer.until))
 
 
 def cautions(caller: Caller) -> list[str]:

@@ -12,6 +12,7 @@ from mdvrp_xl.model.shifts import Interval
 from mdvrp_xl.model.units import MINUTE, NEVER, clock
 from mdvrp_xl.model.week import Fix, PencilledJob, Trouble, Wait, Week
 from mdvrp_xl.presentation.safety import left_for_safety
+from mdvrp_xl.presentation.waits import first_text
 
 _MOST_TOWNS, _MOST_TEAMS = 3, 4
 
@@ -59,6 +60,9 @@ def trouble_text(trouble: Trouble) -> str:
         ),
         "hour": _("The day has room, but only after the hour in Due."),
         "no_skill": _("No team that may take the work has the skills."),
+        "no_crew": _("The teams that may take the work are too few, or lack a skill between them."),
+        "crew_absent": _("The work needs several teams. Absent: {teams}.", teams=absent),
+        "after": first_text(trouble.hold) if trouble.hold else "",
         "holiday": _("That day is a holiday."),
         "day_off": _("That day is not among the Working days in Settings."),
         "impossible": _("No team could do the work that day, even with nothing else to do."),
@@ -66,7 +70,8 @@ def trouble_text(trouble: Trouble) -> str:
         if trouble.reason == "late"
         else _("Available from is after that day."),
     }
-    return " ".join(filter(None, (what, why.get(trouble.cause))))
+    urgent = trouble.urgent_for and _("The date is for the sake of {job}, which follows.", job=trouble.urgent_for)
+    return " ".join(filter(None, (what, urgent, why.get(trouble.cause))))
 
 
 def remedies(trouble: Trouble) -> list[tuple[str, Sequence[str]]]:
@@ -83,6 +88,14 @@ def _without_fix(trouble: Trouble, n: int) -> str:
         return _("Change Available from or Due.") if is_late else _("Change Available from or Visit date.")
     if trouble.cause == "no_skill":
         return _("Add to a team's Skills, or change the job's.")
+    if trouble.cause == "no_crew":
+        return _("Look at the job's Teams needed and Skills.")
+    if trouble.hold:
+        return _(
+            "Have {first} done sooner, change After or Gap (hours), or agree a later day.", first=trouble.hold.first
+        )
+    if trouble.reason == "late" and trouble.urgent_for:
+        return _("No way was found to do it in time. Agree a later day for {job}.", job=trouble.urgent_for)
     if trouble.reason == "late":
         return ngettext(
             "No way was found to do {n} job in time. Agree a later Due.",
@@ -168,7 +181,7 @@ def week_line(week: Week | None) -> str:
     """Sums up the coming days, or is empty if they have no news."""
     if not (week and week.has_news):
         return ""
-    n, last = sum(len(team.jobs) for day in week.coming for team in day.teams), day_text(week.coming[-1].date)
+    n, last = sum(len(day.jobs) for day in week.coming), day_text(week.coming[-1].date)
     return ngettext("Up to {day}, {n} job is pencilled in.", "Up to {day}, {n} jobs are pencilled in.", n, day=last)
 
 

@@ -2,13 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import date
 from typing import Literal, NamedTuple
 
 from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.due_today import first_start, is_overdue
 from mdvrp_xl.model.job_state import CLOSED
-from mdvrp_xl.model.outlook import ComingJob, Outlook, PencilledDay
+from mdvrp_xl.model.links import visits_by_job
+from mdvrp_xl.model.outlook import ComingJob, Ends, Outlook, PencilledDay
 from mdvrp_xl.model.plan import Schedule, Visit
 from mdvrp_xl.model.problem import Customer, Problem
 from mdvrp_xl.model.report import Report
@@ -16,6 +18,7 @@ from mdvrp_xl.model.shifts import Interval
 from mdvrp_xl.model.units import NEVER
 from mdvrp_xl.model.week import Cause, Trouble
 from mdvrp_xl.review.audit import bound_teams
+from mdvrp_xl.review.crew import cheapest_crew
 from mdvrp_xl.review.reasons import explain
 from mdvrp_xl.review.week_fixes import Fixer
 
@@ -30,7 +33,7 @@ class _Failure(NamedTuple):
 
 
 def todays_troubles(report: Report) -> list[Trouble]:
-    day, visits = report.day, _visits(report.schedules)
+    day, visits = report.day, visits_by_job(report.schedules)
     behind = {index for team in day.problem.teams for index in team.so_far.customers}
     groups = defaultdict(list)
     for index, job in enumerate(day.problem.customers):
@@ -45,24 +48,25 @@ def todays_troubles(report: Report) -> list[Trouble]:
 
 
 def coming_troubles(
-    outlook: Outlook, pencil: Sequence[PencilledDay], schedules: Sequence[Sequence[Schedule]]
+    outlook: Outlook, pencil: Sequence[PencilledDay], schedules: Sequence[Sequence[Schedule]], ends: Ends
 ) -> list[Trouble]:
     failures = [*_on_barred_days(outlook, pencil[-1].day.plan_date)]
     for pencilled, own in zip(pencil, schedules, strict=True):
-        failures += _failures(pencilled, _visits(own), outlook.today.plan_date)
+        failures += _failures(outlook, pencilled, visits_by_job(own), ends)
     failures += _not_available(outlook, pencil)
     groups: dict[tuple[Trouble, date], dict[ComingJob, Customer]] = defaultdict(dict)
     for failure in _first_of_each(failures, outlook):
         groups[failure.trouble, failure.day][failure.job] = failure.customer
-    fixer = Fixer(outlook, pencil, [job for jobs in groups.values() for job in jobs])
+    fixer = Fixer(outlook, pencil, [job for jobs in groups.values() for job in jobs], ends)
+
+    def turn(group: tuple[Trouble, date]) -> tuple[date, int]:
+        """A first gets its remedy before its followers do."""
+        return group[0].date, max(len(outlook.chain(job.customer)) for job in groups[group])
+
     return [
         trouble._replace(jobs=tuple(job.id for job in jobs.values()), fixes=fixer.fixes(trouble, day, jobs))
-        for (trouble, day), jobs in sorted(groups.items(), key=lambda group: group[0][0].date)
+        for (trouble, day), jobs in sorted(groups.items(), key=lambda group: turn(group[0]))
     ]
-
-
-def _visits(schedules: Sequence[Schedule]) -> dict[int, Visit]:
-    return {visit.customer: visit for schedule in schedules for visit in schedule.visits}
 
 
 def _reason(job: Customer, visit: Visit | None, is_booked: bool) -> Literal["late", "overbooked"] | None:
@@ -73,13 +77,14 @@ def _reason(job: Customer, visit: Visit | None, is_booked: bool) -> Literal["lat
     return "late" if is_missed and not (job.overdue or job.is_waived) else None
 
 
-def _failures(pencilled: PencilledDay, visits: dict[int, Visit], today: date) -> Iterator[_Failure]:
-    day, jobs, problem = pencilled.day, pencilled.jobs, pencilled.day.problem
+def _failures(outlook: Outlook, pencilled: PencilledDay, visits: dict[int, Visit], ends: Ends) -> Iterator[_Failure]:
+    day, jobs, problem, today = pencilled.day, pencilled.jobs, pencilled.day.problem, outlook.today.plan_date
     known = [index for index, job in enumerate(jobs) if not job.is_likely]
     reasons = {i: why for i in known if (why := _reason(problem.customers[i], visits.get(i), jobs[i].is_fixed))}
-    # A priority job is due on the first day on which it may be visited, whatever its Due.
+    # A priority job is due on the first day on which it may be visited, whatever its Due. That may be after a gap.
     for index in known:
-        if problem.customers[index].priority and jobs[index].first > today and index not in visits:
+        is_missed = problem.customers[index].priority and jobs[index].first > today and index not in visits
+        if is_missed and (outlook.is_stranded(jobs[index].customer) or not _waits(outlook, pencilled, index, ends)):
             reasons.setdefault(index, "late")
     proven = {it.customer for it in explain(problem, reasons.keys() - visits.keys()) if it.proven}
     slots = _slots([problem.customers[index] for index, reason in reasons.items() if reason == "overbooked"], day)
@@ -87,11 +92,38 @@ def _failures(pencilled: PencilledDay, visits: dict[int, Visit], today: date) ->
         job = problem.customers[index]
         cause, absent = _cause(problem, job) if index in proven else ("hour" if index in visits else "full", ())
         when = job.due if reason == "late" and job.due and job.due_today and not job.overdue else day.plan_date
-        yield _Failure(jobs[index], job, day.plan_date, Trouble(reason, when, cause, (), slots.get(job.id), absent))
+        urgent_for = job.urgent_for if reason == "late" else ""
+        trouble = Trouble(reason, when, cause, (), slots.get(job.id), absent, urgent_for=urgent_for)
+        if _waits(outlook, pencilled, index, ends):
+            trouble = trouble._replace(cause="after", absent=(), hold=outlook.hold(jobs[index].customer))
+        yield _Failure(jobs[index], job, day.plan_date, trouble)
+
+
+def _waits(outlook: Outlook, pencilled: PencilledDay, index: int, ends: Ends) -> bool:
+    """Whether a job's first and its gap, as they are pencilled in, leave it no time on a day."""
+    problem, job = pencilled.day.problem, pencilled.day.problem.customers[index]
+    ready = outlook.ready(pencilled.jobs[index].customer, pencilled.day.plan_date, ends)
+    if ready <= max(job.earliest, first_start(problem.teams, pencilled.day.settings)):
+        return False
+    if ready == NEVER or ready + job.service > job.deadline:
+        return True
+
+    def is_ruled_out(not_before: int) -> bool:
+        alone = replace(problem.only([index]), customers=(replace(job, after="", not_before=not_before),))
+        return explain(alone, [0])[0].proven
+
+    return is_ruled_out(ready) and not is_ruled_out(0)
 
 
 def _cause(problem: Problem, job: Customer) -> tuple[Cause, tuple[str, ...]]:
     """Why no plan at all could serve a job on its day."""
+    if job.teams_needed > 1:
+        bound = {index: problem.teams[index] for index in bound_teams(problem, job)}
+        if not cheapest_crew(problem, job, dict.fromkeys(bound, 0)):
+            return "no_crew", ()
+        away = {index: team.is_cut_short or not team.available for index, team in bound.items()}
+        wanted = tuple(bound[index].id for index in cheapest_crew(problem, job, away) if away[index])
+        return ("crew_absent", wanted) if wanted else ("impossible", ())
     able = [team for index in bound_teams(problem, job) if job.skills <= (team := problem.teams[index]).skills]
     if not able:
         return "no_skill", ()
@@ -117,7 +149,7 @@ def _on_barred_days(outlook: Outlook, last: date) -> Iterator[_Failure]:
     calendar = outlook.today.calendar
     for job in outlook.later:
         if (day := job.barred_visit) and day <= last:
-            yield _Failure(job, outlook.job(job), day, Trouble("overbooked", day, "not_available", ()))
+            yield _Failure(job, outlook.job(job), day, _too_soon(outlook, job, "overbooked", day))
         elif job.is_fixed and job.first <= last and not calendar.is_working_day(job.first):
             cause: Cause = "holiday" if calendar.is_holiday(job.first) else "day_off"
             yield _Failure(job, outlook.job(job), job.first, Trouble("overbooked", job.first, cause, ()))
@@ -131,7 +163,14 @@ def _not_available(outlook: Outlook, pencil: Sequence[PencilledDay]) -> Iterator
         if (due := customer.due_by) and due.day <= pencil[-1].day.plan_date:
             first = next((it.day for it in pencil if it.day.plan_date >= job.first), None)
             if (first is None or _is_overdue(customer, first)) and not _is_overdue(customer, today):
-                yield _Failure(job, customer, due.day, Trouble("late", due.day, "not_available", ()))
+                yield _Failure(job, customer, due.day, _too_soon(outlook, job, "late", due.day))
+
+
+def _too_soon(outlook: Outlook, job: ComingJob, reason: Literal["late", "overbooked"], day: date) -> Trouble:
+    """A job is wanted before its first day. Either its Available from has set that, or today has held it."""
+    if any(held.id == outlook.job(job).id and held.hold.reason == "after" for held in outlook.today.held):
+        return Trouble(reason, day, "after", (), hold=outlook.hold(job.customer))
+    return Trouble(reason, day, "not_available", (), urgent_for=outlook.job(job).urgent_for * (reason == "late"))
 
 
 def _is_overdue(job: Customer, day: Day) -> bool:

@@ -1,6 +1,7 @@
 """From the solver's pencil to the week of a report, and that week after today's routes have changed."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from functools import partial
@@ -8,8 +9,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from mdvrp_xl.i18n import listed
 from mdvrp_xl.model.day import Day
-from mdvrp_xl.model.outlook import Outlook, PencilledDay
+from mdvrp_xl.model.links import visits_by_job
+from mdvrp_xl.model.outlook import ComingJob, Ends, Outlook, PencilledDay
 from mdvrp_xl.model.plan import Schedule
 from mdvrp_xl.model.problem import Customer, Problem
 from mdvrp_xl.model.report import Report
@@ -29,13 +32,21 @@ def with_pencil(report: Report, outlook: Outlook | None, pencil: Sequence[Pencil
         return report
     schedules = [audit(day.problem, plan).schedules for day, _jobs, plan in pencil]
     coming = tuple(
-        _day(day, own, {index for index, job in enumerate(jobs) if job.is_likely})
+        _day(day, own, {index: outlook.job(job).after for index, job in enumerate(jobs) if not job.is_likely})
         for (day, jobs, _plan), own in zip(pencil, schedules, strict=True)
     )
     placed = {job.id for day in coming for team in day.teams for job in team.jobs}
     beyond = tuple(it.id for it in report.unserved if it.customer is not None and it.id not in placed)
-    troubles = tuple(_with_todays_fixes(report, coming_troubles(outlook, pencil, schedules)))
+    ends = {**_ends(outlook, report.day, outlook.known, report.schedules)}
+    for (day, jobs, _plan), own in zip(pencil, schedules, strict=True):
+        ends |= _ends(outlook, day, jobs, own)
+    troubles = tuple(_with_todays_fixes(report, coming_troubles(outlook, pencil, schedules, ends)))
     return _with(report, coming, troubles, beyond)
+
+
+def _ends(outlook: Outlook, day: Day, jobs: Sequence[ComingJob], schedules: Sequence[Schedule]) -> Ends:
+    visits, firsts = visits_by_job(schedules), outlook.firsts_among(jobs)
+    return {first: day.clock.moment(visits[index].leave) for index, first in firsts.items() if index in visits}
 
 
 def with_week(report: Report, week: Week | None) -> Report:
@@ -49,13 +60,14 @@ def with_week(report: Report, week: Week | None) -> Report:
 
     def waits_for(when: date, job: str) -> bool:
         if hold := holds.get(job):
-            return hold.reason == "available_from" or (hold.reason, hold.day) == ("visit_date", when)
+            return hold.reason in ("available_from", "after") or (hold.reason, hold.day) == ("visit_date", when)
         return job in waiting or job in failed
 
     def is_at_risk(when: date, job: str) -> bool:
         return waiting[job].due == when if job in waiting else waits_for(when, job)
 
     coming = tuple(_less(it, teams, partial(waits_for, it.date)) for it in week.coming)
+    coming = _less_stranded(coming, {*waiting, *holds, *failed})
     troubles = (_of_jobs(trouble, partial(is_at_risk, trouble.date)) for trouble in week.coming_troubles)
     beyond = tuple(job for job in week.beyond if job in waiting)
     return _with(report, coming, tuple(trouble for trouble in troubles if trouble.jobs), beyond)
@@ -75,9 +87,15 @@ def _with_todays_fixes(report: Report, troubles: Sequence[Trouble]) -> Iterator[
 
 def _with(report: Report, coming: tuple[WeekDay, ...], troubles: Sequence[Trouble], beyond: tuple[str, ...]) -> Report:
     day = report.day
-    week = Week(_day(day, report.schedules, ()), coming, (*todays_troubles(report), *troubles), beyond)
+    week = Week(
+        _day(day, report.schedules, {n: job.after for n, job in enumerate(day.problem.customers)}),
+        coming,
+        (*todays_troubles(report), *troubles),
+        beyond,
+    )
     waits = dict.fromkeys(beyond, Wait(coming[-1].date))
-    waits |= {job.id: Wait(it.date, team.team, job.nearby) for it in coming for team in it.teams for job in team.jobs}
+    for it in coming:
+        waits |= _waits(it)
     late = {job for trouble in troubles for job in trouble.jobs}
 
     def with_wait(missed: Unserved) -> Unserved:
@@ -93,24 +111,33 @@ def _with(report: Report, coming: tuple[WeekDay, ...], troubles: Sequence[Troubl
     return replace(report, week=week, unserved=tuple(map(with_wait, report.unserved)))
 
 
+def _waits(day: WeekDay) -> dict[str, Wait]:
+    crews = defaultdict(list)
+    for team in day.teams:
+        for job in team.jobs:
+            crews[job.id].append(team.team)
+    return {job.id: Wait(day.date, listed(crews[job.id]), job.nearby * (len(crews[job.id]) == 1)) for job in day.jobs}
+
+
 def _is_for_today(job: Customer) -> bool:
     return job.priority or job.booked or job.due_today or job.important
 
 
-def _day(day: Day, schedules: Sequence[Schedule], likely: Collection[int]) -> WeekDay:
-    return WeekDay(day.plan_date, tuple(_team_day(day.problem, schedule, likely) for schedule in schedules))
+def _day(day: Day, schedules: Sequence[Schedule], afters: Mapping[int, str]) -> WeekDay:
+    """`afters` has the After of each job that is known, and not only likely."""
+    return WeekDay(day.plan_date, tuple(_team_day(day.problem, schedule, afters) for schedule in schedules))
 
 
-def _team_day(problem: Problem, schedule: Schedule, likely: Collection[int]) -> TeamDay:
+def _team_day(problem: Problem, schedule: Schedule, afters: Mapping[int, str]) -> TeamDay:
     """The known jobs take what a route of them alone would. The likely ones hold what they add to that."""
-    team, route = problem.teams[schedule.team], [it.customer for it in schedule.visits if it.customer not in likely]
+    team, route = problem.teams[schedule.team], [it.customer for it in schedule.visits if it.customer in afters]
     nodes = problem.route_nodes(schedule.team, route)
     drives = [drive if (drive := int(problem.travel[leg])) < NO_ROAD else 0 for leg in pairwise(nodes)]
     drives[-2:] = [sum(drives[-2:])]  # The way home goes with the last job.
     nearby = (problem.travel[np.ix_(nodes[1:-1], nodes[1:-1])] <= _NEARBY).sum(axis=1) - 1
     jobs = tuple(
-        PencilledJob(job.id, job.service + drive, job.town, job.has_appointment, int(near))
-        for job, drive, near in zip((problem.customers[index] for index in route), drives, nearby, strict=False)
+        PencilledJob(job.id, job.service + drive, job.town, job.has_appointment, int(near), afters[index])
+        for index, job, drive, near in zip(route, (problem.customers[n] for n in route), drives, nearby, strict=False)
     )
     known = TeamDay(team.id, working_time(team) if team.available else 0, jobs)
     return known._replace(reserved=min(known.free, max(0, schedule.travel + schedule.service - known.busy)))
@@ -119,6 +146,17 @@ def _team_day(problem: Problem, schedule: Schedule, likely: Collection[int]) -> 
 def _less(day: WeekDay, teams: Collection[str], stays: Callable[[str], bool]) -> WeekDay:
     left = (team._replace(jobs=tuple(job for job in team.jobs if stays(job.id))) for team in day.teams)
     return day._replace(teams=tuple(team for team in left if team.team in teams))
+
+
+def _less_stranded(days: tuple[WeekDay, ...], undone: set[str]) -> tuple[WeekDay, ...]:
+    """A follower has no day while its first, which today leaves undone, has none."""
+    while True:
+        jobs = [job for day in days for job in day.jobs]
+        without_day = undone.difference(job.id for job in jobs)
+        staying = {job.id for job in jobs if job.after not in without_day}
+        if all(job.id in staying for job in jobs):
+            return days
+        days = tuple(_less(day, [team.team for team in day.teams], staying.__contains__) for day in days)
 
 
 def _of_jobs(trouble: Trouble, stays: Callable[[str], bool]) -> Trouble:

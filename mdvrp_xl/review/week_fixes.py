@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 
-from mdvrp_xl.model.outlook import ComingJob, Outlook, PencilledDay
+from mdvrp_xl.model.outlook import ComingJob, Ends, Outlook, PencilledDay
 from mdvrp_xl.model.problem import Customer
 from mdvrp_xl.model.shifts import Interval, slot_windows
 from mdvrp_xl.model.units import HOUR, NEVER
@@ -15,14 +15,16 @@ _RATHER_THAN_PHONE = HOUR  # the overtime for a team that is a smaller remedy th
 
 
 class Fixer:
-    def __init__(self, outlook: Outlook, pencil: Sequence[PencilledDay], troubled: Sequence[ComingJob]) -> None:
-        self._outlook, self._troubled = outlook, troubled
+    def __init__(
+        self, outlook: Outlook, pencil: Sequence[PencilledDay], troubled: Sequence[ComingJob], ends: Ends
+    ) -> None:
+        self._outlook, self._troubled, self._ends = outlook, troubled, dict(ends)
         self._pencil = {pencilled.day.plan_date: pencilled for pencilled in pencil}
         self._rooms: dict[date, SpareRoom] = {}
 
     def fixes(self, trouble: Trouble, day: date, jobs: JobsOfADay) -> tuple[Fix, ...]:
         """The steps for these jobs, which are given as they stand on the day that fails them."""
-        if trouble.cause == "not_available":
+        if trouble.cause == "not_available" or (trouble.reason == "late" and day not in self._pencil):
             return ()
         left = dict(jobs)
         steps = self._for_late(day, left) if trouble.reason == "late" else self._for_overbooked(trouble, left)
@@ -40,7 +42,7 @@ class Fixer:
         day = trouble.date
         if day in self._pencil:
             yield self._put(day, left, left)
-            if left and len(self._room(day).trial().fill(left, _RATHER_THAN_PHONE)) == len(left):
+            if left and len(self._room(day).trial().fill(self._when_ready(day, left), _RATHER_THAN_PHONE)) == len(left):
                 yield self._put(day, left, left, _RATHER_THAN_PHONE)
         for other, slot in self._nearest_slots(day, trouble.slot):
             if not left:
@@ -65,14 +67,21 @@ class Fixer:
     def _put(self, day: date, jobs: JobsOfADay, left: JobsOfADay, overtime: int = 0, *, call_in: bool = False) -> Fix:
         """Puts in those of `jobs` that fit, and takes them off `left`."""
         room = self._room(day)
+        jobs = self._when_ready(day, jobs)
         taken = room.fill(jobs, overtime, call_in=call_in) if jobs else {}
+        self._ends |= room.ends
         ids, worked = tuple(left.pop(job).id for job in taken), room.overtime
         teams = tuple(
             (room.problem.teams[team].id, worked[team])
-            for team in sorted(set(taken.values()))
-            if call_in or worked[team]
+            for team in sorted(set[int]().union(*taken.values()))
+            if (room.is_off[team] if call_in else worked[team])
         )
         return Fix("call_in" if call_in else "overtime" if teams else "room", day, ids, teams)
+
+    def _when_ready(self, day: date, jobs: JobsOfADay) -> JobsOfADay:
+        """The jobs, which start on this day only after their firsts. Those whose firsts have no day are left out."""
+        ready = {job: self._outlook.ready(job.customer, day, self._ends) for job in jobs}
+        return {job: replace(it, after="", not_before=ready[job]) for job, it in jobs.items() if ready[job] < NEVER}
 
     def _room(self, day: date) -> SpareRoom:
         if day not in self._rooms:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mdvrp_xl.model.arrays import Mask
-from mdvrp_xl.model.outlook import ComingJob, Outlook
+from mdvrp_xl.model.outlook import ComingJob, Ends, Outlook
 from mdvrp_xl.model.problem import Customer, Problem
 from mdvrp_xl.model.shifts import Interval, with_windows
 from mdvrp_xl.model.units import NEVER
@@ -17,9 +17,21 @@ from mdvrp_xl.slots.margins import able_alone, with_margins
 from mdvrp_xl.slots.reserve import usual_priority_jobs
 from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.insertion import repair_order, with_inserted
-from mdvrp_xl.solver.core.instance import Instance, Subproblem, Tours, pack
+from mdvrp_xl.solver.core.instance import (
+    CLOSES,
+    OPENS,
+    Instance,
+    Subproblem,
+    Tours,
+    has_links,
+    leads_of,
+    pack,
+    parts_of,
+)
+from mdvrp_xl.solver.core.links import is_linked, without
 from mdvrp_xl.solver.core.routes import new_routes
 from mdvrp_xl.solver.search.improve import SearchParams, improve
+from mdvrp_xl.solver.week.sketch import fits_alone
 
 # The search's iterations for each job: to tidy routes that have every job, and to find room for one that is left out.
 _TO_TIDY, _TO_FIND_ROOM = 20, 60
@@ -50,7 +62,8 @@ class BookedDay:
     """Sketches a day's appointments and the priority jobs that it must expect, with margins for overruns.
 
     Its jobs are those, then the caller's once for each window, then any that wait. The `expected` jobs will probably
-    be done on this day too. They hold no room, but the caller may share a drive with them.
+    be done on this day too. They hold no room, but the caller may share a drive with them. A first that is not
+    promised on this day has ended as `ends` says.
     """
 
     def __init__(
@@ -62,18 +75,24 @@ class BookedDay:
         customer: int,
         windows: Sequence[Interval],
         effort: float,
+        ends: Ends,
     ) -> None:
         self._outlook, self._day, self._windows, self._effort = outlook, day, windows, effort
-        self._expected = expected
+        self._expected, self._ends = expected, ends
         reserve = usual_priority_jobs(outlook, day)
         self._coming = [*promised, *reserve, *[ComingJob(customer, day, is_fixed=True)] * len(windows)]
         self._problem = outlook.on(day, self._coming).problem
         jobs, taken = self._problem.customers, len(promised) + len(reserve)
+        self._promised = {job.customer for job in promised}
+        linked = tuple(self._linked(job, coming.customer) for job, coming in zip(jobs, promised, strict=False))
         self._jobs = (
-            *_as_promised(self._problem.only(range(len(promised)))),
+            *_as_promised(replace(self._problem.only(range(len(promised))), customers=linked)),
             *(_bare(job, priority=True) for job in jobs[len(promised) : taken]),
-            *(with_windows(_bare(jobs[-1]), [window]) for window in windows),
+            *(self._linked(with_windows(_bare(jobs[-1]), [window]), customer) for window in windows),
         )
+        self._too_soon = {
+            it.customer for it, a, b in zip(promised, linked, self._jobs, strict=False) if a.not_before > b.not_before
+        }
         nodes = len(self._problem.depots) + np.arange(len(jobs))
         self._reserve, self._callers = nodes[len(promised) : taken], nodes[taken:]
         self._packs: dict[tuple[ComingJob, ...], _Packed] = {}
@@ -87,14 +106,23 @@ class BookedDay:
         real = _without(self._sketch.tours, *self._reserve.tolist())
         return new_routes(self._packed().plain, real).duration.sum() / self._shifts
 
+    @cached_property
+    def kept(self) -> set[int]:
+        """The promised jobs that hold, by their numbers in the outlook."""
+        if not self._shifts:
+            return set()
+        held = set(_served(self._sketch.tours)).difference(self._sketch.moved)
+        jobs = {job.customer for node, job in enumerate(self._coming, len(self._problem.depots)) if node in held}
+        return jobs & self._promised - self._too_soon
+
     def fit(self, window: int) -> Fit | None:
         """Finds a way to start the job in one of the windows, at no cost to what is promised."""
-        if not self._shifts:
+        if not self._shifts or self._jobs[window - len(self._windows)].not_before > self._windows[window][1]:
             return None
         job, tours = int(self._callers[window]), self._sketch.tours
         instance = _any_time(self._packed().wide, self._sketch.moved)
         allowed = instance.jobs.allowed.copy()
-        allowed[job] &= able_alone(instance)[job] & ~self._sketch.crowded[window]
+        allowed[list(parts_of(instance, job))] &= able_alone(instance)[job] & ~self._sketch.crowded[window]
         if not allowed[job].any():
             return None
         instance = instance._replace(jobs=instance.jobs._replace(allowed=allowed))
@@ -110,14 +138,28 @@ class BookedDay:
         if not (self._shifts and waiting):
             return list(waiting)
         served = set(_served(self._filled(fit.tours if fit else self._sketch.tours, waiting)[1]))
+        served &= set(range(self._callers[-1] + 1, self._callers[-1] + 1 + len(self._worth_trying(waiting))))
         return [job for node, job in enumerate(waiting, self._callers[-1] + 1) if node not in served]
+
+    def _linked(self, job: Customer, customer: int) -> Customer:
+        """The job after its first, if this day has both and they can be in order, or else after the time in `ends`."""
+        outlook, own = self._outlook, self._outlook.today.problem.customers[customer]
+        is_here = outlook.firsts.get(customer) in self._promised and outlook.may_be_ready(customer, self._day)
+        if is_here and outlook.ready(customer, self._day, outlook.soonest_ends) <= job.latest:
+            return replace(job, after=own.after, gap=own.gap, not_before=0)
+        return replace(job, after="", not_before=min(outlook.ready(customer, self._day, self._ends), NEVER - 1))
+
+    def _worth_trying(self, waiting: Sequence[ComingJob]) -> tuple[ComingJob, ...]:
+        """No more are tried than could fill the shifts twice, so that a long backlog costs no time."""
+        work = np.cumsum([self._outlook.job(job).service for job in waiting])
+        return tuple(waiting[: 1 + int(work.searchsorted(2 * self._shifts))])
 
     def _filled(self, tours: Tours, waiting: Sequence[ComingJob]) -> tuple[Instance, Tours]:
         """Adds those of the jobs that fit, in their order. Gives the routes, and their day without margins."""
-        # No more are tried than could fill the shifts twice, so that a long backlog costs no time.
-        work = np.cumsum([self._outlook.job(job).service for job in waiting])
-        plain, wide = self._packed(tuple(waiting[: 1 + int(work.searchsorted(2 * self._shifts))]))
-        nodes = np.arange(self._callers[-1] + 1, len(wide.travel))
+        plain, wide = self._packed(tried := self._worth_trying(waiting))
+        nodes = self._callers[-1] + 1 + np.arange(len(tried))
+        # These jobs come in before the other parts of the joint ones.
+        tours = [[node + len(tried) * int(node > self._callers[-1]) for node in tour] for tour in tours]
         return plain, with_inserted(_any_time(wide, self._sketch.moved), tours, nodes)
 
     @cached_property
@@ -125,6 +167,8 @@ class BookedDay:
         plain, wide = self._packed()
         able = able_alone(plain)
         jobs = [job for job in repair_order(wide).tolist() if job not in self._callers and able[job].any()]
+        linked = is_linked(plain)
+        jobs = [job for job in jobs if not linked[job] or fits_alone(plain, job)]
         tours = with_inserted(wide, None, sorted(jobs, key=lambda job: wide.jobs.latest[job]))
         left_out = _left_out(jobs, tours)
         tours = self._searched(wide, tours, left_out, len(tours) if left_out else _NEAR_TEAMS)
@@ -139,13 +183,17 @@ class BookedDay:
         if waiting not in self._packs:
             problem, jobs = self._problem, self._jobs
             if waiting:
-                jobs += tuple(map(_by_deadline, self._outlook.on(self._day, waiting).problem.customers))
+                own = zip(self._outlook.on(self._day, waiting).problem.customers, waiting, strict=True)
+                ready = ((job, self._outlook.ready(it.customer, self._day, self._ends)) for job, it in own)
+                jobs += tuple(_by_deadline(job, min(time, NEVER - 1)) for job, time in ready)
                 roads = self._outlook.today.problem.only([job.customer for job in (*self._coming, *waiting)])
                 problem = replace(problem, travel=roads.travel)
             plain = pack(replace(problem, customers=jobs, appointments_first=False)).instance
             nodes = np.arange(len(plain.travel))
             is_typical = (nodes >= plain.first_job) & (nodes <= self._callers[0])
-            wide = with_margins(plain, self._outlook.today.settings, is_typical, ~np.isin(nodes, self._callers))
+            wide = with_margins(
+                plain, self._outlook.today.settings, is_typical, ~np.isin(leads_of(plain, nodes), self._callers)
+            )
             self._packs[waiting] = _Packed(plain, wide)
         return self._packs[waiting]
 
@@ -156,7 +204,8 @@ class BookedDay:
             [to_caller[[start, *tour]].min() for start, tour in zip(instance.teams.start_node, tours, strict=True)]
         )
         teams = np.sort(np.lexsort((nearness, ~instance.jobs.allowed[self._callers[0]]))[:most_teams])
-        jobs = [*left_out, *(job for team in teams for job in tours[team])]
+        teams = np.arange(len(tours)) if has_links(instance) else teams  # A link may reach any route.
+        jobs = [*_all_parts(instance, left_out), *(job for team in teams for job in tours[team])]
         if len(jobs) < 2:
             return tours
         part, tours = Subproblem(instance, teams, np.array(sorted(jobs))), list(tours)
@@ -168,18 +217,22 @@ class BookedDay:
     def _priced(self, instance: Instance, tours: Tours, job: int) -> Fit:
         """Finds the job's least detour among the real jobs, since nobody knows where the others will be."""
         real = _without(tours, *self._reserve.tolist())
-        without = _without(real, job)
-        cheapest, plain = with_inserted(instance, without, [job]), self._packed().plain
-        real = real if cheapest == without else cheapest
+        others = without(instance, real, [job])
+        cheapest, plain = with_inserted(instance, others, [job]), self._packed().plain
+        real = real if cheapest == others else cheapest
         added = _detour(plain, real, job)
         if self._expected:
             added = min(added, _detour(*self._filled(real, self._expected), job))
-        return Fit(tours, added, added * len(_served(without)) / max(1, new_routes(plain, without).duration.sum()))
+        return Fit(tours, added, added * len(_served(others)) / max(1, new_routes(plain, others).duration.sum()))
 
 
 def _detour(instance: Instance, tours: Tours, job: int) -> int:
-    before, after = (new_routes(instance, plan).duration.sum() for plan in (_without(tours, job), tours))
-    return max(0, int(after - before - instance.jobs.service[job]))
+    before, after = (new_routes(instance, plan).duration.sum() for plan in (without(instance, tours, [job]), tours))
+    return max(0, int(after - before - instance.jobs.service[_all_parts(instance, [job])].sum()))
+
+
+def _all_parts(instance: Instance, leads: Sequence[int]) -> list[int]:
+    return [part for lead in leads for part in parts_of(instance, lead)]
 
 
 def _without(tours: Tours, *jobs: int) -> Tours:
@@ -188,15 +241,16 @@ def _without(tours: Tours, *jobs: int) -> Tours:
 
 
 def _as_promised(problem: Problem) -> list[Customer]:
-    """The jobs with windows that close in time for their deadlines, where a team could keep those at all."""
+    """The jobs with windows that keep their deadlines and their gaps, where a team could keep those at all."""
     jobs = [replace(job, deadline=NEVER, due_today=False, important=False) for job in problem.customers]
     in_time = [
         job if job.windows or due == NEVER else replace(job, latest=min(job.latest, due - job.service))
         for job, due in zip(jobs, (job.deadline for job in problem.customers), strict=True)
     ]
+    jobs = [replace(job, not_before=0) for job in jobs]
     if in_time == jobs:
         return jobs
-    able = able_alone(pack(replace(problem, customers=tuple(in_time))).instance)[len(problem.depots) :]
+    able = able_alone(pack(replace(problem, customers=tuple(in_time))).instance)[len(problem.depots) :][: len(jobs)]
     return [
         it if can.any() and it.earliest <= it.latest else job for job, it, can in zip(jobs, in_time, able, strict=True)
     ]
@@ -213,20 +267,24 @@ def _bare(job: Customer, priority: bool = False) -> Customer:
         depot=job.depot,
         team=job.team,
         locked=job.locked,
+        teams_needed=job.teams_needed,
     )
 
 
-def _by_deadline(job: Customer) -> Customer:
+def _by_deadline(job: Customer, ready: int) -> Customer:
     """The job with its deadline as a window, unless it has windows of its own."""
     latest = job.latest if job.has_window or job.deadline == NEVER else job.deadline - job.service
-    return replace(_bare(job), earliest=job.earliest, latest=latest, windows=job.windows)
+    return replace(_bare(job), earliest=job.earliest, latest=latest, windows=job.windows, not_before=ready)
 
 
 def _any_time(instance: Instance, jobs: list[int]) -> Instance:
     """The same day, in which these jobs have no windows."""
     earliest, latest, gaps = instance.jobs.earliest.copy(), instance.jobs.latest.copy(), instance.jobs.gaps.copy()
+    jobs, promises = _all_parts(instance, jobs), instance.jobs.promises.copy()
     earliest[jobs], latest[jobs], gaps[jobs] = 0, NEVER - 1, 0
-    return instance._replace(jobs=instance.jobs._replace(earliest=earliest, latest=latest, gaps=gaps))
+    promises[:, OPENS], promises[:, CLOSES] = earliest, latest
+    own = instance.jobs._replace(earliest=earliest, latest=latest, gaps=gaps, promises=promises)
+    return instance._replace(jobs=own)
 
 
 def _served(tours: Tours) -> list[int]:

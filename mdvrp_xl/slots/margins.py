@@ -9,7 +9,7 @@ import numpy as np
 from mdvrp_xl.model.arrays import Floats, Ints, Mask
 from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.model.units import GRACE, NEVER, NO_ROAD
-from mdvrp_xl.solver.core.instance import CLOSES, OPENS, Instance
+from mdvrp_xl.solver.core.instance import CLOSES, OPENS, Instance, leads_of
 
 _DEVIATIONS = 1.3  # Even the tightest stop of a route then holds on about nine days in ten.
 _EXACT_AT = 0.6  # of a shift: where the tangent touches
@@ -23,8 +23,8 @@ def able_alone(instance: Instance) -> Mask:
 def with_margins(instance: Instance, settings: Settings, is_typical: Mask, is_agreed: Mask) -> Instance:
     """Gives the same day with longer jobs and drives, and with earlier limits.
 
-    The jobs that are typical, by node, say how fast delays grow. A job that a team can do alone stays so, except that
-    a window which is not agreed yet may go out of reach.
+    The jobs that are typical, by node, say how fast delays grow. A job that a team or a crew can do alone stays so,
+    except that a window which is not agreed yet may go out of reach.
     """
     jobs, teams, first = instance.jobs, instance.teams, instance.first_job
     job_spread, travel_spread = settings.job_spread / 100, settings.travel_spread / 100
@@ -50,9 +50,9 @@ def with_margins(instance: Instance, settings: Settings, is_typical: Mask, is_ag
 
     able, (arrival, room) = _ways_alone(instance), _spans(wide)
     latest = jobs.latest - constant(jobs.latest - teams.start.min()).astype(np.int64)
-    soonest = np.where(able, arrival, NEVER).min(axis=(0, 2))
-    latest = np.where(is_agreed & able.any(axis=(0, 2)), np.maximum(latest, soonest), latest)
-    longest = np.where(able & (arrival <= latest[:, None]), room, 0).max(axis=(0, 2))
+    soonest = _for_crew(instance, np.where(able, arrival, NEVER).min(axis=0))
+    latest = np.where(is_agreed & (soonest < NEVER), np.maximum(latest, soonest), latest)
+    longest = -_for_crew(instance, -np.where(able & (arrival <= latest[:, None]), room, 0).max(axis=0))
     service = longer(jobs.service, job_spread)
     service = np.where(longest > 0, np.minimum(service, longest), service)
     # For a window that is narrower than its margin, the team comes early and waits.
@@ -66,6 +66,12 @@ def with_margins(instance: Instance, settings: Settings, is_typical: Mask, is_ag
         teams=teams._replace(break_interrupts_over=longer(teams.break_interrupts_over, job_spread)),
         timed=True,
     )
+
+
+def _for_crew(instance: Instance, by_team: Ints) -> Ints:
+    """Gives by node the least of these values by [node, team] that as many teams reach as the job needs."""
+    leads = leads_of(instance, nodes := np.arange(len(by_team)))
+    return np.asarray(np.sort(by_team, axis=1)[nodes, np.bincount(leads)[leads] - 1])
 
 
 def _ways_alone(instance: Instance) -> Mask:

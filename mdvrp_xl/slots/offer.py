@@ -6,14 +6,15 @@ from datetime import date, datetime, timedelta
 from functools import cache, partial
 from typing import NamedTuple
 
-from mdvrp_xl.model.outlook import ComingJob, Outlook
+from mdvrp_xl.model.outlook import ComingJob, Ends, Outlook
 from mdvrp_xl.model.problem import Customer
 from mdvrp_xl.model.progress import ProgressCallback, no_progress
 from mdvrp_xl.model.shifts import Interval, is_in_night_before
 from mdvrp_xl.model.slot import Offer, Slot
-from mdvrp_xl.model.units import DAY, MINUTE
+from mdvrp_xl.model.units import DAY, MINUTE, NEVER
 from mdvrp_xl.slots.booked_day import BookedDay, Fit
 from mdvrp_xl.slots.diary import Diary
+from mdvrp_xl.slots.followers import booked_followers
 from mdvrp_xl.slots.obstacles import obstacle
 from mdvrp_xl.solver.warmup import compile_solver
 
@@ -27,6 +28,7 @@ _SHARERS, _ROOM_WANTED = 0.5, 0.3  # for each day of calls: in callers, and as a
 _DAYS_OF_CALLS = 4  # at most: few callers book further ahead
 _LONG_DETOUR = 0.35  # in jobs
 _FULL_EFFORT_UP_TO = 10  # slots
+_PARTS_OF_WINDOW = 1, 2, 4  # A first is tried ever sooner in its slot, until its booked followers hold.
 
 
 class _Try(NamedTuple):
@@ -63,18 +65,32 @@ def offer_slots(
     """
     compile_solver(on_progress, ["three_stages", "search"])
     caller = outlook.known[customer]
+    if outlook.is_stranded(customer):
+        return Offer((), outlook.today.plan_date, "after", outlook.hold(customer))
+    if not wanted and (ready := outlook.ready(customer, outlook.today.plan_date, outlook.soonest_ends)):
+        caller = caller._replace(
+            first=max(caller.first, outlook.today.clock.moment(ready - outlook.rota.first_start).date())
+        )
     days, offered = _days(outlook, caller, now.date(), is_planned)
     if wanted and wanted.date > offered[-1]:  # A slot in the small hours is in the shift of the day before.
         days, offered = _days(outlook, caller._replace(first=wanted.date - timedelta(1)), now.date(), is_planned)
     job = outlook.today.problem.customers[customer]
-    tries = cache(partial(_tries, outlook, job, windows))
+    end_by = min((it.end_by for it in booked_followers(outlook, customer, days[0])), default=None)
+    all_tries = cache(partial(_tries, outlook, job, windows))
+    work = round(job.service * (1 + outlook.today.settings.job_spread / 100))  # with its usual overrun
+
+    @cache
+    def tries(day: date) -> list[_Try]:
+        return _by(all_tries(day), outlook.rota.clock(day).seconds(end_by) - work) if end_by else all_tries(day)
+
     usual = offered[: max(outlook.today.settings.days_ahead, _FEWEST_DAYS)]
 
-    def sketch(day: date, promised: list[ComingJob], expected: list[ComingJob]) -> BookedDay:
+    def sketch(day: date, promised: list[ComingJob], expected: list[ComingJob], ends: Ends) -> BookedDay:
         # Many windows share the effort, and it falls off with each further day, so that a full diary is quick too.
         further = max(1, sum(each <= day for each in offered) / len(usual))
         effort = min(1, _FULL_EFFORT_UP_TO / (len(windows) * len(usual))) / further**2
-        return BookedDay(outlook, day, promised, expected, customer, [each.window for each in tries(day)], effort)
+        own = [each.window for each in tries(day)] or [(0, NEVER)]
+        return BookedDay(outlook, day, promised, expected, customer, own, effort, ends)
 
     diary = Diary(outlook, customer, days, pencilled or {}, sketch)
     found: list[_Holding] = []
@@ -82,17 +98,29 @@ def offer_slots(
         if day not in usual and _is_enough(found):
             return Offer(_best(found), offered[count - 1])
         asked = {each.slot for each in tries(day) if wanted is None or each.slot[:3] == wanted[:3]}
-        for slot, fit in _fits(diary.day(day), tries(day)) if asked else ():
+        for slot, fit in _fits(diary, day, tries(day), work) if asked else ():
             if slot in asked and not diary.makes_late(day, fit, max(day, usual[-1])):
                 filled = (diary.day(each).share_taken >= _FILLED for each in offered[:_NEXT_DAYS])
                 is_contested = not job.priority and any(filled)  # A priority job gives way to no later caller.
                 found.append(_weighed(slot, fit, count, diary.day(day).share_taken, is_contested))
     if found:
         return Offer(_best(found), offered[-1])
-    if wanted and all(each.slot[:3] != wanted[:3] for day in offered for each in tries(day)):
+    if wanted and all(each.slot[:3] != wanted[:3] for day in offered for each in all_tries(day)):
         return Offer((), offered[-1])
     alone = ((day, outlook.on(day, [ComingJob(customer, day, is_fixed=True)]).problem) for day in offered)
-    return Offer((), offered[-1], obstacle((it, [each.window for each in tries(day)]) for day, it in alone))
+    none = Offer((), offered[-1], obstacle((it, [each.window for each in all_tries(day)]) for day, it in alone))
+    if none.obstacle != "full":
+        return none
+    asked_for = [(day, it) for day in offered for it in all_tries(day) if not wanted or it.slot[:3] == wanted[:3]]
+    if all(diary.ready(day) > it.window[1] for day, it in asked_for):
+        return none._replace(obstacle="after", hold=outlook.hold(customer))
+    own = ((day, it) for day in offered for it in tries(day) if wanted and it.slot[:3] == wanted[:3])
+    if diary.followers and not any(diary.day_if_done_by(day, it.window[1] + work) for day, it in own):
+        follower = diary.followers[0]
+        return none._replace(
+            obstacle="follower", follower=(outlook.today.problem.customers[follower.customer].id, follower.day)
+        )
+    return none
 
 
 def _days(outlook: Outlook, job: ComingJob, today: date, is_planned: bool) -> tuple[list[date], list[date]]:
@@ -126,10 +154,22 @@ def _tries(outlook: Outlook, job: Customer, windows: Sequence[Interval], day: da
     return tries
 
 
-def _fits(day: BookedDay, tries: Sequence[_Try]) -> Iterator[tuple[Slot, Fit]]:
+def _by(tries: Sequence[_Try], last_start: int) -> list[_Try]:
+    """The tries of a job that must start by then, each with ever less of its window."""
+    return [
+        _Try(slot, (opens, opens + (min(closes, last_start) - opens) // parts))
+        for slot, (opens, closes) in tries
+        for parts in _PARTS_OF_WINDOW
+        if opens <= last_start
+    ]
+
+
+def _fits(diary: Diary, day: date, tries: Sequence[_Try], work: int) -> Iterator[tuple[Slot, Fit]]:
     taken = set()
-    for index, (slot, _window) in enumerate(tries):
-        if (slot.earliest, slot.latest) not in taken and (fit := day.fit(index)):
+    for index, (slot, (_opens, closes)) in enumerate(tries):
+        if (slot.earliest, slot.latest) in taken:
+            continue
+        if (booked := diary.day_if_done_by(day, closes + work)) and (fit := booked.fit(index)):
             taken.add((slot.earliest, slot.latest))
             yield slot, fit
 

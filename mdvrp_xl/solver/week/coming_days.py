@@ -2,18 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import date
+from datetime import date, datetime
 from statistics import fmean
 
 import numpy as np
 
-from mdvrp_xl.model.outlook import Outlook, PencilledDay
+from mdvrp_xl.model.links import with_planned_starts
+from mdvrp_xl.model.outlook import Ends, Outlook, PencilledDay
 from mdvrp_xl.model.plan import Plan
 from mdvrp_xl.model.problem import Problem
 from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.chance import WEEK_STREAM
 from mdvrp_xl.solver.core.instance import Instance, PackedProblem, Tours, pack
+from mdvrp_xl.solver.core.links import planned_starts
 from mdvrp_xl.solver.least_overtime import Overtime
+from mdvrp_xl.solver.week.ends import ends_of
 from mdvrp_xl.solver.week.last_days import LastDays, most_urgent
 from mdvrp_xl.solver.week.sketch import inserted, lacking_room, may_all_fit, searched
 from mdvrp_xl.solver.week.wait_costs import LikelyVisits, wait_costs
@@ -73,39 +76,48 @@ class ComingDays:
                 customers[at] = replace(customers[at], wait_cost=cost)
         return replace(problem, customers=tuple(customers))
 
-    def pencil(self, today: Plan, budget: Budget) -> tuple[PencilledDay, ...]:
+    def pencil(self, problem: Problem, today: Plan, budget: Budget) -> tuple[PencilledDay, ...]:
         """Plans each day as its own morning would, with the jobs that the days before it have left."""
-        done, pencil = set[int]().union(*today), []
+        done, pencil, ends = set[int]().union(*today), [], dict[int, datetime]()
+        last = PencilledDay(
+            replace(self.outlook.today, problem=problem), tuple(self.jobs[: len(problem.customers)]), today
+        )
         for day in self.outlook.days:
+            seconds = ends_of(last.day.problem, last.plan, self.outlook.firsts_among(last.jobs))
+            ends |= {first: last.day.clock.moment(end) for first, end in seconds.items()}
             numbers = [n for n, job in enumerate(self.jobs) if n not in done and job.is_open_on(day)]
             numbers = most_urgent(self.outlook, self.jobs, numbers)
             to_do = (job for n, job in enumerate(self.outlook.known) if n not in done)
             matters = any(job.first >= day or not job.is_fixed for job in to_do)  # No time goes on likely jobs alone.
-            pencil.append(self._pencilled(day, numbers, budget if matters else replace(budget, deadline=0)))
+            pencil.append(
+                last := self._pencilled(day, numbers, ends, budget if matters else replace(budget, deadline=0))
+            )
             done.update(numbers[index] for route in pencil[-1].plan for index in route)
         return tuple(pencil)
 
-    def _pencilled(self, day: date, numbers: list[int], budget: Budget) -> PencilledDay:
+    def _pencilled(self, day: date, numbers: list[int], ends: Ends, budget: Budget) -> PencilledDay:
         jobs = tuple(self.jobs[number] for number in numbers)
-        coming = self.outlook.on(day, jobs)
+        coming = self.outlook.on(day, jobs, ends)
         tours = inserted((packed := pack(coming.problem)).instance, budget)
         if is_roomy := may_all_fit(packed.instance, tours):
             tours = searched(packed.instance, tours, self._seed, budget)
         if not is_roomy or lacking_room(packed.instance, tours):
             packed = pack(self.priced(day, coming.problem, numbers))
             tours = searched(packed.instance, tours, self._seed, budget)
-        return PencilledDay(coming, jobs, packed.plan(self._with_overtime(packed, tours, budget)))
+        instance, tours = self._with_overtime(packed, tours, budget)
+        problem = with_planned_starts(coming.problem, planned_starts(replace(packed, instance=instance), tours))
+        return PencilledDay(replace(coming, problem=problem), jobs, packed.plan(tours))
 
-    def _with_overtime(self, packed: PackedProblem, tours: Tours, budget: Budget) -> Tours:
+    def _with_overtime(self, packed: PackedProblem, tours: Tours, budget: Budget) -> tuple[Instance, Tours]:
         """Uses the overtime that the teams allow. It need not be the least, so no short search is spent on that."""
 
         def search(instance: Instance, start: Tours, effort: int, own: Budget) -> Tours:
             return searched(instance, start, self._seed, own) if effort > 1 else start
 
         if not any(packed.problem.teams[team].overtime for team in packed.teams):
-            return tours
+            return packed.instance, tours
         granted = (overtime := Overtime(packed)).grant(tours, search, budget)
-        return overtime.trim(*granted)[1] if granted else tours
+        return overtime.trim(*granted) if granted else (packed.instance, tours)
 
     def _visits(self, day: date, dates: np.ndarray) -> LikelyVisits:
         outlook = self.outlook

@@ -6,7 +6,8 @@ from datetime import date
 import numpy as np
 
 from mdvrp_xl.model.outlook import ComingJob, Outlook
-from mdvrp_xl.model.problem import Problem
+from mdvrp_xl.model.problem import Customer, Problem
+from mdvrp_xl.model.units import DAY
 from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.instance import (
     BOUND,
@@ -18,7 +19,7 @@ from mdvrp_xl.solver.core.instance import (
     PackedProblem,
     Subproblem,
     Tours,
-    job_nodes,
+    lead_nodes,
     pack,
     with_weights,
 )
@@ -49,10 +50,23 @@ class LastDays:
         left_out = self._left_out_today(today, tours, pushed, budget)
         self.sooner |= dict.fromkeys(set(pushed) - left_out, self._outlook.today.plan_date)
         self.in_danger = left_out | crowd if left_out else set()
+        self._bring_firsts_forward()
+
+    def _bring_firsts_forward(self) -> None:
+        """A follower that must go sooner takes its first along, far enough ahead for the gap."""
+        outlook, jobs = self._outlook, self._outlook.today.problem.customers
+        days = [outlook.today.plan_date, *outlook.days]
+        for follower in sorted(outlook.firsts, key=lambda follower: -len(outlook.chain(follower))):
+            first = outlook.firsts[follower]
+            if last := self.sooner.get(follower):
+                # The same hour on both days leaves the plans their choice of times.
+                in_time = (day for day in days if (last - day).days * DAY >= jobs[follower].gap)
+                day = max(outlook.known[first].first, max(in_time, default=days[0]))
+                self.sooner[first] = min(day, self.sooner.get(first, day))
 
     def _due_on(self, today: PackedProblem) -> list[list[int]]:
         """The jobs of which each coming day is the last. Those that today must serve, or has served, are on none."""
-        free = [today.number(job) for job in job_nodes(today.instance) if today.customer(job).may_wait]
+        free = [today.number(job) for job in lead_nodes(today.instance) if today.customer(job).may_wait]
         outlook, later = self._outlook, range(len(today.problem.customers), len(self._jobs))
         left = {number: outlook.job(self._jobs[number]) for number in (*free, *later)}
         due_on = []
@@ -63,6 +77,7 @@ class LastDays:
                 for number, job in left.items()
                 if (coming := self._jobs[number]).is_open_on(day)
                 and (job.priority or job.has_window or coming.is_fixed or (job.due or date.max) <= following)
+                and outlook.may_be_ready(coming.customer, day)
             ]
             jobs = outlook.on(day, [self._jobs[number] for number in near]).problem.customers
             due_on.append([n for n, job in zip(near, jobs, strict=True) if job.priority or job.booked or job.due_today])
@@ -77,7 +92,10 @@ class LastDays:
         skills_on = [(day, {team.skills for team in teams if team.available}) for day, teams in earlier]
         packed = pack(outlook.on(outlook.days[at], jobs := [self._jobs[number] for number in numbers]).problem)
         can_move = [
-            any(coming.first <= day and any(job.skills <= own for own in skills) for day, skills in skills_on)
+            any(
+                coming.first <= day and _has_skills(job, skills) and outlook.may_be_ready(coming.customer, day)
+                for day, skills in skills_on
+            )
             for coming, job in zip(jobs, packed.problem.customers, strict=True)
         ]
         # Jobs that teams were given go back to today first, since they displace nothing there.
@@ -91,10 +109,10 @@ class LastDays:
         """Those of the jobs that find no room beside the ones that may not wait at all."""
         if not (pushed and today.teams):
             return set(pushed)
-        jobs, offered = job_nodes(today.instance).tolist(), set(pushed)
+        jobs, offered = lead_nodes(today.instance).tolist(), set(pushed)
         chosen = [job for job in jobs if today.number(job) in offered or not today.customer(job).may_wait]
-        part = Subproblem(today.instance, np.arange(len(tours)), np.array(chosen, np.int64))
-        own = {at: REGULAR for at, job in enumerate(chosen, part.instance.first_job) if today.number(job) in offered}
+        part = Subproblem.with_jobs(today.instance, np.isin(np.arange(len(today.nodes)), chosen))
+        own = {at: REGULAR for at in lead_nodes(part.instance).tolist() if today.number(part.nodes[at]) in offered}
         return {today.number(part.nodes[job]) for job in self._left_out(part.instance, own, part.read(tours), budget)}
 
     def _left_out(self, instance: Instance, movable: dict[int, int], start: Tours | None, budget: Budget) -> list[int]:
@@ -108,7 +126,7 @@ class LastDays:
         weight[list(movable)] = list(movable.values())
         instance = with_weights(instance, weight)
         tours = inserted(instance, budget, start)
-        if _missed(instance, tours, job_nodes(instance).tolist()):
+        if _missed(instance, tours, lead_nodes(instance).tolist()):
             tours = searched(instance, tours, self._seed, budget)
         return _missed(instance, tours, list(movable))
 
@@ -121,6 +139,12 @@ def most_urgent(outlook: Outlook, jobs: Sequence[ComingJob], numbers: list[int])
         return not (job.priority or coming.is_fixed), coming.is_likely, job.due or date.max
 
     return numbers if len(numbers) <= _MOST_JOBS else sorted(numbers, key=urgency)[:_MOST_JOBS]
+
+
+def _has_skills(job: Customer, of_teams: set[frozenset[str]]) -> bool:
+    if job.teams_needed > 1:
+        return job.skills <= frozenset[str]().union(*of_teams)
+    return any(job.skills <= own for own in of_teams)
 
 
 def _missed(instance: Instance, tours: Tours, jobs: list[int]) -> list[int]:

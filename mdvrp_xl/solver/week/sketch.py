@@ -2,7 +2,7 @@
 
 from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.insertion import with_inserted
-from mdvrp_xl.solver.core.instance import Instance, Tours, job_nodes
+from mdvrp_xl.solver.core.instance import Instance, Tours, job_nodes, lead_nodes
 from mdvrp_xl.solver.search.improve import SearchParams, improve
 from mdvrp_xl.solver.three_stage.repair import make_feasible
 
@@ -27,14 +27,14 @@ def searched(instance: Instance, tours: Tours, seed: int, budget: Budget) -> Tou
 
 
 def fits_alone(instance: Instance, job: int) -> bool:
-    return any(with_inserted(instance, None, [job]))
+    return any(job in tour for tour in with_inserted(instance, None, [job]))
 
 
 def lacking_room(instance: Instance, tours: Tours) -> list[int]:
     """The unserved jobs that a team could do if it did no other. The rest say nothing of how full the day is."""
-    return [job for job in set(job_nodes(instance).tolist()).difference(*tours) if fits_alone(instance, job)]
+    return [job for job in set(lead_nodes(instance).tolist()).difference(*tours) if fits_alone(instance, job)]
 
 
 def may_all_fit(instance: Instance, tours: Tours) -> bool:
     """Whether a search from this first plan might find room for everyone."""
-    return len(lacking_room(instance, tours)) <= 1 + (1 - _NEARLY_ALL) * len(job_nodes(instance))
+    return len(lacking_room(instance, tours)) <= 1 + (1 - _NEARLY_ALL) * len(lead_nodes(instance))

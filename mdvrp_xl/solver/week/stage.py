@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from mdvrp_xl.i18n import _
+from mdvrp_xl.model.links import with_planned_starts
 from mdvrp_xl.model.progress import Progress
 from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.instance import REGULAR, pack, with_weights
@@ -84,5 +85,7 @@ class PencilWeek(Step):
         run = self.run
         assert run.week is not None
         run.status = Progress(_("Pencilling in the coming days"), 0.95)
-        pencil = () if budget.stop.is_set() else run.week.pencil(run.solution.plan, replace(budget, deadline=math.inf))
+        today, starts = run.packed.problem, run.solution.starts
+        today, unhurried = with_planned_starts(today, starts) if starts else today, replace(budget, deadline=math.inf)
+        pencil = () if budget.stop.is_set() else run.week.pencil(today, run.solution.plan, unhurried)
         run.solution = run.solution._replace(pencil=() if budget.stop.is_set() else pencil)

@@ -40,6 +40,7 @@ def wait_costs(
     rate = visits.a_day * able * days_left / max(1, len(visits.usual))
     detour = _DETOUR * _nearest_expected(_between(widened, nodes, visits.usual), farthest, -np.expm1(-rate))
     cost = (service + detour) / (1 - np.minimum(_WAY_OUT * trip / shift, _MOST_WAY_OUT)) + _PATIENCE * service.mean()
+    cost *= [job.teams_needed for job in jobs]
     return np.maximum(1, _RATHER_TODAY * cost).astype(np.int64)
 
 
@@ -49,6 +50,7 @@ def _from_depots(travel: NDArray, day: Problem, jobs: Sequence[Customer], nodes:
     starts, ends = np.array([(team.start_node, team.end_node) for team in teams]).T
     skilled = {skills: [skills <= team.skills for team in teams] for skills in {job.skills for job in jobs}}
     able = np.array([skilled[job.skills] for job in jobs])
+    able[[job.teams_needed > 1 for job in jobs]] = True  # Any team may help.
     trips = np.where(able, travel[np.ix_(starts, nodes)].T + travel[np.ix_(nodes, ends)].astype(float), NO_ROAD)
     shifts = np.array([max(1, team.end - team.start) for team in teams], float)[trips.argmin(axis=1)]
     return np.minimum(trips.min(axis=1), shifts), shifts, able.mean(axis=1)

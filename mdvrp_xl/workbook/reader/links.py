@@ -135,6 +135,13 @@ class RowLinks:
                 absent[row.number] = Holdup("after")
         return holds
 
+    def waits_for(self, row: Row) -> Hold | None:
+        """Says that a job's first is held, or until when its gap runs, whichever day the job is for."""
+        if (first := self._firsts.of.get(row.number)) is None:
+            return None
+        wait = Holdup("gap_runs", ready.date(), ready.time()) if (ready := self.gap_ends(row)) else self._why(first)
+        return wait and Hold("after", wait.day, first=first.id, wait=wait)
+
     def _is_behind_us(self, first: First) -> bool:
         """Whether a first is done, and is not on one of today's routes."""
         is_kept = first.row is not None and first.row.number in self._selection.keep

@@ -1,0 +1,102 @@
+"""After and Teams needed on the coming days, and in Find a slot."""
+
+from datetime import timedelta
+
+import pytest
+
+import mdvrp_xl as api
+from tests.office import MONDAY, Office, starts, ticket
+
+TUESDAY, WEDNESDAY, THURSDAY, FRIDAY = (MONDAY + timedelta(days) for days in range(1, 5))
+MORNING, AFTERNOON = "08:00-12:00", "12:00-16:00"
+JOINT = {"Teams needed": 2}
+
+
+def after(first, gap=None):
+    return {"After": f"J{first}", "Gap (hours)": gap}
+
+
+def booked(day, hours=MORNING):
+    return {"Visit date": day, "Earliest": hours[:5], "Latest": hours[6:]}
+
+
+def pencilled(plan):
+    return sorted((job["customer"], day["date"]) for day in plan["week"] for job in day["jobs"])
+
+
+def risks(plan):
+    return {it["customer"]: (it["date"], it["reason"]) for it in plan["at_risk"]}
+
+
+def week_text(office):
+    return " ".join(str(cell) for row in office.rows("Week").values() for cell in row.values())
+
+
+def offered(office, job):
+    slots = api.find_slots(office.path, job)["slots"]
+    return sorted((slot["date"], f"{slot['earliest']}-{slot['latest']}") for slot in slots)
+
+
+def test_followers_are_pencilled_after_their_firsts_and_gaps(tmp_path):
+    jobs = [ticket(1), ticket(2, **after(1, 40)), ticket(3, **after(2, 20), **JOINT)]
+    jobs += [ticket(4, **{"Available from": FRIDAY}), ticket(5, **after(4), Due=FRIDAY)]
+    office = Office(tmp_path, jobs)
+    plan = office.plan()
+    days = [("J2", WEDNESDAY), ("J3", THURSDAY), ("J3", THURSDAY), ("J4", FRIDAY), ("J5", FRIDAY)]
+    assert (pencilled(plan), risks(plan)) == ([(job, str(day)) for job, day in days], {})
+    assert plan["week"][2]["free_minutes"] < 2 * (480 - 60)
+    assert "4 jobs are pencilled in" in office.command("run")
+
+
+def test_a_follower_that_cannot_be_in_time_is_at_risk_and_says_what_it_waits_for(tmp_path):
+    jobs = [ticket(1, Status="On hold"), ticket(2, **after(1), Due=WEDNESDAY), ticket(3, **after(2), Due=MONDAY)]
+    jobs += [ticket(4, **booked(THURSDAY)), ticket(5, **after(4), **booked(TUESDAY))]
+    office = Office(tmp_path, jobs)
+    plan = office.plan()
+    assert [job for job, _day in pencilled(plan)] == ["J4"]
+    assert risks(plan)["J3"] == (str(MONDAY), "late") and risks(plan)["J5"] == (str(TUESDAY), "overbooked")
+    remedy = next(it["remedy"] for it in plan["at_risk"] if it["customer"] == "J5")
+    assert remedy.startswith("Move 1 appointment to Thursday")
+    assert "J2" in risks(plan) and "J4" not in risks(plan)
+
+
+def test_an_overbooked_joint_job_moves_to_where_both_teams_have_room(tmp_path):
+    jobs = [
+        ticket(1, 400, Priority="Yes", **booked(TUESDAY, "08:00-09:00")),
+        ticket(2, 120, **JOINT, **booked(TUESDAY)),
+    ]
+    (risk,) = Office(tmp_path, jobs).plan()["at_risk"]
+    assert (risk["customer"], risk["remedy"][:31]) == ("J2", "Move 1 appointment to Wednesday")
+
+
+def test_a_follower_gets_slots_only_after_its_first(tmp_path):
+    jobs = [ticket(1, **booked(WEDNESDAY, AFTERNOON)), ticket(2, **after(1)), ticket(3, **after(1, 24))]
+    jobs += [ticket(4, Status="On hold"), ticket(5, **after(4)), ticket(6), ticket(7, **after(6, 48))]
+    office = Office(tmp_path, jobs)
+    assert offered(office, "J2")[0] == (str(WEDNESDAY), AFTERNOON)
+    assert offered(office, "J3")[0] == (str(FRIDAY), MORNING)
+    assert "After J1" in office.refusal("slots", "J2", "--book", TUESDAY, MORNING)
+    answer = api.find_slots(office.path, "J5")
+    assert (answer["slots"], answer["reason"]) == ([], "after") and "After J4, which is on hold" in answer["message"]
+    assert offered(office, "J7")[0][0] >= str(WEDNESDAY)
+    assert "J6" in starts(office.plan()) and offered(office, "J7")[0][0] == str(WEDNESDAY)
+
+
+@pytest.mark.parametrize(("gap", "last"), [(None, (WEDNESDAY, MORNING)), (24, (TUESDAY, MORNING)), (30, None)])
+def test_a_slot_for_a_first_keeps_its_booked_follower(tmp_path, gap, last):
+    office = Office(tmp_path, [ticket(1, Status="On hold"), ticket(2, **after(1, gap), **booked(WEDNESDAY))], teams=1)
+    assert offered(office, "J1")[-1:] == ([(str(last[0]), last[1])] if last else [])
+    assert "in time for J2" in office.refusal("slots", "J1", "--book", WEDNESDAY, AFTERNOON)
+    if last:
+        office.command("slots", "J1", "--book", *last)
+        plan = office.plan()
+        assert (pencilled(plan), risks(plan)) == ([("J1", str(last[0])), ("J2", str(WEDNESDAY))], {})
+
+
+def test_a_joint_job_needs_its_whole_crew_and_keeps_it(tmp_path):
+    jobs = [ticket(1, 400, **booked(TUESDAY, "08:00-09:00")), ticket(2, 120, **JOINT), ticket(3, 120)]
+    jobs += [ticket(4, 400, **JOINT, **booked(WEDNESDAY, "08:00-09:00")), ticket(5, Due=FRIDAY, **JOINT)]
+    office = Office(tmp_path, jobs)
+    assert offered(office, "J2")[0][0] == str(THURSDAY)
+    days = {day for day, _hours in offered(office, "J3")}
+    assert str(TUESDAY) in days and str(WEDNESDAY) not in days

@@ -28,7 +28,8 @@ from mdvrp_xl.solver.week.coming_days import ComingDays
 
 ITERATIONS_PER_JOB = {"quick": 1_500, "normal": 4_000, "thorough": 50_000}
 MOST_JOBS_COUNTED = 800  # A bigger day gets no more iterations, unless it is thorough: they gain little.
-_LINKED_COST = 3  # An iteration takes longer still on a day with links.
+# With links an iteration times all routes, so it counts once more for so many jobs, up to the size of a subproblem.
+_JOBS_PER_COST, _MOST_COST = 50, 5
 PROTECTION_SHARE = {"none": 0.0, "light": 0.12, "firm": 0.24}  # of the time, and so of the progress bar
 # Fixed, so that the plan does not depend on the machine. Under a time limit each thread runs one chain.
 _CHAINS = {"quick": 2, "normal": 4, "thorough": 16}
@@ -80,7 +81,8 @@ class Run:
         self.jobs = len(jobs)
         counted = self.jobs if settings.effort == "thorough" else min(self.jobs, MOST_JOBS_COUNTED)
         self.iterations = ITERATIONS_PER_JOB[settings.effort] * counted
-        self.search_iterations = self.iterations // (_LINKED_COST if has_links(self.instance) else 1)
+        cost = min(1 + self.jobs // _JOBS_PER_COST, _MOST_COST) if has_links(self.instance) else 1
+        self.search_iterations = self.iterations // cost
 
         self.tours: Tours = [[] for _team in packed.teams]
         self.is_settled = False  # the plan has had a whole search, and has not changed since

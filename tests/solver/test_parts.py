@@ -18,7 +18,7 @@ from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.chance import new_rng
 from mdvrp_xl.solver.core.instance import job_nodes, pack
 from mdvrp_xl.solver.core.routes import ARRIVE_BY, LEAVE, UNSERVED, new_routes, tours_of, update_routes
-from mdvrp_xl.solver.core.timing.exact import drive, latest_arrival, visit
+from mdvrp_xl.solver.core.timing import exact
 from mdvrp_xl.solver.search import loop
 from mdvrp_xl.solver.search.annealer import PenaltyManager
 from mdvrp_xl.solver.search.state import POOL_COUNT, Penalties, new_state
@@ -76,12 +76,12 @@ def test_latest_arrival_inverts_visit(as_python, rule, window, over, windows):
     team, node, leg, outcomes = 1, 1, 20 * MINUTE, set()
     for deadline, arrival in product(range(at(10), at(16), 25 * MINUTE), range(at(8), at(16), 5 * MINUTE)):
         owed_by, rested_by = arrive_by = min(deadline, rule.latest), deadline
-        latest = latest_arrival(instance, team, node, leg, arrive_by)
+        latest = exact.latest_arrival(instance, team, node, leg, arrive_by)
         # The leg to the job is nil, and `visit` may take the break on it.
         for leave in ((arrival, NEVER), (NEVER, arrival)):
-            owed, rested = drive(instance.teams, team, visit(instance, team, leave, 0, node), leg)
+            owed, rested = exact.drive(instance.teams, team, exact.visit(instance, team, leave, 0, node), leg)
             on_time = owed <= owed_by or rested <= rested_by
-            arrivals = drive(instance.teams, team, leave, 0)
+            arrivals = exact.drive(instance.teams, team, leave, 0)
             assert on_time == any(np.less_equal(arrivals, latest)), (deadline, leave)
             outcomes.add(bool(on_time))
     assert outcomes == {True, False}

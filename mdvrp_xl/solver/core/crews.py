@@ -52,9 +52,9 @@ class Placing(NamedTuple):
         teams, nodes = len(routes.size), len(instance.travel)
         prices = np.zeros(teams), float(MOVED), 0.0, _MOST_TRIES, new_rng(0)
         places = np.zeros((2 * (nodes + teams), len(_COLUMNS)), np.int64), np.zeros(2 * (nodes + teams))
-        lists = np.zeros((2, teams), np.int64), np.zeros((2, nodes), np.int64)
+        crew, chain = np.zeros((2, 2, nodes), np.int64)
         backup = np.ones(teams, np.bool_), Paths.of(routes), routes.overtime.copy()
-        return cls(Timetable.of(instance), *prices, *backup, *places, *lists)
+        return cls(Timetable.of(instance), *prices, *backup, *places, crew, chain)
 
 
 @compiled

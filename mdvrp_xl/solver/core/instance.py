@@ -189,7 +189,7 @@ def pack(problem: Problem) -> PackedProblem:
     starts = [problem.current_node(team) for team in at_work]
     ends = np.unique(np.array([*range(len(problem.depots)), *starts], np.int64))
     parts = [(index, 0) for index in ahead]
-    parts += [(index, n) for index in ahead for n in range(1, min(problem.customers[index].teams_needed, len(at_work)))]
+    parts += [(index, n) for index in ahead for n in range(1, problem.customers[index].teams_needed)]
     nodes = np.r_[ends, np.array([problem.node(index) for index, _n in parts], np.int64)]
     travel = np.ascontiguousarray(problem.travel[np.ix_(nodes, nodes)], np.int32)
     teams = _pack_teams(problem, [problem.teams[team] for team in at_work], ends.searchsorted(starts))
@@ -228,7 +228,7 @@ def _part(job: Customer, number: int) -> Customer:
 def _with_links(
     problem: Problem, customers: list[Customer], jobs: Jobs, parts: dict[int, tuple[int, int]], at_work: list[int]
 ) -> Jobs:
-    """Fills in the links, and bars the jobs whose first or whose crew cannot be had. `parts` is by node."""
+    """Fills in the links, and bars the jobs whose first cannot be had. `parts` is by node."""
     node_of, first_of = {part: node for node, part in parts.items()}, firsts(problem)
     links = np.zeros((len(jobs.service), LACKS + len(at_work)), np.int64)
     links[:, :GAP] = NO_NODE
@@ -237,7 +237,6 @@ def _with_links(
         if job.teams_needed > 1:
             links[node, [LEAD, NEXT_PART]] = node_of[index, 0], node_of.get((index, number + 1), NO_NODE)
             links[node, LACKS:] = _lacks(problem, job, at_work)
-            jobs.allowed[node] &= job.teams_needed <= len(at_work)
         if job.after and number == 0:
             first = first_of[index]
             if first is None or (first, 0) not in node_of or customers[first].bars_followers:

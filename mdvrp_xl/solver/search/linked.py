@@ -26,18 +26,21 @@ def recreate_linked(instance: Instance, routes: Routes, state: SearchState, plac
         return False
     missing, always = sort_pool(instance, state), teams_always_asked(routes, state)
     takes_no_more = state.penalties.fix_served and not state.penalties.may_wait
+    is_settled = True  # Two routes seldom use up the same slack, so a job that is not linked goes by the old times.
     for index in range(state.counts[POOL_COUNT]):
         job = state.pool[index]
         if routes.team_of[job] == UNSERVED and not (takes_no_more and missing == 0 and state.was_unserved[job]):
             if links[job, LEAD] == job:
+                if not (is_settled or settle(instance, routes, times)):
+                    return False
+                is_settled = True
                 place_with_firsts(instance, routes, placing, job, state.prize[job])
             elif links[job, LEAD] == NO_NODE:
                 team, after = best_way(instance, routes, state, job, always)
                 if team != NOWHERE:
                     back_up(routes, state, team)
                     insert_and_update(instance, routes, team, after, job)
-                    if not settle(instance, routes, times):
-                        return False
+                    is_settled = False
         missing -= instance.jobs.weight[job] * (routes.team_of[job] != UNSERVED)
     _drop_followers(instance, routes, state, placing)
     return settle(instance, routes, times)

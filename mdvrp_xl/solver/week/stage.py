@@ -67,7 +67,7 @@ class SettleWhoWaits(Step):
             planned = [job for tour in run.tours for job in tour]
             weight[planned] = np.maximum(weight[planned], REGULAR)
             run.instance = with_weights(run.instance, weight)
-            params = SearchParams(int(run.iterations * _SETTLING), run.settings.seed, chains=2, warm_start=True)
+            params = SearchParams(int(run.search_iterations * _SETTLING), run.settings.seed, chains=2, warm_start=True)
             run.search_with(params, budget)
         elif budget.limited:
             run.search(budget)

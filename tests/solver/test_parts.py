@@ -116,7 +116,7 @@ def test_undo_restores_the_state(seed):
     before, changes = facts(routes), 0
     rejecting = state._replace(penalties=Penalties(-math.inf, 0.5, 0.0, False))
     for _ in range(50):
-        loop.anneal(instance, routes, rejecting, 1)
+        loop.anneal(instance, routes, rejecting, 1, None)
         changes += state.is_changed.any()
         assert facts(routes) == before
     assert changes
@@ -129,7 +129,7 @@ def test_the_compiled_search_keeps_its_sums_right_with_overtime(seed):
     state = new_state(instance, routes, new_rng(seed))._replace(penalties=Penalties(1e4, 0.1, 0.0, False))
     state.prize[:] = 1e5
     for _ in range(50):
-        loop.anneal(instance, routes, state, 1)
+        loop.anneal(instance, routes, state, 1, None)
         assert facts(routes) == facts(new_routes(instance, tours_of(routes), routes.max_overtime))
     assert tours_of(routes) != tours_of(start)
 
@@ -148,7 +148,7 @@ def test_only_a_team_that_stays_late_pays_more_for_overtime():
     first = instance.first_job
     routes = new_routes(instance, [[first, first + 1], [first + 2]])
     state = new_state(instance, routes, new_rng(0))
-    loop.anneal(instance, routes, state._replace(penalties=Penalties(-math.inf, 0.5, 0.0, False)), 50)
+    loop.anneal(instance, routes, state._replace(penalties=Penalties(-math.inf, 0.5, 0.0, False)), 50, None)
     assert routes.overtime[0] > 0 == routes.overtime[1]
     assert state.overtime_penalty[0] > 1 > state.overtime_penalty[1]
 

@@ -56,6 +56,16 @@ def on(day, *jobs, **office):
     return {(slot.earliest, slot.latest) for slot in slots if slot.date == day}
 
 
+def test_a_joint_job_may_add_up_skills_but_needs_its_teams_on_one_day():
+    teams, caller = (
+        [{"skills": FIBRE}, {"skills": frozenset({"pole"})}],
+        job(30, skills=FIBRE | {"pole"}, teams_needed=2),
+    )
+    assert offer(caller, teams=teams).slots[0] == (TUESDAY, *MORNING, 40 * MINUTE, False)
+    assert offer(caller, teams=teams, absences=[Absence("T2", MONDAY, date(2027, 6, 1))]).obstacle == "no_crew"
+    assert offer(caller, teams=[teams[0], {}]).obstacle == "no_skill"
+
+
 def test_an_empty_diary_offers_the_soonest_slots_at_the_price_of_the_round_trip():
     slots = offer(job(30)).slots
     assert [slot.date for slot in slots] == [TUESDAY, TUESDAY, WEDNESDAY, WEDNESDAY, THURSDAY]

@@ -168,9 +168,9 @@ def _not_available(outlook: Outlook, pencil: Sequence[PencilledDay]) -> Iterator
 
 def _too_soon(outlook: Outlook, job: ComingJob, reason: Literal["late", "overbooked"], day: date) -> Trouble:
     """A job is wanted before its first day. Either its Available from has set that, or today has held it."""
-    if any(held.id == outlook.job(job).id and held.hold.reason == "after" for held in outlook.today.held):
-        return Trouble(reason, day, "after", (), hold=outlook.hold(job.customer))
-    return Trouble(reason, day, "not_available", (), urgent_for=outlook.job(job).urgent_for * (reason == "late"))
+    trouble = Trouble(reason, day, "not_available", (), urgent_for=outlook.job(job).urgent_for * (reason == "late"))
+    is_held = any(held.id == outlook.job(job).id and held.hold.reason == "after" for held in outlook.today.held)
+    return trouble._replace(cause="after", hold=outlook.hold(job.customer)) if is_held else trouble
 
 
 def _is_overdue(job: Customer, day: Day) -> bool:

@@ -46,6 +46,32 @@ def test_followers_are_pencilled_after_their_firsts_and_gaps(tmp_path):
     assert (pencilled(plan), risks(plan)) == ([(job, str(day)) for job, day in days], {})
     assert plan["week"][2]["free_minutes"] < 2 * (480 - 60)
     assert "4 jobs are pencilled in" in office.command("run")
+    assert pencilled(office.plan("check", "--routes")) == pencilled(plan)
+    office.type_in("Customers", "J1", "Status", "On hold")
+    assert [job for job, _day in pencilled(office.plan("check", "--routes"))] == ["J4", "J5"]
+
+
+@pytest.mark.parametrize(("minutes", "day"), [(270, TUESDAY), (360, WEDNESDAY)])
+def test_a_break_delays_the_end_of_a_first_only_if_it_cannot_wait(tmp_path, minutes, day):
+    jobs = [ticket(1, 30), ticket(2, minutes - 30, **after(1)), ticket(3, 60, **after(2, 24))]
+    assert pencilled(Office(tmp_path, jobs, teams=1, **{"Break (min)": 60}).plan()) == [("J3", str(day))]
+
+
+def test_a_gap_after_a_done_job_runs_on_and_an_unconfirmed_first_gives_no_day(tmp_path):
+    office = Office(
+        tmp_path,
+        [ticket(1), ticket(2, **after(1, 60)), ticket(3), ticket(4, **after(3, 30), Due=FRIDAY)],
+        **{"Unreported jobs": "ask"},
+    )
+    office.plan()
+    office.command("send")
+    office.type_in("Customers", "J1", "Status", "Done")
+    office.next_day()
+    plan = office.plan()
+    assert (pencilled(plan), risks(plan)) == ([("J2", str(THURSDAY))], {"J4": (str(FRIDAY), "late")})
+    assert "After J3, whose visit is still to confirm." in week_text(office)
+    assert offered(office, "J2")[0] == (str(THURSDAY), MORNING)
+    assert "whose visit is still to confirm" in api.find_slots(office.path, "J4")["message"]
 
 
 def test_a_follower_that_cannot_be_in_time_is_at_risk_and_says_what_it_waits_for(tmp_path):
@@ -57,7 +83,7 @@ def test_a_follower_that_cannot_be_in_time_is_at_risk_and_says_what_it_waits_for
     assert risks(plan)["J3"] == (str(MONDAY), "late") and risks(plan)["J5"] == (str(TUESDAY), "overbooked")
     remedy = next(it["remedy"] for it in plan["at_risk"] if it["customer"] == "J5")
     assert remedy.startswith("Move 1 appointment to Thursday")
-    assert "J2" in risks(plan) and "J4" not in risks(plan)
+    assert "J2" in risks(plan) and "J4" not in risks(plan) and "After J1, which is on hold." in week_text(office)
 
 
 def test_an_overbooked_joint_job_moves_to_where_both_teams_have_room(tmp_path):

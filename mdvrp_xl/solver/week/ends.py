@@ -8,12 +8,13 @@ from mdvrp_xl.model.problem import Customer, Problem
 from mdvrp_xl.model.units import NEVER
 from mdvrp_xl.solver.core.instance import pack
 from mdvrp_xl.solver.core.routes import LEAVE, new_routes
+from mdvrp_xl.solver.core.timing.exact import soonest_leave
 
 
 def ends_of(problem: Problem, plan: Plan, firsts: Mapping[int, int]) -> dict[int, int]:
     """The ends of the `firsts` that the plan serves. That maps the day's customers to the keys of the result.
 
-    The linked jobs must have their planned starts. A break that may come before an end is taken to.
+    The linked jobs must have their planned starts.
     """
     if not any(index in firsts for route in plan for index in route):
         return {}
@@ -23,9 +24,8 @@ def ends_of(problem: Problem, plan: Plan, firsts: Mapping[int, int]) -> dict[int
     clocks = new_routes(instance, tours).clocks
     for team, tour in enumerate(tours):
         for position, job in enumerate(tour, 1):
-            soonest, latest = sorted(clocks[team, position, LEAVE].tolist())
-            is_after_break = soonest > instance.teams.break_earliest[team] and latest < NEVER
-            ends.append((latest if is_after_break else soonest, packed.number(job)))
+            end = soonest_leave(instance, team, clocks[team, position, LEAVE].tolist())
+            ends.append((end, packed.number(job)))
     return {firsts[index]: end for end, index in sorted(ends) if index in firsts and end < NEVER}
 
 

@@ -184,3 +184,8 @@ def latest_arrival(instance: Instance, team: int, job: int, leg: int, arrive_by:
     if instance.jobs.gaps.shape[1]:
         owed, rested = last_start(instance.jobs.gaps, job, owed), last_start(instance.jobs.gaps, job, rested)
     return (owed if owed >= earliest else -NEVER), (rested if rested >= earliest else -NEVER)
+
+
+def soonest_leave(instance: Instance, team: int, leave: Clocks) -> int:
+    """When a team leaves a job, if its break waits for that wherever it can."""
+    return min(leave) if leave[OWED] <= instance.teams.break_latest[team] or leave[RESTED] >= NEVER else leave[RESTED]

@@ -71,7 +71,8 @@ def with_margins(instance: Instance, settings: Settings, is_typical: Mask, is_ag
 def _for_crew(instance: Instance, by_team: Ints) -> Ints:
     """Gives by node the least of these values by [node, team] that as many teams reach as the job needs."""
     leads = leads_of(instance, nodes := np.arange(len(by_team)))
-    return np.asarray(np.sort(by_team, axis=1)[nodes, np.bincount(leads)[leads] - 1])
+    crew = np.minimum(np.bincount(leads)[leads], by_team.shape[1])
+    return np.asarray(np.sort(by_team, axis=1)[nodes, crew - 1])
 
 
 def _ways_alone(instance: Instance) -> Mask:

@@ -51,8 +51,11 @@ def resume_day(
     found = resume(problem, plan, day.settings, on_progress, outlook)
     routes = found.plan
     if day.settings.protection == "none":  # Protection weighs the old order against its risk.
-        held = hold_links(problem, audit(with_planned_starts(problem, found.starts), routes).schedules)
-        routes = tuple(_in_old_order(held, team, plan[team], route) for team, route in enumerate(routes))
+        timed = with_planned_starts(problem, found.starts)
+        held = hold_links(problem, audit(timed, routes).schedules)
+        kept = tuple(_in_old_order(held, team, plan[team], route) for team, route in enumerate(routes))
+        # Linked jobs that take no time can keep their times in any order, even one in which they wait for each other.
+        routes = routes if audit(timed, kept).violations else kept
     # The stages' minutes leave out what is done, and would contradict the totals.
     report = audited(replace(day, problem=problem), found._replace(plan=routes, stages=()))
     report = with_safety_found(with_remedies(report, on_progress=on_progress), found.unprotected)

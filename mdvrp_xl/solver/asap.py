@@ -19,7 +19,7 @@ from mdvrp_xl.solver.core.instance import (
     with_firsts,
     with_weights,
 )
-from mdvrp_xl.solver.core.links import without
+from mdvrp_xl.solver.core.links import fits, without
 from mdvrp_xl.solver.core.routes import ARRIVE_BY, LEAVE, UNSERVED, new_routes
 from mdvrp_xl.solver.core.timetable import settled
 from mdvrp_xl.solver.core.timing.limits import with_latest_start
@@ -69,15 +69,16 @@ def _bring_forward(
     for done, job in enumerate(jobs):
         share = 1 / (_SEARCHES_PER_JOB * (len(jobs) - done))
         while sooner := next(_sooner_plans(instance, tours, job, seed, budget, share), None):
-            tours = sooner
-        instance = with_latest_start(instance, job, _start(instance, tours, job))
+            instance, tours = sooner  # With links, only the limit makes sure that the sooner start is taken.
+        tight = with_latest_start(instance, job, _start(instance, tours, job))
+        instance = tight if fits(tight, tours) else instance
     return instance, tours
 
 
 def _sooner_plans(
     instance: Instance, tours: Tours, job: int, seed: int, budget: Budget, share: float
-) -> Iterator[Tours]:
-    """Plans that start the job sooner and drop no priority job. The quick ways to find one come first."""
+) -> Iterator[tuple[Instance, Tours]]:
+    """Plans that start the job sooner and drop no priority job, each with its limit. The quick ways come first."""
     start, direct = _start(instance, tours, job), direct_start(instance, job)
     rest = without(instance, tours, with_firsts(instance, [job]))
 
@@ -102,10 +103,10 @@ def _sooner_plans(
     for attempt, latest in attempts:
         if budget.spent():
             return
-        found = attempt(with_latest_start(instance, job, latest))
+        found = attempt(tight := with_latest_start(instance, job, latest))
         now = _missed(instance, found)
         if len(now) <= len(missed) and (now < 2 * PRIORITY).all():
-            yield found
+            yield tight, found
 
 
 def _missed(instance: Instance, tours: Tours) -> np.ndarray:

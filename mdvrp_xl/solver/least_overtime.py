@@ -22,10 +22,10 @@ from mdvrp_xl.solver.core.instance import (
     with_firsts,
     with_weights,
 )
-from mdvrp_xl.solver.core.links import without
+from mdvrp_xl.solver.core.links import fits, without
 from mdvrp_xl.solver.core.promises import objective
 from mdvrp_xl.solver.core.routes import UNSERVED, new_routes
-from mdvrp_xl.solver.core.timetable import settled
+from mdvrp_xl.solver.core.timetable import most_that_fit, settled
 from mdvrp_xl.solver.core.timing.limits import shift_lengths, with_shift_lengths
 from mdvrp_xl.solver.exact import is_small, solve_exactly
 from mdvrp_xl.solver.three_stage.repair import make_feasible
@@ -80,25 +80,39 @@ class Overtime:
 
     def trim(self, instance: Instance, tours: Tours) -> tuple[Instance, Tours]:
         """Takes off any other job that adds to a team's overtime, and takes back the overtime that is not used."""
-        tours, used, weight, leads = (
-            list(tours),
-            self._used(instance, tours),
-            instance.jobs.weight,
-            lead_nodes(instance),
-        )
-        others = set(leads.tolist()).difference(with_firsts(instance, leads[weight[leads] >= BOOKED].tolist()))
+        if has_links(instance):
+            return self._trim_linked(instance, tours)
+        tours, used = list(tours), self._used(instance, tours)
         for team in np.flatnonzero(used).tolist():
             while used[team]:
-                # A team may be late for having waited for another.
-                stops = [*tours[team], *(job for tour in tours for job in tour if has_links(instance))]
-                for job in sorted((job for job in dict.fromkeys(stops) if job in others), key=lambda job: weight[job]):
+                others = [job for job in tours[team] if instance.jobs.weight[job] < BOOKED]
+                for job in sorted(others, key=lambda job: instance.jobs.weight[job]):
                     shorter = without(instance, tours, [job])
-                    if (now := self._used(instance, shorter))[team] < used[team] and (now <= used).all():
+                    if (now := self._used(instance, shorter))[team] < used[team]:
                         tours, used = shorter, now
                         break
                 else:
                     break
         return self._longer(instance, used), tours
+
+    def _trim_linked(self, instance: Instance, tours: Tours) -> tuple[Instance, Tours]:
+        """A team may be late for having waited, so a job on any route may add to its overtime.
+
+        All other jobs come off, and those go back that fit in the overtime which is then left.
+        """
+        used, weight = self._used(instance, tours), instance.jobs.weight
+        served = np.intersect1d(lead_nodes(instance), np.array([job for tour in tours for job in tour], np.int64))
+        served = served[np.argsort(-weight[served], kind="stable")]
+        needed = set(with_firsts(instance, served[weight[served] >= BOOKED].tolist()))
+        others = [job for job in with_firsts(instance, served.tolist()) if job not in needed]
+        # Some may have to stay, if the only road to a job leads past them.
+        off = most_that_fit(others, lambda off: (self._used(instance, without(instance, tours, off)) <= used).all())
+        least = self._used(instance, without(instance, tours, off))
+        if (least == used).all():
+            return self._longer(instance, used), tours
+        tight = self._longer(instance, least)
+        back = most_that_fit(off, lambda back: fits(tight, without(instance, tours, set(off).difference(back))))
+        return tight, without(instance, tours, set(off).difference(back))
 
     def loosest(self, tours: Tours) -> Instance:
         """The day that the proof must cover: with all overtime, unless this plan shows that none is needed."""

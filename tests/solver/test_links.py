@@ -5,6 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from mdvrp_xl.app.solve import resume_day
+from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.links import crews, visits_by_job, with_planned_starts
 from mdvrp_xl.model.plan import TeamProgress, Visit
 from mdvrp_xl.model.problem import BreakRule
@@ -13,12 +15,14 @@ from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.instance import pack
 from mdvrp_xl.solver.core.links import fits, with_links_held
 from mdvrp_xl.solver.core.promises import objective
+from mdvrp_xl.solver.core.timing.limits import shift_lengths
+from mdvrp_xl.solver.least_overtime import Overtime
 from mdvrp_xl.solver.pipeline import resume, solve
 from mdvrp_xl.solver.search import decomposition
 from mdvrp_xl.solver.search.improve import SearchParams, improve
 from mdvrp_xl.solver.three_stage.repair import make_feasible
 from tests.brute_force import best_times, most_served, optimum_and_overtime
-from tests.problems import all_rules_problem, at, job, problem, random_problem, with_links, with_promises
+from tests.problems import all_rules_problem, at, job, linked_day, problem, random_problem, with_links, with_promises
 from tests.solver.test_properties import QUICK
 
 
@@ -127,6 +131,36 @@ def test_a_team_takes_its_break_while_it_waits_even_if_that_delays_the_start():
     assert times(day) == {"C1": at(8), "C2": at(12, 30), "C3": at(13, 30)}
 
 
+def test_an_asap_job_starts_before_a_break_that_would_leave_more_slack():
+    teams = [{"break_rule": BreakRule(at(0, 30), at(9), at(13))}, {"start": at(9, 10)}]
+    assert times(problem([job(60, teams_needed=2, priority=True, asap=True)], 10, teams)) == {"C1": at(9, 20)}
+
+
+def test_overtime_is_not_spent_on_the_first_of_a_booked_job_that_is_left_out():
+    jobs = [job(500, priority=True), job(30), job(600, after="C2", has_visit_date=True)]
+    packed = pack(problem(jobs, teams=[{"overtime": at(1)}], appointments_first=True))
+    instance, tours = Overtime(packed).trim(packed.instance, [[1, 2]])
+    assert (tours, shift_lengths(instance).tolist()) == ([[1]], [at(8, 20)])
+
+
+def test_a_job_comes_off_if_another_team_works_overtime_for_having_waited():
+    jobs = [job(60), job(30), job(490, teams_needed=2, priority=True), job(10)]
+    packed = pack(problem(jobs, teams=[{"overtime": at(2)}, {"start": at(7, 30), "end": at(18)}]))
+    instance, tours = Overtime(packed).trim(packed.instance, [[3], [1, 2, 5, 4]])
+    assert (tours, shift_lengths(instance)[0]) == ([[3], [2, 5, 4]], at(8, 10))
+
+
+def test_a_round_of_the_search_in_parts_leaves_the_last_round_s_plan_as_it_was(monkeypatch):
+    monkeypatch.setattr(decomposition, "_JOBS_IN_SUBPROBLEM", 10)
+    instance = pack(linked_day(0, 40, 12)).instance
+    search = decomposition.Decomposition(instance, make_feasible(instance, [[] for _ in range(12)], Budget()), 0, 1)
+    for _ in range(3):
+        best = search.round((0, 0.1), 300, Budget())
+        copy = list(best)
+        search.round((0, 0.1), 300, Budget())
+        assert best == copy
+
+
 def test_skills_add_up_and_the_job_s_own_team_is_one_of_the_crew():
     teams = [{"skills": frozenset(skills)} for skills in ({"pole"}, {"pole"}, {"crane"}, ())]
     both = job(60, teams_needed=2, skills=frozenset({"pole", "crane"}), locked=True)
@@ -154,6 +188,11 @@ def test_a_replan_replaces_only_the_team_that_has_dropped_out():
     day = problem([job(60, teams_needed=2, planned_team=0, planned_with=(3,))], 10, teams)
     solution = resume(day, ((0,), (), (), (0,)), QUICK)
     assert (solution.plan[3], audited(day, solution).score.moved) == ((0,), 1)
+
+
+def test_a_replan_does_not_go_back_to_an_order_in_which_jobs_wait_for_each_other():
+    day = problem([job(0), job(0, after="C1")], teams=[{"progress": TeamProgress((), at(8))}])
+    assert resume_day(Day(day, QUICK), ((1, 0),)).plan == ((0, 1),)
 
 
 def test_a_day_without_links_is_packed_without_any():

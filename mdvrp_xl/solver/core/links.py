@@ -62,10 +62,11 @@ def cut_to_fit(instance: Instance, tours: Tours) -> Tours:
     place = {job: position for tour in tours for position, job in enumerate(tour)}
     leads = [job for job in lead_nodes(instance).tolist() if job in place]
     leads.sort(key=lambda job: (-instance.jobs.weight[job], place[job]))
+    lead_of = leads_of(instance, np.arange(len(instance.travel))).tolist()
 
     def only(kept: list[int]) -> Tours:
-        nodes = {part for lead in kept for part in parts_of(instance, lead)}
-        return [[job for job in tour if job in nodes] for tour in tours]
+        chosen = set(kept)
+        return [[job for job in tour if lead_of[job] in chosen] for tour in tours]
 
     return only(most_that_fit(with_firsts(instance, leads), lambda kept: settled(instance, only(kept))))
 

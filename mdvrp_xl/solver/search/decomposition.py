@@ -103,6 +103,6 @@ class Decomposition:
         parts = [(part.teams, annealer.manager) for part, annealer in zip(subproblems, annealers, strict=True)]
         self.manager = self.manager.merged(parts)
         if has_links(self.instance):  # Only a plan that fits has times at which its links can be held.
-            self.tours = bests if fits(self.instance, bests) else list(self._best)
+            self.tours = list(bests if fits(self.instance, bests) else self._best)
         self._best = min(self._best, bests, key=partial(objective, self.instance))
         return self._best

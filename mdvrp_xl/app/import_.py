@@ -30,6 +30,7 @@ from mdvrp_xl.workbook.question_tabs import header_questions
 from mdvrp_xl.workbook.reader import Log, Row, Table, read_lists, read_matrices
 from mdvrp_xl.workbook.reader.headers import find_header_row, find_tab
 from mdvrp_xl.workbook.reader.input_book import InputBook, open_book
+from mdvrp_xl.workbook.reader.link_columns import for_export
 from mdvrp_xl.workbook.reader.lists import may_be_priority
 from mdvrp_xl.workbook.reader.meanings import source_columns
 from mdvrp_xl.workbook.reader.questions import HeaderQuestion, Question
@@ -238,6 +239,7 @@ class _Import:
         self._add_missing_tabs()
         customers = self.book.table(CUSTOMERS)
         own = customers.own if customers else self._dialect  # The export goes by the list's key.
+        own = for_export(grid, own, [job.id for job in self.jobs.jobs], self.book.in_history, self.log)
         has_slips = any(error.tab == grid.name for error in self.log.errors)
         table, rows = ticket_rows(source, grid, own, self.log)
         if not has_slips:  # Values in the wrong column would make false questions.

@@ -146,6 +146,7 @@ class Customer:
     after: str = ""  # the ID of the job that must end first. While that is no customer of the day, this one waits
     gap: int = 0  # the least time from that job's end to this one's start
     not_before: int = 0  # A gap that began on an earlier day runs until then. Unlike `earliest`, it is no appointment.
+    done_first: str = ""  # the ID of the finished job whose gap `not_before` stands for
     urgent_for: str = ""  # the ID of a job that waits for this one, and from which it has its priority or its due date
     is_disputed: bool = False  # set only if a job waits for this one: its crew disagrees on whether it is done
     teams_needed: int = 1  # They start together, and their skills add up.

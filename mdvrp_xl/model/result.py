@@ -41,6 +41,7 @@ class UnservedResult(TypedDict):
     for_safety: bool
     message: str
     remedy: str
+    urgent_for: NotRequired[str]
 
 
 class HeldResult(TypedDict):

@@ -34,7 +34,7 @@ from mdvrp_xl.presentation.decisions import (
     linked_stops,
     stops_at_risk,
 )
-from mdvrp_xl.presentation.links import crew_text, first_text
+from mdvrp_xl.presentation.links import crew_text, first_text, urgency_text
 from mdvrp_xl.presentation.notes import LATE_JOBS, LINKED_JOBS, REPLAN_GROUNDS, choice_text, note_texts, risk_texts
 from mdvrp_xl.presentation.stops import appointment, idle_text, in_lines, overtime_lines, period, risk_mark
 from mdvrp_xl.presentation.style import CAUTION, CENTRED, CLOCK, COUNT, FAULT, HEADER, ID, PERCENT, QUIET, TEXT, Style
@@ -322,7 +322,7 @@ def _add_stops(page: Page, title: str, header: str, jobs: Sequence[TeamStop], te
             crew_text(team, stop),
             time_of_day(stop.visit.start, stop.clock),
             stop.customer.phone,
-            text,
+            in_lines(text, urgency_text(stop.customer)),
         )
         for (team, stop), text in zip(jobs, texts, strict=True)
     ]

@@ -37,6 +37,8 @@ def input_summary(day: Day) -> Iterator[str]:
     joint, followers = sum(c.teams_needed > 1 for c in customers), sum(bool(c.after) for c in customers)
     if joint or followers:
         yield _("Jobs for several teams: {joint}. Jobs after another: {followers}.", joint=joint, followers=followers)
+    if urgent := [c.id for c in customers if c.urgent_for and (c.priority or c.due_today)]:
+        yield _("Urgent, because other jobs wait for them: {jobs}.", jobs=listed(urgent, 12))
     work = sum(c.service * c.teams_needed for c in customers) / HOUR
     yield _(
         "{work:,.1f} hours of work, before travel, for {shifts:,.1f} hours of shifts.", work=work, shifts=sum(shifts)

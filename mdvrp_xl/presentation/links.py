@@ -1,9 +1,9 @@
 """Jobs that depend on each other, in words."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from mdvrp_xl.i18n import _, intact, listed, ngettext
-from mdvrp_xl.model.problem import Team
+from mdvrp_xl.model.problem import Customer, Team
 from mdvrp_xl.model.stops import Stop
 from mdvrp_xl.model.units import MINUTE
 from mdvrp_xl.presentation.verdict import named
@@ -50,17 +50,26 @@ def first_text(stop: Stop) -> str:
         return _("After {job}, by {teams}. It may start once that job ends, from {time}.", **values)
     if first:
         return _("After {job}, which is not planned.", job=first)
-    return _("After an earlier job. It may start from {time}.", time=time) if links.ready else ""
+    done = stop.customer.done_first
+    return done and _("After {job}, which is done. It may start from {time}.", job=done, time=time)
 
 
 def _awaited_lines(stop: Stop) -> list[str]:
-    urgent_for = stop.customer.urgent_for
-    lines = [_("Urgent, because {job} waits for this job.", job=urgent_for)] if urgent_for else []
-    if others := [job for job in stop.links.followers if job != urgent_for]:
-        lines.append(
-            ngettext("{jobs} waits for this job.", "{jobs} wait for this job.", len(others), jobs=listed(others))
-        )
-    return lines
+    others = [job for job in stop.links.followers if job != stop.customer.urgent_for]
+    return list(filter(None, (urgency_text(stop.customer), _awaited_by(others))))
+
+
+def urgency_text(job: Customer) -> str:
+    """Says from where a job has an urgency that its row does not show, or ''. A date far ahead is not urgent."""
+    if job.urgent_for and (job.priority or job.due_today):
+        return _("Urgent, because {job} waits for this job.", job=job.urgent_for)
+    return _awaited_by([job.urgent_for] if job.urgent_for else [])
+
+
+def _awaited_by(jobs: Sequence[str]) -> str:
+    if not jobs:
+        return ""
+    return ngettext("{jobs} waits for this job.", "{jobs} wait for this job.", len(jobs), jobs=listed(jobs))
 
 
 def office_text(team: Team, stop: Stop) -> str:

@@ -25,7 +25,7 @@ from mdvrp_xl.model.stops import Stop
 from mdvrp_xl.model.units import MINUTE
 from mdvrp_xl.presentation.deadlines import lateness
 from mdvrp_xl.presentation.decisions import late_stops, linked_stops
-from mdvrp_xl.presentation.links import crew_text, office_text
+from mdvrp_xl.presentation.links import crew_text, office_text, urgency_text
 from mdvrp_xl.presentation.safety import SMALLEST, firm_helps
 
 REPLAN_GROUNDS = N_("What the replan went by")
@@ -125,7 +125,8 @@ def _deadlines_missed(more: int) -> str:
 
 def _late_job(team: Team, stop: Stop) -> str:
     job = _named(stop.customer.id, stop.customer.name)
-    return _("{job}, with {team}. {lateness}.", job=job, team=crew_text(team, stop), lateness=lateness(stop))
+    text = _("{job}, with {team}. {lateness}.", job=job, team=crew_text(team, stop), lateness=lateness(stop))
+    return f"{text} {urgency_text(stop.customer)}".rstrip()
 
 
 def _linked_job(team: Team, stop: Stop) -> str:

@@ -15,11 +15,13 @@ from mdvrp_xl.model.result import (
     PlanResult,
     RouteResult,
     StopResult,
+    UnservedResult,
     WeekDayResult,
     WindowResult,
 )
 from mdvrp_xl.model.stops import Stop, stops
 from mdvrp_xl.model.units import NEVER, to_minutes
+from mdvrp_xl.model.unserved import Unserved
 from mdvrp_xl.model.week import Trouble, WeekDay
 from mdvrp_xl.presentation.notes import note_texts
 from mdvrp_xl.presentation.unserved import reason_text, remedy_text
@@ -32,18 +34,7 @@ def as_result(report: Report, workbook: Path | None = None) -> PlanResult:
     kpis, problem, expected = report.kpis, report.day.problem, report.risk.expected
     return {
         "routes": [_route(report, schedule) for schedule in report.schedules if schedule.visits],
-        "unserved": [
-            {
-                "customer": missed.id,
-                "priority": missed.priority,
-                "reason": missed.reason,
-                "proven": missed.proven,
-                "for_safety": missed.is_for_safety,
-                "message": reason_text(problem, missed),
-                "remedy": remedy_text(problem, missed),
-            }
-            for missed in report.unserved
-        ],
+        "unserved": [_unserved(report, missed) for missed in report.unserved],
         "held": [_held(job) for job in report.day.held] + _waiting(report),
         "to_phone": [_call(call) for call in report.calls if call.kind == "news" and not call.is_phoned],
         "to_confirm": [_booking(call) for call in report.calls if call.kind == "confirm" and not call.is_phoned],
@@ -99,12 +90,27 @@ def _stop(stop: Stop) -> StopResult:
     result = StopResult(customer=job.id, arrive=time(visit.arrive), start=time(visit.start), leave=time(visit.leave))
     if job.teams_needed > 1:
         result["with_teams"] = [team.id for team in stop.links.partners]
-    if job.after:
-        result["after"] = job.after
+    if first := job.after or job.done_first:
+        result["after"] = first
     if stop.links.ready:
         result["not_before"] = time(stop.links.ready)
     if job.urgent_for:
         result["urgent_for"] = job.urgent_for
+    return result
+
+
+def _unserved(report: Report, missed: Unserved) -> UnservedResult:
+    result = UnservedResult(
+        customer=missed.id,
+        priority=missed.priority,
+        reason=missed.reason,
+        proven=missed.proven,
+        for_safety=missed.is_for_safety,
+        message=reason_text(report.day.problem, missed),
+        remedy=remedy_text(report.day.problem, missed),
+    )
+    if urgent_for := missed.job(report.day).urgent_for:
+        result["urgent_for"] = urgent_for
     return result
 
 

@@ -9,6 +9,7 @@ from mdvrp_xl.model.plan import Rule
 from mdvrp_xl.model.problem import Customer, Problem, Team
 from mdvrp_xl.model.units import DAY, MINUTE, NEVER, clock
 from mdvrp_xl.model.unserved import Remedy, Unserved
+from mdvrp_xl.presentation.links import team_ids, urgency_text
 from mdvrp_xl.presentation.safety import crew_rows, safety_reason, ways_back
 from mdvrp_xl.presentation.week import wait_text
 
@@ -21,9 +22,10 @@ def reason_text(problem: Problem, unserved: Unserved) -> str:
             minutes=unserved.interrupts_over // MINUTE,
         )
         reason = f"{reason} {advice}"
-    if unserved.wait and unserved.customer is not None:
-        return f"{reason} {wait_text(problem.customers[unserved.customer], unserved.wait)}"
-    return reason
+    if unserved.customer is None:
+        return reason
+    job = problem.customers[unserved.customer]
+    return " ".join(filter(None, (reason, urgency_text(job), unserved.wait and wait_text(job, unserved.wait))))
 
 
 def _reason(problem: Problem, unserved: Unserved) -> str:
@@ -82,7 +84,9 @@ def _link_reason(problem: Problem, unserved: Unserved, job: Customer, teams: str
         case "first_disputed":
             return _("It waits for {first}, on which the reports disagree. Answer on To ask.", first=first)
         case "gap" if not first:
-            return _("The gap after the job that it follows runs until {time}. That is too late today.", time=time)
+            return _(
+                "The gap after {first} runs until {time}. That is too late today.", first=job.done_first, time=time
+            )
         case "gap":
             return _(
                 "It follows {first}, so no plan starts it before {time}. That is too late today.",
@@ -191,7 +195,7 @@ def _joint_remedy(problem: Problem, job: Customer, remedy: Remedy) -> str:
     )
     return _(
         "{teams} could start it together at {time}: {changes}.",
-        teams=_(" and ").join(intact(team.id) for team in teams),
+        teams=team_ids(teams),
         time=problem.clock.text(remedy.start),
         changes=_(", and ").join(changes) or rows,
     )

@@ -42,9 +42,10 @@ def test_a_gap_is_read_as_people_type_it(tmp_path, typed, hours):
     assert (follower.after, follower.gap, follower.teams_needed) == ("J1", hours * HOUR, 2)
 
 
-def test_an_id_that_excel_made_a_number_of_is_found_under_french_headers(tmp_path):
+@pytest.mark.parametrize("version", [{}, {"Format version": 1}, NEWEST])
+def test_an_id_that_excel_made_a_number_of_is_found_under_french_headers(tmp_path, version):
     cells = {"Après": 7, "Battement (heures)": 1, "Équipes requises": 2}
-    follower = customers(read(tmp_path, job(1, ID="007"), job(2, **cells), **NEWEST))["J2"]
+    follower = customers(read(tmp_path, job(1, ID="007"), job(2, **cells), **version))["J2"]
     assert (follower.after, follower.gap, follower.teams_needed) == ("007", HOUR, 2)
 
 
@@ -204,9 +205,37 @@ def test_a_chain_that_is_too_long_for_today_stays_so_as_its_jobs_are_done(tmp_pa
     assert not load_current_plan(PlannerBook(office.path)).inputs_changed
 
 
-def test_a_bad_after_of_a_later_day_is_only_a_warning(tmp_path):
-    day = read(tmp_path, job(1), job(2, After="J77", **{"Visit date": TUESDAY}))
-    assert any('"J77" is not the ID' in warning.message for warning in day.warnings)
+def test_a_bad_link_of_a_later_day_is_only_a_warning(tmp_path):
+    later = {"Visit date": TUESDAY}
+    jobs = (
+        job(1, **later),
+        job(2, After="J77", **later),
+        job(3, After="J1", **{TEAMS: 9}),
+        job(4, **later, **{TEAMS: "x"}),
+    )
+    found = {warning.cell: warning.message for warning in read(tmp_path, *jobs, **NEWEST).warnings}
+    assert '"J77" is not the ID' in found["L3"] and "needs 9 teams" in found["M4"] and "not a number" in found["M5"]
+
+
+def test_a_word_for_no_job_is_a_blank_after(tmp_path):
+    day = read(tmp_path, job(1, After="None"), job(2, After="n/a"), job(3, After="Néant"), job(4, After="J1"))
+    assert [job.after for job in day.problem.customers] == ["", "", "", "J1"]
+
+
+def test_a_first_that_is_urgent_for_another_says_so_wherever_it_is_listed(tmp_path):
+    jobs = [
+        job(1, Skills="crane"),
+        job(2, After="J1", Priority="Yes"),
+        job(3),
+        job(4, After="J3", Due=date(2099, 1, 2)),
+    ]
+    office = Standing(tmp_path, [*jobs, job(5), job(6, After="J5", Due=date(2099, 6, 1))])
+    assert "Urgent, because other jobs wait for them: J1, J3." in office.command("check")
+    first = next(missed for missed in office.plan()["unserved"] if missed["customer"] == "J1")
+    assert first["urgent_for"] == "J2" and "Urgent, because J2 waits" in first["message"]
+    assert "Urgent, because J2 waits" in office.text("Unserved")
+    assert "Overdue since 2099-01-02\nUrgent, because J4 waits" in office.text("Summary")
+    assert "J6 waits for this job" in office.text("Routes") and "because J6" not in office.text("Routes")
 
 
 def test_a_replan_takes_a_follower_off_when_its_first_is_put_on_hold(tmp_path):
@@ -214,7 +243,7 @@ def test_a_replan_takes_a_follower_off_when_its_first_is_put_on_hold(tmp_path):
     office.plan()
     office.type_in("Customers", "J1", "Status", "On hold")
     plan = office.replan("08:00")
-    assert held(plan) == {"J1": "on_hold", "J2": "after"} and "J2 “Made-up 2” is not for today" in said(plan)
+    assert held(plan) == {"J1": "on_hold", "J2": "after"} and "J2 “Made-up 2” waits for J1" in said(plan)
 
 
 def test_a_follower_goes_by_the_round_that_opens_before_it_is_wanted(tmp_path):
@@ -261,3 +290,17 @@ def test_an_older_workbook_whose_firsts_are_all_in_history_still_has_an_after(tm
     office.plan()
     office.close()
     assert list(waits(day_of(office))) == ["J2", "J3"]
+
+
+@pytest.mark.parametrize("own", [{"Blocked by": "Weather"}, {"Lag": 3}])
+def test_a_column_that_only_sounds_like_a_link_stays_the_office_s_own(tmp_path, own):
+    day = read(tmp_path, job(1), job(2, **own), **NEWEST)
+    assert sum("counts as your own column" in warning.message for warning in day.warnings) == 1
+
+
+def test_an_export_s_columns_in_another_sense_add_none_to_customers(tmp_path):
+    office = Standing(tmp_path, [job(1, ID="Survey")], **NEWEST)
+    said = office.bring(job(2, Prerequisite="Ladder", Gap=3), job(3, Prerequisite="Permit", Gap=4))
+    assert said.count("counts as your own column") == 2 and not {"After", GAP} & set(office.jobs()["J2"])
+    office.bring(job(2, Prerequisite="Survey"), job(3))
+    assert office.jobs()["J2"]["After"] == "Survey"

@@ -47,8 +47,8 @@ def test_a_first_says_why_it_is_urgent():
 
 
 def test_a_gap_from_an_earlier_day_is_told():
-    report = linked(C4={"not_before": 9 * HOUR})
-    assert "After an earlier job. It may start from 09:00." in route_body(report, report.schedules[2]).text
+    report = linked(C4={"not_before": 9 * HOUR, "done_first": "S1"})
+    assert "After S1, which is done. It may start from 09:00." in route_body(report, report.schedules[2]).text
 
 
 def test_a_joint_job_counts_once_and_the_minutes_of_each_team():

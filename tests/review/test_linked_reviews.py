@@ -122,9 +122,9 @@ def test_a_first_that_is_late_only_in_this_plan_proves_nothing_and_is_not_offere
 
 
 def test_a_gap_from_an_earlier_day_is_not_called_too_far():
-    missed = unserved(problem([job(60, not_before=at(15, 30))]), ())["C1"]
+    missed = unserved(problem([job(60, not_before=at(15, 30), done_first="S1")]), ())["C1"]
     assert (missed.reason, missed.proven) == ("after", True)
-    assert missed.message == "The gap after the job that it follows runs until 15:30. That is too late today."
+    assert missed.message == "The gap after S1 runs until 15:30. That is too late today."
 
 
 def test_a_joint_job_gets_one_remedy_for_its_whole_crew():

@@ -68,7 +68,6 @@ class CustomerReader:
         _check_times(row, self._tab, self.has_default_service or asks(row, "service"))
         _check_dates(row, self._day)
         _check_skills(row, self._skills)
-        _check_teams_needed(row, len(self._rota.teams))
         self._links.check(row)
         windows = read_windows(row, self._has_night)
         customer = self._customer(row, *self._usual(row))
@@ -216,21 +215,6 @@ def _check_dates(row: Row, today: date) -> None:
         )
     if LONGEST_COMMITMENT < (row.commitment or 0) < inf:
         row.warn("commitment", _("The commitment is over 10,000 hours, so the job has no due date. Check its unit."))
-
-
-def _check_teams_needed(row: Row, teams: int) -> None:
-    if row.teams_needed is None:
-        return
-    if row.teams_needed < 1:
-        row.error("teams_needed", _("A job needs at least one team. Type 1 or more, or clear the cell."))
-    elif 0 < teams < row.teams_needed:
-        message = _(
-            "The job needs {needed} teams, and {tab} has only {teams}. Type a smaller number, or add teams.",
-            needed=row.teams_needed,
-            tab=TEAMS.name,
-            teams=teams,
-        )
-        row.error("teams_needed", message)
 
 
 def _check_skills(row: Row, offered: list[str]) -> None:

@@ -11,6 +11,7 @@ from mdvrp_xl.i18n import language
 from mdvrp_xl.model.errors import Log
 from mdvrp_xl.workbook.reader.dialects import read_dialects
 from mdvrp_xl.workbook.reader.headers import find_tab
+from mdvrp_xl.workbook.reader.link_columns import with_own_links
 from mdvrp_xl.workbook.reader.locating import locate
 from mdvrp_xl.workbook.reader.migrations import Migration
 from mdvrp_xl.workbook.reader.rows import parse_rows
@@ -93,7 +94,7 @@ class InputBook(Book):
         if tab == CUSTOMERS:
             dialect = self._migration().with_earlier_id(grid, dialect, log)
             dialect = self._migration().with_own_repeats(grid, dialect, log)
-            dialect = self._migration().with_own_links(grid, dialect, self.in_history, log)
+            dialect = with_own_links(grid, dialect, self.in_history, log)
         return locate(grid, tab, log, dialect)
 
     @cached_property

@@ -19,7 +19,9 @@ from mdvrp_xl.model.shifts import last_end
 from mdvrp_xl.model.units import DAY, HOUR
 from mdvrp_xl.model.urgency import Urgency, UrgencyRules
 from mdvrp_xl.workbook.reader.firsts import Ending, First, Firsts, Past
+from mdvrp_xl.workbook.reader.link_columns import LINK_FIELDS
 from mdvrp_xl.workbook.reader.table import Row
+from mdvrp_xl.workbook.schema import TEAMS
 
 _LONGEST_GAP = 10_000 * HOUR
 
@@ -59,7 +61,8 @@ class RowLinks:
             return job
         if ready := self.gap_ends(row):
             second = clock.seconds(ready)
-            return replace(job, not_before=second) if second > clock.at(self._rota.first_start) else job
+            is_running = second > clock.at(self._rota.first_start)
+            return replace(job, not_before=second, done_first=first.id) if is_running else job
         is_moot = self._is_behind_us(first) or (row.status in WORKED and row.status != "failed" and self._why(first))
         return job if is_moot else replace(job, after=first.id, gap=_gap(row))
 
@@ -71,24 +74,40 @@ class RowLinks:
         return self._rota.clock(self._today).after(self._end_of(first.ending), _gap(row))
 
     def check(self, row: Row) -> None:
-        """Logs what is wrong with a row's After and Gap."""
-        if fault := self._firsts.faults.get(row.number):
-            row.error("after", fault)
-        if (row.gap or 0) > _LONGEST_GAP:
-            row.error("gap", _("The gap is over 10,000 hours. Check its unit."))
-        elif row.gap and row.is_blank("after"):
+        """Logs what is wrong with a row's After, Gap and Teams needed."""
+        for name, fault in self._faults(row):
+            row.error(name, fault)
+        if row.gap and row.is_blank("after"):
             message = _(
                 "{gap} does not count, since {after} is blank. Type the ID of the job to wait for, or clear this cell.",
                 **row.headers("after", "gap"),
             )
             row.warn("gap", message)
 
-    def warnings(self, rows: Iterable[Row], for_today: Collection[int]) -> Iterator[Diagnostic]:
-        """A bad After of a later day stops no plan, but its first may have to be done today."""
-        for row in (row for row in rows if row.after and row.status not in CLOSED):
-            if row.number not in for_today and (fault := self._firsts.faults.get(row.number)):
-                yield row.diagnostic("after", fault)
-            elif row.number in for_today and (doubt := self._doubt_about_gap(row)):
+    def _faults(self, row: Row) -> Iterator[tuple[str, str]]:
+        if fault := self._firsts.faults.get(row.number):
+            yield "after", fault
+        if (row.gap or 0) > _LONGEST_GAP:
+            yield "gap", _("The gap is over 10,000 hours. Check its unit.")
+        needed, teams = 1 if row.teams_needed is None else row.teams_needed, len(self._rota.teams)
+        if needed < 1:
+            yield "teams_needed", _("A job needs at least one team. Type 1 or more, or clear the cell.")
+        elif 0 < teams < needed:
+            message = _(
+                "The job needs {needed} teams, and {tab} has only {teams}. Type a smaller number, or add teams.",
+                needed=needed,
+                tab=TEAMS.name,
+                teams=teams,
+            )
+            yield "teams_needed", message
+
+    def warnings(self, rows: Iterable[Row], for_today: Collection[int], held: Collection[int]) -> Iterator[Diagnostic]:
+        """A bad link of a later day stops no plan, but that day is pencilled in, and its first may be for today."""
+        for row in (row for row in rows if row.status not in CLOSED):
+            if row.number not in for_today or row.number in held:
+                yield from (row.diagnostic(name, fault) for name, fault in self._faults(row))
+                yield from (fault for name in LINK_FIELDS for fault in row.unreadable.get(name, ()))
+            if row.number in for_today and (doubt := self._doubt_about_gap(row)):
                 yield row.diagnostic("gap", doubt)
 
     def _doubt_about_gap(self, row: Row) -> str:

@@ -204,7 +204,7 @@ def _without_waiting(rows: list[Row], lists: Lists) -> list[Row]:
     holds = lists.links.holds(row.number for row in rows)
     lists.held += held_for_firsts(holds, lists)
     if lists.selection.only is None:
-        lists.log.warnings += lists.links.warnings(lists.customer_rows, {row.number for row in rows})
+        lists.log.warnings += lists.links.warnings(lists.customer_rows, {row.number for row in rows}, holds)
     return [row for row in rows if row.number not in holds]
 
 

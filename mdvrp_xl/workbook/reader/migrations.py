@@ -8,20 +8,17 @@ Format 2 had no Absences, Repeat every, After, Gap or Teams needed.
 A bare file, with no Format version, may be of any age. Its names get the care of format 1.
 """
 
-import re
-from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
 
 from mdvrp_xl.i18n import _
 from mdvrp_xl.model.errors import Diagnostic, InputError, Log
-from mdvrp_xl.model.labels import key, loose
+from mdvrp_xl.model.labels import key
 from mdvrp_xl.workbook.limits import MAX_MATRIX_CELLS
-from mdvrp_xl.workbook.reader.firsts import ids_in
-from mdvrp_xl.workbook.reader.headers import find_header_row, find_tab, looks_like_time, match_header
+from mdvrp_xl.workbook.reader.headers import find_header_row, find_tab, match_header
 from mdvrp_xl.workbook.reader.intervals import parse_interval, unit_in
+from mdvrp_xl.workbook.reader.link_columns import LINK_FIELDS
 from mdvrp_xl.workbook.reader.meanings import word_key
-from mdvrp_xl.workbook.reader.parsers import CellContext, parse
 from mdvrp_xl.workbook.reader.rows import DASHES, is_own_column
 from mdvrp_xl.workbook.reader.settings import (
     SettingLine,
@@ -32,7 +29,7 @@ from mdvrp_xl.workbook.reader.settings import (
     parse_settings,
 )
 from mdvrp_xl.workbook.reader.table import IGNORE, Dialect
-from mdvrp_xl.workbook.reader.values import CellProblem, parse_integer, parse_text
+from mdvrp_xl.workbook.reader.values import CellProblem, parse_integer
 from mdvrp_xl.workbook.schema import (
     ABSENCES,
     CUSTOMERS,
@@ -46,7 +43,7 @@ from mdvrp_xl.workbook.schema import (
     Tab,
 )
 from mdvrp_xl.xlsx.book import Book
-from mdvrp_xl.xlsx.grid import CellError, Grid, Value, address
+from mdvrp_xl.xlsx.grid import Grid, address
 
 _SETTINGS_SINCE_FORMAT_3 = (
     "unreported_jobs",
@@ -56,7 +53,6 @@ _SETTINGS_SINCE_FORMAT_3 = (
     "days_ahead",
     "slots",
 )
-_LINK_FIELDS = ("after", "gap", "teams_needed")
 _SITE = "id name latitude longitude position place"
 _FIELDS_OF_FORMAT_1 = {
     CUSTOMERS: f"{_SITE} address phone service priority reported due depot team locked earliest latest skills load "
@@ -67,9 +63,6 @@ _FIELDS_OF_FORMAT_1 = {
 }
 # From these on, a column's synonyms came after format 1.
 _LATER_SYNONYMS = ("Map link", "Created date", "Appointment start", "Appointment end", "Note 1")
-
-
-_Lookup = Callable[[Collection[str]], Collection[str]]
 
 
 class Migration:
@@ -100,7 +93,7 @@ class Migration:
             return replace(today, is_strict=False)
         if not self._has_first_names or tab not in _FIELDS_OF_FORMAT_1:
             is_unsure = self._is_before_3 and tab == CUSTOMERS
-            return replace(today, unsure_fields=frozenset({"repeat_every", *_LINK_FIELDS})) if is_unsure else today
+            return replace(today, unsure_fields=frozenset({"repeat_every", *LINK_FIELDS})) if is_unsure else today
         fields = frozenset(column.field for column in tab.columns).difference(_FIELDS_OF_FORMAT_1[tab].split())
         headers = frozenset(
             key(name)
@@ -140,41 +133,6 @@ class Migration:
                 log.warn(message, customers.name, address(row or 1, column))
         return own
 
-    def with_own_links(self, customers: Grid, own: Dialect, in_history: _Lookup, log: Log) -> Dialect:
-        """Leaves an After, a Gap or a Teams needed that is in another sense to the office. Others are read strictly."""
-        row = find_header_row(customers, CUSTOMERS, own) if self._is_before_3 else None
-        if not row:
-            return own
-        headers = customers.texts_in(row)
-        fields = {at: match.field for at, text in headers.items() if (match := match_header(text, CUSTOMERS, own))}
-        read: set[str] = set()
-
-        def cells_in(column: int) -> dict[int, Value]:
-            filled = customers.column(column).items()
-            return {at: it for at, it in filled if at > row and it not in DASHES and not isinstance(it, CellError)}
-
-        for field, column in ((name, at) for name in _LINK_FIELDS for at in fields if fields[at] == name):
-            cells, header = cells_in(column), headers[column]
-            if own.explains(header):
-                is_own = False
-            elif field == "after":
-                ids = [cell for at in fields if fields[at] == "id" for cell in cells_in(at).values()]
-                is_own = _names_no_jobs(cells, ids, in_history)
-            else:
-                is_own = _holds_no_amounts(cells, field) or (field == "gap" and bool(cells) and "after" not in read)
-            if is_own:
-                message = _(
-                    '"{header}" cannot be read as the planner\'s {column}, so it counts as your own column. '
-                    "If that is right, list it as Ignore on a tab named Headers.",
-                    header=header,
-                    column=_(CUSTOMERS.column(field).header),
-                )
-                log.warn(message, customers.name, address(row, column))
-                own = own.with_headers({header: IGNORE})
-            else:
-                read.add(field)
-        return replace(own, unsure_fields=own.unsure_fields - read)
-
     def with_earlier_id(self, customers: Grid, own: Dialect, log: Log) -> Dialect:
         """Keeps the column that format 1 took as the ID, if it labels Travel times, though a better one is there."""
         if not self._has_first_names:
@@ -203,30 +161,6 @@ class Migration:
         )
         log.warn(message, customers.name, address(row, earlier))
         return own.with_headers({headers[earlier]: "id"})
-
-
-def _names_no_jobs(cells: Mapping[int, Value], ids: Collection[Value], in_history: _Lookup) -> bool:
-    """Whether a column is about something else. A cell that is only shaped like the IDs is a slip for one."""
-
-    def shape(id_: str) -> str:
-        return "0" * len(loose(id_)) if id_.isdecimal() else re.sub("[0-9]+", "0", loose(id_))
-
-    shapes, texts = {shape(parse_text(id_)) for id_ in ids}, [parse_text(cell) for cell in cells.values()]
-    others = [it for it in texts if shape(it) not in shapes and not shapes.issuperset(map(shape, ids_in(it) or [it]))]
-    past = in_history(others) if others else ()
-    others = [text for text in others if text not in past]
-    if len(texts) == len(others) == 1:
-        return looks_like_time(*cells.values()) or " " in texts[0]
-    return is_own_column(CUSTOMERS.column("after"), len(others), len(texts) - len(others))
-
-
-def _holds_no_amounts(cells: Mapping[int, Value], field: str) -> bool:
-    column, sound = CUSTOMERS.column(field), 0
-    for cell in cells.values():
-        with suppress(CellProblem):
-            parse(cell, column.kind, CellContext())
-            sound += 1
-    return is_own_column(column, len(cells) - sound, sound)
 
 
 def _stated_format(lines: list[SettingLine]) -> tuple[int | None, int]:

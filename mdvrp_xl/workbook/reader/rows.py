@@ -33,6 +33,7 @@ _HALF_POSITIONS = (
     ("longitude", "latitude", N_("There is a longitude but no latitude. Give both.")),
 )
 DASHES = ("-", "–", "—")
+_NO_JOB = frozenset(map(key, ("None", "No", "N/A", "Null", "Aucun", "Aucune", "Néant", "Non", "لا", "لا يوجد")))
 _DATED = ("date", "moment", "clock", "windows")
 _NEED_CONTEXT = ("number", "minutes", "hours", *_DATED)
 
@@ -145,7 +146,7 @@ def _parse_row(table: Table, record: RawRow, columns: list[Column], context: dic
             if column.field == "latitude":
                 _take_position(row, "latitude", record.values["latitude"])
             continue
-        if value is not None and not _is_placeholder(value, column):
+        if value is not None and not is_placeholder(value, column):
             _parse_cell(row, column, value, context[column.field])
         if column.required and row.is_blank(column.field):
             row.error(
@@ -184,8 +185,10 @@ def _take_position(row: Row, name: str, value: Value) -> None:
             row.refuse(name, row.diagnostic(name, str(problem)))
 
 
-def _is_placeholder(value: Value, column: Column) -> bool:
-    """Tells whether a cell is a dash, which people type for 'nothing here'."""
+def is_placeholder(value: Value, column: Column) -> bool:
+    """Tells whether a cell says 'nothing here': with a dash, or in After with a word such as None."""
+    if column.field == "after" and isinstance(value, str) and key(value) in _NO_JOB:
+        return True
     return column.kind not in ("text", "yes_no") and isinstance(value, str) and value.strip() in DASHES
 
 

@@ -21,7 +21,7 @@ _SETTLED = {
     Customer: "id service priority due_today earliest latest skills load depot team locked planned_team status "
     "known_status due position name address phone notes visit_number last_remark town postcode located important "
     "asap has_visit_date windows type printed sent_window added_by_hand overdue is_waived has_past_visit_date row "
-    "wait_cost cannot_wait planned_with planned_start end_by",
+    "wait_cost cannot_wait planned_with planned_start end_by done_first",
     Team: "id depot start end available skills capacity name email progress break_rule start_at end_at overtime "
     "max_jobs language away is_cut_short",
 }

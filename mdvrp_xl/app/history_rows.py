@@ -23,6 +23,7 @@ from mdvrp_xl.workbook.reader import Lists, Row
 from mdvrp_xl.workbook.reader.appointments import windows_text
 from mdvrp_xl.workbook.reader.lists import deadline_in
 from mdvrp_xl.workbook.reader.windows import first_opening
+from mdvrp_xl.workbook.reader.words import visible
 
 _LONGEST_PAUSE = timedelta(days=62)
 
@@ -63,12 +64,12 @@ def log_visits(work: JobList, located: Mapping[int, Located]) -> HistoryNews:
             visit = (
                 visit_to(own, entry.day, work.tabs.lists) if own else next(reversed(work.past(job)), None) or _bare(job)
             )
-            team = crew_name(it if (at := names.find(it)) is None else teams[at].id for it in members(entry.team))
+            crew = (it if (at := names.find(it)) is None else teams[at].id for it in members(entry.team))
             news.visits.append(
                 visit._replace(
                     **said,
                     day=entry.day,
-                    team=team,
+                    team=visible(crew_name(crew)),
                     planned_end=None if entry.outcome == "cancelled" else entry.planned_end,
                     ended=ended,
                     actual_minutes=entry.minutes or (job.details[0] if own else None),

@@ -122,7 +122,7 @@ class JobList:
         elif cells is not None:
             self.cells.set_packed(job.facts.row, cells)
         elif visits:
-            for name, value in _row_of(visits[-1]).items():
+            for name, value in _row_of(visits[-1], [team.id for team in self.tabs.lists.teams]).items():
                 if value is not None:
                     self.set(job, name, value)
         elif job.known.ticket:  # Its row was deleted, so the export must fill it anew.
@@ -206,8 +206,8 @@ class JobList:
         self.cells.set_packed(job.facts.row, {name: cells[name] for name in names if name in cells})
 
 
-def _row_of(visit: PastVisit) -> dict[str, object]:
+def _row_of(visit: PastVisit, teams: Sequence[str]) -> dict[str, object]:
     anew = ("id", "visit_number", "visit_date", "available_from")
     values = {name: getattr(visit, name) or None for name in AS_IN_CUSTOMERS if name not in anew}
-    values["teams_needed"] = teams if (teams := len(members(visit.team))) > 1 else None
+    values["teams_needed"] = size if (size := len(members(visit.team, teams))) > 1 else None
     return values | {"service": None if visit.planned_minutes is None else visit.planned_minutes * MINUTE}

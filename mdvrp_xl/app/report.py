@@ -61,8 +61,8 @@ def _read_report(book: PlannerBook, days: int, until: date | None) -> tuple[Week
     history = book.history
     visits = history.visits(fields=_FOR_FIGURES)
     rows = [_listed(job, lists) for job in tabs.jobs if not is_next_round(job.row, job.hold)]
-    identified = partial(_identified, history)
-    week = weekly_report(visits, rows, lists.plan_date, days, until, lists.settings.job_spread, identified)
+    identified, teams = partial(_identified, history), [team.id for team in lists.teams]
+    week = weekly_report(visits, rows, lists.plan_date, days, until, lists.settings.job_spread, identified, teams)
     return replace(week, history_tab=history.name), [*tabs.losses, *history.faults(), *_unreadable(lists)]
 
 

@@ -43,6 +43,7 @@ def weekly_report(
     until: date | None = None,
     job_spread: float = Settings().job_spread,
     identified: Identifier = list,
+    teams: Sequence[str] = (),
 ) -> WeeklyReport:
     """The `days` up to `until`, or up to the last day in History. The backlog is that of `today`."""
     span = (min(visit.day for visit in history), max(visit.day for visit in history)) if history else None
@@ -57,6 +58,7 @@ def weekly_report(
     closings = within(visit for job in jobs for visit in job.closings)
     done = [visit for visit in closings if visit.outcome == "done"]
     heard = [visit for visit in visits if not visit.assumed and visit.outcome != "cancelled"]
+    of_each_team = [visit._replace(team=team) for visit in heard for team in members(visit.team, teams)]
     finished = [visit for visit in heard if visit.outcome == "done"]
     timed = [visit for visit in finished if visit.actual_minutes and visit.planned_minutes is not None]
     backlog = [row for row in rows if row.state in ("open", "held")]
@@ -75,7 +77,7 @@ def weekly_report(
         backlog=tuple(_by_age(backlog, today)),
         overdue=sum(row.state == "open" and row.is_overdue for row in backlog),
         unconfirmed=sum(row.state == "unconfirmed" for row in rows),
-        by_team=_failures([it._replace(team=team) for it in heard for team in members(it.team)], lambda it: it.team),
+        by_team=_failures(of_each_team, lambda visit: visit.team),
         by_type=_failures(heard, lambda visit: visit.type),
         timings=_timings(timed),
         untimed=len(finished) - len(timed),

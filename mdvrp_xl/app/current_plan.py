@@ -68,7 +68,9 @@ class CurrentPlan:
             route = self.record.routes.get(team.id)
             if route is None or (at := route.progress) is None:
                 return team
-            return replace(team, progress=TeamProgress(self.visits(route.visits[: at.visits]), at.free_at, at.break_))
+            past = self.visits(route.visits[: at.visits])
+            heading_for = self._customer_of.get(route.visits[at.visits]) if at.drives_on else None
+            return replace(team, progress=TeamProgress(past, at.free_at, at.break_, at.away, heading_for))
 
         problem = self.inputs.problem
         customers, teams = map(with_news, problem.customers, self.jobs), map(with_progress, problem.teams)

@@ -60,6 +60,12 @@ class TeamProgress:
     visits: tuple[Visit, ...]
     free_at: int  # when it can leave the last of them, or its start
     break_: Break | None = None  # the break, if it is taken or under way
+    away: int = 0  # If it is on the road, `free_at` includes this drive back.
+    heading_for: int | None = None  # the linked job to which it is driving, or at whose door it waits
+
+    def head_start(self, first_stop: int | None, leg: int) -> int:
+        """The driving that it saves if its route goes on with the job that it is heading for."""
+        return self.away + min(self.away, leg) if first_stop is not None and first_stop == self.heading_for else 0
 
     @property
     def customers(self) -> list[int]:

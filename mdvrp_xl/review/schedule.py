@@ -264,6 +264,7 @@ def drive(
             violations.append(Violation("no_road", team, stop, road=road))
         else:
             now += legs[index].seconds
+            now -= progress.head_start(stop, legs[index].seconds) if index == len(progress.visits) else 0
         arrive = now
         if shift.break_rule and index == break_leg:
             break_ = take_break(shift.break_rule, index, min(now, shift.break_rule.latest))

@@ -79,7 +79,8 @@ class _Driver:
     def __init__(self, problem: Problem, schedule: Schedule) -> None:
         self.team = team = hold_overtime(problem.teams[schedule.team], schedule)
         self.visits, self.at, progress = schedule.visits, len(team.so_far.visits), team.so_far
-        self.now = np.full(DAYS, progress.free_at, dtype=np.int64)
+        saved = progress.head_start(self.stop.customer, schedule.legs[self.at].seconds) if self.visits[self.at :] else 0
+        self.now = np.full(DAYS, progress.free_at - saved, dtype=np.int64)
         self.here = np.full(DAYS, problem.current_node(schedule.team))
         self._rule = None if progress.break_ else break_due(team, progress.free_at, NEVER)
         self._owes_break = np.full(DAYS, self._rule is not None)

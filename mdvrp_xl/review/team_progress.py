@@ -34,19 +34,20 @@ class ProgressEstimate:
         self.team, started = problem.teams[planned.team], self._started()
         self._held_up_at = min(self._awaited(), len(planned.visits) if started is None else started)
         done = [visit for at, visit in enumerate(self.planned.visits) if self._is_done(at)]
-        current, away, self.late = None, 0, False
+        current, away, heading_for, self.late = None, 0, None, False
         if started is not None:
             done.remove(self.planned.visits[started])
             current, self.late = self._retimed(self.planned.visits[started])
         elif done and done[-1].leave > self.now and done[-1].customer not in self.marks:
             current = done.pop()
         else:
-            current, away = self._on_the_road(done)
+            current, away, heading_for = self._on_the_road(done)
         # A job that was finished ahead of the plan has no known times, only a time by which it was over.
         limit = self.now if current is None else min(self.now, current.arrive)
         visits = [*(over_by(visit, limit) for visit in done), *filter(None, [current])]
-        bound = self._bound(visits)
-        self.progress = self._progress([*visits, *bound], 0 if bound else away)
+        if bound := self._bound(visits):
+            away, heading_for = 0, None
+        self.progress = replace(self._progress([*visits, *bound], away), away=away, heading_for=heading_for)
 
     def is_held_up_for(self, job: int) -> bool:
         """Whether the team is still at this job or an earlier one, working or waiting."""
@@ -112,16 +113,17 @@ class ProgressEstimate:
         late = leave < self.now
         return replace(visit, leave=self.now + service // 2 if late else leave), late
 
-    def _on_the_road(self, done: Sequence[Visit]) -> tuple[Visit | None, int]:
+    def _on_the_road(self, done: Sequence[Visit]) -> tuple[Visit | None, int, int | None]:
         """The job that the team is too far on its way to, or else the time to get back to its last place.
 
-        A new route starts from that place, so the drive back is what makes its times safe.
+        A new route starts from that place, so the drive back is what makes its times safe. The third value is the
+        job that the team drives on to although that must wait for another team.
         """
         visits, team, travel = self.planned.visits, self.team, self.problem.travel
         following = visits.index(done[-1]) + 1 if done else 0
         ahead = visits[following] if following < len(visits) else None
         if not team.available or (ahead and ahead.customer in self.marks):
-            return None, 0
+            return None, 0, None
         here = self.problem.node(done[-1].customer) if done else team.start_node
         there = self.problem.node(ahead.customer) if ahead else team.end_node if visits else here
         left = done[-1].leave if done else self.planned.depart
@@ -131,11 +133,15 @@ class ProgressEstimate:
         if ahead and self.now > left and self._may_go_on(ahead):
             ready = self.now + self._break_between(self.now, ahead.start)
             if ready + away + travel[here, there] > ahead.start:
-                return ahead, 0
-        if done and team.progress and len(team.progress.visits) == len(done):
-            # The last replan may have found it on its way home, and still has it turning back.
-            away = max(away, min(team.progress.free_at - self.now, self._way_back(here, team.end_node)))
-        return None, away
+                return ahead, 0, None
+        heading_for = ahead.customer if ahead and away and ahead.customer in self.ties.waiting else None
+        if (last := team.progress) and len(last.visits) == len(done):
+            if ahead and ahead.customer == last.heading_for:
+                return None, max(away, last.away), ahead.customer
+            # The last replan may have found it on its way home or to another job, and still has it turning back.
+            longest = max(last.away, self._way_back(here, team.end_node) if done else 0)
+            away = max(away, min(last.free_at - self.now, longest))
+        return None, away, heading_for
 
     def _way_back(self, here: int, there: int) -> int:
         travel = self.problem.travel

@@ -10,7 +10,8 @@ from mdvrp_xl.app.report import write_report
 from mdvrp_xl.presentation.weekly_report import headlines
 from mdvrp_xl.review.report import review
 from mdvrp_xl.workbook.door import PlannerBook
-from tests.office import Office, said, ticket
+from mdvrp_xl.workbook.report_words import label
+from tests.office import Office, said, starts, ticket
 from tests.planned import save_report, type_in
 from tests.to_ask import answer, asked
 
@@ -106,6 +107,22 @@ def test_a_late_team_makes_its_partner_wait(office):
     assert all(stop["start"] > "11:30" for job in ("J4", "J5") for stop in stops_of(plan, job).values())
 
 
+def test_a_team_that_waits_at_the_meeting_does_not_drive_back_first(office):
+    office.type_in("Customers", "J4", "Status", "Cancelled")
+    office.type_in("Teams", "T2", "Available", "No")
+    for command in (("replan", "--at", "09:45"), ("replan", "--at", "09:45"), ("check", "--routes")):
+        stops = stops_of(office.plan(*command), "J1")
+        assert stops["T1"]["arrive"][:5] == "09:45" and stops["T1"]["start"] == stops["T3"]["arrive"] < "10:05"
+
+
+def test_a_team_that_turns_back_from_a_meeting_keeps_its_times_in_the_next_replan(office):
+    office.type_in("Customers", "J1", "Teams needed", 3)
+    office.type_in("Teams", "T3", "Available", "No")
+    times = starts(office.replan("09:45"))
+    assert "J1" not in times and times["J4"] > "09:55"
+    assert starts(office.replan("09:45")) == starts(office.replan("09:50")) == times
+
+
 def test_a_follower_leaves_with_a_failed_first_and_comes_back_with_it(office):
     office.type_in("Routes", "J7", "Status", "Failed")
     plan = office.replan("09:15")
@@ -191,3 +208,14 @@ def test_no_follower_of_a_failed_job_is_assumed_done_but_one_may_be_reported_so(
     office.command("next-day")
     assert [row.job for row in asked(office.path)] == ["J5"]
     assert [row["ID"] for row in office.rows("Customers").values()] == ["J1", "J5", "J7"]
+
+
+def test_a_team_whose_id_has_a_semicolon_is_one_team(tmp_path):
+    settings = {"Plan date": MONDAY, "Delay protection": "none", "Days ahead": 1}
+    office = Office(tmp_path, [ticket(1, **{"Teams needed": 2}), ticket(2, Team="Ali; Omar", Locked="Yes")], **settings)
+    office.type_in("Teams", "T1", "ID", "Ali; Omar")
+    office.command("run")
+    report(office, label("Ali; Omar"), "Done")
+    office.command("next-day")
+    assert [(row.job, row.heading[:14]) for row in asked(office.path)] == [("J2", "Ask Ali; Omar:")]
+    assert {it.name: it.visits for it in write_report(office.path)[0].by_team} == {"Ali; Omar": 1, "T2": 1}

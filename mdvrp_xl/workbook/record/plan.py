@@ -36,6 +36,8 @@ class RecordedProgress(BaseModel):
     visits: int  # how many of the route's first visits were behind the team
     free_at: int
     break_: Break | None = None
+    away: int = 0
+    drives_on: bool = False  # whether it was already heading for the next visit
 
 
 class RecordedRoute(BaseModel):
@@ -194,8 +196,12 @@ def _route(
         )
         for stop in stops(report, schedule)
     )
-    past = report.day.problem.teams[schedule.team].progress
-    progress = past and RecordedProgress(visits=len(past.visits), free_at=past.free_at, break_=past.break_)
+    progress = None
+    if past := report.day.problem.teams[schedule.team].progress:
+        drives_on = any(visit.customer == past.heading_for for visit in schedule.visits[len(past.visits) :][:1])
+        progress = RecordedProgress(
+            visits=len(past.visits), free_at=past.free_at, break_=past.break_, away=past.away, drives_on=drives_on
+        )
     return RecordedRoute(
         depart=schedule.depart, back=schedule.back, visits=visits, break_=schedule.break_, progress=progress
     )

@@ -1,5 +1,6 @@
 """Builds the outlook for Find a slot, quickly and from rows that need not be ready to plan."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -13,13 +14,16 @@ from mdvrp_xl.app.workbook_day import day_of_import, is_to_close
 from mdvrp_xl.i18n import _
 from mdvrp_xl.model.day import Day
 from mdvrp_xl.model.errors import Diagnostic, InputError
-from mdvrp_xl.model.job_state import Hold, Holdup
+from mdvrp_xl.model.job_state import CLOSED, Hold, Holdup
 from mdvrp_xl.model.labels import loose
 from mdvrp_xl.model.outlook import Outlook
 from mdvrp_xl.model.problem import LAST_JOB, Problem
+from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.model.shifts import last_end
+from mdvrp_xl.model.slot import DEVIATIONS
 from mdvrp_xl.workbook.job_rows import HOURS, JobRow
 from mdvrp_xl.workbook.reader import Lists, Row, read_lists
+from mdvrp_xl.workbook.record.plan import RecordedRoute
 from mdvrp_xl.workbook.schema import CUSTOMERS
 
 APPOINTMENT = ("visit_date", *HOURS)  # the fields of a row
@@ -54,10 +58,11 @@ def outlook_for_caller(tabs: PlannedTabs, row_number: int, overrides: Overrides 
 
 
 def _after_planned(outlook: Outlook, planned: list[JobRow], tabs: PlannedTabs) -> Outlook:
-    """Has the followers of planned jobs wait for the planned ends. A visit of an earlier day may yet be in doubt."""
+    """Has the followers of planned jobs wait for their ends, with a margin. An earlier day's visit may be in doubt."""
     today, firsts = outlook.today, {job.id: job for job in planned}
     is_past = tabs.record is not None and tabs.record.plan_date < today.plan_date
     jobs, holds = list(today.problem.customers), dict(outlook.holds)
+    routes = tabs.record.routes if tabs.record else {}
     for index, job in enumerate(jobs):
         if not (job.after and (first := firsts.get(job.after))):
             continue
@@ -68,9 +73,25 @@ def _after_planned(outlook: Outlook, planned: list[JobRow], tabs: PlannedTabs) -
             first.clock.moment(first.visit.leave) if first.visit else today.clock.moment(last_end(today.problem.teams))
         )
         ready = today.clock.after(end, job.gap)
-        jobs[index] = replace(job, after="", not_before=max(0, today.clock.seconds(ready)))
+        not_before = today.clock.seconds(ready) + _margin(first, routes, today.settings)
+        jobs[index] = replace(job, after="", not_before=max(0, not_before))
         holds[index] = Hold("after", first=first.id, wait=Holdup("gap_runs", ready.date(), ready.time()))
     return replace(outlook, today=replace(today, problem=replace(today.problem, customers=tuple(jobs))), holds=holds)
+
+
+def _margin(first: JobRow, routes: Mapping[str, RecordedRoute], settings: Settings) -> int:
+    """How long after its planned end a job may end, for the overruns of all that its teams have yet to do by then."""
+    variance = 0.0
+    for team in first.visits:
+        left = routes[team].depart
+        for visit in routes[team].visits:
+            if visit.state not in CLOSED:
+                variance += (settings.job_spread / 100 * (visit.leave - visit.start)) ** 2
+                variance += (settings.travel_spread / 100 * (visit.arrive - left)) ** 2
+            if visit.key == first.key:
+                break
+            left = visit.leave
+    return round(DEVIATIONS * variance**0.5)
 
 
 def _is_booked_after(job: JobRow, caller: Row) -> bool:

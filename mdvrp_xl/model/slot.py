@@ -5,6 +5,8 @@ from typing import Literal, NamedTuple
 
 from mdvrp_xl.model.job_state import Hold
 
+DEVIATIONS = 1.3  # in a margin. Even the tightest stop of a route then holds on about nine days in ten.
+
 
 class Slot(NamedTuple):
     """A day and a window in which a job could be booked."""

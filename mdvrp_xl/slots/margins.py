@@ -8,10 +8,10 @@ import numpy as np
 
 from mdvrp_xl.model.arrays import Floats, Ints, Mask
 from mdvrp_xl.model.settings import Settings
+from mdvrp_xl.model.slot import DEVIATIONS
 from mdvrp_xl.model.units import GRACE, NEVER, NO_ROAD
 from mdvrp_xl.solver.core.instance import CLOSES, OPENS, Instance, leads_of
 
-_DEVIATIONS = 1.3  # Even the tightest stop of a route then holds on about nine days in ten.
 _EXACT_AT = 0.6  # of a shift: where the tangent touches
 
 
@@ -36,14 +36,14 @@ def with_margins(instance: Instance, settings: Settings, is_typical: Mask, is_ag
 
     def longer(seconds: Ints, spread: float) -> Ints:
         own = np.where(seconds < NEVER, spread * seconds, 0)
-        return seconds + (_DEVIATIONS * np.minimum(own, own**2 / (2 * deviation))).astype(np.int64)
+        return seconds + (DEVIATIONS * np.minimum(own, own**2 / (2 * deviation))).astype(np.int64)
 
     def constant(worked: Ints) -> Floats:
         behind = np.sqrt(rate * np.clip(worked, 0, exact_after))
-        return _DEVIATIONS * (behind - behind**2 / (2 * deviation))
+        return DEVIATIONS * (behind - behind**2 / (2 * deviation))
 
     # A team may end a little late, and the overrun of its last job breaks nothing.
-    at_end = _DEVIATIONS * (deviation - variance / deviation) / 2 - GRACE
+    at_end = DEVIATIONS * (deviation - variance / deviation) / 2 - GRACE
     travel = longer(instance.travel.astype(np.int64), travel_spread).astype(np.int32)
     travel[first:, :first] += max(0, round(at_end))
     wide = instance._replace(travel=travel, travel_into=np.ascontiguousarray(travel.T))

@@ -43,7 +43,8 @@ class RowLinks:
 
     def __init__(self, rows: Sequence[Row], selection: Selection, settings: Settings, rota: Rota, today: date) -> None:
         self._selection, self._settings, self._rota, self._today = selection, settings, rota, today
-        self._calendar, self._rules = OfficeCalendar.of(settings, rota.absences), UrgencyRules(rota, today)
+        self._calendar = OfficeCalendar.of(settings, rota.absences)
+        self._rules = UrgencyRules(rota, self._calendar, today)
         self._firsts = Firsts(rows if selection.past else (), selection.past or Past(), today)
         self._inherited: dict[int, Urgency] = {}
         for row in reversed(self._firsts.in_order):
@@ -190,16 +191,12 @@ class RowLinks:
         return is_to_do or row.number in self._selection.keep
 
     def _asked_of_first(self, row: Row) -> Urgency:
-        rules, gap = self._rules, _gap(row)
+        rules, gap, service = self._rules, _gap(row), self._service(row)
         due = deadline_of(row.due, row.reported, row.commitment, self._settings, self._calendar)
         own = Urgency(row.id * row.asap, row.id * (row.priority or row.asap), row.id * row.important, due, row.id)
-        asked = [
-            it._replace(due=it.due and rules.brought_forward(it.due, gap, self._service(row)))
-            for it in (own, self._inherited.get(row.number, Urgency()))
-        ]
+        asked = [rules.brought_forward(it, gap, service) for it in (own, self._inherited.get(row.number, Urgency()))]
         if booked := self._last_start(row):
-            due = rules.brought_forward(booked, gap, 0 if booked.at else self._service(row))
-            asked.append(Urgency(due=due, due_for=row.id))
+            asked.append(rules.brought_forward(Urgency(due=booked, due_for=row.id), gap, service, is_start=True))
         return reduce(rules.greater, asked)
 
     def _last_start(self, row: Row) -> Deadline | None:

@@ -17,7 +17,7 @@ from mdvrp_xl.model.slot import Offer
 from mdvrp_xl.model.units import HOUR, MINUTE, NEVER
 from mdvrp_xl.review.audit import audit_route
 from mdvrp_xl.review.risk import chances_kept
-from mdvrp_xl.slots.margins import able_alone
+from mdvrp_xl.slots.margins import able_alone, with_margins
 from mdvrp_xl.slots.offer import offer_slots
 from mdvrp_xl.solver.core.insertion import with_inserted
 from mdvrp_xl.solver.core.instance import job_nodes, pack
@@ -125,6 +125,14 @@ def test_the_few_are_not_all_on_one_day():
 def test_a_slot_that_fits_on_paper_must_also_hold_under_the_usual_overruns(settings, is_offered):
     morning = [booked(TUESDAY, MORNING, 60)] * 3  # The fourth starts at 11:40.
     assert (MORNING in on(TUESDAY, job(60), *morning, settings=settings)) == is_offered
+
+
+def test_a_crew_has_a_wider_margin_than_one_team():
+    jobs = [job(60, latest=at(12), teams_needed=teams) for teams in (1, 2, 3)]
+    instance = pack(problem(jobs, teams=({},) * 3)).instance
+    is_job = np.arange(len(instance.travel)) >= instance.first_job
+    alone, two, three = with_margins(instance, Settings(), is_job, is_job).jobs.latest[is_job][:3]
+    assert at(12) > alone > two + 5 * MINUTE > three + 5 * MINUTE
 
 
 def test_slow_drives_count_as_overruns_too():

@@ -164,10 +164,11 @@ class Job:
     @property
     def reported(self) -> Status | None:
         """What people have said since the plan was made."""
-        on_routes = self.typed_on_routes
+        if not (on_routes := self.typed_on_routes if self.stops else None):
+            return self.typed_in_customers
         if self.is_disputed_on_routes:
             return on_routes
-        return reconciled(on_routes, self.typed_in_customers) if on_routes else self.typed_in_customers
+        return reconciled(on_routes, self.typed_in_customers)
 
     @property
     def status(self) -> Status | None:

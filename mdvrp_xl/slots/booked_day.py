@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mdvrp_xl.model.arrays import Mask
+from mdvrp_xl.model.arrays import Ints, Mask
 from mdvrp_xl.model.outlook import ComingJob, Ends, Outlook
 from mdvrp_xl.model.problem import Customer, Problem
 from mdvrp_xl.model.shifts import Interval, with_windows
@@ -28,7 +28,7 @@ from mdvrp_xl.solver.core.instance import (
     pack,
     parts_of,
 )
-from mdvrp_xl.solver.core.links import is_linked, without
+from mdvrp_xl.solver.core.links import fits, is_linked, link_groups, with_links_held, without
 from mdvrp_xl.solver.core.routes import new_routes
 from mdvrp_xl.solver.search.improve import SearchParams, improve
 from mdvrp_xl.solver.week.sketch import fits_alone
@@ -144,6 +144,8 @@ class BookedDay:
     def _linked(self, job: Customer, customer: int) -> Customer:
         """The job after its first, if this day has both and they can be in order, or else after the time in `ends`."""
         outlook, own = self._outlook, self._outlook.today.problem.customers[customer]
+        if not (own.after or own.not_before):
+            return job
         is_here = outlook.firsts.get(customer) in self._promised and outlook.may_be_ready(customer, self._day)
         if is_here and outlook.ready(customer, self._day, outlook.soonest_ends) <= job.latest:
             return replace(job, after=own.after, gap=own.gap, not_before=0)
@@ -204,15 +206,15 @@ class BookedDay:
             [to_caller[[start, *tour]].min() for start, tour in zip(instance.teams.start_node, tours, strict=True)]
         )
         teams = np.sort(np.lexsort((nearness, ~instance.jobs.allowed[self._callers[0]]))[:most_teams])
-        teams = np.arange(len(tours)) if has_links(instance) else teams  # A link may reach any route.
+        near, teams = _held_beyond(instance, tours, teams, left_out)
         jobs = [*_all_parts(instance, left_out), *(job for team in teams for job in tours[team])]
         if len(jobs) < 2:
             return tours
-        part, tours = Subproblem(instance, teams, np.array(sorted(jobs))), list(tours)
+        part, found = Subproblem(near, teams, np.array(sorted(jobs))), list(tours)
         iterations = max(_TO_TIDY * len(jobs), _TO_FIND_ROOM * min(len(jobs), _MOST_JOBS_COUNTED) * bool(left_out))
         params = SearchParams(int(self._effort * iterations), 0, warm_start=True, most_rounds=1)
-        part.write_back(improve(part.instance, part.read(tours), params, Budget()), tours)
-        return tours
+        part.write_back(improve(part.instance, part.read(tours), params, Budget()), found)
+        return found if near is instance or fits(instance, found) else tours
 
     def _priced(self, instance: Instance, tours: Tours, job: int) -> Fit:
         """Finds the job's least detour among the real jobs, since nobody knows where the others will be."""
@@ -224,6 +226,19 @@ class BookedDay:
         if self._expected:
             added = min(added, _detour(*self._filled(real, self._expected), job))
         return Fit(tours, added, added * len(_served(others)) / max(1, new_routes(plain, others).duration.sum()))
+
+
+def _held_beyond(instance: Instance, tours: Tours, teams: Ints, left_out: list[int]) -> tuple[Instance, Ints]:
+    """Adds the teams that are linked to the jobs left out. Links that reach any other team keep their times."""
+    if not has_links(instance) or len(teams) == len(tours):
+        return instance, teams
+    if not fits(instance, tours):
+        return instance, np.arange(len(tours))
+    group, team_of = link_groups(instance), new_routes(instance, tours).team_of
+    served = np.array(_served(tours), np.int64)
+    teams = np.union1d(teams, team_of[served[np.isin(group[served], group[left_out])]])
+    beyond = served[~np.isin(team_of[served], teams)]
+    return with_links_held(instance, tours, is_linked(instance) & np.isin(group, group[beyond])), teams
 
 
 def _detour(instance: Instance, tours: Tours, job: int) -> int:
@@ -247,7 +262,7 @@ def _as_promised(problem: Problem) -> list[Customer]:
         job if job.windows or due == NEVER else replace(job, latest=min(job.latest, due - job.service))
         for job, due in zip(jobs, (job.deadline for job in problem.customers), strict=True)
     ]
-    jobs = [replace(job, not_before=0) for job in jobs]
+    jobs = [replace(job, not_before=0) if job.not_before else job for job in jobs]
     if in_time == jobs:
         return jobs
     able = able_alone(pack(replace(problem, customers=tuple(in_time))).instance)[len(problem.depots) :][: len(jobs)]

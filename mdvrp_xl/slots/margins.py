@@ -4,6 +4,8 @@ A team's delay grows as the root of the variance behind it. A tangent to that ro
 each drive, and a constant one before each limit. The search handles sums, and a tangent never falls short of its curve.
 """
 
+from statistics import NormalDist
+
 import numpy as np
 
 from mdvrp_xl.model.arrays import Floats, Ints, Mask
@@ -49,7 +51,9 @@ def with_margins(instance: Instance, settings: Settings, is_typical: Mask, is_ag
     wide = instance._replace(travel=travel, travel_into=np.ascontiguousarray(travel.T))
 
     able, (arrival, room) = _ways_alone(instance), _spans(wide)
-    latest = jobs.latest - constant(jobs.latest - teams.start.min()).astype(np.int64)
+    worked = jobs.latest - teams.start.min()
+    for_the_last = _more_deviations(instance) * np.sqrt(rate * np.clip(worked, 0, exact_after / _EXACT_AT))
+    latest = jobs.latest - (constant(worked) + for_the_last).astype(np.int64)
     soonest = _for_crew(instance, np.where(able, arrival, NEVER).min(axis=0))
     latest = np.where(is_agreed & (soonest < NEVER), np.maximum(latest, soonest), latest)
     longest = -_for_crew(instance, -np.where(able & (arrival <= latest[:, None]), room, 0).max(axis=0))
@@ -70,9 +74,20 @@ def with_margins(instance: Instance, settings: Settings, is_typical: Mask, is_ag
 
 def _for_crew(instance: Instance, by_team: Ints) -> Ints:
     """Gives by node the least of these values by [node, team] that as many teams reach as the job needs."""
-    leads = leads_of(instance, nodes := np.arange(len(by_team)))
-    crew = np.minimum(np.bincount(leads)[leads], by_team.shape[1])
-    return np.asarray(np.sort(by_team, axis=1)[nodes, crew - 1])
+    crew = np.minimum(_teams_needed(instance), by_team.shape[1])
+    return np.asarray(np.sort(by_team, axis=1)[np.arange(len(by_team)), crew - 1])
+
+
+def _more_deviations(instance: Instance) -> Floats:
+    """Gives by node what makes the last of a crew as likely to be in time as one team is."""
+    crew, normal = _teams_needed(instance), NormalDist()
+    more = (normal.inv_cdf(normal.cdf(DEVIATIONS) ** (1 / size)) - DEVIATIONS for size in range(2, crew.max() + 1))
+    return np.array([0.0, *more])[crew - 1]
+
+
+def _teams_needed(instance: Instance) -> Ints:
+    leads = leads_of(instance, np.arange(len(instance.travel)))
+    return np.asarray(np.bincount(leads)[leads])
 
 
 def _ways_alone(instance: Instance) -> Mask:

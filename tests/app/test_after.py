@@ -304,3 +304,19 @@ def test_an_export_s_columns_in_another_sense_add_none_to_customers(tmp_path):
     assert said.count("counts as your own column") == 2 and not {"After", GAP} & set(office.jobs()["J2"])
     office.bring(job(2, Prerequisite="Survey"), job(3))
     assert office.jobs()["J2"]["After"] == "Survey"
+
+
+@pytest.mark.parametrize(
+    ("follower", "due"),
+    [
+        ({"Due": WEDNESDAY, GAP: 24}, (TUESDAY, time(15))),
+        ({"Due": datetime(2099, 1, 7, 20), GAP: 24}, (TUESDAY, time(15))),
+        ({"Due": datetime(2099, 1, 8, 8, 15), GAP: 24}, (TUESDAY, time(15))),
+        ({"Visit date": WEDNESDAY, "Latest": time(16), GAP: 24}, (TUESDAY, time(15))),
+        ({"Due": WEDNESDAY, "Service (min)": 180, GAP: 24}, (TUESDAY, time(11, 45))),
+        ({"Due": WEDNESDAY}, (WEDNESDAY, None)),
+    ],
+)
+def test_a_first_leaves_its_follower_time_in_a_shift_for_the_break_and_the_drive_home(tmp_path, follower, due):
+    day = read(tmp_path, job(1), job(2, After="J1", **follower), **{"Break (min)": 45})
+    assert customers(day)["J1"].due_by == due

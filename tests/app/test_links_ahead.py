@@ -5,6 +5,7 @@ from datetime import timedelta
 import pytest
 
 import mdvrp_xl as api
+from mdvrp_xl.slots import booked_day
 from tests.office import MONDAY, Office, starts, ticket
 
 TUESDAY, WEDNESDAY, THURSDAY, FRIDAY = (MONDAY + timedelta(days) for days in range(1, 5))
@@ -57,6 +58,23 @@ def test_a_break_delays_the_end_of_a_first_only_if_it_cannot_wait(tmp_path, minu
     assert pencilled(Office(tmp_path, jobs, teams=1, **{"Break (min)": 60}).plan()) == [("J3", str(day))]
 
 
+@pytest.mark.parametrize(
+    ("jobs", "days"),
+    [
+        ([ticket(1), ticket(2, **after(1, 24), Due=FRIDAY + timedelta(2))], [3, 4]),
+        ([ticket(1), ticket(2, **after(1, 24)), ticket(3, **after(2, 48), Due=MONDAY + timedelta(7))], [3, 4, 7]),
+        ([ticket(1, 300), ticket(2, 300, **after(1)), ticket(3, 300, **after(2), Due=THURSDAY)], [1, 2, 3]),
+        ([ticket(1, 300), ticket(2, 300, **after(1), **{"Visit date": WEDNESDAY})], [1, 2]),
+    ],
+    ids=["due on Sunday", "chain over a weekend", "too long for one day", "booked"],
+)
+def test_a_first_goes_early_enough_on_full_days(tmp_path, jobs, days):
+    others = [ticket(number, 220, Important="Yes") for number in range(10, 24)]
+    plan = Office(tmp_path, [*jobs, *others], teams=1, **{"Days ahead": 6}).plan()
+    found = dict(pencilled(plan))
+    assert ([found[job["ID"]] for job in jobs], risks(plan)) == ([str(MONDAY + timedelta(n)) for n in days], {})
+
+
 def test_a_gap_after_a_done_job_runs_on_and_an_unconfirmed_first_gives_no_day(tmp_path):
     office = Office(
         tmp_path,
@@ -106,6 +124,23 @@ def test_a_follower_gets_slots_only_after_its_first(tmp_path):
     assert (answer["slots"], answer["reason"]) == ([], "after") and "After J4, which is on hold" in answer["message"]
     assert offered(office, "J7")[0][0] >= str(WEDNESDAY)
     assert "J6" in starts(office.plan()) and offered(office, "J7")[0][0] == str(WEDNESDAY)
+
+
+@pytest.mark.parametrize(("gap", "hours"), [("23:00", MORNING), ("24:20", AFTERNOON)])
+def test_a_slot_after_a_first_of_today_allows_for_its_overrun(tmp_path, gap, hours):
+    office = Office(tmp_path, [ticket(1, 180), ticket(2, 30, **after(1, gap))], teams=1)
+    assert "08:00" < starts(office.plan())["J1"] < "08:10"
+    assert offered(office, "J2")[0] == (str(TUESDAY), hours)
+
+
+def test_a_search_of_the_nearest_routes_keeps_the_links_to_the_others(tmp_path, monkeypatch):
+    monkeypatch.setattr(booked_day, "_NEAR_TEAMS", 2)
+    early = booked(TUESDAY, "08:00-09:00")
+    jobs = [ticket(1, 200, **JOINT, **early), ticket(2, 200, **JOINT, **early), ticket(3, **after(1))]
+    jobs += [ticket(4, **after(2), **booked(TUESDAY, AFTERNOON)), ticket(5, 300, **JOINT)]
+    office = Office(tmp_path, jobs, teams=4)
+    assert (str(TUESDAY), AFTERNOON) in offered(office, "J3")
+    assert offered(office, "J5")[0][0] == str(WEDNESDAY)
 
 
 @pytest.mark.parametrize(("gap", "last"), [(None, (WEDNESDAY, MORNING)), (24, (TUESDAY, MORNING)), (30, None)])

@@ -12,10 +12,11 @@ from mdvrp_xl.model.plan import TeamProgress, Visit
 from mdvrp_xl.model.problem import BreakRule
 from mdvrp_xl.review.audit import audit
 from mdvrp_xl.solver.core.budget import Budget
-from mdvrp_xl.solver.core.instance import pack
+from mdvrp_xl.solver.core.instance import MADE, pack
 from mdvrp_xl.solver.core.links import fits, with_links_held
-from mdvrp_xl.solver.core.promises import objective
-from mdvrp_xl.solver.core.timing.limits import shift_lengths
+from mdvrp_xl.solver.core.promises import bind_these, objective
+from mdvrp_xl.solver.core.timetable import fit_test
+from mdvrp_xl.solver.core.timing.limits import shift_lengths, with_own_limits
 from mdvrp_xl.solver.least_overtime import Overtime
 from mdvrp_xl.solver.pipeline import resume, solve
 from mdvrp_xl.solver.search import decomposition
@@ -74,6 +75,19 @@ def test_times_are_found_for_just_the_plans_that_have_some():
             verdicts.append(fits(packed.instance, tours))
             assert verdicts[-1] == (best_times(day, packed.plan(tours)) is not None), f"seed {seed}"
     assert min(verdicts.count(True), verdicts.count(False)) > 5
+
+
+def test_asking_again_about_the_same_tours_gives_the_same_answers_as_asking_afresh():
+    verdicts = []
+    for seed in (1, 2, 4, 5):
+        instance = with_own_limits(pack(linked_day(seed, 25, 5)).instance)
+        tours, random = make_feasible(instance, [[] for _ in range(5)], Budget()), np.random.default_rng(seed)
+        fits_now, made = fit_test(instance, tours), instance.jobs.promises[:, MADE]
+        for _ in range(40):
+            bind_these(instance, made * (random.random(len(made)) < 0.1))
+            verdicts.append(fits(instance, tours))
+            assert fits_now() == verdicts[-1], f"seed {seed}"
+    assert min(verdicts.count(True), verdicts.count(False)) > 20
 
 
 @pytest.mark.parametrize("seed", range(12))

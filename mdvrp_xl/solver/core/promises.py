@@ -28,7 +28,7 @@ from mdvrp_xl.solver.core.instance import (
     has_links,
 )
 from mdvrp_xl.solver.core.routes import NO_FIT, Paths, new_routes, score, tours_of
-from mdvrp_xl.solver.core.timetable import most_that_fit, settled
+from mdvrp_xl.solver.core.timetable import fit_test, most_that_fit, settled
 from mdvrp_xl.solver.core.timing.exact import back_at, bind, limits_keeping, overtime_at, start_clocks, visit_within
 from mdvrp_xl.solver.core.timing.limits import with_own_limits
 
@@ -79,27 +79,26 @@ def _bind_across_routes(instance: Instance, tours: Tours, kinds: int) -> None:
     if settled(instance, tours):
         return
     promises, wished = instance.jobs.promises, instance.jobs.promises[:, BOUND].copy()
+    fits = fit_test(trial := with_own_limits(instance), tours)
 
-    def fit(kept: list[tuple[int, int]]) -> bool:
+    def as_bits(kept: list[tuple[int, int]]) -> Ints:
         bound = np.zeros(len(promises), np.int64)
         for job, kind in kept:
             bound[job] |= kind
-        bind_these(instance, bound)
-        return settled(instance, tours) is not None
+        return bound
+
+    def fit(kept: list[tuple[int, int]]) -> bool:
+        bind_these(trial, as_bits(kept))
+        return fits()
 
     def greedy(jobs: list[int]) -> list[tuple[int, int]]:
         made = [(job, kind) for kind in (ON_TIME, IN_WINDOW) for job in jobs if promises[job, MADE] & kinds & kind]
         return most_that_fit(sorted(made, key=lambda it: (-it[1], not wished[it[0]] & it[1])), fit)
 
-    if fit([]):
-        jobs = sorted((job for tour in tours for job in tour), key=lambda job: promises[job, SENT_FIRST])
-        fit(
-            max(
-                greedy(jobs),
-                greedy(jobs[::-1]),
-                key=lambda kept: sum(LATE if kind == ON_TIME else 1 for _job, kind in kept),
-            )
-        )
+    jobs = sorted((job for tour in tours for job in tour), key=lambda job: promises[job, SENT_FIRST])
+    ways = [greedy(jobs), greedy(jobs[::-1])] if fit([]) else [[]]
+    best = max(ways, key=lambda kept: sum(LATE if kind == ON_TIME else 1 for _job, kind in kept))
+    bind_these(instance, as_bits(best))
 
 
 @compiled

@@ -34,6 +34,19 @@ def settled(
     )
 
 
+def fit_test(instance: Instance, tours: Tours) -> Callable[[], bool]:
+    """`settled` for asking often about the same tours, while the instance's own limits change."""
+    routes = new_routes(instance, tours)
+    placing, is_allowed = Placing.of(instance, routes), _keeps_untimed_rules(instance, routes)
+    draws = placing.times.rng.copy()
+
+    def fits() -> bool:
+        placing.times.rng[:] = draws
+        return is_allowed and repair_linked(instance, routes, placing, np.zeros(0, np.int64))
+
+    return fits
+
+
 def most_that_fit(items: Sequence[Tried], fit: Callable[[list[Tried]], object]) -> list[Tried]:
     """Takes each item in turn that fits with those taken. It tries many at once, since most do."""
     taken: list[Tried] = []

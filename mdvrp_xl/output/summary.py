@@ -40,7 +40,7 @@ from mdvrp_xl.presentation.stops import appointment, idle_text, in_lines, overti
 from mdvrp_xl.presentation.style import CAUTION, CENTRED, CLOCK, COUNT, FAULT, HEADER, ID, PERCENT, QUIET, TEXT, Style
 from mdvrp_xl.presentation.verdict import estimates, long_date, named, urgent_shares, verdict, verdict_style
 from mdvrp_xl.presentation.violations import violation_text
-from mdvrp_xl.presentation.waits import wait_text
+from mdvrp_xl.presentation.waits import holdup_text
 from mdvrp_xl.presentation.week import good_time_text, week_lines
 from mdvrp_xl.workbook.results import CHECKS, SUMMARY, UNSERVED, WEEK
 from mdvrp_xl.workbook.schema.settings import SETTING_ROWS
@@ -350,7 +350,7 @@ def _add_held(page: Page, report: Report) -> int:
 def _hold_text(hold: Hold) -> str:
     match hold.reason:
         case "after":
-            return wait_text(hold)
+            return holdup_text(hold)
         case "on_hold":
             return _("On hold")
         case "visit_date":

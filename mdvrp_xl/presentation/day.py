@@ -12,7 +12,7 @@ from mdvrp_xl.model.units import HOUR
 from mdvrp_xl.presentation.absences import calendar_lines
 from mdvrp_xl.presentation.inquiries import inquiry_lines
 from mdvrp_xl.presentation.verdict import long_date
-from mdvrp_xl.presentation.waits import wait_text
+from mdvrp_xl.presentation.waits import holdup_text
 
 Departure = Literal["closed", "assumed", "copy", "failed", "back", "staying"]
 Departures = dict[Departure, list[str]]
@@ -89,7 +89,7 @@ def next_rounds_line(day: Day) -> Iterator[str]:
 def _held_line(hold: Hold, jobs: str) -> str:
     match hold.reason:
         case "after":
-            return _("{jobs}: {why}.", jobs=jobs, why=wait_text(hold))
+            return _("{jobs}: {why}.", jobs=jobs, why=holdup_text(hold))
         case "on_hold":
             return _("On hold: {jobs}.", jobs=jobs)
         case "visit_date":

@@ -26,7 +26,7 @@ from mdvrp_xl.model.week import Trouble, WeekDay
 from mdvrp_xl.presentation.notes import note_texts
 from mdvrp_xl.presentation.unserved import reason_text, remedy_text
 from mdvrp_xl.presentation.violations import broken_rules
-from mdvrp_xl.presentation.waits import wait_text
+from mdvrp_xl.presentation.waits import holdup_text
 from mdvrp_xl.presentation.week import remedies
 
 
@@ -135,7 +135,7 @@ def _held(job: HeldJob) -> HeldResult:
     hold = job.hold
     held = HeldResult(customer=job.id, reason=hold.reason, date=hold.day.isoformat() if hold.day else None)
     if hold.wait:
-        held["after"], held["message"] = hold.first, wait_text(hold)
+        held["after"], held["message"] = hold.first, holdup_text(hold)
     return held
 
 

@@ -10,7 +10,7 @@ from mdvrp_xl.model.slot import Obstacle, Offer, Slot
 from mdvrp_xl.model.units import DAY, MINUTE, hours_and_minutes, to_minutes
 from mdvrp_xl.presentation.stops import window_text
 from mdvrp_xl.presentation.verdict import long_date
-from mdvrp_xl.presentation.waits import first_text
+from mdvrp_xl.presentation.waits import holdup_sentence
 
 _OBSTACLES: dict[Obstacle, str] = {
     "no_team": N_("No team that may take it works until {date}. Look at Absences, and at the job's Team and Locked."),
@@ -77,7 +77,7 @@ def obstacle_text(offer: Offer) -> str:
             )
         else:
             remedy = _("Settle {first} first, and look again.", first=offer.hold.first)
-        return f"{first_text(offer.hold)} {remedy}"
+        return f"{holdup_sentence(offer.hold)} {remedy}"
     if offer.follower:
         return _(
             "It would not be done in time for {job}, which follows it and is booked for {date}. "

@@ -4,14 +4,14 @@ from mdvrp_xl.i18n import _
 from mdvrp_xl.model.job_state import Hold
 
 
-def first_text(hold: Hold) -> str:
+def holdup_sentence(hold: Hold) -> str:
     """Says in a sentence what keeps a follower from the day on which it is wanted."""
     if hold.wait:
-        return f"{wait_text(hold)}."
+        return f"{holdup_text(hold)}."
     return _("After {first}, which will not be done early enough.", first=hold.first)
 
 
-def wait_text(hold: Hold) -> str:
+def holdup_text(hold: Hold) -> str:
     """Gives a sentence with no subject and no full stop, as a cell of a list has it."""
     assert hold.wait is not None
     first, (reason, day, at) = hold.first, hold.wait

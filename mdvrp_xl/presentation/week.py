@@ -12,7 +12,7 @@ from mdvrp_xl.model.shifts import Interval
 from mdvrp_xl.model.units import MINUTE, NEVER, clock
 from mdvrp_xl.model.week import Fix, PencilledJob, Trouble, Wait, Week
 from mdvrp_xl.presentation.safety import left_for_safety
-from mdvrp_xl.presentation.waits import first_text
+from mdvrp_xl.presentation.waits import holdup_sentence
 
 _MOST_TOWNS, _MOST_TEAMS = 3, 4
 
@@ -62,7 +62,7 @@ def trouble_text(trouble: Trouble) -> str:
         "no_skill": _("No team that may take the work has the skills."),
         "no_crew": _("The teams that may take the work are too few, or lack a skill between them."),
         "crew_absent": _("The work needs several teams. Absent: {teams}.", teams=absent),
-        "after": first_text(trouble.hold) if trouble.hold else "",
+        "after": holdup_sentence(trouble.hold) if trouble.hold else "",
         "holiday": _("That day is a holiday."),
         "day_off": _("That day is not among the Working days in Settings."),
         "impossible": _("No team could do the work that day, even with nothing else to do."),

@@ -9,7 +9,7 @@ from mdvrp_xl.app.check import check_workbook
 from mdvrp_xl.app.current_plan import load_current_plan
 from mdvrp_xl.model.errors import InputError
 from mdvrp_xl.model.units import HOUR
-from mdvrp_xl.presentation.waits import wait_text
+from mdvrp_xl.presentation.waits import holdup_text
 from mdvrp_xl.workbook.door import PlannerBook
 from tests.office import MONDAY, said, starts
 from tests.standing import TUESDAY, WEDNESDAY, Standing, held, job, planned
@@ -31,7 +31,7 @@ def customers(day):
 
 
 def waits(day):
-    return {job.id: wait_text(job.hold) for job in day.held if job.hold.reason == "after"}
+    return {job.id: holdup_text(job.hold) for job in day.held if job.hold.reason == "after"}
 
 
 @pytest.mark.parametrize(

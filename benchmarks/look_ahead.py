@@ -20,7 +20,7 @@ import numpy as np
 
 from mdvrp_xl.model.problem import Customer, Depot, Problem, Team
 from mdvrp_xl.solver.core.budget import Budget, cores
-from mdvrp_xl.solver.core.instance import pack
+from mdvrp_xl.solver.core.packing import pack
 from mdvrp_xl.solver.search.improve import SearchParams, improve
 
 DAYS, AT_A_TIME, ITERATIONS_PER_JOB = 20, 3, 2_000

@@ -20,7 +20,8 @@ from mdvrp_xl.review.risk import chances_kept
 from mdvrp_xl.slots.margins import able_alone, with_margins
 from mdvrp_xl.slots.offer import offer_slots
 from mdvrp_xl.solver.core.insertion import with_inserted
-from mdvrp_xl.solver.core.instance import job_nodes, pack
+from mdvrp_xl.solver.core.instance import job_nodes
+from mdvrp_xl.solver.core.packing import pack
 from mdvrp_xl.solver.pipeline import solve
 from tests.problems import along_a_road, at, job, problem, random_problem
 

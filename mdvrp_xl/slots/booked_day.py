@@ -17,19 +17,11 @@ from mdvrp_xl.slots.margins import able_alone, with_margins
 from mdvrp_xl.slots.reserve import usual_priority_jobs
 from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.insertion import repair_order, with_inserted
-from mdvrp_xl.solver.core.instance import (
-    CLOSES,
-    OPENS,
-    Instance,
-    Subproblem,
-    Tours,
-    has_links,
-    leads_of,
-    pack,
-    parts_of,
-)
+from mdvrp_xl.solver.core.instance import CLOSES, OPENS, Instance, Tours, has_links, leads_of, parts_of
 from mdvrp_xl.solver.core.links import fits, is_linked, link_groups, with_links_held, without
+from mdvrp_xl.solver.core.packing import pack
 from mdvrp_xl.solver.core.routes import new_routes
+from mdvrp_xl.solver.core.subproblem import Subproblem
 from mdvrp_xl.solver.search.improve import SearchParams, improve
 from mdvrp_xl.solver.week.sketch import fits_alone
 

@@ -10,7 +10,7 @@ from mdvrp_xl.model.slot import Obstacle
 from mdvrp_xl.model.units import NO_ROAD
 from mdvrp_xl.review.audit import audit_route, bound_teams
 from mdvrp_xl.review.crew import cheapest_crew
-from mdvrp_xl.solver.core.instance import pack
+from mdvrp_xl.solver.core.packing import pack
 from mdvrp_xl.solver.week.sketch import fits_alone
 
 

@@ -9,18 +9,10 @@ import numpy as np
 
 from mdvrp_xl.model.units import NEVER
 from mdvrp_xl.solver.core.budget import Budget
-from mdvrp_xl.solver.core.instance import (
-    NO_TEAM,
-    PRIORITY,
-    Instance,
-    Subproblem,
-    Tours,
-    has_links,
-    with_firsts,
-    with_weights,
-)
+from mdvrp_xl.solver.core.instance import NO_TEAM, PRIORITY, Instance, Tours, has_links, with_firsts, with_weights
 from mdvrp_xl.solver.core.links import fits, without
 from mdvrp_xl.solver.core.routes import ARRIVE_BY, LEAVE, UNSERVED, new_routes
+from mdvrp_xl.solver.core.subproblem import Subproblem
 from mdvrp_xl.solver.core.timetable import settled
 from mdvrp_xl.solver.core.timing.limits import with_latest_start
 from mdvrp_xl.solver.core.timing.rough import direct_start

@@ -13,8 +13,6 @@ from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.instance import (
     BOOKED,
     Instance,
-    PackedProblem,
-    Subproblem,
     Tours,
     has_links,
     job_nodes,
@@ -23,8 +21,10 @@ from mdvrp_xl.solver.core.instance import (
     with_weights,
 )
 from mdvrp_xl.solver.core.links import fits, without
+from mdvrp_xl.solver.core.packing import PackedProblem
 from mdvrp_xl.solver.core.promises import objective
 from mdvrp_xl.solver.core.routes import UNSERVED, new_routes
+from mdvrp_xl.solver.core.subproblem import Subproblem
 from mdvrp_xl.solver.core.timetable import most_that_fit, settled
 from mdvrp_xl.solver.core.timing.limits import shift_lengths, with_shift_lengths
 from mdvrp_xl.solver.exact import is_small, solve_exactly

@@ -11,7 +11,7 @@ from mdvrp_xl.model.progress import ProgressCallback, Searching, no_progress
 from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.solver.asap import BringForward
 from mdvrp_xl.solver.core.budget import Budget, cores, interruptibly
-from mdvrp_xl.solver.core.instance import pack
+from mdvrp_xl.solver.core.packing import pack
 from mdvrp_xl.solver.finish_early import FinishEarly
 from mdvrp_xl.solver.overtime import EndSearch, GrantOvertime
 from mdvrp_xl.solver.polish.stage import ApplyPreferences, Protect, TryFirmProtection

@@ -17,8 +17,9 @@ from mdvrp_xl.model.progress import Progress
 from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.model.unserved import WhatIf
 from mdvrp_xl.solver.core.budget import Budget
-from mdvrp_xl.solver.core.instance import Instance, PackedProblem, Tours, has_links, lead_nodes, unserved_count
+from mdvrp_xl.solver.core.instance import Instance, Tours, has_links, lead_nodes, unserved_count
 from mdvrp_xl.solver.core.links import fits, planned_starts
+from mdvrp_xl.solver.core.packing import PackedProblem
 from mdvrp_xl.solver.core.promises import has_promises, objective
 from mdvrp_xl.solver.core.routes import new_routes
 from mdvrp_xl.solver.exact import is_small, solve_exactly

@@ -22,7 +22,8 @@ from mdvrp_xl.model.settings import PaperParameters, Settings
 from mdvrp_xl.model.units import HOUR, MINUTE, NEVER
 from mdvrp_xl.solver.core.budget import Budget, cores
 from mdvrp_xl.solver.core.compiled import MachineCode
-from mdvrp_xl.solver.core.instance import PackedProblem, Tours, pack
+from mdvrp_xl.solver.core.instance import Tours
+from mdvrp_xl.solver.core.packing import PackedProblem, pack
 from mdvrp_xl.solver.core.promises import bind_these, objective
 from mdvrp_xl.solver.core.routes import new_routes
 from mdvrp_xl.solver.core.timing.limits import with_own_limits

@@ -12,8 +12,9 @@ from mdvrp_xl.model.progress import Progress
 from mdvrp_xl.model.units import MINUTE, NEVER
 from mdvrp_xl.model.unserved import WhatIf
 from mdvrp_xl.solver.core.budget import Budget
-from mdvrp_xl.solver.core.instance import pack, unserved_count, with_weights
+from mdvrp_xl.solver.core.instance import unserved_count, with_weights
 from mdvrp_xl.solver.core.links import planned_starts
+from mdvrp_xl.solver.core.packing import pack
 from mdvrp_xl.solver.core.promises import objective
 from mdvrp_xl.solver.core.timing.limits import with_latest_starts_of
 from mdvrp_xl.solver.least_overtime import Overtime

@@ -21,7 +21,7 @@ from mdvrp_xl.model.settings import PaperParameters, Settings
 from mdvrp_xl.model.units import NEVER, to_minutes
 from mdvrp_xl.review.audit import audit
 from mdvrp_xl.solver.core.budget import Budget
-from mdvrp_xl.solver.core.instance import pack
+from mdvrp_xl.solver.core.packing import pack
 from mdvrp_xl.solver.pipeline import solve
 from mdvrp_xl.solver.three_stage.stages import ThreeStages
 from mdvrp_xl.solver.three_stage.zones import territory_of

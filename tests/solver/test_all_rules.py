@@ -12,7 +12,7 @@ from mdvrp_xl.review.audit import audit
 from mdvrp_xl.review.reasons import explain
 from mdvrp_xl.solver import exact, run
 from mdvrp_xl.solver.core.budget import Budget
-from mdvrp_xl.solver.core.instance import pack
+from mdvrp_xl.solver.core.packing import pack
 from mdvrp_xl.solver.finish_early import finish_early
 from mdvrp_xl.solver.pipeline import solve
 from tests.brute_force import optimum, optimum_and_overtime, optimum_for

@@ -13,7 +13,7 @@ from mdvrp_xl.model.problem import BreakRule
 from mdvrp_xl.model.settings import PaperParameters, Settings
 from mdvrp_xl.review.audit import audit
 from mdvrp_xl.solver.core.budget import Budget
-from mdvrp_xl.solver.core.instance import pack
+from mdvrp_xl.solver.core.packing import pack
 from mdvrp_xl.solver.finish_early import finish_early
 from mdvrp_xl.solver.pipeline import solve
 from tests.brute_force import optimum

@@ -4,7 +4,7 @@ import pytest
 from mdvrp_xl.model.settings import PaperParameters
 from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.chance import new_rng
-from mdvrp_xl.solver.core.instance import pack
+from mdvrp_xl.solver.core.packing import pack
 from mdvrp_xl.solver.core.routes import NO_FIT, new_routes
 from mdvrp_xl.solver.three_stage.colony import (
     AntSolution,

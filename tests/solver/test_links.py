@@ -12,8 +12,9 @@ from mdvrp_xl.model.plan import TeamProgress, Visit
 from mdvrp_xl.model.problem import BreakRule
 from mdvrp_xl.review.audit import audit
 from mdvrp_xl.solver.core.budget import Budget
-from mdvrp_xl.solver.core.instance import MADE, pack
+from mdvrp_xl.solver.core.instance import MADE
 from mdvrp_xl.solver.core.links import fits, with_links_held
+from mdvrp_xl.solver.core.packing import pack
 from mdvrp_xl.solver.core.promises import bind_these, objective
 from mdvrp_xl.solver.core.timetable import fit_test
 from mdvrp_xl.solver.core.timing.limits import shift_lengths, with_own_limits

@@ -15,7 +15,7 @@ from mdvrp_xl.model.rota import Rota
 from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.review.audit import audit
 from mdvrp_xl.solver.core.budget import Budget
-from mdvrp_xl.solver.core.instance import pack
+from mdvrp_xl.solver.core.packing import pack
 from mdvrp_xl.solver.core.promises import objective
 from mdvrp_xl.solver.exact import solve_exactly
 from mdvrp_xl.solver.pipeline import solve

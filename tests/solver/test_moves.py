@@ -4,7 +4,7 @@ import pytest
 from mdvrp_xl.model.settings import PaperParameters
 from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.insertion import repair, repair_order
-from mdvrp_xl.solver.core.instance import pack
+from mdvrp_xl.solver.core.packing import pack
 from mdvrp_xl.solver.core.routes import new_routes, tours_of
 from mdvrp_xl.solver.core.two_opt import new_scratch, two_opt_all
 from mdvrp_xl.solver.three_stage.boundary import boundary_jobs, relocate_boundary

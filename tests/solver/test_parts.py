@@ -16,7 +16,8 @@ from mdvrp_xl.model.units import MINUTE, NEVER
 from mdvrp_xl.solver.core import timing
 from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.chance import new_rng
-from mdvrp_xl.solver.core.instance import job_nodes, pack
+from mdvrp_xl.solver.core.instance import job_nodes
+from mdvrp_xl.solver.core.packing import pack
 from mdvrp_xl.solver.core.routes import ARRIVE_BY, LEAVE, UNSERVED, new_routes, tours_of, update_routes
 from mdvrp_xl.solver.core.timing import exact
 from mdvrp_xl.solver.search import loop
@@ -63,7 +64,7 @@ def test_only_timing_reads_the_windows_the_breaks_and_the_shifts():
     field = re.compile(r"\b(jobs|teams|fleet|day)\.(earliest|latest|gaps|break_\w+|start|end)\b")
     sources = Path(timing.__file__).parent.parent.parent.rglob("*.py")
     readers = [source for source in sources if field.search(source.read_text("utf-8"))]
-    assert [source.name for source in readers if source.parent.name != "timing"] == ["instance.py"]  # which packs them
+    assert [source.name for source in readers if source.parent.name != "timing"] == ["packing.py"]
 
 
 @pytest.mark.parametrize("rule", [BreakRule(at(0, 45), at(12), at(13)), BreakRule(at(0, 30), at(11), at(11))])

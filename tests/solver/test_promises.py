@@ -14,7 +14,7 @@ from mdvrp_xl.model.settings import PaperParameters, Settings
 from mdvrp_xl.model.units import HOUR
 from mdvrp_xl.review.audit import audit
 from mdvrp_xl.solver import run
-from mdvrp_xl.solver.core.instance import pack
+from mdvrp_xl.solver.core.packing import pack
 from mdvrp_xl.solver.core.promises import objective
 from mdvrp_xl.solver.pipeline import solve
 from mdvrp_xl.solver.proof import stage

@@ -15,7 +15,7 @@ from mdvrp_xl.model.units import HOUR, MINUTE
 from mdvrp_xl.review.audit import audit
 from mdvrp_xl.solver import run
 from mdvrp_xl.solver.core.budget import Budget
-from mdvrp_xl.solver.core.instance import pack
+from mdvrp_xl.solver.core.packing import pack
 from mdvrp_xl.solver.least_overtime import Overtime
 from mdvrp_xl.solver.pipeline import solve
 from mdvrp_xl.solver.proof import bound, pricing, stage

@@ -8,7 +8,7 @@ from mdvrp_xl.review.audit import audit, audit_route
 from mdvrp_xl.review.reasons import explain
 from mdvrp_xl.solver import run
 from mdvrp_xl.solver.core.budget import Budget
-from mdvrp_xl.solver.core.instance import pack
+from mdvrp_xl.solver.core.packing import pack
 from mdvrp_xl.solver.pipeline import solve
 from mdvrp_xl.solver.search.intensify import intensify
 from mdvrp_xl.solver.three_stage.repair import make_feasible

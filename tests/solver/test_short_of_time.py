@@ -5,7 +5,7 @@ import numpy as np
 from mdvrp_xl.model.settings import PaperParameters
 from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.chance import new_rng
-from mdvrp_xl.solver.core.instance import pack
+from mdvrp_xl.solver.core.packing import pack
 from mdvrp_xl.solver.core.promises import objective
 from mdvrp_xl.solver.search.decomposition import Decomposition
 from mdvrp_xl.solver.three_stage import colony

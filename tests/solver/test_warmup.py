@@ -4,7 +4,7 @@ import pytest
 
 from mdvrp_xl.model.settings import Settings
 from mdvrp_xl.solver import finish_early, pipeline, run
-from mdvrp_xl.solver.core.instance import pack
+from mdvrp_xl.solver.core.packing import pack
 from mdvrp_xl.solver.polish.stage import Polisher
 from tests.problems import along_a_road, at, job, problem
 

@@ -3,7 +3,7 @@ import pytest
 from sklearn.cluster import DBSCAN
 
 from mdvrp_xl.model.settings import PaperParameters
-from mdvrp_xl.solver.core.instance import pack
+from mdvrp_xl.solver.core.packing import pack
 from mdvrp_xl.solver.three_stage.zones import (
     assign_depots,
     by_specificity,

@@ -14,7 +14,7 @@ from mdvrp_xl.solver.core.routes import (
     UNSERVED,
     Paths,
     Routes,
-    copy_route,
+    back_up,
     detour,
     insert,
     may_take,
@@ -99,7 +99,7 @@ def take_out(instance: Instance, routes: Routes, placing: Placing, lead: int) ->
     while part != NO_NODE:
         team = routes.team_of[part]
         if team != UNSERVED:
-            _back_up(routes, placing, team)
+            back_up(routes, placing.backup, placing.is_changed, team)
             remove(routes, team, routes.position_of[part], ONE)
             update_route(instance, routes, team)
         part = instance.jobs.links[part, NEXT_PART]
@@ -113,13 +113,6 @@ def lacks_something(instance: Instance, routes: Routes, lead: int) -> bool:
         lacks &= instance.jobs.links[lead, LACKS + routes.team_of[part]]
         part = instance.jobs.links[part, NEXT_PART]
     return lacks != 0
-
-
-@inlined
-def _back_up(routes: Routes, placing: Placing, team: int) -> None:
-    if not placing.is_changed[team]:
-        placing.is_changed[team] = True
-        copy_route(routes, placing.backup, team)
 
 
 @inner
@@ -230,6 +223,6 @@ def _insert_parts(instance: Instance, routes: Routes, placing: Placing, lead: in
                     part = lead
                     while routes.team_of[part] != UNSERVED:
                         part = instance.jobs.links[part, NEXT_PART]
-                _back_up(routes, placing, team)
+                back_up(routes, placing.backup, placing.is_changed, team)
                 insert(routes, team, after, part)
                 update_route(instance, routes, team)

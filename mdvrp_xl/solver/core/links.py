@@ -14,7 +14,6 @@ from mdvrp_xl.solver.core.instance import (
     NO_NODE,
     PRIORITY,
     Instance,
-    PackedProblem,
     Tours,
     has_links,
     lead_nodes,
@@ -22,6 +21,7 @@ from mdvrp_xl.solver.core.instance import (
     parts_of,
     with_firsts,
 )
+from mdvrp_xl.solver.core.packing import PackedProblem
 from mdvrp_xl.solver.core.promises import with_promises_bound
 from mdvrp_xl.solver.core.routes import LEAVE, UNSERVED
 from mdvrp_xl.solver.core.timetable import Settled, most_that_fit, settled

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mdvrp_xl.model.arrays import Floats, Ints
+from mdvrp_xl.model.arrays import Floats, Ints, Mask
 from mdvrp_xl.model.plan import Score
 from mdvrp_xl.solver.core.compiled import ONE, compiled, inlined, inner, unsigned
 from mdvrp_xl.solver.core.instance import BOUND, IN_WINDOW, MADE, MOVED, NO_TEAM, ON_TIME, Instance, Tours, as_score
@@ -193,6 +193,14 @@ def copy_route(source: Routes | Paths, target: Routes | Paths, team: int) -> Non
     size = target.size[team] = source.size[team]
     for position in range(size + 1):
         target.path[unsigned(team), unsigned(position)] = source.path[unsigned(team), unsigned(position)]
+
+
+@inlined
+def back_up(routes: Routes, backup: Paths, is_changed: Mask, team: int) -> None:
+    """Keeps a copy of the route before its first change."""
+    if not is_changed[team]:
+        is_changed[team] = True
+        copy_route(routes, backup, team)
 
 
 @inlined

@@ -12,10 +12,12 @@ from mdvrp_xl.model.settings import Protection, Settings
 from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.chance import POLISH_STREAM, new_rng
 from mdvrp_xl.solver.core.insertion import repair_order, with_inserted
-from mdvrp_xl.solver.core.instance import Instance, PackedProblem, Subproblem, Tours, has_links, job_nodes, with_weights
+from mdvrp_xl.solver.core.instance import Instance, Tours, has_links, job_nodes, with_weights
 from mdvrp_xl.solver.core.links import fits, is_linked, with_links_held
+from mdvrp_xl.solver.core.packing import PackedProblem
 from mdvrp_xl.solver.core.promises import with_promises_bound
 from mdvrp_xl.solver.core.routes import new_routes
+from mdvrp_xl.solver.core.subproblem import Subproblem
 from mdvrp_xl.solver.core.timetable import settled
 from mdvrp_xl.solver.core.timing.delays import NO_OTHERS, other_teams, with_own_windows_at_risk
 from mdvrp_xl.solver.core.timing.limits import shift_lengths

@@ -19,7 +19,6 @@ from mdvrp_xl.solver.core.instance import (
     REGULAR,
     TIERS,
     Instance,
-    Subproblem,
     Tours,
     has_links,
     job_nodes,
@@ -27,6 +26,7 @@ from mdvrp_xl.solver.core.instance import (
     tiers_of,
 )
 from mdvrp_xl.solver.core.promises import objective
+from mdvrp_xl.solver.core.subproblem import Subproblem
 from mdvrp_xl.solver.exact import is_small
 from mdvrp_xl.solver.finish_early import FinishEarly
 from mdvrp_xl.solver.least_overtime import Overtime

@@ -11,10 +11,11 @@ import numpy as np
 from mdvrp_xl.model.arrays import Ints
 from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.chance import SEARCH_STREAM, new_rng
-from mdvrp_xl.solver.core.instance import Instance, Subproblem, Tours, has_links, job_nodes
+from mdvrp_xl.solver.core.instance import Instance, Tours, has_links, job_nodes
 from mdvrp_xl.solver.core.links import fits, is_linked, link_groups, with_links_held
 from mdvrp_xl.solver.core.promises import objective
 from mdvrp_xl.solver.core.routes import UNSERVED, new_routes, tours_of
+from mdvrp_xl.solver.core.subproblem import Subproblem
 from mdvrp_xl.solver.search.annealer import SAVE_TIME_FROM, Annealer, PenaltyManager
 from mdvrp_xl.solver.search.state import MOST_TEAMS
 from mdvrp_xl.solver.three_stage.repair import make_feasible

@@ -11,8 +11,9 @@ import numpy as np
 
 from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.chance import RngState, new_rng
-from mdvrp_xl.solver.core.instance import Instance, Subproblem, Tours, job_nodes
+from mdvrp_xl.solver.core.instance import Instance, Tours, job_nodes
 from mdvrp_xl.solver.core.routes import UNSERVED, new_routes, tours_of
+from mdvrp_xl.solver.core.subproblem import Subproblem
 from mdvrp_xl.solver.search.annealer import Annealer, PenaltyManager
 
 _ROUTES, _MOST_JOBS, _ITERATIONS_PER_JOB = (4, 5), 60, 200

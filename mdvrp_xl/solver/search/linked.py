@@ -3,10 +3,10 @@
 from mdvrp_xl.solver.core.compiled import inlined, inner
 from mdvrp_xl.solver.core.crews import Placing, lacks_something, place_with_firsts, take_out
 from mdvrp_xl.solver.core.instance import FIRST_JOB, LEAD, NEXT_PART, NO_NODE, Instance
-from mdvrp_xl.solver.core.routes import NOWHERE, UNSERVED, Routes, insert_and_update
+from mdvrp_xl.solver.core.routes import NOWHERE, UNSERVED, Routes, back_up, insert_and_update
 from mdvrp_xl.solver.core.timing.across_routes import settle
 from mdvrp_xl.solver.search.recreate import best_way, sort_pool, teams_always_asked
-from mdvrp_xl.solver.search.state import POOL_COUNT, SearchState, add_to_pool, back_up
+from mdvrp_xl.solver.search.state import POOL_COUNT, SearchState, add_to_pool
 
 _BLINK, _TRIES = 0.05, 2
 
@@ -38,7 +38,7 @@ def recreate_linked(instance: Instance, routes: Routes, state: SearchState, plac
             elif links[job, LEAD] == NO_NODE:
                 team, after = best_way(instance, routes, state, job, always)
                 if team != NOWHERE:
-                    back_up(routes, state, team)
+                    back_up(routes, state.backup, state.is_changed, team)
                     insert_and_update(instance, routes, team, after, job)
                     is_settled = False
         missing -= instance.jobs.weight[job] * (routes.team_of[job] != UNSERVED)

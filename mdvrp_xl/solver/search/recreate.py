@@ -15,6 +15,7 @@ from mdvrp_xl.solver.core.routes import (
     NOWHERE,
     Routes,
     TeamPosition,
+    back_up,
     clocks_at,
     detour,
     insert_and_update,
@@ -23,7 +24,7 @@ from mdvrp_xl.solver.core.routes import (
 )
 from mdvrp_xl.solver.core.timing.exact import bind, overtime_along, overtime_of_sum, visit
 from mdvrp_xl.solver.core.timing.rough import outer_limits
-from mdvrp_xl.solver.search.state import POOL_COUNT, SearchState, back_up, forfeit
+from mdvrp_xl.solver.search.state import POOL_COUNT, SearchState, forfeit
 
 _BLINK = 0.01
 _NEAR_JOBS = 13  # a job is offered to the routes of so many neighbours
@@ -42,7 +43,7 @@ def recreate(instance: Instance, routes: Routes, state: SearchState) -> None:
         job = state.pool[index]
         team, after = best_way(instance, routes, state, job, always)
         if team != NOWHERE:
-            back_up(routes, state, team)
+            back_up(routes, state.backup, state.is_changed, team)
             insert_and_update(instance, routes, team, after, job)
             missing -= instance.jobs.weight[job]
             if state.penalties.fix_served and missing == 0 and not state.penalties.may_wait:

@@ -11,13 +11,14 @@ from mdvrp_xl.solver.core.routes import (
     UNSERVED,
     Routes,
     TeamPosition,
+    back_up,
     can_carry,
     remove,
     update_route,
     update_route_inline,
 )
 from mdvrp_xl.solver.core.two_opt import reverse
-from mdvrp_xl.solver.search.state import UNSERVED_COUNT, SearchState, add_to_pool, back_up
+from mdvrp_xl.solver.search.state import UNSERVED_COUNT, SearchState, add_to_pool
 
 _AROUND_UNSERVED, _TAIL_SWAP, _TEAM_SWAP = 0.1, 0.22, 0.015  # shares of the iterations
 _SPLIT, _WHOLE_ROUTE = 0.5, 0.005  # shares of the strings
@@ -69,7 +70,7 @@ def _remove_string(instance: Instance, routes: Routes, state: SearchState, job: 
     """Removes `length` jobs in a row around this one, or the two ends of a longer row."""
     team, rng = routes.team_of[job], state.rng
     size, position = routes.size[team], routes.position_of[job]
-    back_up(routes, state, team)
+    back_up(routes, state.backup, state.is_changed, team)
     spared = 0
     if 1 < length < size and uniform(rng) < _SPLIT:
         spared = 1 + below(rng, size - length)
@@ -136,8 +137,8 @@ def _rotate(instance: Instance, routes: Routes, team: int) -> None:
 @inner
 def _exchange(instance: Instance, routes: Routes, state: SearchState, one: TeamPosition, two: TeamPosition) -> None:
     """Trades tails: each of the two keeps its jobs up to there and gets the other's from there on."""
-    back_up(routes, state, one[0])
-    back_up(routes, state, two[0])
+    back_up(routes, state.backup, state.is_changed, one[0])
+    back_up(routes, state.backup, state.is_changed, two[0])
     for (taker, kept), (giver, given_after) in ((one, two), (two, one)):
         size, load = kept, 0.0
         for position in range(1, kept + 1):

@@ -8,7 +8,7 @@ from mdvrp_xl.model.arrays import Floats, Ints, Mask
 from mdvrp_xl.solver.core.chance import RngState
 from mdvrp_xl.solver.core.compiled import inlined
 from mdvrp_xl.solver.core.instance import IN_WINDOW, ON_TIME, Instance
-from mdvrp_xl.solver.core.routes import NO_FIT, Paths, Routes, copy_route
+from mdvrp_xl.solver.core.routes import NO_FIT, Paths, Routes
 
 MOST_TEAMS = 60  # a chain keeps sets of teams as the bits of one number
 _NEIGHBOURS = 100
@@ -68,14 +68,6 @@ def new_state(instance: Instance, routes: Routes, rng: RngState) -> SearchState:
         best_paths=Paths.of(routes),
         best=np.full(5, NO_FIT, np.int64),
     )
-
-
-@inlined
-def back_up(routes: Routes, state: SearchState, team: int) -> None:
-    """Keeps a copy of the route before its first change."""
-    if not state.is_changed[team]:
-        state.is_changed[team] = True
-        copy_route(routes, state.backup, team)
 
 
 @inlined

@@ -8,9 +8,11 @@ from mdvrp_xl.model.arrays import Ints
 from mdvrp_xl.model.settings import PaperParameters
 from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.chance import ANT_STREAM, BOUNDARY_STREAM, new_rng
-from mdvrp_xl.solver.core.instance import Instance, PackedProblem, Subproblem, Tours, has_links, job_nodes
+from mdvrp_xl.solver.core.instance import Instance, Tours, has_links, job_nodes
 from mdvrp_xl.solver.core.links import with_links_held
+from mdvrp_xl.solver.core.packing import PackedProblem
 from mdvrp_xl.solver.core.routes import new_routes, tours_of
+from mdvrp_xl.solver.core.subproblem import Subproblem
 from mdvrp_xl.solver.run import Step
 from mdvrp_xl.solver.three_stage.boundary import relocate_boundary
 from mdvrp_xl.solver.three_stage.colony import run_colony

@@ -14,7 +14,7 @@ from mdvrp_xl.model.arrays import Floats, Ints, Mask
 from mdvrp_xl.model.problem import LatLon
 from mdvrp_xl.model.settings import PaperParameters
 from mdvrp_xl.model.units import DAY, MINUTE, NO_ROAD
-from mdvrp_xl.solver.core.instance import PackedProblem
+from mdvrp_xl.solver.core.packing import PackedProblem
 from mdvrp_xl.solver.core.timing.limits import shift_lengths
 
 FAR = 1e6  # the distance where no road is open

@@ -13,8 +13,9 @@ from mdvrp_xl.model.plan import Plan
 from mdvrp_xl.model.problem import Problem
 from mdvrp_xl.solver.core.budget import Budget
 from mdvrp_xl.solver.core.chance import WEEK_STREAM
-from mdvrp_xl.solver.core.instance import Instance, PackedProblem, Tours, pack
+from mdvrp_xl.solver.core.instance import Instance, Tours
 from mdvrp_xl.solver.core.links import planned_starts
+from mdvrp_xl.solver.core.packing import PackedProblem, pack
 from mdvrp_xl.solver.least_overtime import Overtime
 from mdvrp_xl.solver.week.ends import ends_of
 from mdvrp_xl.solver.week.last_days import LastDays, most_urgent

@@ -6,7 +6,7 @@ from dataclasses import replace
 from mdvrp_xl.model.plan import Plan
 from mdvrp_xl.model.problem import Customer, Problem
 from mdvrp_xl.model.units import NEVER
-from mdvrp_xl.solver.core.instance import pack
+from mdvrp_xl.solver.core.packing import pack
 from mdvrp_xl.solver.core.routes import LEAVE, new_routes
 from mdvrp_xl.solver.core.timing.exact import soonest_leave
 

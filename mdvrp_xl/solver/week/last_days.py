@@ -16,14 +16,13 @@ from mdvrp_xl.solver.core.instance import (
     MADE,
     REGULAR,
     Instance,
-    PackedProblem,
-    Subproblem,
     Tours,
     lead_nodes,
-    pack,
     with_weights,
 )
+from mdvrp_xl.solver.core.packing import PackedProblem, pack
 from mdvrp_xl.solver.core.promises import with_promises_bound
+from mdvrp_xl.solver.core.subproblem import Subproblem
 from mdvrp_xl.solver.week.sketch import fits_alone, inserted, searched
 
 _MOST_JOBS = 3_000  # on a coming day, as on any

@@ -9,7 +9,8 @@ from mdvrp_xl.i18n import _
 from mdvrp_xl.model.links import with_planned_starts
 from mdvrp_xl.model.progress import Progress
 from mdvrp_xl.solver.core.budget import Budget
-from mdvrp_xl.solver.core.instance import REGULAR, pack, with_weights
+from mdvrp_xl.solver.core.instance import REGULAR, with_weights
+from mdvrp_xl.solver.core.packing import pack
 from mdvrp_xl.solver.run import Part, Step
 from mdvrp_xl.solver.search.improve import SearchParams
 from mdvrp_xl.solver.week.sketch import lacking_room, may_all_fit

@@ -65,6 +65,13 @@ def test_tiny_days_equal_the_brute_force_optimum(kind, seeds):
         assert (result.score, overtime) == optimum_and_overtime(day), f"seed {seed}"
 
 
+@pytest.mark.parametrize(("seed", "has_promises"), [(179, False), (9, True)], ids=["break", "window"])
+def test_the_search_gives_up_the_roomiest_break_or_a_sent_window_for_one_more_job(seed, has_promises):
+    day = with_links(random_problem(seed, 6), seed)
+    day = by_quickest_roads(with_promises(day, seed) if has_promises else day)
+    assert audited(day, solve(day, QUICK)).score == optimum_and_overtime(day)[0]
+
+
 def test_times_are_found_for_just_the_plans_that_have_some():
     verdicts = []
     for seed in range(60):

@@ -35,12 +35,13 @@ class Placing(NamedTuple):
     times: Timetable
     overtime_penalty: Floats  # by team
     move: float
-    blink: float  # the share of the places that are overlooked
+    blink: float  # the share of the places, and of the promises, that are overlooked
     tries: int  # of places that seem to fit, while `settle` refuses them
     rng: RngState
     is_changed: Mask  # by team
     backup: Paths  # of the teams that are changed
     overtime: Ints  # of all teams, before the change
+    seed: RngState  # of the times, before the change
     places: Ints  # [place, column]
     prices: Floats
     crew: Ints  # [on trial or best, member]: places
@@ -53,7 +54,7 @@ class Placing(NamedTuple):
         prices = np.zeros(teams), float(MOVED), 0.0, _MOST_TRIES, new_rng(0)
         places = np.zeros((2 * (nodes + teams), len(_COLUMNS)), np.int64), np.zeros(2 * (nodes + teams))
         crew, chain = np.zeros((2, 2, nodes), np.int64)
-        backup = np.ones(teams, np.bool_), Paths.of(routes), routes.overtime.copy()
+        backup = np.ones(teams, np.bool_), Paths.of(routes), routes.overtime.copy(), np.zeros(1, np.int64)
         return cls(Timetable.of(instance), *prices, *backup, *places, crew, chain)
 
 
@@ -124,7 +125,7 @@ def _place(instance: Instance, routes: Routes, placing: Placing, lead: int, star
     if instance.jobs.links[lead, LEAD] == NO_NODE:
         placing.times.not_before[lead], placing.times.end_by[lead] = 0, NEVER
     for kept in range(made, -1, -1):
-        if kept & made != kept:
+        if kept & made != kept or (kept and uniform(placing.rng) < placing.blink):
             continue
         bind_linked(instance, placing.times, lead, kept)
         count = _list_places(instance, routes, placing, lead, start_by, prize)

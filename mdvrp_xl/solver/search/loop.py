@@ -16,6 +16,7 @@ from mdvrp_xl.solver.search.ruin import ruin
 from mdvrp_xl.solver.search.state import POOL_COUNT, UNSERVED_COUNT, SearchState, forfeit
 
 _OVERTIME_STEP, _LEAST_OVERTIME, _MOST_OVERTIME = 1.012, 0.2, 1e4
+_OTHER_BREAKS = 0.05  # the share of the iterations that place them anew around the linked jobs
 _STEPS_PER_SWEEP = 9  # in as many iterations as there are jobs: a small day's search is short, and must adapt sooner
 
 _Losses = tuple[int, int, int, int]  # the unserved weight, the deadlines missed, the windows broken and the wait costs
@@ -73,6 +74,9 @@ def anneal(instance: Instance, routes: Routes, state: SearchState, iterations: i
 def _ruin_and_recreate_linked(instance: Instance, routes: Routes, state: SearchState, placing: Placing) -> bool:
     for team in range(len(routes.size)):
         placing.overtime[team] = routes.overtime[team]
+    placing.seed[0] = placing.times.seed[0]
+    if uniform(state.rng) < _OTHER_BREAKS:  # The most slack is not always the least overtime.
+        placing.times.seed[0] = state.rng[0] * (placing.seed[0] == 0)
     ruin(instance, routes, state)
     return recreate_linked(instance, routes, state, placing)
 
@@ -81,6 +85,7 @@ def _ruin_and_recreate_linked(instance: Instance, routes: Routes, state: SearchS
 def _undo_linked(instance: Instance, routes: Routes, state: SearchState, placing: Placing) -> None:
     """Leaves the clocks as they are, since the next iteration settles them anyway."""
     _undo(instance, routes, state)
+    placing.times.seed[0] = placing.seed[0]
     for team in range(len(routes.size)):
         routes.overtime[team] = placing.overtime[team]
 

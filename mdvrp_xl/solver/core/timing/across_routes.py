@@ -55,6 +55,7 @@ class Timetable(NamedTuple):
     is_ordered: Mask
     reached: Ints  # by team: the position to which a pass has come
     rng: RngState
+    seed: RngState  # from which the breaks' places are drawn; with 0, those with the most slack are tried first
 
     @classmethod
     def of(cls, instance: Instance) -> "Timetable":
@@ -62,7 +63,8 @@ class Timetable(NamedTuple):
         leads = np.flatnonzero(instance.jobs.links[:, LEAD] == np.arange(nodes))
         order, start, end, not_before, end_by = np.zeros((5, nodes), np.int64)
         reached = np.zeros(len(instance.teams.depot), np.int64)
-        return cls(leads, order, start, end, not_before, end_by, np.zeros(nodes, np.bool_), reached, new_rng(0))
+        is_ordered, seed = np.zeros(nodes, np.bool_), np.zeros(1, np.int64)
+        return cls(leads, order, start, end, not_before, end_by, is_ordered, reached, new_rng(0), seed)
 
 
 @inner
@@ -74,8 +76,9 @@ def settle(instance: Instance, routes: Routes, times: Timetable) -> bool:
     count = _put_in_order(instance, routes, times)
     if count < 0 or not _backwards(instance, routes, times, count):
         return False
+    times.rng[0] = times.seed[0] or times.rng[0]
     for draw in range(_DRAWS):
-        fits, had_choice = _forwards(instance, routes, times, count, draw > 0)
+        fits, had_choice = _forwards(instance, routes, times, count, draw > 0 or times.seed[0] != 0)
         if fits or not had_choice:
             return fits
     return False

@@ -1,6 +1,7 @@
 """Valhalla and OSRM themselves, on a real map and on a made-up one."""
 
 import os
+import re
 import subprocess
 import sys
 
@@ -14,6 +15,7 @@ from mdvrp_xl.model.errors import InputError, PlannerError
 from mdvrp_xl.model.progress import no_progress
 from mdvrp_xl.model.units import NO_ROAD
 from mdvrp_xl.system import cache
+from mdvrp_xl.travel_times.sources import valhalla
 from mdvrp_xl.travel_times.sources.engine import ask_engine
 from mdvrp_xl.travel_times.sources.source import Source
 from mdvrp_xl.travel_times.sources.valhalla import Valhalla
@@ -174,6 +176,22 @@ valhalla.Valhalla(Path(sys.argv[1]), lambda status: (status.fraction or 0) > 0.6
     assert list((cache.root() / "roads").iterdir())
     assert builds(islands)
     check_islands(tmp_path, Source("map", str(islands)))
+
+
+def test_a_build_that_its_threads_crash_is_made_again_on_one(islands, tmp_path, monkeypatch):
+    run, threads = valhalla._run, []
+
+    def crashing(package, program, folder):
+        for line in run(package, program, folder):
+            yield line
+            if count := re.search(r"Building \d+ tiles with (\d+) threads", line):
+                threads.append(int(count[1]))
+            if len(threads) == 1 and "Enhancing local graph" in line:
+                raise subprocess.CalledProcessError(-11, program)
+
+    monkeypatch.setattr(valhalla, "_run", crashing)
+    check_islands(tmp_path, Source("map", str(islands)))
+    assert threads[1:] == [1]
 
 
 def test_a_download_that_was_cut_short_is_refused_and_leaves_no_graph(islands):

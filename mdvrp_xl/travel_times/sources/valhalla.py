@@ -177,7 +177,8 @@ def _build(map_file: Path, draft: Path, package: Path, config: dict, on_progress
         (draft / _MAP).symlink_to(map_file.resolve())
     if not (draft / _MAP).exists():  # Windows asks for a privilege, and Wine reports a link that it never made.
         shutil.copyfile(map_file, draft / _MAP)
-    (draft / _CONFIG).write_text(json.dumps(config | {"logging": {"type": "std_out", "color": False}}), "ascii")
+    logged = config | {"logging": {"type": "std_out", "color": False}}
+    (draft / _CONFIG).write_text(json.dumps(logged), "ascii")
 
     # Borders give the side of the road and national access rules. A map that lacks them is still good.
     try:
@@ -186,7 +187,7 @@ def _build(map_file: Path, draft: Path, package: Path, config: dict, on_progress
         (draft / _BORDERS).unlink(missing_ok=True)
     line, fraction = "", 0.05
     try:
-        for line in _run(package, "valhalla_build_tiles", draft):
+        for line in _build_tiles(package, draft, logged):
             fraction = max([fraction, *(share for sign, share in _STAGES.items() if sign in line)])
             on_progress(Progress(f"{text}: {fraction:.0%}", fraction))
     except subprocess.CalledProcessError as error:
@@ -205,6 +206,17 @@ def _build(map_file: Path, draft: Path, package: Path, config: dict, on_progress
         (draft / used).unlink(missing_ok=True)
     (draft / _CONFIG).write_text(json.dumps(config), "ascii")
     (draft / _SIZES).write_text(json.dumps(sizes), "ascii")
+
+
+def _build_tiles(package: Path, draft: Path, config: dict) -> Iterator[str]:
+    """Its threads now and then crash the builder (valhalla/valhalla#6331), so a failed build is made again on one."""
+    try:
+        yield from _run(package, "valhalla_build_tiles", draft)
+    except subprocess.CalledProcessError:
+        shutil.rmtree(draft / _TILES)
+        (draft / _TILES).mkdir()
+        (draft / _CONFIG).write_text(json.dumps(config | {"mjolnir": config["mjolnir"] | {"concurrency": 1}}), "ascii")
+        yield from _run(package, "valhalla_build_tiles", draft)
 
 
 def _run(package: Path, program: str, folder: Path) -> Iterator[str]:
